@@ -1,9 +1,12 @@
-find_package(Boost 1.74 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr)
+find_package(Boost 1.74 QUIET)
+find_package(fmt QUIET)
+find_package(CLI11 QUIET)
+find_package(Threads QUIET)
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_check_modules(MPFR QUIET IMPORTED_TARGET mpfr)
+endif()
+lipscat_needs(lipscat-tablegen Boost fmt CLI11 Threads MPFR)
 
 add_library(lipscat_generator STATIC
   generate.cpp hankel_source.cpp moments.cpp nodes.cpp real.cpp sources.cpp verify.cpp)

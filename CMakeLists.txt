@@ -1,0 +1,74 @@
+cmake_minimum_required(VERSION 3.21)
+project(lipscat VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "A fast direct solver for waves scattered by a penetrable 2D medium")
+
+# As part of another project, or of the Python package, only the runtime is built.
+set(standalone OFF)
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+  set(standalone ON)
+endif()
+option(LIPSCAT_BUILD_GENERATOR "Build lipscat-tablegen (MPFR, Boost, fmt, CLI11)" ${standalone})
+option(LIPSCAT_BUILD_TOOLS "Build the lipscat program" ${standalone})
+option(LIPSCAT_BUILD_BENCHMARK "Build lipscat-bench (FFTW); needs the tools" ${standalone})
+option(LIPSCAT_BUILD_TESTS "Build the tests; needs the generator and the tools" ${standalone})
+option(LIPSCAT_BUILD_PYTHON "Build the Python module (nanobind)" ${SKBUILD})
+option(LIPSCAT_INSTALL "Add install rules and packaging" ${standalone})
+option(LIPSCAT_USE_BLAS "Use an optimised BLAS and LAPACK, if there is one" ON)
+option(LIPSCAT_USE_OPENMP "Use OpenMP, if the compiler has it" ON)
+option(LIPSCAT_USE_MPI "Share sweeps among MPI ranks, if there is an MPI" ON)
+option(LIPSCAT_NATIVE "Compile the runtime for this processor alone" OFF)
+option(LIPSCAT_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+set(LIPSCAT_EXTRA_ORDERS "" CACHE STRING
+  "Tables to generate during the build, such as 10;20;chebyshev12")
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(runtime/cmake/tables.cmake)
+
+# The settings that all of our own targets share.
+function(lipscat_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  target_compile_definitions(${target} PRIVATE LIPSCAT_VERSION="${lipscat_VERSION}")
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic
+      $<$<BOOL:${LIPSCAT_WARNINGS_AS_ERRORS}>:-Werror>)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+      # These GCCs raise it falsely inside std::string.
+      target_compile_options(${target} PRIVATE -Wno-restrict)
+    endif()
+  endif()
+endfunction()
+
+# Leaves the calling folder out of the build unless all of the named packages were found, so that a
+# first answer needs only what the solver needs.
+macro(lipscat_needs what)
+  foreach(package ${ARGN})
+    if(NOT ${package}_FOUND)
+      message(STATUS "lipscat: leaving out ${what}, since ${package} was not found")
+      return()
+    endif()
+  endforeach()
+endmacro()
+
+if(LIPSCAT_BUILD_GENERATOR OR LIPSCAT_GENERATED_TABLES)
+  add_subdirectory(generator)
+endif()
+if(LIPSCAT_GENERATED_TABLES AND NOT TARGET lipscat-tablegen)
+  message(FATAL_ERROR "LIPSCAT_EXTRA_ORDERS needs the generator, and so MPFR, Boost, fmt and CLI11. "
+    "On Debian, `tools/run tablegen --help` installs them.")
+endif()
+add_subdirectory(runtime)
+if(LIPSCAT_BUILD_TOOLS)
+  add_subdirectory(tools)
+endif()
+if(LIPSCAT_BUILD_TESTS AND TARGET lipscat AND TARGET lipscat-tablegen AND EXISTS ${PROJECT_SOURCE_DIR}/tests/CMakeLists.txt)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,59 @@
+add_library(lipscat_runtime
+  numerics/dense.cpp numerics/hankel.cpp numerics/interpolative.cpp numerics/legendre.cpp
+  numerics/parallel.cpp
+  medium/breaks.cpp medium/incident.cpp medium/medium.cpp medium/projection.cpp medium/shapes.cpp
+  medium/window.cpp
+  mesh/assessor.cpp mesh/clusters.cpp mesh/refinement.cpp
+  operator/multiplier.cpp operator/multipole.cpp operator/near_field.cpp operator/potential.cpp
+  operator/scheme.cpp operator/system.cpp operator/waves.cpp
+  solver/bases.cpp solver/cross.cpp solver/factorization.cpp solver/hodlr.cpp solver/memory.cpp
+  solver/nested.cpp solver/surroundings.cpp
+  field/estimate.cpp field/evaluation.cpp field/expansions.cpp field/solution.cpp
+  field/summation.cpp
+  api/c_interface.cpp api/design.cpp api/discretization.cpp api/fields.cpp api/options.cpp
+  api/solver.cpp)
+add_library(lipscat::lipscat ALIAS lipscat_runtime)
+lipscat_configure(lipscat_runtime)
+lipscat_add_tables(lipscat_runtime)
+target_include_directories(lipscat_runtime PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+set_target_properties(lipscat_runtime PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
+  OUTPUT_NAME lipscat EXPORT_NAME lipscat
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)
+  target_link_options(lipscat_runtime PRIVATE
+    $<BUILD_INTERFACE:$<$<BOOL:${BUILD_SHARED_LIBS}>:LINKER:--version-script=${exports}>>)
+endif()
+
+include(cmake/dependencies.cmake)
+
+# What it takes to compile against the internal headers, which the tests do too. Eigen gets a
+# namespace of its own, so that a host's copy, perhaps built with other flags, never merges with ours.
+add_library(lipscat_internals INTERFACE)
+target_include_directories(lipscat_internals INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(lipscat_internals INTERFACE Eigen3::Eigen)
+target_compile_definitions(lipscat_internals INTERFACE Eigen=LipscatEigen EIGEN_DONT_PARALLELIZE)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(lipscat_internals INTERFACE $<$<BOOL:${LIPSCAT_NATIVE}>:-march=native>)
+  target_compile_options(lipscat_runtime PRIVATE -fopenmp-simd -fno-math-errno -ffp-contract=fast
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    target_compile_options(lipscat_runtime PRIVATE -mprefer-vector-width=512)
+  endif()
+  # A host that sets no build type still wants a usable solver.
+  target_compile_options(lipscat_runtime PRIVATE $<$<STREQUAL:$<CONFIG>,>:-O3 -DNDEBUG>)
+endif()
+foreach(property INCLUDE_DIRECTORIES COMPILE_DEFINITIONS COMPILE_OPTIONS)
+  set_property(TARGET lipscat_runtime APPEND PROPERTY ${property}
+    $<TARGET_PROPERTY:lipscat_internals,INTERFACE_${property}>)
+endforeach()
+target_include_directories(lipscat_runtime SYSTEM PRIVATE
+  $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
+
+if(LIPSCAT_INSTALL)
+  include(cmake/install.cmake)
+endif()
+if(LIPSCAT_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()

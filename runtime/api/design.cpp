@@ -1,0 +1,141 @@
+#include "api/design.hpp"
+
+#include <algorithm>
+
+#include "api/options.hpp"
+#include "numerics/text.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+double env(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+// The first design's budgets, as multiples of the tolerance. They are set so that most problems pass
+// at the first attempt, since a second costs more than some caution does.
+const double local_share = env("LS", 0.3);
+const double radiated_share = env("RS", 0.3);
+const double dropped_share = env("DS", 0.05);
+const double compression_share = env("CS", 0.1);
+
+/// After a miss, each part of the error is aimed at this multiple of the tolerance.
+constexpr double retry_share = 0.2;
+
+/// The order on a uniform tree, unless the user gives one.
+constexpr int default_order = 16;
+
+/// The range of the medium's size in units of 1/κ.
+constexpr double least_phase = 1e-30;
+constexpr double most_phase = 1e7;
+
+std::vector<Candidate> candidates(const Options& options) {
+  std::vector<Candidate> found;
+  for (const tables::Table* table : tables::compiled()) {
+    if (table->family == name(options.nodes) && table->order == options.order.value_or(table->order)) {
+      found.push_back({table->order, table->max_kappa_l, leaves_beyond(memory_limit(options), table->order)});
+    }
+  }
+  std::sort(found.begin(), found.end(), [](const Candidate& a, const Candidate& b) { return a.order > b.order; });
+  while (options.level && found.size() > 1 && found[0].order > default_order) found.erase(found.begin());
+  return found;
+}
+
+std::string size_text(double bytes) {
+  const double unit = bytes < 1e9 ? 1e6 : 1e9;
+  return text(std::round(10 * bytes / unit) / 10, bytes < 1e9 ? " MB" : " GB");
+}
+
+}  // namespace
+
+Design::Design(const Medium& medium, double wavenumber, const Options& options)
+    : options_(options), request_{medium, wavenumber, options.nodes, {}, {}} {
+  validate_wavenumber(wavenumber);
+  validate(options);
+  const Rectangle limits = medium.bounds();
+  const double phase = wavenumber * std::max(extent(limits, 0), extent(limits, 1));
+  require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ", phase,
+          "; it must be from ", least_phase, " to ", most_phase, " (are both in the same unit of length?)");
+  request_.candidates = candidates(options);
+  const Candidate first = request_.candidates[0];
+  const double bytes_per_leaf = memory_limit(options) / first.max_leaves;
+  aim_at(options.tolerance);
+
+  if (options.level) {
+    require(std::ldexp(phase, -*options.level) <= first.max_kappa_l, "level is ", *options.level,
+            ", whose leaves are too large for the tables; it must be at least ", std::ceil(std::log2(phase / first.max_kappa_l)));
+    const double leaves = std::ldexp(1.0, 2 * *options.level);
+    if (leaves > first.max_leaves) refuse("more than ", leaves * bytes_per_leaf);
+    mesh_ = uniform_mesh(request_, *options.level, options.tolerance);
+    return;
+  }
+  for (const Incident& incident : options.expected) {
+    if (!std::holds_alternative<PlaneWave>(incident)) {
+      request_.demands.push_back({&incident, incident_size(incident, wavenumber, medium)});
+    }
+  }
+  // Where interfaces take most of the leaves, fewer digits cost far less, and are better than none.
+  for (;; aim_at(10 * aim_)) {
+    MeshResult result = adaptive_mesh(request_, budget_);
+    const bool may_loosen = result.interfaces_dominate && 10 * aim_ <= loosest_tolerance;
+    if (!result.mesh && !may_loosen) refuse("more than ", result.leaves_needed * bytes_per_leaf);
+    if (!result.mesh) continue;
+    mesh_ = std::move(*result.mesh);
+    if (!may_loosen || memory() <= memory_limit(options)) return;
+  }
+}
+
+void Design::aim_at(double tolerance) {
+  aim_ = tolerance;
+  threshold_ = compression_share * tolerance;
+  budget_ = {local_share * tolerance, radiated_share * tolerance, dropped_share * tolerance, {}};
+}
+
+double Design::memory() const { return predict_memory(options_.solver, mesh_, request_.wavenumber, threshold_); }
+
+void Design::require_fit() const {
+  if (memory() > memory_limit(options_)) refuse("about ", memory());
+}
+
+void Design::refuse(const char* how_much, double bytes) const {
+  throw MemoryLimit(text("the problem needs ", how_much, size_text(std::max(bytes, memory_limit(options_))),
+                         " of memory, and max_memory is ", size_text(memory_limit(options_)), "; raise that, ",
+                         options_.solver == Method::nested ? "" : "use the nested solver, ",
+                         options_.level ? "lower the level, " : "", "loosen the tolerance, or lower the wavenumber"));
+}
+
+bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement, double solver_error) {
+  // No single step tightens by more than this: an error so large is not yet proportional to its cause.
+  constexpr double largest_step = 1e-4;
+  constexpr double finest_threshold = 1e-15;
+  const double goal = retry_share * aim_;
+  const auto step = [&](double error) { return std::clamp(goal / error, largest_step, 1.0); };
+  const double threshold = std::max(finest_threshold, threshold_ * step(solver_error));
+  Budget budget = budget_;
+  Mesh mesh = mesh_;
+  // While compression hides the mesh's own error, leave the mesh alone.
+  const bool remesh = !options_.level && measurement.error > 2 * solver_error;
+  if (remesh) {
+    const double local = *std::max_element(measurement.local.begin(), measurement.local.end());
+    if (local > goal) budget.local = std::min(budget.local, std::max(mesh.local_error, budget.local / 4) * step(local));
+    if (measurement.radiated > goal) {
+      budget.radiated = std::max(mesh.radiated_error, budget.radiated / 4) * step(measurement.radiated);
+      budget.dropped *= step(measurement.radiated);
+    }
+    for (std::size_t i = 0; i < measurement.local.size(); ++i) {
+      if (measurement.local[i] < std::max(accepted_share * aim_, local / 10)) continue;
+      const Box& box = measured_mesh.leaves[i].box;
+      budget.smaller_than.emplace_back(mesh.frame.to_user(box.center()), 0.9 * mesh.frame.size * box.size());
+    }
+    MeshResult result = adaptive_mesh(request_, budget);
+    if (!result.mesh) return false;
+    mesh = std::move(*result.mesh);
+  }
+  if ((!remesh && threshold == threshold_) ||
+      predict_memory(options_.solver, mesh, request_.wavenumber, threshold) > memory_limit(options_)) {
+    return false;
+  }
+  threshold_ = threshold;
+  budget_ = std::move(budget);
+  mesh_ = std::move(mesh);
+  return true;
+}
+
+}  // namespace lipscat::detail

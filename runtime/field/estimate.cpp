@@ -1,0 +1,223 @@
+// One step of defect correction on the mesh with every leaf split in four. With u = u_inc + V ψ summed
+// there, the residual is r = κ²qu - ψ, and the error solves e = V r + V κ²q e. The first term is
+// local and is summed on the fine mesh; the second is smooth, carries any resonance, and comes from
+// the factorization at hand.
+#include "field/estimate.hpp"
+
+#include <algorithm>
+
+#include "mesh/assessor.hpp"
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// Summation must be this much better than the error that it measures.
+constexpr double summation_share = 1e-2;
+
+/// The error of the error needs few digits.
+constexpr double defect_accuracy = 1e-3;
+
+/// The gradient and the far field may be ten times less accurate; a cross-section doubles the far
+/// field's error.
+constexpr double gradient_slack = 10;
+constexpr double far_field_slack = 5;
+
+/// The largest magnitude, or infinity if any is not a number.
+template <typename Values>
+double peak(const Values& values) {
+  if (values.size() == 0) return 0;
+  return values.allFinite() ? std::sqrt(values.cwiseAbs2().maxCoeff()) : HUGE_VAL;
+}
+
+class FineMesh {
+ public:
+  explicit FineMesh(const System& system) : system_(system), contrasts_(4 * system.leaves()) {
+    for (const Box& box : system.tree().boxes()) {
+      for (int k = 0; k < 4; ++k) boxes_.push_back(box.child(k));
+    }
+    parallel_for(std::ssize(boxes_), [&](Index i) {
+      contrasts_[i] = system.contrast(i / 4).integrated ? system.multiplier().integrate(boxes_[i])
+                                                        : system.multiplier().sample(boxes_[i]);
+    });
+    const Scheme& scheme = system.scheme();
+    RealMatrix differentiate = RealMatrix::Zero(scheme.order, scheme.order);
+    for (int a = 1; a < scheme.order; ++a) {
+      for (int b = a - 1; b >= 0; b -= 2) differentiate(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
+    }
+    derivative_ = legendre_values(scheme.nodes, scheme.order).lazyProduct(differentiate).eval().lazyProduct(scheme.to_legendre);
+  }
+
+  const std::vector<Box>& boxes() const { return boxes_; }
+
+  /// B on child k of a leaf.
+  Matrix apply(Index leaf, int k, const View& values) const {
+    return system_.multiplier().apply(contrasts_[4 * leaf + k], values);
+  }
+
+  /// The largest gradient of the interpolant of a box's values, in units of that box.
+  double steepest(const Matrix& column) const {
+    const auto grid = reshaped(column, derivative_.rows(), derivative_.rows());
+    return std::max(peak(real_product(derivative_, grid)), peak(product_by_real(grid, derivative_, Transposed::right)));
+  }
+
+ private:
+  const System& system_;
+  std::vector<Box> boxes_;
+  std::vector<BoxContrast> contrasts_;
+  RealMatrix derivative_;
+};
+
+template <typename Dense>
+auto part(Dense& matrix, Index box, Index size) {
+  return matrix.middleRows(box * size, size);
+}
+
+/// The worst error in the far field of the columns of `density`, whose errors are `change`.
+double far_field_error(const System& system, const Matrix& density, const Matrix& change) {
+  Matrix both(density.rows(), 2 * density.cols());
+  both << density, change;
+  const Matrix far = Summation(system.potential(), {system.tree().boxes(), both}, defect_accuracy)
+                         .fourier(far_field_angles(system), {0.5, 0.5});
+  double worst = 0;
+  for (Index j = 0; j < density.cols(); ++j) {
+    if (peak(far.col(j)) > 0) worst = std::max(worst, peak(far.col(density.cols() + j)) / peak(far.col(j)));
+  }
+  return worst;
+}
+
+}  // namespace
+
+std::vector<Indicators> indicators(const System& system, const Solution& solution) {
+  const Index unknowns = system.leaf_unknowns();
+  const Index highest = 2 * system.scheme().order - 1;
+  std::vector<Indicators> result(solution.incident.size());
+  parallel_for(std::ssize(result), [&](Index j) {
+    Indicators& own = result[j];
+    for (Index i = 0; i < system.leaves(); ++i) {
+      const auto c = solution.density.col(j).segment(i * unknowns, unknowns);
+      const double area = std::pow(system.tree().boxes()[i].size(), 2);
+      own.norm += area * c.squaredNorm();
+      if (!system.contrast(i).integrated) own.tail = std::max(own.tail, area * c.tail(highest).norm());
+    }
+    own = {std::sqrt(own.norm) / solution.sizes[j], own.tail / solution.sizes[j]};
+  });
+  return result;
+}
+
+Measurement measure_error(const System& system, const Factorization& factorization,
+                          const Solution& solution, double tolerance) {
+  const Scheme& scheme = system.scheme();
+  const Index nodes = system.leaf_nodes();
+  const Index unknowns = system.leaf_unknowns();
+  const Index n = solution.density.cols();
+  report("estimate", 0);
+  const FineMesh fine(system);
+  const Matrix field = incident_on_boxes(system, solution.incident, fine.boxes()) +
+                       Summation(system.potential(), {system.tree().boxes(), solution.density},
+                                 summation_share * tolerance).on_boxes(fine.boxes());
+
+  // Evaluation sharpens rough leaves, so what the user sees has a smaller residual there. If there
+  // are any, that residual takes a second set of columns.
+  report("estimate", 0.5);
+  const std::vector<Leaf>& leaves = system.mesh().leaves;
+  const bool rough = std::any_of(leaves.begin(), leaves.end(), [](const Leaf& leaf) { return leaf.rough; });
+  Matrix residual(4 * system.leaves() * unknowns, rough ? 2 * n : n);
+  Matrix change = Matrix::Zero(solution.density.rows(), n);
+  parallel_for(system.leaves(), [&](Index i) {
+    for (int k = 0; k < 4; ++k) {
+      const Matrix exact = fine.apply(i, k, part(field, 4 * i + k, nodes));
+      auto own = part(residual, 4 * i + k, unknowns);
+      own.leftCols(n) = exact - real_product(scheme.to_child[k], part(solution.density, i, unknowns));
+      part(change, i, unknowns) += real_product(scheme.to_child[k], own.leftCols(n), Transposed::left) / 4;
+      if (leaves[i].rough) {
+        own.rightCols(n) = exact - fine.apply(i, k, scheme.values_on_child(k, part(solution.field, i, nodes)));
+      } else if (rough) {
+        own.rightCols(n) = own.leftCols(n);
+      }
+    }
+  });
+  const Matrix defect = Summation(system.potential(), {fine.boxes(), residual}, defect_accuracy).on_boxes(fine.boxes());
+
+  Matrix correction = Matrix::Zero(solution.density.rows(), n);
+  parallel_for(system.leaves(), [&](Index i) {
+    for (int k = 0; k < 4; ++k) {
+      const Matrix own = fine.apply(i, k, part(defect, 4 * i + k, nodes).leftCols(n));
+      part(correction, i, unknowns) += real_product(scheme.to_child[k], own, Transposed::left) / 4;
+    }
+  });
+  Matrix response = Matrix::Zero(solution.field.rows(), n);
+  factorization.solve(correction, response);
+
+  // For each leaf: the whole error, its local and its radiated part, and the field's size.
+  Eigen::Array4Xd errors = Eigen::Array4Xd::Zero(4, system.leaves());
+  parallel_for(system.leaves(), [&](Index i) {
+    for (int k = 0; k < 4; ++k) {
+      const Matrix smooth = scheme.values_on_child(k, part(response, i, nodes));
+      for (Index j = 0; j < n; ++j) {
+        const double size = solution.sizes[j];
+        const Matrix u = part(field, 4 * i + k, nodes).col(j);
+        const Matrix error = part(defect, 4 * i + k, nodes).rightCols(n).col(j) + smooth.col(j);
+        const double slope = std::max(fine.steepest(u), size * system.wavenumber() * fine.boxes()[4 * i + k].size());
+        const double whole = std::max(peak(error) / size, fine.steepest(error) / (gradient_slack * slope));
+        // Only the lowest degrees of the error are more than a local ripple.
+        const Index low = tables::basis_size(scheme.order / 4 + 1);
+        const Matrix broad = real_product(scheme.basis.leftCols(low), real_product(scheme.pseudoinverse.topRows(low), smooth.col(j)));
+        const double radiated = std::min(whole, peak(broad) / size);
+        errors.col(i) = errors.col(i).max(Eigen::Array4d(whole, whole - radiated, radiated, peak(u) / size));
+      }
+    }
+  });
+
+  Measurement result;
+  for (Index i = 0; i < system.leaves(); ++i) {
+    result.error = std::max(result.error, errors(0, i));
+    result.local.push_back(errors(1, i));
+    result.radiated = std::max(result.radiated, errors(2, i));
+    if (!leaves[i].rough) result.smooth_local = std::max(result.smooth_local, errors(1, i));
+  }
+  const double far = far_field_error(system, solution.density, change + correction) / far_field_slack;
+  const double dropped = system.mesh().dropped_error * std::max(1.0, peak(errors.row(3)));
+  result.radiated = std::max({result.radiated, far, dropped});
+  result.error = std::max(result.error, result.radiated);
+  for (const Indicators& each : indicators(system, solution)) {
+    result.measured = {std::max(result.measured.norm, each.norm), std::max(result.measured.tail, each.tail)};
+  }
+  return result;
+}
+
+double solver_error(const System& system, const Factorization& factorization, const Solution& solution,
+                    double tolerance) {
+  Matrix residual = system.apply_contrast(0, summed_field(system, solution, summation_share * tolerance)) - solution.density;
+  Matrix error = Matrix::Zero(solution.field.rows(), residual.cols());
+  factorization.solve(residual, error);
+  double worst = 0;
+  for (Index j = 0; j < error.cols(); ++j) worst = std::max(worst, peak(error.col(j)) / solution.sizes[j]);
+  return worst;
+}
+
+std::vector<double> infer_errors(const System& system, const Solution& solution,
+                                 const Measurement& measurement) {
+  // A weaker field is given credit for being so, but only this much.
+  constexpr double least_ratio = 0.3;
+  const auto ratio = [](double own, double measured) { return measured > 0 ? own / measured : 1; };
+  const std::vector<Indicators> each = indicators(system, solution);
+  std::vector<double> errors(each.size());
+  parallel_for(std::ssize(errors), [&](Index j) {
+    errors[j] = std::max(measurement.error * std::max(least_ratio, ratio(each[j].norm, measurement.measured.norm)),
+                         measurement.smooth_local * ratio(each[j].tail, measurement.measured.tail));
+    if (std::holds_alternative<PlaneWave>(solution.incident[j])) return;
+    // The indicators miss a singularity in a rough leaf, and underrate one in a smooth leaf.
+    const auto* source = std::get_if<PointSource>(&solution.incident[j]);
+    for (const Leaf& leaf : system.mesh().leaves) {
+      const Rectangle near = inflated(leaf.box.rectangle(), leaf.box.size() / 4);
+      if (source != nullptr ? !contains(near, system.mesh().frame.from_user(source->position)) : !leaf.rough) continue;
+      const double tail = system.scheme().interpolation_tail(system.incident_on(solution.incident[j], leaf.box))[0];
+      errors[j] = std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
+                                          smoothing(system.scheme().order) * tail / solution.sizes[j]);
+    }
+  });
+  return errors;
+}
+
+}  // namespace lipscat::detail

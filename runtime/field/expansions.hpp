@@ -1,0 +1,83 @@
+// The parts of a fast multipole method: trees of boxes, their expansions, and batched transfers.
+#pragma once
+
+#include <deque>
+
+#include "operator/potential.hpp"
+
+namespace lipscat::detail {
+
+/// Polynomial densities on boxes that do not overlap: a block of rows for each box, and a column
+/// for each density.
+struct Density {
+  std::span<const Box> boxes;
+  const Matrix& coefficients;
+};
+
+/// A box of a source or target tree.
+struct Site {
+  Box box;
+  Site* parent = nullptr;
+  std::array<Site*, 4> children = {};
+  Matrix expansion;  ///< outgoing for a source, regular for a target; empty if there is none
+  Matrix data;       ///< a source's coefficients, or a target's values
+  Indices points;    ///< those that a target holds
+  bool is_leaf = false;
+};
+
+/// Trees under the boxes of one level. Parents are stored before their children.
+class Forest {
+ public:
+  explicit Forest(int top_level) : top_level_(top_level) {}
+
+  /// Makes the site and its ancestors if need be.
+  Site& at(const Box& box);
+  Site& child(Site& parent, int k);
+
+  const std::vector<Site*>& roots() const { return roots_; }
+  std::deque<Site>& sites() { return sites_; }
+
+ private:
+  int top_level_;
+  std::deque<Site> sites_;
+  std::vector<Site*> roots_;
+  std::map<Box, Site*> by_box_;
+};
+
+/// A contribution of one site to another.
+struct Transfer {
+  Site* from;
+  Site* to;
+};
+
+/// Adds make(from.box, to.box) · from.*input to to.*output for each transfer. The matrix may depend
+/// only on the levels and the offset; transfers that agree in those share one product.
+void apply_transfers(std::vector<Transfer> transfers, Matrix Site::*input, Matrix Site::*output,
+                     const std::function<Matrix(const Box& from, const Box& to)>& make);
+
+/// The expansions of each level, to a relative `accuracy`.
+class Expansions {
+ public:
+  Expansions(double wavenumber, double accuracy);
+
+  /// Larger boxes have no expansions, as those would grow longer than they are worth.
+  int top_level() const { return top_level_; }
+  int order(int level) const;
+  Waves waves(int level) const { return {wavenumber_, Box{level}.size(), order(level) + 1}; }
+
+  /// Takes a child's outgoing expansion to its parent's. Transposed, it takes the parent's regular
+  /// expansion to the child's.
+  Matrix shift(const Box& child, const Box& parent) const;
+
+  /// Takes a source's outgoing expansion to a well separated target's regular one.
+  Matrix convert(const Box& source, const Box& target) const;
+
+ private:
+  Matrix translation(WaveKind kind, const Box& from, const Box& to) const;
+
+  double wavenumber_;
+  double digits_;
+  int top_level_ = 0;
+};
+
+}  // namespace lipscat::detail

@@ -1,0 +1,87 @@
+#include "field/solution.hpp"
+
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+Matrix incident_on_box(const System& system, std::span<const Incident> incident, const Box& box) {
+  Matrix values(system.leaf_nodes(), incident.size());
+  for (Index j = 0; j < values.cols(); ++j) values.col(j) = system.incident_on(incident[j], box);
+  return values;
+}
+
+}  // namespace
+
+Solution Solution::columns(const Indices& chosen) const {
+  Solution part{{}, {}, columns_of(density, chosen), columns_of(field, chosen)};
+  for (const int j : chosen) {
+    part.incident.push_back(incident[j]);
+    part.sizes.push_back(sizes[j]);
+  }
+  return part;
+}
+
+Matrix incident_on_boxes(const System& system, std::span<const Incident> incident,
+                         std::span<const Box> boxes) {
+  const Index nodes = system.leaf_nodes();
+  Matrix values(std::ssize(boxes) * nodes, incident.size());
+  parallel_for(std::ssize(boxes), [&](Index i) {
+    values.middleRows(i * nodes, nodes) = incident_on_box(system, incident, boxes[i]);
+  });
+  return values;
+}
+
+Solution solve_for(const System& system, const Factorization& factorization,
+                   std::span<const Incident> incident, std::vector<double> sizes, bool with_field) {
+  // Wide enough for matrix products to run at full speed, and narrow enough to bound the memory.
+  constexpr Index max_batch = 64;
+  const Index count = std::ssize(incident);
+  const Index unknowns = system.leaf_unknowns();
+  const Index nodes = system.leaf_nodes();
+  const std::vector<Box>& boxes = system.tree().boxes();
+  Solution solution{{incident.begin(), incident.end()}, std::move(sizes),
+                    Matrix(system.leaves() * unknowns, count),
+                    Matrix(with_field ? system.leaves() * nodes : 0, count)};
+  const Index batches = (count + max_batch - 1) / max_batch;
+  for (Index k = 0; k < batches; ++k) {
+    report("solve", static_cast<double>(k) / static_cast<double>(batches));
+    const Index first = count * k / batches;
+    const Index width = count * (k + 1) / batches - first;
+    auto density = solution.density.middleCols(first, width);
+    auto field = solution.field.middleCols(first, width);
+    parallel_for(system.leaves(), [&](Index i) {
+      const Matrix values = incident_on_box(system, incident.subspan(first, width), boxes[i]);
+      density.middleRows(i * unknowns, unknowns) = system.apply_contrast(i, values);
+      if (with_field) field.middleRows(i * nodes, nodes) = values;
+    });
+    factorization.solve(density, field);
+  }
+  return solution;
+}
+
+Matrix summed_field(const System& system, const Solution& solution, double accuracy) {
+  const std::vector<Box>& boxes = system.tree().boxes();
+  return incident_on_boxes(system, solution.incident, boxes) +
+         Summation(system.potential(), {boxes, solution.density}, accuracy).on_boxes(boxes);
+}
+
+std::vector<double> far_field_angles(const System& system) {
+  const double z = system.wavenumber() / std::numbers::sqrt2;  // for the root's corner
+  const int count = 2 * static_cast<int>(z + 9 * std::cbrt(z) + 8);
+  std::vector<double> angles(count);
+  for (int i = 0; i < count; ++i) angles[i] = 2 * pi * i / count;
+  return angles;
+}
+
+RealVector absorbed(const System& system, const Solution& solution) {
+  RealMatrix parts = RealMatrix::Zero(solution.density.cols(), system.leaves());
+  parallel_for(system.leaves(), [&](Index i) {
+    if (!system.contrast(i).lossy) return;
+    const auto field = solution.field.middleRows(i * system.leaf_nodes(), system.leaf_nodes());
+    parts.col(i) = std::pow(system.tree().boxes()[i].size(), 2) * system.multiplier().loss(system.contrast(i), field);
+  });
+  return parts.rowwise().sum();
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,85 @@
+// Solutions. They are cheap to copy, outlive their solver, and may be used from several threads.
+#pragma once
+
+#include <lipscat/incident.hpp>
+#include <memory>
+#include <optional>
+
+namespace lipscat {
+
+/// (∂x, ∂y).
+using Gradient = std::array<Complex, 2>;
+
+/// Lengths. Scattering is ∫|F|² dθ, and extinction is scattering plus absorption.
+struct CrossSections {
+  double scattering = 0;
+  double extinction = 0;
+  double absorption = 0;
+};
+
+class Field;
+
+/// The solutions for several incident fields. Results lie field by field: that of field f at the
+/// i-th of n places is element `f * n + i`. Asking for many places at once is far faster.
+class LIPSCAT_API Fields {
+ public:
+  std::size_t size() const;
+  Field operator[](std::size_t index) const;
+
+  /// Throws `InvalidInput` at a point source, where the total field is infinite.
+  std::vector<Complex> total(std::span<const Point> points) const;
+  std::vector<Complex> scattered(std::span<const Point> points) const;
+  std::vector<Gradient> total_gradient(std::span<const Point> points) const;
+  std::vector<Gradient> scattered_gradient(std::span<const Point> points) const;
+
+  /// F in u_scat ~ F(θ) exp(iκr)/√r, with r measured from the origin.
+  std::vector<Complex> far_field(std::span<const double> angles_radians) const;
+
+  /// For each field; those that are not plane waves have none.
+  std::vector<std::optional<CrossSections>> cross_sections() const;
+
+  /// ψ = κ²qu at `Solver::nodes()`. The scattered field is ∫ G ψ.
+  std::vector<Complex> density() const;
+
+  /// For each field, its error as `Options::tolerance` defines it. A source that the mesh does not
+  /// resolve shows here: list it in `Options::expected`.
+  std::vector<double> error_estimates() const;
+
+  /// Whether all of the fields are within the tolerance.
+  bool tolerance_met() const;
+
+  /// The same fields, evaluated only to `tolerance` if that is looser than the solver's. On many
+  /// points near interfaces, as for a picture, that is much faster.
+  Fields relaxed(double tolerance) const;
+
+ private:
+  friend class Solver;
+  struct State;
+  Fields(std::shared_ptr<const State> state, double accuracy)
+      : state_(std::move(state)), accuracy_(accuracy) {}
+  std::shared_ptr<const State> state_;
+  double accuracy_;
+};
+
+/// The solution for one incident field. See `Fields` for the meaning of each member.
+class Field {
+ public:
+  Complex total(Point point) const { return one_.total({&point, 1})[0]; }
+  Complex scattered(Point point) const { return one_.scattered({&point, 1})[0]; }
+  Gradient total_gradient(Point point) const { return one_.total_gradient({&point, 1})[0]; }
+  Gradient scattered_gradient(Point point) const { return one_.scattered_gradient({&point, 1})[0]; }
+  Complex far_field(double angle_radians) const { return one_.far_field({&angle_radians, 1})[0]; }
+  std::optional<CrossSections> cross_sections() const { return one_.cross_sections()[0]; }
+  double error_estimate() const { return one_.error_estimates()[0]; }
+  bool tolerance_met() const { return one_.tolerance_met(); }
+
+  /// This field as a set of one, for evaluating it at many points.
+  const Fields& batch() const { return one_; }
+
+ private:
+  friend class Fields;
+  explicit Field(Fields one) : one_(std::move(one)) {}
+  Fields one_;
+};
+
+}  // namespace lipscat

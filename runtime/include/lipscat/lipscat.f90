@@ -1,0 +1,274 @@
+! lipscat's Fortran interface: the functions of lipscat.h, which gives their contracts.
+! Module files differ between compilers, so compile this source as part of your own program.
+module lipscat
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  enum, bind(c)
+    enumerator :: lipscat_ok = 0, lipscat_failed, lipscat_invalid_input, lipscat_memory_limit
+    enumerator :: lipscat_cancelled, lipscat_callback_failed
+    enumerator :: lipscat_rectangle = 0, lipscat_disc, lipscat_ellipse, lipscat_polygon
+    enumerator :: lipscat_plane_wave = 0, lipscat_point_source, lipscat_custom_field
+  end enum
+
+  type, bind(c) :: lipscat_incident
+    integer(c_int) :: kind = lipscat_plane_wave
+    real(c_double) :: angle_radians = 0
+    real(c_double) :: position(2) = 0
+    type(c_funptr) :: value = c_null_funptr
+    type(c_funptr) :: gradient(2) = c_null_funptr
+    type(c_ptr) :: context = c_null_ptr
+  end type
+
+  ! In these two, set size to the variable's c_sizeof.
+  type, bind(c) :: lipscat_options
+    integer(c_size_t) :: size = 0
+    real(c_double) :: tolerance = 0
+    type(c_ptr) :: settings = c_null_ptr
+    integer(c_size_t) :: expected_count = 0
+    type(c_ptr) :: expected = c_null_ptr
+    type(c_funptr) :: progress = c_null_funptr
+    type(c_ptr) :: progress_context = c_null_ptr
+  end type
+
+  type, bind(c) :: lipscat_summary
+    integer(c_size_t) :: size = 0, leaves = 0, nodes = 0, memory_bytes = 0
+    real(c_double) :: error_estimate = 0
+    integer(c_int) :: tolerance_met = 0, order = 0
+  end type
+
+  abstract interface
+    ! Pass one with c_funloc. Threads may call it at once, so it must keep no saved variables.
+    function lipscat_function(context, count, points, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: context
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, count)
+      complex(c_double_complex), intent(out) :: values(count)
+      integer(c_int) :: status
+    end function
+  end interface
+
+  interface
+    function lipscat_medium_create(medium) bind(c) result(status)
+      import
+      type(c_ptr), intent(out) :: medium
+      integer(c_int) :: status
+    end function
+
+    subroutine lipscat_medium_destroy(medium) bind(c)
+      import
+      type(c_ptr), value :: medium
+    end subroutine
+
+    function lipscat_medium_add_constant(medium, shape, count, parameters, real_part, imaginary_part) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_int), value :: shape
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: parameters(*)
+      real(c_double), value :: real_part
+      real(c_double), value :: imaginary_part
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_add_function(medium, shape, count, parameters, contrast, context) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_int), value :: shape
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: parameters(*)
+      type(c_funptr), value :: contrast
+      type(c_ptr), value :: context
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_add_samples(medium, shape, count, parameters, rows, columns, values, cubic) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_int), value :: shape
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: parameters(*)
+      integer(c_size_t), value :: rows
+      integer(c_size_t), value :: columns
+      complex(c_double_complex), intent(in) :: values(columns, rows)
+      integer(c_int), value :: cubic
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solver_create(medium, wavenumber, options, solver) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      type(lipscat_options), intent(in) :: options
+      type(c_ptr), intent(out) :: solver
+      integer(c_int) :: status
+    end function
+
+    subroutine lipscat_solver_destroy(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+
+    function lipscat_solver_summary(solver, summary) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      type(lipscat_summary), intent(inout) :: summary
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solve(solver, count, incident, fields) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      integer(c_size_t), value :: count
+      type(lipscat_incident), intent(in) :: incident(*)
+      type(c_ptr), intent(out) :: fields
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solver_nodes(solver, points, weights) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: points(2, *)
+      real(c_double), intent(out) :: weights(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solver_block(solver, row_count, rows, column_count, columns, entries) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      integer(c_size_t), value :: row_count
+      integer(c_size_t), intent(in) :: rows(*)
+      integer(c_size_t), value :: column_count
+      integer(c_size_t), intent(in) :: columns(*)
+      complex(c_double_complex), intent(out) :: entries(column_count, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solve_density(solver, count, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      integer(c_size_t), value :: count
+      complex(c_double_complex), intent(inout) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    subroutine lipscat_fields_destroy(fields) bind(c)
+      import
+      type(c_ptr), value :: fields
+    end subroutine
+
+    function lipscat_fields_total(fields, count, points, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      complex(c_double_complex), intent(out) :: values(count, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_scattered(fields, count, points, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      complex(c_double_complex), intent(out) :: values(count, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_total_gradient(fields, count, points, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      complex(c_double_complex), intent(out) :: values(2, count, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_far_field(fields, count, angles_radians, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: angles_radians(*)
+      complex(c_double_complex), intent(out) :: values(count, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_density(fields, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      complex(c_double_complex), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_cross_sections(fields, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), intent(out) :: values(3, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_error_estimates(fields, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_sensitivity_create(solver, fields, count, receivers, sensitivity) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: receivers(2, *)
+      type(c_ptr), intent(out) :: sensitivity
+      integer(c_int) :: status
+    end function
+
+    subroutine lipscat_sensitivity_destroy(sensitivity) bind(c)
+      import
+      type(c_ptr), value :: sensitivity
+    end subroutine
+
+    function lipscat_sensitivity_apply(sensitivity, at_nodes, at_receivers) bind(c) result(status)
+      import
+      type(c_ptr), value :: sensitivity
+      complex(c_double_complex), intent(in) :: at_nodes(*)
+      complex(c_double_complex), intent(out) :: at_receivers(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_sensitivity_adjoint(sensitivity, at_receivers, at_nodes) bind(c) result(status)
+      import
+      type(c_ptr), value :: sensitivity
+      complex(c_double_complex), intent(in) :: at_receivers(*)
+      complex(c_double_complex), intent(out) :: at_nodes(*)
+      integer(c_int) :: status
+    end function
+  end interface
+
+contains
+
+  ! The message for this thread's last failure.
+  function lipscat_error_message() result(message)
+    character(:), allocatable :: message
+    character(kind=c_char), pointer :: letters(:)
+    interface
+      function last_error() bind(c, name="lipscat_last_error")
+        import
+        type(c_ptr) :: last_error
+      end function
+    end interface
+    call c_f_pointer(last_error(), letters, [huge(0)])
+    message = ""
+    do while (letters(len(message) + 1) /= c_null_char)
+      message = message // letters(len(message) + 1)
+    end do
+  end function
+
+end module

@@ -1,0 +1,144 @@
+/* lipscat's C interface (C99). It wraps the C++ classes, whose headers give the full contracts.
+ *
+ * A point is two doubles, x and y, and a complex number is two doubles, real and imaginary, as in
+ * `double _Complex`. Results lie field by field. A function that fails returns its reason, leaves
+ * its results untouched, and sets the message of `lipscat_last_error`. */
+#ifndef LIPSCAT_LIPSCAT_H
+#define LIPSCAT_LIPSCAT_H
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C */
+
+#include <lipscat/export.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum lipscat_status {
+  LIPSCAT_OK = 0,
+  LIPSCAT_FAILED = 1,
+  LIPSCAT_INVALID_INPUT = 2,
+  LIPSCAT_MEMORY_LIMIT = 3, /* the prediction exceeds max_memory, or an allocation failed */
+  LIPSCAT_CANCELLED = 4,
+  LIPSCAT_CALLBACK_FAILED = 5
+} lipscat_status;
+
+/* The message for this thread's last failure. Valid until its next one. */
+LIPSCAT_API const char* lipscat_last_error(void);
+
+/* Sets `count` complex values from `count` points, and returns 0, or else fails the call. It may be
+ * called from several threads at once, for as long as a solver or fields made with it exist. */
+typedef int (*lipscat_function)(void* context, size_t count, const double* points, double* values);
+
+/* Media. A region is a shape and `count` parameters. */
+
+typedef enum lipscat_shape {
+  LIPSCAT_RECTANGLE = 0, /* lower x, lower y, upper x, upper y */
+  LIPSCAT_DISC = 1,      /* centre x, centre y, radius */
+  LIPSCAT_ELLIPSE = 2,   /* centre x, centre y, radius x, radius y, angle in radians */
+  LIPSCAT_POLYGON = 3    /* x and y of each vertex */
+} lipscat_shape;
+
+typedef struct lipscat_medium lipscat_medium;
+
+LIPSCAT_API lipscat_status lipscat_medium_create(lipscat_medium** medium);
+LIPSCAT_API void lipscat_medium_destroy(lipscat_medium* medium);
+LIPSCAT_API lipscat_status lipscat_medium_add_constant(lipscat_medium* medium, int shape, size_t count,
+                                                       const double* parameters, double real, double imaginary);
+LIPSCAT_API lipscat_status lipscat_medium_add_function(lipscat_medium* medium, int shape, size_t count,
+                                                       const double* parameters, lipscat_function contrast, void* context);
+/* Copies rows × columns complex values, row by row, with y rising. They are pixels unless `cubic`. */
+LIPSCAT_API lipscat_status lipscat_medium_add_samples(lipscat_medium* medium, int shape, size_t count,
+                                                      const double* parameters, size_t rows, size_t columns,
+                                                      const double* values, int cubic);
+
+/* Incident fields. */
+
+typedef enum lipscat_incident_kind {
+  LIPSCAT_PLANE_WAVE = 0,
+  LIPSCAT_POINT_SOURCE = 1,
+  LIPSCAT_CUSTOM_FIELD = 2
+} lipscat_incident_kind;
+
+/* Only the members for its kind are read. */
+typedef struct lipscat_incident {
+  int kind;
+  double angle_radians;
+  double position[2];
+  lipscat_function value;
+  lipscat_function gradient[2]; /* may be null, unless the total gradient is asked for */
+  void* context;
+} lipscat_incident;
+
+/* Solvers. The two structs may gain members: set `size` to their sizeof, and zero the rest first. */
+
+typedef struct lipscat_options {
+  size_t size;
+  double tolerance;     /* zero for the default */
+  const char* settings; /* null, or further options, as in "order=12 threads=2 max_memory=4GB" */
+  size_t expected_count;
+  const lipscat_incident* expected;
+  /* Null, or called on the thread that called the library; returns 0 to go on, or else cancels. */
+  int (*progress)(void* context, const char* phase, double fraction);
+  void* progress_context;
+} lipscat_options;
+
+typedef struct lipscat_summary {
+  size_t size;
+  size_t leaves;
+  size_t nodes;
+  size_t memory_bytes;
+  double error_estimate;
+  int tolerance_met;
+  int order;
+} lipscat_summary;
+
+typedef struct lipscat_solver lipscat_solver;
+typedef struct lipscat_fields lipscat_fields;
+
+/* `options` may be null. The medium may be destroyed afterwards. */
+LIPSCAT_API lipscat_status lipscat_solver_create(const lipscat_medium* medium, double wavenumber,
+                                                 const lipscat_options* options, lipscat_solver** solver);
+LIPSCAT_API void lipscat_solver_destroy(lipscat_solver* solver);
+LIPSCAT_API lipscat_status lipscat_solver_summary(const lipscat_solver* solver, lipscat_summary* summary);
+LIPSCAT_API lipscat_status lipscat_solve(const lipscat_solver* solver, size_t count,
+                                         const lipscat_incident* incident, lipscat_fields** fields);
+
+/* A point and a weight for each of the summary's nodes. */
+LIPSCAT_API lipscat_status lipscat_solver_nodes(const lipscat_solver* solver, double* points, double* weights);
+/* Complex entries of the matrix, row by row. Indices count from 0. */
+LIPSCAT_API lipscat_status lipscat_solver_block(const lipscat_solver* solver, size_t row_count, const size_t* rows,
+                                                size_t column_count, const size_t* columns, double* entries);
+/* Overwrites `count` right-hand sides, of a complex value for each node, with their solutions. */
+LIPSCAT_API lipscat_status lipscat_solve_density(const lipscat_solver* solver, size_t count, double* values);
+
+/* Fields. For each, these give a complex value at each point or angle, or two for a gradient. */
+
+LIPSCAT_API void lipscat_fields_destroy(lipscat_fields* fields);
+LIPSCAT_API lipscat_status lipscat_fields_total(const lipscat_fields* fields, size_t count, const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_scattered(const lipscat_fields* fields, size_t count, const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_total_gradient(const lipscat_fields* fields, size_t count, const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count, const double* angles_radians, double* values);
+/* A complex value for each field and node. */
+LIPSCAT_API lipscat_status lipscat_fields_density(const lipscat_fields* fields, double* values);
+/* Scattering, extinction and absorption for each field; NaN unless it is a plane wave. */
+LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields, double* values);
+/* One real number for each field. */
+LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields, double* values);
+
+/* Derivatives with respect to the contrast. All values are complex. */
+
+typedef struct lipscat_sensitivity lipscat_sensitivity;
+
+LIPSCAT_API lipscat_status lipscat_sensitivity_create(const lipscat_solver* solver, const lipscat_fields* fields,
+                                                      size_t count, const double* receivers, lipscat_sensitivity** sensitivity);
+LIPSCAT_API void lipscat_sensitivity_destroy(lipscat_sensitivity* sensitivity);
+LIPSCAT_API lipscat_status lipscat_sensitivity_apply(const lipscat_sensitivity* sensitivity, const double* at_nodes, double* at_receivers);
+LIPSCAT_API lipscat_status lipscat_sensitivity_adjoint(const lipscat_sensitivity* sensitivity, const double* at_receivers, double* at_nodes);
+
+#ifdef __cplusplus
+}
+#endif
+
+/* NOLINTEND(modernize-*, readability-identifier-naming) */
+#endif

@@ -1,0 +1,78 @@
+// The scatterer: its contrast q, which is the relative permittivity less one. Im q > 0 absorbs.
+#pragma once
+
+#include <concepts>
+#include <functional>
+#include <lipscat/geometry.hpp>
+#include <span>
+
+namespace lipscat {
+
+/// Sets values[i] to a function's value at points[i]. May be called from several threads at once.
+using BatchFunction = std::function<void(std::span<const Point> points, std::span<Complex> values)>;
+
+enum class Interpolation {
+  pixels,  ///< constant on each cell
+  cubic,   ///< piecewise cubic with a continuous gradient, through the cells' centres
+};
+
+/// Values on a grid of equal cells that is stretched over the bounds of a region. The value at
+/// `row * columns + column` belongs to that cell; x rises with the column and y with the row.
+struct Samples {
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  std::vector<Complex> values;
+  Interpolation interpolation = Interpolation::pixels;
+};
+
+/// The contrast within one region. A function may have jumps and kinks; its features are found if
+/// they are at least 1/500 as wide as the region. It is called only at points of the region.
+class Contrast {
+ public:
+  using Form = std::variant<Complex, BatchFunction, Samples>;
+
+  template <std::convertible_to<Form> Value>
+  Contrast(Value value) : form_(std::move(value)) {}
+
+  /// From a function of (x, y), which may be called from several threads at once.
+  template <std::invocable<double, double> Function>
+  Contrast(Function function)
+      : form_(BatchFunction([function](std::span<const Point> points, std::span<Complex> values) {
+          for (std::size_t i = 0; i < points.size(); ++i) {
+            values[i] = function(points[i].x, points[i].y);
+          }
+        })) {}
+
+  const Form& form() const { return form_; }
+
+ private:
+  Form form_;
+};
+
+/// Parts in order: a later one covers an earlier one. Outside all of them the contrast is zero.
+class LIPSCAT_API Medium {
+ public:
+  struct Part {
+    Region region;
+    Contrast contrast;
+  };
+
+  /// A medium of one part.
+  static Medium from_contrast(Region region, Contrast contrast);
+
+  /// Adds a part on top. Throws `InvalidInput` for an empty region or a value that is not finite.
+  Medium& add(Region region, Contrast contrast);
+
+  std::span<const Part> parts() const { return parts_; }
+
+  /// The smallest rectangle that holds all parts. Throws `InvalidInput` if there are none.
+  Rectangle bounds() const;
+
+  /// q at each point. Throws `InvalidInput`, with the point, where it is not finite.
+  std::vector<Complex> contrast(std::span<const Point> points) const;
+
+ private:
+  std::vector<Part> parts_;
+};
+
+}  // namespace lipscat

@@ -1,0 +1,87 @@
+// What goes into a solver, and the summary that comes out.
+#pragma once
+
+#include <lipscat/incident.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace lipscat {
+
+enum class NodeFamily { gauss, chebyshev, uniform };
+enum class Method { nested, hodlr, dense };
+
+LIPSCAT_API std::string_view name(NodeFamily family);
+LIPSCAT_API std::string_view name(Method method);
+
+struct Progress {
+  std::string_view phase;  ///< "mesh", "bases", "factor", "estimate", "solve" or "evaluate"
+  double fraction = 0;     ///< of this phase, from 0 to 1
+};
+
+struct LIPSCAT_API Options {
+  /// Bounds |u - u_exact| everywhere, relative to the incident field's size on the medium. The
+  /// gradient, far field and cross-sections are good to ten times this. From 1e-12 to 1e-2.
+  double tolerance = 1e-6;
+
+  /// Nodes along a leaf's side. By default, the compiled-in order that is predicted to be fastest.
+  std::optional<int> order = {};
+  NodeFamily nodes = NodeFamily::gauss;
+  Method solver = Method::nested;
+
+  /// Asks for all 4^level leaves of a uniform tree on the medium's bounding square. The tolerance
+  /// then applies to the solver alone.
+  std::optional<int> level = {};
+
+  /// By default, OpenMP's setting in the calling thread. Inside a parallel region, always one.
+  std::optional<int> threads = {};
+
+  /// In bytes. By default, the machine's physical memory.
+  std::optional<std::size_t> max_memory = {};
+
+  /// Fields that the mesh must resolve, besides all plane waves. List sources in or near the medium.
+  std::vector<Incident> expected = {};
+
+  /// Called often during long work, on the thread that called the library. Return false to cancel.
+  std::function<bool(const Progress&)> progress = {};
+
+  /// Sets one of the members from `tolerance` to `max_memory` from text, as in
+  /// `set("max_memory", "4GB")`. Throws `InvalidInput` for an unknown name or a bad value.
+  void set(std::string_view option, std::string_view value);
+};
+
+struct Summary {
+  int order = 0;
+  NodeFamily node_family = NodeFamily::gauss;
+  Method solver = Method::nested;
+  std::size_t leaves = 0;        ///< those that carry unknowns
+  std::size_t nodes = 0;         ///< leaves × order²
+  std::size_t unknowns = 0;      ///< leaves × order (order + 1) / 2
+  std::size_t memory_bytes = 0;  ///< the predicted peak
+  int factorizations = 0;        ///< more than one if the first did not meet the tolerance
+
+  /// The error, as `Options::tolerance` defines it, under the worst field that was tried.
+  double error_estimate = 0;
+  bool tolerance_met = false;
+
+  double mesh_seconds = 0;
+  double factor_seconds = 0;    ///< operator blocks, compression and factorization
+  double estimate_seconds = 0;  ///< measuring the error
+  double factor_flops = 0;      ///< real operations in the dense algebra of `factor_seconds`
+};
+
+/// One compiled-in table.
+struct TableInfo {
+  int order = 0;
+  NodeFamily node_family = NodeFamily::gauss;
+  double max_kappa_l = 0;  ///< the largest wavenumber times leaf size
+  std::size_t bytes = 0;
+  double error_ulps = 0;  ///< measured, relative to the largest entry of a row
+};
+
+LIPSCAT_API std::vector<TableInfo> compiled_tables();
+
+/// As "major.minor.patch".
+LIPSCAT_API std::string_view version();
+
+}  // namespace lipscat

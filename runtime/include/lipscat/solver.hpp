@@ -1,0 +1,78 @@
+// Factor once, solve often.
+#pragma once
+
+#include <lipscat/field.hpp>
+#include <lipscat/options.hpp>
+
+namespace lipscat {
+
+/// The first mesh that a solver would try, and its predicted cost.
+struct Plan {
+  Summary summary;
+  std::vector<Rectangle> leaves;
+};
+
+/// Builds the mesh alone. Throws as `Solver` does, except that a mesh which is only somewhat over
+/// the memory limit is still returned.
+LIPSCAT_API Plan plan(const Medium& medium, double wavenumber, const Options& options = {});
+
+class Sensitivity;
+
+/// A factorization for one medium and wavenumber. It is cheap to copy, and all members may be called
+/// from several threads at once.
+class LIPSCAT_API Solver {
+ public:
+  /// Meshes, factors and measures the error, and repeats that until it is within the tolerance or a
+  /// limit is reached: check `summary().tolerance_met`. Keeps a copy of the medium.
+  Solver(const Medium& medium, double wavenumber, const Options& options = {});
+
+  const Summary& summary() const;
+
+  Field solve(const Incident& incident) const;
+
+  /// Far faster than one at a time. The result holds up to 48 bytes for each unknown and field.
+  Fields solve(std::span<const Incident> incident) const;
+
+  /// The leaves that carry unknowns, in the order of the nodes.
+  std::vector<Rectangle> leaves() const;
+
+  /// The N nodes, leaf by leaf, and their quadrature weights.
+  std::vector<Point> nodes() const;
+  std::vector<double> weights() const;
+
+  /// Entries of the N × N matrix A = I - κ²qV that acts on the density at the nodes, row by row.
+  /// The time for each does not depend on N.
+  Complex entry(std::size_t row, std::size_t column) const;
+  std::vector<Complex> block(std::span<const std::size_t> rows,
+                             std::span<const std::size_t> columns) const;
+
+  /// Solves Aψ = f. `right_hand_sides` holds one or more f of N values, one after another.
+  std::vector<Complex> solve_density(std::span<const Complex> right_hand_sides) const;
+
+  /// Linearises the fields at `receivers` with respect to the contrast, with one solve for each
+  /// receiver. To have nodes where the contrast is now zero, set `Options::level`.
+  Sensitivity sensitivity(const Fields& fields, std::span<const Point> receivers) const;
+
+ private:
+  struct State;
+  std::shared_ptr<const State> state_;
+};
+
+/// The derivative J of the receivers' values, laid out as `Fields::total` returns them, with respect
+/// to the contrast at `Solver::nodes()`.
+class LIPSCAT_API Sensitivity {
+ public:
+  /// J δq.
+  std::vector<Complex> apply(std::span<const Complex> contrast_change) const;
+
+  /// Jᴴ r, the conjugate transpose under plain sums.
+  std::vector<Complex> adjoint(std::span<const Complex> receiver_values) const;
+
+ private:
+  friend class Solver;
+  struct State;
+  explicit Sensitivity(std::shared_ptr<const State> state) : state_(std::move(state)) {}
+  std::shared_ptr<const State> state_;
+};
+
+}  // namespace lipscat

@@ -1,0 +1,53 @@
+// What meshing and integration need to know about a region. A new shape starts here.
+#pragma once
+
+#include <lipscat/geometry.hpp>
+
+namespace lipscat::detail {
+
+/// Axis 0 is x and axis 1 is y.
+inline double coordinate(Point point, int axis) { return axis == 0 ? point.x : point.y; }
+inline double extent(const Rectangle& r, int axis) {
+  return coordinate(r.upper, axis) - coordinate(r.lower, axis);
+}
+inline Point center(const Rectangle& r) {
+  return {(r.lower.x + r.upper.x) / 2, (r.lower.y + r.upper.y) / 2};
+}
+
+/// The point `along` the axis and `across` it.
+inline Point on_axis(int axis, double along, double across) {
+  return axis == 0 ? Point{along, across} : Point{across, along};
+}
+
+/// Whether the interiors meet.
+inline bool overlap(const Rectangle& a, const Rectangle& b) {
+  return a.lower.x < b.upper.x && b.lower.x < a.upper.x && a.lower.y < b.upper.y &&
+         b.lower.y < a.upper.y;
+}
+
+inline Rectangle inflated(const Rectangle& r, double margin) {
+  return {{r.lower.x - margin, r.lower.y - margin}, {r.upper.x + margin, r.upper.y + margin}};
+}
+
+Rectangle hull(const Rectangle& a, const Rectangle& b);
+Rectangle intersection(const Rectangle& a, const Rectangle& b);
+
+/// Throws `InvalidInput` unless the region has an area and a simple outline.
+void validate(const Region& region);
+
+/// Points on the outline may go either way, except that a rectangle holds its edges.
+bool contains(const Region& region, Point point);
+
+/// Appends the places along `axis` where the outline meets the line that lies at `across`.
+void add_crossings(const Region& region, int axis, double across, std::vector<double>& places);
+
+/// The points of the outline between which it is a smooth, monotone curve.
+std::vector<Point> turning_points(const Region& region);
+
+/// Whether the outline enters the window.
+bool outline_enters(const Region& region, const Rectangle& window);
+
+/// A region that is the same within the window, and no more costly to test.
+Region simplified(const Region& region, const Rectangle& window);
+
+}  // namespace lipscat::detail

@@ -1,0 +1,179 @@
+// A leaf's polynomials leave a residual density r. Its potential is large only nearby, since r is
+// orthogonal to the polynomials. What it radiates is ∫ r u, so only the part of the field u that the
+// polynomials also miss counts, along with any error in the quadrature of q. The constants are rough;
+// the error is measured after solving.
+#include "mesh/assessor.hpp"
+
+#include "medium/incident.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// A typical size of the Green's function across a medium.
+constexpr double green = 0.1;
+
+/// Without the Gauss weights, about this part of the residual is not orthogonal to smooth fields.
+constexpr double unweighted_leak = 0.02;
+
+/// Differences below this, relative to the contrast, are rounding noise.
+constexpr double noise = 2e-14;
+
+/// The Clenshaw-Curtis rule with `intervals` + 1 points, for an even number of intervals.
+Quadrature clenshaw_curtis(int intervals) {
+  Quadrature rule;
+  for (int i = 0; i <= intervals; ++i) {
+    const double angle = pi * i / intervals;
+    double weight = 1;
+    for (int k = 2; k <= intervals; k += 2) {
+      weight -= (k == intervals ? 1 : 2) * std::cos(k * angle) / (k * k - 1);
+    }
+    rule.nodes.push_back(-std::cos(angle) / 2);
+    rule.weights.push_back(weight / intervals / (i % intervals == 0 ? 2 : 1));
+  }
+  return rule;
+}
+
+Matrix on_both_axes(const RealMatrix& in_x, const RealMatrix& in_y, const Matrix& grid) {
+  return product_by_real(real_product(in_x, grid), in_y, Transposed::right);
+}
+
+}  // namespace
+
+Assessor::Assessor(const Medium& medium, double wavenumber, std::span<const Demand> demands,
+                   int order, NodeFamily family)
+    : medium_(medium),
+      wavenumber_(wavenumber),
+      demands_(demands),
+      order_(order),
+      family_(family),
+      nodes_(gauss_rule(order)),
+      projection_(legendre_projection(nodes_, order)),
+      witnesses_(clenshaw_curtis(2 * (3 * order / 4) + 2)),
+      to_witnesses_(interpolation(nodes_.nodes, witnesses_.nodes)) {}
+
+/// The size of the interpolant's part that lies beyond the basis.
+double Assessor::tail(const Matrix& values) const {
+  const Matrix coefficients = on_both_axes(projection_, projection_, values);
+  double sum = 0;
+  for (int b = 1; b < order_; ++b) sum += coefficients.col(b).tail(b).squaredNorm();
+  return std::max(0.0, std::sqrt(sum) - noise * std::abs(coefficients(0, 0)));
+}
+
+/// The same for `values` times a plane wave along a diagonal, the hardest direction.
+double Assessor::wave_tail(const Matrix& values, double phase) const {
+  Vector wave(order_);
+  for (int i = 0; i < order_; ++i) {
+    wave[i] = std::polar(1.0, phase * nodes_.nodes[i] / std::numbers::sqrt2);
+  }
+  Matrix rising(order_, order_);
+  Matrix falling(order_, order_);
+  for (int j = 0; j < order_; ++j) {
+    rising.col(j) = values.col(j).cwiseProduct(wave) * wave[j];
+    falling.col(j) = values.col(j).cwiseProduct(wave) * std::conj(wave[j]);
+  }
+  return std::max(tail(rising), tail(falling));
+}
+
+double Assessor::demand_tail(Point center, double size) const {
+  // From farther than this, in box sizes, a point source is no harder than a plane wave.
+  constexpr double reach = 2;
+  double worst = 0;
+  for (const Demand& demand : demands_) {
+    const auto* source = std::get_if<PointSource>(demand.field);
+    if (source != nullptr && !contains(inflated({center, center}, reach * size), source->position)) {
+      continue;
+    }
+    const Vector values = incident_on_grid(*demand.field, wavenumber_, center, size, nodes_.nodes);
+    worst = std::max(worst, tail(reshaped(values, order_, order_)) / demand.size);
+  }
+  return worst;
+}
+
+/// Compares the interpolant of `values` with q on the finer rule, and notes the size of q there.
+Assessor::Misfit Assessor::witness(const Window& window, const Matrix& values,
+                                   Assessment& result) const {
+  std::vector<double> places = witnesses_.nodes;
+  places.front() += window.inset();
+  places.back() -= window.inset();
+  const Matrix exact = window.on_grid(places, places);
+  const Matrix fitted = on_both_axes(to_witnesses_, to_witnesses_, values);
+  result.strength = std::sqrt(std::max(exact.cwiseAbs2().maxCoeff(), values.cwiseAbs2().maxCoeff()));
+  Misfit misfit;
+  Complex mean = 0;
+  for (Index j = 0; j < exact.cols(); ++j) {
+    for (Index i = 0; i < exact.rows(); ++i) {
+      const double weight = witnesses_.weights[i] * witnesses_.weights[j];
+      const Complex error = exact(i, j) - fitted(i, j);
+      const double size = std::sqrt(std::norm(exact(i, j)));
+      mean += weight * error;
+      misfit.rms += weight * std::norm(error);
+      misfit.largest = std::max(misfit.largest, std::norm(error));
+      result.scattering += weight * size;
+      result.filled += size > 1e-3 * result.strength ? weight : 0;
+      result.phase = std::max(result.phase, std::norm(1.0 + exact(i, j)));
+    }
+  }
+  const double floor = (noise + 100 * window.inset()) * result.strength;
+  const auto above_noise = [](double size, double level) { return std::max(0.0, size - level); };
+  return {above_noise(std::sqrt(misfit.largest), floor), above_noise(std::sqrt(misfit.rms), floor),
+          above_noise(std::abs(mean), floor)};
+}
+
+void Assessor::scan_for_features(const Window& window, const Matrix& values, Misfit& misfit,
+                                 Assessment& result) const {
+  // The scan may exceed the witnesses by this much without having found anything new.
+  constexpr double chance = 3;
+  for (const auto& [x, y] : window.scan_grids()) {
+    const Matrix exact = window.on_grid(x, y);
+    const RealMatrix error =
+        (exact - on_both_axes(interpolation(nodes_.nodes, x), interpolation(nodes_.nodes, y), values))
+            .cwiseAbs2();
+    const double largest = std::sqrt(error.maxCoeff());
+    if (largest <= chance * misfit.largest + 1e-9 * result.strength) continue;
+    const auto span = [](const std::vector<double>& v) {
+      return v.size() > 1 ? v.back() - v.front() + v[1] - v[0] : 1.0;
+    };
+    const double area = span(x) * span(y);
+    const double mean = area * error.cwiseSqrt().mean();
+    misfit = {largest, std::max(misfit.rms, std::sqrt(area * error.mean())), misfit.mean + mean};
+    result.scattering += mean;
+    result.strength = std::max(result.strength, std::sqrt(exact.cwiseAbs2().maxCoeff()));
+  }
+}
+
+Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const {
+  const Point center = frame.to_user(box.center());
+  const double size = frame.size * box.size();
+  const Window window(medium_, center, size);
+  Assessment result;
+  if (window.empty()) return result;
+
+  const Matrix values = window.on_grid(nodes_.nodes, nodes_.nodes);
+  Misfit misfit = witness(window, values, result);
+  if (scan) scan_for_features(window, values, misfit, result);
+  const double kl = wavenumber_ * size;
+  result.cut = window.cut();
+  result.misfit = misfit.largest;
+  result.scattering *= green * kl * kl;
+  result.phase = kl * std::sqrt(std::sqrt(std::max(result.phase, 1.0)));
+
+  const double demand = demand_tail(center, size);
+  const double density_tail = wave_tail(values, result.phase) + misfit.rms;
+  const double response = kl * kl * smoothing(order_);
+  const double field_tail =
+      wave_tail(Matrix::Ones(order_, order_), result.phase) + response * density_tail;
+  // The local error varies on the scale of the nodes; the gradient may be ten times less accurate.
+  const double slope = std::max(result.phase, kl * kl * result.strength / 4);
+  const double steepness = std::max(1.0, 2 * order_ / (10 * slope));
+  const double source = result.strength * demand;
+  const double leak = family_ == NodeFamily::gauss ? 0 : unweighted_leak;
+  const double radiated = density_tail * field_tail + source / order_;
+
+  result.sampled = {response * (steepness * density_tail + source),
+                    green * kl * kl * (radiated + misfit.mean + leak * density_tail)};
+  result.integrated = {response * (steepness * result.strength * field_tail + source),
+                       green * kl * kl * radiated};
+  return result;
+}
+
+}  // namespace lipscat::detail

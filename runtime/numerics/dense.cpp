@@ -1,0 +1,153 @@
+#include "numerics/dense.hpp"
+
+#include <numeric>
+
+#include "numerics/kernels.hpp"
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// Work below this many operations is not worth a second thread.
+constexpr double flops_per_task = 4e6;
+
+template <typename Scalar>
+constexpr double flops_per_term = std::is_same_v<Scalar, double> ? 2 : 8;
+
+/// Shares `count` rows or columns, which cost `flops` in all, among the threads.
+template <typename Work>
+void share(Index count, double flops, const Work& work) {
+  count_flops(flops);
+  if (flops < 2 * flops_per_task) return count == 0 ? void() : work(0, count);
+  parallel_runs(count, static_cast<Index>(static_cast<double>(count) * flops_per_task / flops), work);
+}
+
+template <typename Out, typename In>
+void multiply_in_panels(Out& c, const In& a, const In& b, double keep, double scale,
+                        Transposed transposed) {
+  const bool left = transposed == Transposed::left;
+  const bool right = transposed == Transposed::right;
+  const Index depth = left ? a.rows() : a.cols();
+  if (c.size() == 0) return;
+  if (depth == 0) return keep == 0 ? void(c.setZero()) : void(c *= keep);
+  const double flops = flops_per_term<typename Out::Scalar> * static_cast<double>(c.size() * depth);
+  if (c.cols() >= c.rows()) {
+    share(c.cols(), flops, [&](Index first, Index size) {
+      kernels::gemm(Out(c.middleCols(first, size)), a,
+                    right ? In(b.middleRows(first, size)) : In(b.middleCols(first, size)), keep,
+                    scale, transposed);
+    });
+  } else {
+    share(c.rows(), flops, [&](Index first, Index size) {
+      kernels::gemm(Out(c.middleRows(first, size)),
+                    left ? In(a.middleCols(first, size)) : In(a.middleRows(first, size)), b, keep,
+                    scale, transposed);
+    });
+  }
+}
+
+}  // namespace
+
+Indices first_indices(Index count) {
+  Indices indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+Eigen::Map<const RealMatrix, 0, Eigen::OuterStride<>> as_real(const View& a) {
+  return {reinterpret_cast<const double*>(a.data()), 2 * a.rows(), a.cols(), {2 * a.outerStride()}};
+}
+
+Eigen::Map<RealMatrix, 0, Eigen::OuterStride<>> as_mutable_real(Slot a) {
+  return {reinterpret_cast<double*>(a.data()), 2 * a.rows(), a.cols(), {2 * a.outerStride()}};
+}
+
+void multiply(Slot c, const View& a, const View& b, double keep, double scale,
+              Transposed transposed) {
+  multiply_in_panels(c, a, b, keep, scale, transposed);
+}
+
+void multiply_real(RealSlot c, const RealView& a, const RealView& b, double keep, double scale,
+                   Transposed transposed) {
+  multiply_in_panels(c, a, b, keep, scale, transposed);
+}
+
+Matrix product(const View& a, const View& b) {
+  Matrix c(a.rows(), b.cols());
+  multiply(c, a, b);
+  return c;
+}
+
+Matrix product_by_real(const View& a, const RealView& b, Transposed transposed) {
+  Matrix c(a.rows(), transposed == Transposed::right ? b.rows() : b.cols());
+  multiply_real(as_mutable_real(c), as_real(a), b, 0, 1, transposed);
+  return c;
+}
+
+Matrix real_product(const RealView& a, const View& b, Transposed transposed) {
+  const Index n = b.cols();
+  Matrix c(transposed == Transposed::left ? a.cols() : a.rows(), n);
+  // Splitting a panel into real and imaginary parts is cheap as long as it stays in the cache.
+  constexpr Index panel = 96;
+  const Index panels = (n + panel - 1) / panel;
+  parallel_for(panels, [&](Index k) {
+    const Index first = n * k / panels;
+    const Index size = n * (k + 1) / panels - first;
+    RealMatrix parts(b.rows(), 2 * size);
+    parts << b.middleCols(first, size).real(), b.middleCols(first, size).imag();
+    RealMatrix result(c.rows(), 2 * size);
+    multiply_real(result, a, parts, 0, 1, transposed);
+    for (Index j = 0; j < size; ++j) {
+      for (Index i = 0; i < c.rows(); ++i) c(i, first + j) = {result(i, j), result(i, size + j)};
+    }
+  });
+  return c;
+}
+
+Matrix rows_of(const View& a, const Indices& rows) {
+  Matrix result(rows.size(), a.cols());
+  for (Index j = 0; j < a.cols(); ++j) {
+    for (Index i = 0; i < result.rows(); ++i) result(i, j) = a(rows[i], j);
+  }
+  return result;
+}
+
+Matrix columns_of(const View& a, const Indices& columns) {
+  Matrix result(a.rows(), columns.size());
+  for (Index j = 0; j < result.cols(); ++j) result.col(j) = a.col(columns[j]);
+  return result;
+}
+
+RealMatrix gram(const RealView& a) {
+  constexpr Index panel = 96;
+  const Index n = a.cols();
+  RealMatrix result(n, n);
+  parallel_for((n + panel - 1) / panel, [&](Index k) {
+    const Index first = k * panel;
+    const Index size = std::min(panel, n - first);
+    multiply_real(result.block(first, first, n - first, size), a.rightCols(n - first),
+                  a.middleCols(first, size), 0, 1, Transposed::left);
+  });
+  return result;
+}
+
+void solve_lower(const RealView& l, RealSlot b, bool transposed) {
+  if (b.size() == 0) return;
+  share(b.cols(), static_cast<double>(l.size() * b.cols()), [&](Index first, Index size) {
+    kernels::solve_lower(l, b.middleCols(first, size), transposed);
+  });
+}
+
+Lu::Lu(Matrix a) : factors_(std::move(a)), pivots_(factors_.rows()) {
+  count_flops(8.0 / 3 * static_cast<double>(factors_.size() * factors_.rows()));
+  if (factors_.size() > 0) kernels::factor_lu(factors_, pivots_);
+}
+
+void Lu::solve(Slot b) const {
+  if (b.size() == 0) return;
+  share(b.cols(), 8 * static_cast<double>(factors_.size() * b.cols()), [&](Index first, Index size) {
+    kernels::solve_lu(factors_, pivots_, b.middleCols(first, size));
+  });
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,83 @@
+#include "numerics/kernels.hpp"
+
+using lipscat::Complex;
+
+// The Fortran interface with 32-bit integers. Each character argument has a trailing length.
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*,
+            const double*, const int*, const double*, const int*, const double*, double*,
+            const int*, std::size_t, std::size_t);
+void zgemm_(const char*, const char*, const int*, const int*, const int*, const Complex*,
+            const Complex*, const int*, const Complex*, const int*, const Complex*, Complex*,
+            const int*, std::size_t, std::size_t);
+void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*,
+            const double*, const double*, const int*, double*, const int*, std::size_t, std::size_t,
+            std::size_t, std::size_t);
+void zgetrf_(const int*, const int*, Complex*, const int*, int*, int*);
+void zgetrs_(const char*, const int*, const int*, const Complex*, const int*, const int*, Complex*,
+             const int*, int*, std::size_t);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace lipscat::detail::kernels {
+namespace {
+
+struct Shape {
+  int rows;
+  int columns;
+  int stride;
+};
+
+template <typename Dense>
+Shape shape(const Dense& a) {
+  return {static_cast<int>(a.rows()), static_cast<int>(a.cols()),
+          static_cast<int>(std::max(a.outerStride(), a.rows()))};
+}
+
+template <typename Routine, typename Out, typename In>
+void call_gemm(Routine routine, Out& c, const In& a, const In& b, typename Out::Scalar keep,
+               typename Out::Scalar scale, Transposed transposed) {
+  const bool left = transposed == Transposed::left;
+  const Shape sa = shape(a);
+  const Shape sb = shape(b);
+  const Shape sc = shape(c);
+  routine(left ? "T" : "N", transposed == Transposed::right ? "T" : "N", &sc.rows, &sc.columns,
+          left ? &sa.rows : &sa.columns, &scale, a.data(), &sa.stride, b.data(), &sb.stride, &keep,
+          c.data(), &sc.stride, 1, 1);
+}
+
+}  // namespace
+
+void gemm(Slot c, const View& a, const View& b, double keep, double scale, Transposed transposed) {
+  call_gemm(zgemm_, c, a, b, keep, scale, transposed);
+}
+
+void gemm(RealSlot c, const RealView& a, const RealView& b, double keep, double scale,
+          Transposed transposed) {
+  call_gemm(dgemm_, c, a, b, keep, scale, transposed);
+}
+
+void solve_lower(const RealView& l, RealSlot b, bool transposed) {
+  const Shape sl = shape(l);
+  const Shape sb = shape(b);
+  const double one = 1;
+  dtrsm_("L", "L", transposed ? "T" : "N", "N", &sb.rows, &sb.columns, &one, l.data(), &sl.stride,
+         b.data(), &sb.stride, 1, 1, 1, 1);
+}
+
+// A zero pivot, which `info` would report, makes the solution and so the error estimate infinite.
+void factor_lu(Matrix& a, Indices& pivots) {
+  const int n = shape(a).rows;
+  int info = 0;
+  zgetrf_(&n, &n, a.data(), &n, pivots.data(), &info);
+}
+
+void solve_lu(const Matrix& factors, const Indices& pivots, Slot b) {
+  const Shape sb = shape(b);
+  int info = 0;
+  zgetrs_("N", &sb.rows, &sb.columns, factors.data(), &sb.rows, pivots.data(), b.data(), &sb.stride,
+          &info, 1);
+}
+
+}  // namespace lipscat::detail::kernels

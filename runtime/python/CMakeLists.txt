@@ -1,0 +1,19 @@
+find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(nanobind CONFIG REQUIRED)
+
+# The package is put together in the build tree, where the tests import it.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/lipscat)
+nanobind_add_module(lipscat_python NB_SUPPRESS_WARNINGS module.cpp)
+set_target_properties(lipscat_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
+target_link_libraries(lipscat_python PRIVATE lipscat::lipscat)
+lipscat_configure(lipscat_python)
+nanobind_add_stub(lipscat_python_stub MODULE _core OUTPUT ${package}/_core.pyi
+  PYTHON_PATH ${package} MARKER_FILE ${package}/py.typed DEPENDS lipscat_python)
+configure_file(lipscat/__init__.py ${package}/__init__.py COPYONLY)
+
+if(SKBUILD)
+  install(TARGETS lipscat_python LIBRARY DESTINATION lipscat)
+  install(FILES ${package}/_core.pyi ${package}/py.typed DESTINATION lipscat)
+endif()

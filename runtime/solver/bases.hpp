@@ -1,0 +1,60 @@
+// Nested bases for W. They depend on a cluster's shape and not on the contrast, so equal clusters
+// share them. All interpolation is real: fields that solve the Helmholtz equation in a cluster stay
+// such under conjugation, so this costs no rank and halves the work.
+#pragma once
+
+#include "numerics/interpolative.hpp"
+#include "operator/system.hpp"
+
+namespace lipscat::detail {
+
+/// Some nodes, or some unknowns, of a cluster.
+struct Selection {
+  Indices leaves;   ///< ascending, counted from the cluster's first
+  Indices indices;  ///< within each of those
+  RealVector weights;
+};
+
+/// The field that a child's sibling causes at the child's incoming skeleton, for given outgoing
+/// coefficients o of the sibling, is `rows.spread(block · o)`.
+struct Coupling {
+  Interpolative rows;
+  Matrix block;
+};
+
+/// What all clusters of one shape share.
+struct Shape {
+  Indices members;
+
+  /// A field from outside is known on the cluster once it is on the incoming skeleton; the field
+  /// outside is that of a density on the outgoing skeleton. The candidates are the children's
+  /// skeletons, one after the other, or for a leaf all of its nodes and unknowns.
+  Interpolative incoming;
+  Interpolative outgoing;
+  std::array<Selection, 2> skeletons;  ///< incoming and outgoing
+
+  std::array<Coupling, 2> couplings;  ///< for each child
+};
+
+class Bases {
+ public:
+  Bases(const System& system, double threshold);
+
+  const Shape& operator[](Index cluster) const { return shapes_[shape_of_[cluster]]; }
+
+ private:
+  Indices classify(const Indices& clusters);
+  Selection candidates(const Cluster& cluster, int direction) const;
+  Patches patches(const Cluster& cluster, const Selection& selection) const;
+  void compress(Shape& shape, int direction);
+  void couple(Shape& shape, int side);
+
+  const System& system_;
+  const ClusterTree& tree_;
+  double threshold_;
+  std::vector<Shape> shapes_;
+  Indices shape_of_;
+  Indices leaf_shapes_;  ///< by level
+};
+
+}  // namespace lipscat::detail

@@ -1,0 +1,156 @@
+// The nested-basis solver. A cluster's scattering matrix S takes the field f on its incoming skeleton
+// to the coefficients o on its outgoing one: o = s + S f, where s comes from the right-hand side.
+//
+// Two children exchange fields through a few values a, since they meet along one side only:
+// child i gets f_i = U_i f + L_i a_i, with a_i = R_i o_j for its sibling j. Eliminating a gives
+//
+//   K a = R s + (R S U) f,   K = I - R S L,   S_parent = Z S U + (Z S L) K⁻¹ (R S U).
+#include "numerics/parallel.hpp"
+#include "solver/bases.hpp"
+#include "solver/factorization.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+class Nested final : public Factorization {
+ public:
+  Nested(const System& system, double threshold)
+      : system_(system), tree_(system.tree()), bases_(system, threshold), nodes_(tree_.clusters().size()) {
+    std::vector<Matrix> scattering(nodes_.size());
+    double done = 0;
+    for (const Indices& clusters : tree_.by_height()) {
+      report("factor", done++ / static_cast<double>(tree_.by_height().size()));
+      for_each(clusters, 3, [&](int i) { scattering[i] = tree_[i].is_leaf() ? factor_leaf(i) : merge(i, scattering); });
+    }
+  }
+
+  void solve(Slot density, Slot field) const override {
+    // On the way up these hold s, and on the way down f.
+    std::vector<Matrix> passed(nodes_.size());
+    std::vector<Matrix> exchanged(nodes_.size());
+    for (const Indices& clusters : tree_.by_height()) {
+      for_each(clusters, 2, [&](int i) { ascend(i, density, passed, exchanged[i]); });
+    }
+    for (auto clusters = tree_.by_height().rbegin(); clusters != tree_.by_height().rend(); ++clusters) {
+      for_each(*clusters, 2, [&](int i) { descend(i, density, field, passed, std::move(exchanged[i])); });
+    }
+  }
+
+ private:
+  struct Node {
+    Lu lu;            ///< of K, or for a leaf of I - B W
+    Matrix response;  ///< takes f to a, or for a leaf to its coefficients
+    Matrix radiation; ///< Z S L
+  };
+
+  /// Runs over clusters whose work grows as that power of their rank.
+  template <typename Work>
+  void for_each(const Indices& clusters, double power, const Work& work) const {
+    std::vector<double> costs;
+    for (const int i : clusters) costs.push_back(std::pow(bases_[i].outgoing.size(), power));
+    parallel_by_cost(costs, [&](Index k) { work(clusters[k]); });
+  }
+
+  const Matrix& self_block(int leaf) const {
+    const Box& box = tree_.boxes()[leaf];
+    return system_.potential().close_block(box, box);
+  }
+
+  Matrix factor_leaf(int i) {
+    const Shape& shape = bases_[i];
+    const int leaf = tree_[i].first;
+    Node& node = nodes_[i];
+    node.lu = factor_block(system_, tree_[i], self_block(leaf));
+    node.response = system_.apply_contrast(leaf, interpolations_.get(&shape, [&] {
+      return shape.incoming.spread(Matrix::Identity(shape.incoming.rank(), shape.incoming.rank()));
+    }));
+    node.lu.solve(node.response);
+    return shape.outgoing.gather(node.response);
+  }
+
+  /// Returns the parent's S, and frees the children's.
+  Matrix merge(int i, std::vector<Matrix>& scattering) {
+    const Shape& shape = bases_[i];
+    const std::array<Index, 2> ranks = {shape.couplings[0].rows.rank(), shape.couplings[1].rows.rank()};
+    const Index exchanged = ranks[0] + ranks[1];
+    Node& node = nodes_[i];
+    node.response.resize(exchanged, shape.incoming.rank());
+    node.radiation.resize(shape.outgoing.rank(), exchanged);
+    Matrix k = Matrix::Identity(exchanged, exchanged);
+    std::array<Matrix, 2> direct;
+    parallel_for(2, [&](Index side) {
+      const Matrix s = std::move(scattering[tree_[i].children[side]]);
+      const Index own = side * ranks[0];
+      const Index other = (1 - side) * ranks[0];
+      const Matrix& to_sibling = shape.couplings[1 - side].block;
+      const Matrix su = shape.incoming.gather_columns(s, side * (shape.incoming.size() - s.cols()));
+      const Matrix sl = shape.couplings[side].rows.gather_columns(s);
+      const Index first_outgoing = side * (shape.outgoing.size() - s.rows());
+      multiply(node.response.middleRows(other, ranks[1 - side]), to_sibling, su);
+      multiply(k.block(other, own, ranks[1 - side], ranks[side]), to_sibling, sl, 0, -1);
+      node.radiation.middleCols(own, ranks[side]) = shape.outgoing.gather(sl, first_outgoing);
+      direct[side] = shape.outgoing.gather(su, first_outgoing);
+    });
+    node.lu = Lu(std::move(k));
+    node.lu.solve(node.response);
+    direct[0] += direct[1];
+    multiply(direct[0], node.radiation, node.response, 1);
+    return std::move(direct[0]);
+  }
+
+  void ascend(int i, Slot& density, std::vector<Matrix>& passed, Matrix& exchanged) const {
+    const Cluster& cluster = tree_[i];
+    const Shape& shape = bases_[i];
+    const Node& node = nodes_[i];
+    if (cluster.is_leaf()) {
+      auto own = density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
+      Matrix packed = own;
+      node.lu.solve(packed);
+      own = packed;
+      passed[i] = shape.outgoing.gather(packed);
+      return;
+    }
+    const Matrix first = std::move(passed[cluster.children[0]]);
+    const Matrix second = std::move(passed[cluster.children[1]]);
+    exchanged.resize(node.response.rows(), density.cols());
+    multiply(exchanged.topRows(shape.couplings[0].rows.rank()), shape.couplings[0].block, second);
+    multiply(exchanged.bottomRows(shape.couplings[1].rows.rank()), shape.couplings[1].block, first);
+    node.lu.solve(exchanged);
+    passed[i] = shape.outgoing.gather(first) + shape.outgoing.gather(second, first.rows());
+    multiply(passed[i], node.radiation, exchanged, 1);
+  }
+
+  void descend(int i, Slot& density, Slot& field, std::vector<Matrix>& passed, Matrix exchanged) const {
+    const Cluster& cluster = tree_[i];
+    const Shape& shape = bases_[i];
+    const Matrix incoming = std::move(passed[i]);
+    if (cluster.is_leaf()) {
+      auto own = density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
+      multiply(own, nodes_[i].response, incoming, 1);
+      if (field.rows() == 0) return;
+      auto values = field.middleRows(cluster.first * system_.leaf_nodes(), system_.leaf_nodes());
+      values += shape.incoming.spread(incoming);
+      return multiply(values, self_block(cluster.first), own, 1);
+    }
+    multiply(exchanged, nodes_[i].response, incoming, 1);
+    const Matrix spread = shape.incoming.spread(incoming);
+    const Interpolative& first = shape.couplings[0].rows;
+    const Interpolative& second = shape.couplings[1].rows;
+    passed[cluster.children[0]] = spread.topRows(first.size()) + first.spread(exchanged.topRows(first.rank()));
+    passed[cluster.children[1]] = spread.bottomRows(second.size()) + second.spread(exchanged.bottomRows(second.rank()));
+  }
+
+  const System& system_;
+  const ClusterTree& tree_;
+  Bases bases_;
+  std::vector<Node> nodes_;
+  Cache<const Shape*, Matrix> interpolations_;  ///< U, for the leaves' shapes
+};
+
+}  // namespace
+
+std::unique_ptr<Factorization> factor_nested(const System& system, double threshold) {
+  return std::make_unique<Nested>(system, threshold);
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,113 @@
+#include "solver/surroundings.hpp"
+
+#include <algorithm>
+
+namespace lipscat::detail {
+namespace {
+
+/// A near leaf costs about as much as this many proxies, and a stretch of the contour as long as
+/// its distance from the cluster as much as this many.
+constexpr double leaf_cost = 60;
+constexpr double contour_cost = 10;
+
+/// Left, bottom, right and top.
+using Margins = std::array<double, 4>;
+
+Rectangle widened(const Rectangle& r, const Margins& m) {
+  return {{r.lower.x - m[0], r.lower.y - m[1]}, {r.upper.x + m[2], r.upper.y + m[3]}};
+}
+
+double longer_side(const Rectangle& r) { return std::max(extent(r, 0), extent(r, 1)); }
+
+double distance(Point point, const Rectangle& r) {
+  return std::hypot(std::max({r.lower.x - point.x, 0.0, point.x - r.upper.x}),
+                    std::max({r.lower.y - point.y, 0.0, point.y - r.upper.y}));
+}
+
+/// The margin that balances the leaves within it against the proxies along it.
+double cheapest_margin(const ClusterTree& tree, const Cluster& cluster) {
+  const double perimeter = 2 * (extent(cluster.hull, 0) + extent(cluster.hull, 1));
+  double best = 0;
+  double best_cost = HUGE_VAL;
+  for (int level = -std::ilogb(longer_side(cluster.hull)) + 1;; ++level) {
+    const double margin = std::ldexp(1.0, -level);
+    const double contour = contour_cost * perimeter / margin;
+    if (contour >= best_cost) return best;
+    const auto near = tree.leaves_around(cluster, inflated(cluster.hull, margin)).size();
+    const double cost = contour + leaf_cost * static_cast<double>(near);
+    if (cost < best_cost) std::tie(best, best_cost) = std::pair(margin, cost);
+  }
+}
+
+/// Walks once around the window. Points alternate between the window's edge and a little way in: a
+/// single layer on one closed curve misses a field whenever κ is an eigenvalue of its inside.
+void place_proxies(const Rectangle& inner, const Rectangle& window, double wavenumber,
+                   double accuracy, Surroundings& result) {
+  constexpr double oversampling = 1.1;
+  const double decay = std::max(4.0, -std::log(accuracy));
+  for (int side = 0; side < 4; ++side) {
+    const int axis = side % 2;
+    const double across = coordinate(side < 2 ? window.lower : window.upper, 1 - axis);
+    for (double along = coordinate(window.lower, axis); along < coordinate(window.upper, axis);) {
+      // Modes of the contour that vary faster than this have died out on reaching the cluster.
+      const double reach = distance(on_axis(axis, along, across), inner);
+      const double step = pi / (oversampling * std::hypot(1.5 * wavenumber, decay / reach));
+      const double inward = result.proxies.size() % 2 == 0 ? 0 : std::min(reach / 8, 1 / wavenumber);
+      result.proxies.push_back(on_axis(axis, along + step / 2, side < 2 ? across + inward : across - inward));
+      result.proxy_areas.push_back(step * std::sqrt(reach * longer_side(window)));
+      along += step;
+    }
+  }
+}
+
+}  // namespace
+
+Surroundings find_surroundings(const ClusterTree& tree, const Indices& members, double wavenumber,
+                               double accuracy) {
+  const Cluster& first = tree[members[0]];
+  const auto count_within = [&](const Margins& margins) {
+    std::size_t count = 0;
+    for (const int i : members) count += tree.leaves_around(tree[i], widened(tree[i].hull, margins)).size();
+    return count;
+  };
+  Margins margins;
+  margins.fill(first.is_leaf() ? extent(first.hull, 0) / 2 : cheapest_margin(tree, first));
+  const std::size_t near = count_within(margins);
+  // Where nothing lies beyond a side, the contour moves away, which lowers the rank.
+  for (double& margin : margins) {
+    while (2 * margin < longer_side(first.hull)) {
+      margin *= 2;
+      if (count_within(margins) == near) continue;
+      margin /= 2;
+      break;
+    }
+  }
+
+  Surroundings result;
+  for (const int i : members) {
+    const Rectangle& hull = tree[i].hull;
+    for (const int leaf : tree.leaves_around(tree[i], widened(hull, margins))) {
+      const Box& box = tree.boxes()[leaf];
+      result.leaves.push_back({box.level, box.x - hull.lower.x + first.hull.lower.x,
+                               box.y - hull.lower.y + first.hull.lower.y});
+    }
+  }
+  std::sort(result.leaves.begin(), result.leaves.end());
+  result.leaves.erase(std::unique(result.leaves.begin(), result.leaves.end()), result.leaves.end());
+  if (near < members.size() * (tree.boxes().size() - first.count)) {
+    place_proxies(first.hull, widened(first.hull, margins), wavenumber, accuracy, result);
+  }
+  return result;
+}
+
+unsigned touched_sides(const ClusterTree& tree, const Cluster& cluster) {
+  unsigned sides = 0;
+  for (unsigned side = 0; side < 4; ++side) {
+    Margins margins{};
+    margins[side] = Box{max_level}.size();
+    if (!tree.leaves_around(cluster, widened(cluster.hull, margins)).empty()) sides |= 1U << side;
+  }
+  return sides;
+}
+
+}  // namespace lipscat::detail

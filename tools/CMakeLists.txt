@@ -1,0 +1,51 @@
+enable_language(C) # FindHDF5 compiles a C program
+find_package(fmt QUIET)
+find_package(CLI11 QUIET)
+find_package(tomlplusplus QUIET)
+find_package(nlohmann_json QUIET)
+find_package(PNG QUIET)
+find_package(HDF5 QUIET COMPONENTS C)
+find_package(Iconv QUIET)
+find_package(PkgConfig QUIET)
+lipscat_needs("the programs" fmt CLI11 tomlplusplus nlohmann_json PNG HDF5 Iconv PkgConfig)
+pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
+pkg_check_modules(cairo QUIET IMPORTED_TARGET cairo)
+lipscat_needs("the programs" muparser cairo)
+
+add_library(lipscat_input STATIC
+  input/entry.cpp input/formula.cpp input/npy.cpp input/parts.cpp input/png.cpp input/problem.cpp
+  input/table.cpp input/tape.cpp input/text.cpp)
+target_include_directories(lipscat_input PUBLIC . PRIVATE ../runtime)
+target_link_libraries(lipscat_input PUBLIC lipscat::lipscat fmt::fmt
+  PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PNG::PNG Iconv::Iconv)
+set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
+  "-fopenmp-simd;-fno-math-errno;-fno-trapping-math;-ffp-contract=fast")
+lipscat_configure(lipscat_input)
+
+add_executable(lipscat
+  output/archives.cpp output/canvas.cpp output/colours.cpp output/destination.cpp output/hdf5.cpp
+  output/pictures.cpp output/report.cpp output/results.cpp output/tabular.cpp output/vtk.cpp
+  cli/console.cpp cli/main.cpp cli/ranks.cpp cli/solve.cpp cli/sweep.cpp cli/sweep_folder.cpp)
+target_link_libraries(lipscat PRIVATE
+  lipscat_input CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::cairo HDF5::HDF5 ZLIB::ZLIB)
+lipscat_configure(lipscat)
+
+if(LIPSCAT_USE_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(LIPSCAT_USE_MPI AND MPI_C_FOUND)
+  target_link_libraries(lipscat PRIVATE MPI::MPI_C)
+  set_source_files_properties(cli/ranks.cpp PROPERTIES COMPILE_DEFINITIONS
+    "LIPSCAT_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+endif()
+
+if(LIPSCAT_INSTALL)
+  include(GNUInstallDirs)
+  file(RELATIVE_PATH to_libraries /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
+  set_target_properties(lipscat PROPERTIES INSTALL_RPATH $ORIGIN/${to_libraries})
+  install(TARGETS lipscat)
+endif()
+
+if(LIPSCAT_BUILD_BENCHMARK AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/bench/CMakeLists.txt)
+  add_subdirectory(bench)
+endif()

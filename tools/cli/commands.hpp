@@ -1,0 +1,37 @@
+// The subcommands that work on a problem file.
+#pragma once
+
+#include <map>
+
+#include "cli/console.hpp"
+#include "input/problem.hpp"
+
+namespace lipscat::tools {
+
+struct Arguments {
+  std::string file;
+  std::map<std::string, std::string> options;  ///< by the names that `Options::set` takes
+  bool json = false;
+  std::vector<std::string> outputs;
+  std::vector<std::string> plots;
+
+  // For `solve`.
+  std::vector<std::string> shows;  ///< the kind of each plot
+  std::string array;               ///< the one that a .npy file gets
+  std::size_t field = 1;           ///< the one that pictures show, counted from 1
+  bool dry_run = false;
+
+  // For `sweep`.
+  std::string wavenumbers;
+  std::string wavelengths;
+  std::string folder;
+  bool restart = false;
+};
+
+/// Reads the problem, applies the flags, and connects it to the console.
+Problem load_problem(const Arguments& arguments, Console& console);
+
+ExitStatus run_solve(const Arguments& arguments, Console& console);
+ExitStatus run_sweep(const Arguments& arguments, Console& console);
+
+}  // namespace lipscat::tools

@@ -1,0 +1,54 @@
+#include "cli/ranks.hpp"
+
+#include <cstdlib>
+
+#include "input/text.hpp"
+
+#ifdef LIPSCAT_MPI
+#include <mpi.h>
+#endif
+
+namespace lipscat::tools {
+namespace {
+
+/// Without a launcher, starting MPI would only cost time.
+bool launched() {
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr;
+}
+
+}  // namespace
+
+#ifdef LIPSCAT_MPI
+
+// MPI's default error handler aborts, so no call here returns a failure.
+Ranks::Ranks() {
+  if (!launched()) return;
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+  MPI_Comm_size(MPI_COMM_WORLD, &size_);
+}
+
+Ranks::~Ranks() {
+  if (launched()) MPI_Finalize();
+}
+
+bool Ranks::any(bool failed) const {
+  int flag = failed ? 1 : 0;
+  if (size_ > 1) MPI_Allreduce(MPI_IN_PLACE, &flag, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+  return flag != 0;
+}
+
+#else
+
+Ranks::Ranks() {
+  if (launched()) refuse("this lipscat was built without MPI; install one, such as libopenmpi-dev, and run cmake again");
+}
+
+Ranks::~Ranks() = default;
+
+bool Ranks::any(bool failed) const { return size_ > 0 && failed; }
+
+#endif
+
+}  // namespace lipscat::tools

@@ -1,0 +1,31 @@
+// Readers of two-dimensional arrays. They throw `InvalidInput` with the reason, but not the file's
+// name, and keep the rows in the file's order.
+#pragma once
+
+#include <lipscat/medium.hpp>
+#include <string>
+#include <string_view>
+
+namespace lipscat::tools {
+
+/// NumPy's .npy, versions 1 to 3: booleans, integers, reals or complex numbers in either byte order.
+Samples parse_npy(std::string_view bytes);
+
+/// A greyscale PNG, with black as 0 and white as 1.
+Samples parse_png(std::string_view bytes);
+
+struct TextTable {
+  Samples samples;
+  std::vector<std::string> header;  ///< the columns' names in lower case, if it has them
+};
+
+/// Numbers in rows, as spreadsheets, NumPy, MATLAB and Fortran write them. Takes undecoded bytes.
+TextTable parse_table(std::string_view bytes);
+
+bool is_npy(std::string_view bytes);
+bool is_png(std::string_view bytes);
+
+/// Throws unless a map of this shape has cells, and no more than the limit.
+void check_map_shape(std::size_t rows, std::size_t columns);
+
+}  // namespace lipscat::tools

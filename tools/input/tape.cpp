@@ -1,0 +1,98 @@
+#include "input/tape.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numbers>
+
+#include "numerics/simd.hpp"
+
+namespace lipscat::tools {
+namespace {
+
+using Kind = Tape::Kind;
+constexpr std::size_t width = 64;
+struct alignas(64) Values : std::array<double, width> {};
+
+/// Within an ulp or two for |x| ≤ 708, without branches: 2ᵏ exp(r) with |r| ≤ ½ log 2.
+inline double exponential(double x) {
+  constexpr double rounder = 0x1.8p52;
+  constexpr double log2_high = 0x1.62e42feep-1;
+  constexpr double log2_low = 0x1.a39ef35793c76p-33;
+  const double shifted = x * std::numbers::log2e + rounder;
+  const double r = (x - (shifted - rounder) * log2_high) - (shifted - rounder) * log2_low;
+  double sum = 1;
+#pragma GCC unroll 16
+  for (int n = 13; n >= 1; --n) sum = 1 + sum * (r * (1.0 / n));
+  return sum * std::bit_cast<double>((std::bit_cast<std::uint64_t>(shifted) + 1023) << 52);
+}
+
+/// Results below about 1e-200 become zero, since products with them would be slow denormals.
+inline void exponentials(const Values& x, Values& out) {
+  constexpr double lowest = -460;
+  constexpr double highest = 708;
+  int beyond = 0;
+#pragma omp simd reduction(+ : beyond)
+  for (std::size_t i = 0; i < width; ++i) {
+    const double value = exponential(x[i]);
+    out[i] = x[i] < lowest ? 0 : value;
+    beyond += x[i] <= highest ? 0 : 1;
+  }
+  for (std::size_t i = 0; beyond > 0 && i < width; ++i) out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
+}
+
+LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<const Point> points, Values* values) {
+  for (std::size_t k = 0; k < steps.size(); ++k) {
+    const Tape::Step& step = steps[k];
+    const Values& a = values[step.inputs[0]];
+    const Values& b = values[step.inputs[1]];
+    const Values& c = values[step.inputs[2]];
+    const auto each = [out = values[k].data()](auto compute) {
+#pragma omp simd
+      for (std::size_t i = 0; i < width; ++i) out[i] = compute(i);
+    };
+    const auto point = [&](std::size_t i) { return points[std::min(i, points.size() - 1)]; };
+    switch (step.kind) {
+      case Kind::x: each([&](std::size_t i) { return point(i).x; }); break;
+      case Kind::y: each([&](std::size_t i) { return point(i).y; }); break;
+      case Kind::add: each([&](std::size_t i) { return a[i] + b[i]; }); break;
+      case Kind::subtract: each([&](std::size_t i) { return a[i] - b[i]; }); break;
+      case Kind::multiply: each([&](std::size_t i) { return a[i] * b[i]; }); break;
+      case Kind::divide: each([&](std::size_t i) { return a[i] / b[i]; }); break;
+      case Kind::sqrt: each([&](std::size_t i) { return std::sqrt(a[i]); }); break;
+      case Kind::select: each([&](std::size_t i) { return a[i] != 0 ? b[i] : c[i]; }); break;
+      case Kind::exp: exponentials(a, values[k]); break;
+      case Kind::unary: std::transform(a.begin(), a.begin() + std::ssize(points), values[k].begin(), step.unary); break;
+      case Kind::binary: std::transform(a.begin(), a.begin() + std::ssize(points), b.begin(), values[k].begin(), step.binary); break;
+      case Kind::constant:
+      case Kind::alternatives: break;
+    }
+  }
+}
+
+}  // namespace
+
+int Tape::add(const Step& step) {
+  const auto bits = [](auto value) { return static_cast<std::uint64_t>(value); };
+  const auto [entry, is_new] = known_.try_emplace(
+      {bits(step.kind), bits(step.inputs[0]), bits(step.inputs[1]), bits(step.inputs[2]), std::bit_cast<std::uint64_t>(step.value),
+       reinterpret_cast<std::uintptr_t>(step.unary), reinterpret_cast<std::uintptr_t>(step.binary)},
+      steps_.size());
+  if (is_new) steps_.push_back(step);
+  return entry->second;
+}
+
+bool Tape::uses_position() const {
+  return std::any_of(steps_.begin(), steps_.end(), [](const Step& s) { return s.kind == Kind::x || s.kind == Kind::y; });
+}
+
+void Tape::run(int result, std::span<const Point> points, std::span<double> values) const {
+  std::vector<Values> registers(steps_.size());
+  for (std::size_t k = 0; k < steps_.size(); ++k) registers[k].fill(steps_[k].value);
+  for (std::size_t first = 0; first < points.size(); first += width) {
+    const std::size_t count = std::min(width, points.size() - first);
+    run_steps(steps_, points.subspan(first, count), registers.data());
+    std::copy_n(registers[result].begin(), count, &values[first]);
+  }
+}
+
+}  // namespace lipscat::tools

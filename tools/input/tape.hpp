@@ -1,0 +1,37 @@
+// A formula as a list of steps, each applied to many points at once.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <lipscat/geometry.hpp>
+#include <map>
+#include <span>
+
+namespace lipscat::tools {
+
+class Tape {
+ public:
+  enum class Kind { constant, x, y, add, subtract, multiply, divide, exp, sqrt, select, unary, binary, alternatives };
+
+  struct Step {
+    Kind kind = Kind::constant;
+    std::array<int, 3> inputs = {};  ///< earlier steps
+    double value = 0;
+    double (*unary)(double) = nullptr;
+    double (*binary)(double, double) = nullptr;
+  };
+
+  /// Returns the step's index, which is that of an equal step if there is one.
+  int add(const Step& step);
+  const Step& operator[](int index) const { return steps_[index]; }
+  bool uses_position() const;
+
+  /// Sets `values` to step `result` at each point. May be called from several threads at once.
+  void run(int result, std::span<const Point> points, std::span<double> values) const;
+
+ private:
+  std::vector<Step> steps_;
+  std::map<std::array<std::uint64_t, 7>, int> known_;
+};
+
+}  // namespace lipscat::tools

@@ -1,0 +1,34 @@
+// Reading files, and decoding their text.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <lipscat/error.hpp>
+#include <optional>
+
+namespace lipscat::tools {
+
+namespace fs = std::filesystem;
+
+/// Throws `InvalidInput` with a formatted message.
+template <typename... Arguments>
+[[noreturn]] void refuse(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+  throw InvalidInput(fmt::format(format, std::forward<Arguments>(arguments)...));
+}
+
+std::string read_bytes(const fs::path& path, std::size_t limit);
+
+/// UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark. What is
+/// none of these is read as Windows-1252: other code pages differ only in text that is not data.
+std::string decode_text(std::string_view bytes);
+
+/// A user's text for a message: in quotes, without control characters, and cut short if it is long.
+std::string quote(std::string_view text);
+
+std::string_view trim(std::string_view text);
+
+/// The whole of `text` as a finite number, whatever the locale. Takes a leading + and a D exponent.
+std::optional<double> parse_real(std::string_view text);
+
+}  // namespace lipscat::tools

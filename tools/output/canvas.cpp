@@ -1,0 +1,193 @@
+#include "output/canvas.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace lipscat::tools {
+namespace {
+
+// In pixels.
+constexpr double longer_side = 700;
+constexpr double left_margin = 105;
+constexpr double right_margin = 145;
+constexpr double top_margin = 52;
+constexpr double bottom_margin = 66;
+constexpr double label_size = 16;
+constexpr double tick_size = 13;
+
+constexpr Colour ink = {0.12, 0.12, 0.14};
+
+double width(const Rectangle& r) { return r.upper.x - r.lower.x; }
+double height(const Rectangle& r) { return r.upper.y - r.lower.y; }
+
+Rectangle frame_for(const Axes& axes) {
+  const double ratio = axes.equal_scales ? std::clamp(height(axes.limits) / width(axes.limits), 0.2, 5.0) : 0.62;
+  const Point size = {std::round(longer_side / std::max(ratio, 1.0)), std::round(longer_side * std::min(ratio, 1.0))};
+  const double left = left_margin + std::round((longer_side - size.x) / 2);
+  return {{left, top_margin}, {left + size.x, top_margin + size.y}};
+}
+
+}  // namespace
+
+Canvas::Canvas(Axes axes)
+    : axes_(std::move(axes)),
+      frame_(frame_for(axes_)),
+      surface_(cairo_image_surface_create(CAIRO_FORMAT_RGB24, static_cast<int>(left_margin + longer_side + right_margin),
+                                          static_cast<int>(frame_.upper.y + bottom_margin)),
+               cairo_surface_destroy),
+      cairo_(cairo_create(surface_.get()), cairo_destroy) {
+  set_colour({1, 1, 1});
+  cairo_paint(cairo_.get());
+  cairo_select_font_face(cairo_.get(), "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_font_options_t* options = cairo_font_options_create();
+  cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+  cairo_set_font_options(cairo_.get(), options);
+  cairo_font_options_destroy(options);
+  cairo_set_line_join(cairo_.get(), CAIRO_LINE_JOIN_ROUND);
+}
+
+Point Canvas::to_page(Point point) const {
+  return {frame_.lower.x + width(frame_) * (point.x - axes_.limits.lower.x) / width(axes_.limits),
+          frame_.upper.y - height(frame_) * (point.y - axes_.limits.lower.y) / height(axes_.limits)};
+}
+
+void Canvas::set_colour(Colour colour) { cairo_set_source_rgb(cairo_.get(), colour[0], colour[1], colour[2]); }
+
+/// Undone by `cairo_restore`.
+void Canvas::clip() {
+  cairo_save(cairo_.get());
+  cairo_rectangle(cairo_.get(), frame_.lower.x, frame_.lower.y, width(frame_), height(frame_));
+  cairo_clip(cairo_.get());
+}
+
+void Canvas::image(std::span<const double> values, std::size_t columns, const ColourScale& scale) {
+  const std::size_t rows = values.size() / columns;
+  std::vector<std::uint32_t> pixels;
+  for (const double value : values) {
+    std::uint32_t pixel = 0;
+    for (const double c : std::isnan(value) ? ink : scale(value)) pixel = pixel << 8 | static_cast<std::uint32_t>(std::lround(255 * c));
+    pixels.push_back(pixel);
+  }
+  cairo_surface_t* source = cairo_image_surface_create_for_data(reinterpret_cast<unsigned char*>(pixels.data()), CAIRO_FORMAT_RGB24,
+                                                                static_cast<int>(columns), static_cast<int>(rows), static_cast<int>(4 * columns));
+  clip();
+  cairo_translate(cairo_.get(), frame_.lower.x, frame_.upper.y);
+  cairo_scale(cairo_.get(), width(frame_) / static_cast<double>(columns - 1), -height(frame_) / static_cast<double>(rows - 1));
+  cairo_set_source_surface(cairo_.get(), source, -0.5, -0.5);
+  cairo_pattern_set_extend(cairo_get_source(cairo_.get()), CAIRO_EXTEND_PAD);
+  cairo_paint(cairo_.get());
+  cairo_restore(cairo_.get());
+  cairo_surface_destroy(source);
+}
+
+void Canvas::box(const Rectangle& rectangle, Colour fill) {
+  const Point a = to_page(rectangle.lower);
+  const Point b = to_page(rectangle.upper);
+  clip();
+  cairo_rectangle(cairo_.get(), a.x, b.y, b.x - a.x, a.y - b.y);
+  set_colour(fill);
+  cairo_fill_preserve(cairo_.get());
+  set_colour(ink);
+  cairo_set_line_width(cairo_.get(), std::min(0.7, (b.x - a.x) / 8));
+  cairo_stroke(cairo_.get());
+  cairo_restore(cairo_.get());
+}
+
+void Canvas::line(std::span<const Point> points, Colour colour, double width) {
+  clip();
+  for (const Point point : points) cairo_line_to(cairo_.get(), to_page(point).x, to_page(point).y);
+  set_colour(colour);
+  cairo_set_line_width(cairo_.get(), width);
+  cairo_stroke(cairo_.get());
+  cairo_restore(cairo_.get());
+}
+
+void Canvas::dot(Point point, Colour colour) {
+  clip();
+  cairo_arc(cairo_.get(), to_page(point).x, to_page(point).y, 3, 0, 2 * std::numbers::pi);
+  set_colour(colour);
+  cairo_fill(cairo_.get());
+  cairo_restore(cairo_.get());
+}
+
+void Canvas::text(const std::string& words, Point point, double anchor, double size, bool upright) {
+  cairo_t* cairo = cairo_.get();
+  cairo_save(cairo);
+  set_colour(ink);
+  cairo_set_font_size(cairo, size);
+  cairo_text_extents_t extents;
+  cairo_text_extents(cairo, words.c_str(), &extents);
+  cairo_translate(cairo, point.x, point.y);
+  if (!upright) cairo_rotate(cairo, -std::numbers::pi / 2);
+  cairo_move_to(cairo, -anchor * extents.x_advance, 0.36 * size);
+  cairo_show_text(cairo, words.c_str());
+  cairo_new_path(cairo);
+  cairo_restore(cairo);
+}
+
+void Canvas::ticks(double low, double high, Point start, Point end, double outward) {
+  const bool level = start.y == end.y;
+  const double wanted = (high - low) * 85 / std::max(170.0, std::hypot(end.x - start.x, end.y - start.y));
+  double step = std::pow(10, std::floor(std::log10(wanted)));
+  for (const double factor : {2.0, 2.5, 2.0}) step *= step < 0.8 * wanted ? factor : 1;
+  const int digits = std::max(4, 2 + static_cast<int>(std::log10(std::max(-low, high) / step + 1)));
+  for (auto k = std::llround(std::ceil(low / step - 1e-9)); static_cast<double>(k) * step <= high + 1e-9 * step; ++k) {
+    const double value = static_cast<double>(k) * step;
+    const double t = (value - low) / (high - low);
+    const Point at = {std::lerp(start.x, end.x, t), std::lerp(start.y, end.y, t)};
+    const auto away = [&](double d) { return level ? Point{at.x, at.y + d} : Point{at.x + outward * d, at.y}; };
+    set_colour(ink);
+    cairo_set_line_width(cairo_.get(), 1);
+    cairo_move_to(cairo_.get(), at.x, at.y);
+    cairo_line_to(cairo_.get(), away(5).x, away(5).y);
+    cairo_stroke(cairo_.get());
+    text(fmt::format("{:.{}g}", value, digits), away(level ? 17 : 9), level ? 0.5 : (1 - outward) / 2, tick_size);
+  }
+}
+
+void Canvas::colour_bar(const ColourScale& scale) {
+  const double left = frame_.upper.x + 20;
+  const double right = left + 18;
+  for (int y = 0; y < height(frame_); ++y) {
+    set_colour(colour_at(scale.map, (y + 0.5) / height(frame_)));
+    cairo_rectangle(cairo_.get(), left, frame_.upper.y - y - 1, right - left, 1);
+    cairo_fill(cairo_.get());
+  }
+  ticks(scale.low, scale.high, {right, frame_.upper.y}, {right, frame_.lower.y}, 1);
+  text(scale.label, {right + 85, frame_.lower.y + height(frame_) / 2}, 0.5, label_size, false);
+}
+
+void Canvas::legend(const std::string& label, Colour colour) {
+  const Point at = {frame_.upper.x + 12, frame_.lower.y + 14 + 24 * legend_lines_++};
+  set_colour(colour);
+  cairo_rectangle(cairo_.get(), at.x, at.y - 2, 20, 4);
+  cairo_fill(cairo_.get());
+  text(label, {at.x + 27, at.y}, 0, tick_size);
+}
+
+void Canvas::finish(std::ostream& out) {
+  const auto [lower, upper] = axes_.limits;
+  const Point corner = {frame_.lower.x, frame_.upper.y};
+  ticks(lower.x, upper.x, corner, frame_.upper, 1);
+  ticks(lower.y, upper.y, corner, frame_.lower, -1);
+  set_colour(ink);
+  cairo_set_line_width(cairo_.get(), 1);
+  cairo_rectangle(cairo_.get(), frame_.lower.x - 0.5, frame_.lower.y - 0.5, width(frame_) + 1, height(frame_) + 1);
+  cairo_stroke(cairo_.get());
+  const double middle = frame_.lower.x + width(frame_) / 2;
+  text(axes_.title, {middle, top_margin / 2}, 0.5, 18);
+  text(axes_.x_label, {middle, frame_.upper.y + 44}, 0.5, label_size);
+  text(axes_.y_label, {frame_.lower.x - 82, frame_.lower.y + height(frame_) / 2}, 0.5, label_size, false);
+
+  const auto write = [](void* stream, const unsigned char* data, unsigned length) {
+    static_cast<std::ostream*>(stream)->write(reinterpret_cast<const char*>(data), length);
+    return CAIRO_STATUS_SUCCESS;
+  };
+  cairo_status_t status = cairo_status(cairo_.get());
+  if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_write_to_png_stream(surface_.get(), write, &out);
+  if (status != CAIRO_STATUS_SUCCESS) throw std::runtime_error(fmt::format("cannot draw: {}", cairo_status_to_string(status)));
+}
+
+}  // namespace lipscat::tools

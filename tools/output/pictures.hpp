@@ -1,0 +1,49 @@
+// The pictures that `--plot` draws.
+#pragma once
+
+#include <lipscat/solver.hpp>
+
+#include "input/problem.hpp"
+
+namespace lipscat::tools {
+
+inline constexpr std::array<std::string_view, 10> picture_kinds = {
+    "real", "magnitude", "phase", "scattered-real", "scattered-magnitude", "scattered-phase",
+    "far-field", "contrast", "contrast-imaginary", "mesh"};
+
+/// Whether the picture shows a solution, and not just the medium or the mesh.
+bool needs_solution(std::string_view kind);
+
+/// A grid over the medium and its surroundings, with `count` points along the longer side.
+Grid grid_around(const Medium& medium, std::size_t count);
+
+class Painter {
+ public:
+  /// Shows the area of `grid` if there is one, and otherwise the medium's.
+  Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves, const std::optional<Grid>& grid);
+
+  /// Needed before drawing a kind that `needs_solution`.
+  void set_field(const Incident& incident, const Field& field);
+
+  void draw(std::string_view kind, std::ostream& out);
+
+ private:
+  void draw_field(std::string_view kind, std::ostream& out);
+  void draw_far_field(std::ostream& out) const;
+  void draw_contrast(bool imaginary, std::ostream& out) const;
+  void draw_mesh(std::ostream& out) const;
+
+  const Medium& medium_;
+  double wavenumber_;
+  std::vector<Rectangle> leaves_;
+  Grid grid_;
+  Incident incident_;
+  std::vector<Fields> fields_;      ///< none or one
+  std::vector<Complex> scattered_;  ///< on the grid, once a picture has needed it
+};
+
+/// Plots the three cross-sections against `x`.
+void draw_sweep(std::span<const double> x, const std::string& x_label, std::span<const CrossSections> sections,
+                const Incident& incident, std::ostream& out);
+
+}  // namespace lipscat::tools

@@ -1,0 +1,171 @@
+#include "output/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "input/text.hpp"
+
+namespace lipscat::tools {
+namespace {
+
+/// The readable form shows at most this many fields, and rows of each.
+constexpr std::size_t most_fields = 12;
+constexpr std::size_t most_rows = 40;
+
+Json pair(Complex z) { return Json::array({z.real(), z.imag()}); }
+Json pair(Point p) { return Json::array({p.x, p.y}); }
+Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
+
+/// The values of field j, of which there are `count` for each field.
+template <typename Value>
+Json pairs(const std::vector<Value>& values, std::size_t j, std::size_t count) {
+  Json list = Json::array();
+  for (const Value& value : std::span(values).subspan(j * count, count)) list.push_back(pair(value));
+  return list;
+}
+
+/// Shows the digits that the tolerance vouches for, relative to the largest of the values.
+class Shown {
+ public:
+  Shown(std::span<const Complex> values, double tolerance) : digits_(static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9))) {
+    double largest = 0;
+    for (const Complex z : values) largest = std::max(largest, std::abs(z));
+    fixed_ = largest > 0.02 && largest < 1000;
+  }
+
+  std::string operator()(Complex z) const {
+    const char sign = z.imag() < 0 ? '-' : '+';
+    return fixed_ ? fmt::format("{:{}.{}f} {} {:.{}f}i", z.real(), digits_ + 5, digits_, sign, std::abs(z.imag()), digits_)
+                  : fmt::format("{:{}.{}e} {} {:.{}e}i", z.real(), digits_ + 7, digits_ - 1, sign, std::abs(z.imag()), digits_ - 1);
+  }
+  int digits() const { return digits_; }
+
+ private:
+  int digits_;
+  bool fixed_;
+};
+
+using Cells = std::vector<std::string>;
+
+std::size_t width(std::string_view text) {
+  return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80; });
+}
+
+/// Right-aligns the columns of a heading and the first rows of `count`.
+std::string table(Cells heading, std::size_t count, const std::function<Cells(std::size_t)>& row) {
+  if (count == 0) return "";
+  std::vector<Cells> rows = {std::move(heading)};
+  for (std::size_t i = 0; i < std::min(count, most_rows); ++i) rows.push_back(row(i));
+  std::vector<std::size_t> widths(rows[0].size());
+  for (const Cells& cells : rows) {
+    for (std::size_t c = 0; c < cells.size(); ++c) widths[c] = std::max(widths[c], width(cells[c]));
+  }
+  std::string text;
+  for (const Cells& cells : rows) {
+    for (std::size_t c = 0; c < cells.size(); ++c) text.append(widths[c] - width(cells[c]) + 2, ' ') += cells[c];
+    text += '\n';
+  }
+  if (count > most_rows) text += fmt::format("  and {} more; --json and --output give all\n", count - most_rows);
+  return text + '\n';
+}
+
+std::string field_text(const Results& results, std::size_t j) {
+  const Outputs& outputs = results.outputs;
+  const std::size_t n = outputs.points.size();
+  const auto point = [&](std::size_t i) { return fmt::format("({:.6g}, {:.6g})", outputs.points[i].x, outputs.points[i].y); };
+  const auto total = std::span(results.total).subspan(j * n, n);
+  const auto scattered = std::span(results.scattered).subspan(j * n, n);
+  const Shown value(total, results.tolerance);
+  const Shown part(scattered, results.tolerance);
+  std::string text = fmt::format("Field {}: {}\n\n", j + 1, describe(results.incident[j]));
+  text += table({"total field", "", "scattered field"}, n, [&](std::size_t i) {
+    return Cells{fmt::format("u{} = {}", point(i), trim(value(total[i]))), "", part(scattered[i])};
+  });
+  if (outputs.gradient && n > 0) {
+    const auto gradient = std::span(results.gradient).subspan(j * n, n);
+    const Shown slope({gradient[0].data(), 2 * n}, std::min(0.01, 100 * results.tolerance));
+    text += table({"point", "∂u/∂x", "∂u/∂y"}, n, [&](std::size_t i) { return Cells{point(i), slope(gradient[i][0]), slope(gradient[i][1])}; });
+  }
+  const auto far = std::span(results.far_field).subspan(j * outputs.angles_degrees.size(), outputs.angles_degrees.size());
+  const Shown amplitude(far, results.tolerance);
+  text += table({"angle", "far field"}, far.size(), [&](std::size_t i) {
+    return Cells{fmt::format("{:.6g}°", outputs.angles_degrees[i]), amplitude(far[i])};
+  });
+  if (const auto& s = results.cross_sections[j]) {
+    text += fmt::format("  cross-sections: scattering {1:.{0}g}, absorption {2:.{0}g}, extinction {3:.{0}g}\n\n",
+                        value.digits(), s->scattering, s->absorption, s->extinction);
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string describe(const Incident& incident) {
+  if (const auto* wave = std::get_if<PlaneWave>(&incident)) return fmt::format("plane wave at {:.6g}°", degrees(*wave));
+  const Point position = std::get<PointSource>(incident).position;
+  return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
+}
+
+std::string describe_mesh(const Summary& summary) {
+  return fmt::format("{} leaves of order {} ({}), {} nodes, {} solver, about {:.0f} MB", summary.leaves, summary.order,
+                     name(summary.node_family), summary.nodes, name(summary.solver), static_cast<double>(summary.memory_bytes) / 1e6);
+}
+
+Json to_json(const Summary& summary) {
+  return {{"order", summary.order},       {"node_family", name(summary.node_family)},
+          {"leaves", summary.leaves},     {"nodes", summary.nodes},
+          {"unknowns", summary.unknowns}, {"solver", name(summary.solver)},
+          {"memory_bytes", summary.memory_bytes}};
+}
+
+Json to_json(const Results& results) {
+  const Outputs& outputs = results.outputs;
+  const Summary& summary = results.summary;
+  const std::size_t n = outputs.points.size();
+  Json json = to_json(summary);
+  json.update({{"wavenumber", results.wavenumber},
+               {"tolerance", results.tolerance},
+               {"error_estimate", results.error_estimate()},
+               {"tolerance_met", results.tolerance_met},
+               {"factorizations", summary.factorizations},
+               {"seconds",
+                {{"mesh", summary.mesh_seconds},
+                 {"factor", summary.factor_seconds},
+                 {"estimate", summary.estimate_seconds},
+                 {"solve", results.solve_seconds},
+                 {"evaluate", results.evaluate_seconds},
+                 {"total", results.total_seconds}}},
+               {"points", pairs(outputs.points, 0, n)},
+               {"far_field_angles", outputs.angles_degrees}});
+  for (std::size_t j = 0; j < results.incident.size(); ++j) {
+    const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
+    Json field = wave != nullptr ? Json{{"angle", degrees(*wave)}}
+                                 : Json{{"source", pair(std::get<PointSource>(results.incident[j]).position)}};
+    field["error_estimate"] = results.error_estimates[j];
+    field["total"] = pairs(results.total, j, n);
+    field["scattered"] = pairs(results.scattered, j, n);
+    if (outputs.gradient) field["gradient"] = pairs(results.gradient, j, n);
+    field["far_field"] = pairs(results.far_field, j, outputs.angles_degrees.size());
+    if (const auto& s = results.cross_sections[j]) {
+      field["cross_sections"] = {{"scattering", s->scattering}, {"extinction", s->extinction}, {"absorption", s->absorption}};
+    }
+    json["fields"].push_back(std::move(field));
+  }
+  return json;
+}
+
+std::string to_text(const Results& results) {
+  const std::size_t fields = results.incident.size();
+  std::string text;
+  for (std::size_t j = 0; j < std::min(fields, most_fields); ++j) text += field_text(results, j);
+  if (fields > most_fields) text += fmt::format("There are {} more fields; --json and --output give all.\n\n", fields - most_fields);
+  const Summary& summary = results.summary;
+  return text + fmt::format("Mesh     {}\nError    about {:.1e}, for a tolerance of {:g}{}\n"
+                            "Seconds  {:.2f}: mesh {:.2f}, factor {:.2f}, estimate {:.2f}, solve {:.2f}, evaluate {:.2f}\n",
+                            describe_mesh(summary), results.error_estimate(), results.tolerance,
+                            results.tolerance_met ? "" : ", which is NOT met", results.total_seconds, summary.mesh_seconds,
+                            summary.factor_seconds, summary.estimate_seconds, results.solve_seconds, results.evaluate_seconds);
+}
+
+}  // namespace lipscat::tools

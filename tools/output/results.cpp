@@ -1,0 +1,124 @@
+#include "output/results.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <numbers>
+
+namespace lipscat::tools {
+namespace {
+
+/// Incident fields that are held at once.
+constexpr std::size_t batch_size = 120;
+
+template <typename Value>
+void append(std::vector<Value>& all, const std::vector<Value>& more) {
+  all.insert(all.end(), more.begin(), more.end());
+}
+
+/// `Value` is made of doubles alone.
+template <typename Value>
+Array make_array(std::string name, std::vector<std::size_t> shape, const std::vector<Value>& values) {
+  const auto* first = reinterpret_cast<const double*>(values.data());
+  return {std::move(name), std::move(shape), {first, first + values.size() * (sizeof(Value) / sizeof(double))},
+          std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>};
+}
+
+}  // namespace
+
+double Results::error_estimate() const { return *std::max_element(error_estimates.begin(), error_estimates.end()); }
+
+double degrees(const PlaneWave& wave) { return std::round(wave.angle_radians * 180 / std::numbers::pi * 1e11) / 1e11; }
+
+std::vector<Complex> add_incident(std::vector<Complex> scattered, std::span<const Incident> incident,
+                                  double wavenumber, std::span<const Point> points) {
+  for (std::size_t j = 0; j < incident.size(); ++j) {
+    const std::vector<Complex> values = incident_field(incident[j], wavenumber, points);
+    for (std::size_t i = 0; i < points.size(); ++i) scattered[j * points.size() + i] += values[i];
+  }
+  return scattered;
+}
+
+Results compute_results(const Solver& solver, const Medium& medium, double wavenumber,
+                        const Options& options, Outputs outputs) {
+  using Clock = std::chrono::steady_clock;
+  Results results;
+  results.wavenumber = wavenumber;
+  results.tolerance = options.tolerance;
+  results.summary = solver.summary();
+  results.incident = options.expected;
+  results.leaves = solver.leaves();
+  const std::vector<Point> grid = outputs.grid ? outputs.grid->points() : std::vector<Point>();
+  results.grid_contrast = medium.contrast(grid);
+  std::vector<double> angles = outputs.angles_degrees;
+  for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
+
+  for (std::span<const Incident> rest = results.incident; !rest.empty();) {
+    const auto batch = rest.first(std::min(batch_size, rest.size()));
+    rest = rest.subspan(batch.size());
+    const auto start = Clock::now();
+    const Fields fields = solver.solve(batch);
+    const auto solved = Clock::now();
+    const auto evaluate = [&](std::span<const Point> points, auto& total, auto& scattered) {
+      if (points.empty()) return;
+      const std::vector<Complex> values = fields.scattered(points);
+      append(scattered, values);
+      append(total, add_incident(values, batch, wavenumber, points));
+    };
+    evaluate(outputs.points, results.total, results.scattered);
+    evaluate(grid, results.grid_total, results.grid_scattered);
+    if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
+    if (!angles.empty()) append(results.far_field, fields.far_field(angles));
+    append(results.cross_sections, fields.cross_sections());
+    append(results.error_estimates, fields.error_estimates());
+    results.tolerance_met = results.tolerance_met && fields.tolerance_met();
+    results.solve_seconds += std::chrono::duration<double>(solved - start).count();
+    results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
+  }
+  results.outputs = std::move(outputs);
+  return results;
+}
+
+std::vector<Array> to_arrays(const Results& results) {
+  const Outputs& outputs = results.outputs;
+  const std::size_t fields = results.incident.size();
+  const std::size_t points = outputs.points.size();
+  std::vector<Array> arrays;
+  const auto add = [&](const char* name, std::vector<std::size_t> shape, const auto& values) {
+    if (!values.empty()) arrays.push_back(make_array(name, std::move(shape), values));
+  };
+  if (outputs.grid) {
+    const std::size_t nx = outputs.grid->x.size();
+    const std::size_t ny = outputs.grid->y.size();
+    add("grid_total", {fields, ny, nx}, results.grid_total);
+    add("grid_scattered", {fields, ny, nx}, results.grid_scattered);
+    add("grid_contrast", {ny, nx}, results.grid_contrast);
+    add("grid_x", {nx}, outputs.grid->x);
+    add("grid_y", {ny}, outputs.grid->y);
+  }
+  add("total", {fields, points}, results.total);
+  add("scattered", {fields, points}, results.scattered);
+  add("gradient", {fields, points, 2}, results.gradient);
+  add("points", {points, 2}, outputs.points);
+  add("far_field", {fields, outputs.angles_degrees.size()}, results.far_field);
+  add("far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees);
+
+  std::vector<double> angles;
+  std::vector<Point> sources;
+  std::vector<CrossSections> sections;
+  for (std::size_t j = 0; j < fields; ++j) {
+    const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
+    angles.push_back(wave != nullptr ? degrees(*wave) : NAN);
+    sources.push_back(wave != nullptr ? Point{NAN, NAN} : std::get<PointSource>(results.incident[j]).position);
+    sections.push_back(results.cross_sections[j].value_or(CrossSections{NAN, NAN, NAN}));
+  }
+  add("cross_sections", {fields, 3}, sections);
+  add("incident_angles", {fields}, angles);
+  add("incident_sources", {fields, 2}, sources);
+  add("error_estimate", {fields}, results.error_estimates);
+  add("wavenumber", {}, std::vector{results.wavenumber});
+  add("tolerance", {}, std::vector{results.tolerance});
+  add("leaves", {results.leaves.size(), 4}, results.leaves);
+  return arrays;
+}
+
+}  // namespace lipscat::tools
