@@ -10,9 +10,9 @@
 namespace lipscat::generator {
 namespace {
 
-constexpr int digits = 50;
+constexpr int series_digits = 50;
 constexpr int samples = 64;
-using Fixed = boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<digits>,
+using Fixed = boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<series_digits>,
                                             boost::multiprecision::et_off>;
 using Values = std::array<Fixed, 4>;
 using boost::math::cyl_bessel_j;
@@ -85,7 +85,7 @@ const HankelSeries<{}> hankel_large = {{{{
 
 }}  // namespace lipscat::tables
 )",
-                      digits, dropped, tables::small_terms, small, tables::large_terms, large)};
+                      series_digits, dropped, tables::small_terms, small, tables::large_terms, large)};
 }
 
 }  // namespace lipscat::generator

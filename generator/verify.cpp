@@ -13,7 +13,7 @@ namespace lipscat::generator {
 namespace {
 
 /// The changes of basis lose up to 70 digits.
-constexpr int digits = 130;
+constexpr int verifying_digits = 130;
 
 /// Node i of the table's family, to full precision.
 Real exact_node(const tables::Table& table, int i) {
@@ -163,7 +163,7 @@ Finding check_target(const tables::Table& table, int t, const Reals& places) {
 }  // namespace
 
 Finding check_moments(const tables::Table& table, std::span<const int> targets, int threads) {
-  set_digits(digits);
+  set_digits(verifying_digits);
   const Reals places = exact_places(table);
   std::vector<Finding> findings(targets.size());
   for_each_index(static_cast<int>(targets.size()), threads,

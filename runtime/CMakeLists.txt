@@ -5,7 +5,7 @@ add_library(lipscat_runtime
   medium/window.cpp
   mesh/assessor.cpp mesh/clusters.cpp mesh/refinement.cpp
   operator/multiplier.cpp operator/multipole.cpp operator/near_field.cpp operator/potential.cpp
-  operator/scheme.cpp operator/system.cpp operator/waves.cpp
+  operator/scheme.cpp operator/system.cpp operator/waves.cpp operator/weights.cpp
   solver/bases.cpp solver/cross.cpp solver/factorization.cpp solver/hodlr.cpp solver/memory.cpp
   solver/nested.cpp solver/surroundings.cpp
   field/estimate.cpp field/evaluation.cpp field/expansions.cpp field/solution.cpp
@@ -18,7 +18,7 @@ lipscat_add_tables(lipscat_runtime)
 target_include_directories(lipscat_runtime PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 set_target_properties(lipscat_runtime PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
-  OUTPUT_NAME lipscat EXPORT_NAME lipscat
+  OUTPUT_NAME lipscat EXPORT_NAME lipscat UNITY_BUILD_BATCH_SIZE 11
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)

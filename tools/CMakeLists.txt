@@ -46,6 +46,6 @@ if(LIPSCAT_INSTALL)
   install(TARGETS lipscat)
 endif()
 
-if(LIPSCAT_BUILD_BENCHMARK AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/bench/CMakeLists.txt)
+if(LIPSCAT_BUILD_BENCHMARK)
   add_subdirectory(bench)
 endif()

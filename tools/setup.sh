@@ -2,6 +2,8 @@
 # Everything here reports on standard error, so that standard output holds results alone.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+venv=$build/venv
 
 # Debian packages, by what they are needed for.
 solver_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libopenblas-openmp-dev libfmt-dev
@@ -9,18 +11,20 @@ solver_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libopenblas-open
   fonts-dejavu-core libhdf5-dev)
 generator_packages=(libmpfr-dev libboost-dev)
 benchmark_packages=(libfftw3-dev)
-test_packages=(doctest-dev)
+test_packages=(doctest-dev libopenmpi-dev openmpi-bin python3-dev python3-venv)
 
 # Installs those of the named packages that are missing.
 install_packages() {
   if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
-    echo "This is not a Debian system. Make sure that it has the equivalents of: $*" >&2
+    [[ -e $build/build.ninja ]] ||
+      echo "This is not a Debian system. Make sure that it has the equivalents of: $*" >&2
     return
   fi
   local package missing=() as_root=()
+  local states
+  states=$(dpkg-query -W -f='${Package} ${db:Status-Status}\n' "$@" 2>/dev/null || true)
   for package in "$@"; do
-    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
-      missing+=("$package")
+    grep -qxF "$package installed" <<<"$states" || missing+=("$package")
   done
   ((${#missing[@]})) || return 0
   echo "Installing missing packages: ${missing[*]}" >&2
@@ -28,4 +32,23 @@ install_packages() {
   "${as_root[@]}" apt-get update -qq >&2
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+  # The next build must configure again, to find them.
+  rm -f "$build/build.ninja"
+}
+
+# Installs Python packages into the build folder's own environment.
+install_python_packages() {
+  [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
+  "$venv/bin/pip" install --quiet --disable-pip-version-check "$@" >&2
+}
+
+configure() {
+  cmake -S "$root" --preset default "$@" >&2
+}
+
+# Builds the named targets, and stays silent if they are up to date.
+build_targets() {
+  local pending
+  pending=$(ninja -C "$build" -n "$@" 2>/dev/null) || configure
+  [[ $pending == *"no work to do"* ]] || ninja -C "$build" "$@" >&2
 }

@@ -8,13 +8,17 @@
 namespace lipscat::detail {
 namespace {
 
-double env(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 // The first design's budgets, as multiples of the tolerance. They are set so that most problems pass
 // at the first attempt, since a second costs more than some caution does.
-const double local_share = env("LS", 0.3);
-const double radiated_share = env("RS", 0.3);
-const double dropped_share = env("DS", 0.05);
-const double compression_share = env("CS", 0.1);
+constexpr double local_share = 0.2;
+constexpr double radiated_share = 0.3;
+constexpr double dropped_share = 0.2;
+constexpr double compression_share = 0.1;
+
+/// With no more expected fields than this, compression is coarser by a factor, up to a limit.
+constexpr std::size_t few_fields = 4;
+constexpr double polished_gain = 300;
+constexpr double polished_compression = 1e-4;
 
 /// After a miss, each part of the error is aimed at this multiple of the tolerance.
 constexpr double retry_share = 0.2;
@@ -50,13 +54,19 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
   validate_wavenumber(wavenumber);
   validate(options);
   const Rectangle limits = medium.bounds();
-  const double phase = wavenumber * std::max(extent(limits, 0), extent(limits, 1));
+  const double phase = wavenumber * longer_side(limits);
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ", phase,
           "; it must be from ", least_phase, " to ", most_phase, " (are both in the same unit of length?)");
   request_.candidates = candidates(options);
   const Candidate first = request_.candidates[0];
   const double bytes_per_leaf = memory_limit(options) / first.max_leaves;
+  polishes_ = options.solver != Method::dense && !options.expected.empty() && options.expected.size() <= few_fields;
   aim_at(options.tolerance);
+  for (const Incident& incident : options.expected) {
+    if (!std::holds_alternative<PlaneWave>(incident)) {
+      request_.demands.push_back({&incident, incident_size(incident, wavenumber, medium)});
+    }
+  }
 
   if (options.level) {
     require(std::ldexp(phase, -*options.level) <= first.max_kappa_l, "level is ", *options.level,
@@ -65,11 +75,6 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
     if (leaves > first.max_leaves) refuse("more than ", leaves * bytes_per_leaf);
     mesh_ = uniform_mesh(request_, *options.level, options.tolerance);
     return;
-  }
-  for (const Incident& incident : options.expected) {
-    if (!std::holds_alternative<PlaneWave>(incident)) {
-      request_.demands.push_back({&incident, incident_size(incident, wavenumber, medium)});
-    }
   }
   // Where interfaces take most of the leaves, fewer digits cost far less, and are better than none.
   for (;; aim_at(10 * aim_)) {
@@ -84,11 +89,18 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
 
 void Design::aim_at(double tolerance) {
   aim_ = tolerance;
-  threshold_ = compression_share * tolerance;
+  compression_ = compression_share * tolerance;
+  if (polishes_) compression_ = std::max(compression_, std::min(polished_compression, polished_gain * compression_));
   budget_ = {local_share * tolerance, radiated_share * tolerance, dropped_share * tolerance, {}};
 }
 
-double Design::memory() const { return predict_memory(options_.solver, mesh_, request_.wavenumber, threshold_); }
+// The leaves' errors add up like random ones.
+double Design::threshold_for(const Mesh& mesh, double compression) {
+  constexpr double usual_leaves = 400;
+  return compression * std::sqrt(usual_leaves / std::max(usual_leaves, static_cast<double>(mesh.leaves.size())));
+}
+
+double Design::memory() const { return predict_memory(options_.solver, mesh_, request_.wavenumber, threshold()); }
 
 void Design::require_fit() const {
   if (memory() > memory_limit(options_)) refuse("about ", memory());
@@ -104,10 +116,10 @@ void Design::refuse(const char* how_much, double bytes) const {
 bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement, double solver_error) {
   // No single step tightens by more than this: an error so large is not yet proportional to its cause.
   constexpr double largest_step = 1e-4;
-  constexpr double finest_threshold = 1e-15;
+  constexpr double finest_compression = 1e-14;
   const double goal = retry_share * aim_;
   const auto step = [&](double error) { return std::clamp(goal / error, largest_step, 1.0); };
-  const double threshold = std::max(finest_threshold, threshold_ * step(solver_error));
+  const double compression = std::max(finest_compression, compression_ * step(solver_error));
   Budget budget = budget_;
   Mesh mesh = mesh_;
   // While compression hides the mesh's own error, leave the mesh alone.
@@ -128,11 +140,11 @@ bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement, 
     if (!result.mesh) return false;
     mesh = std::move(*result.mesh);
   }
-  if ((!remesh && threshold == threshold_) ||
-      predict_memory(options_.solver, mesh, request_.wavenumber, threshold) > memory_limit(options_)) {
+  if ((!remesh && compression == compression_) ||
+      predict_memory(options_.solver, mesh, request_.wavenumber, threshold_for(mesh, compression)) > memory_limit(options_)) {
     return false;
   }
-  threshold_ = threshold;
+  compression_ = compression;
   budget_ = std::move(budget);
   mesh_ = std::move(mesh);
   return true;

@@ -15,11 +15,14 @@ class Design {
   Design(const Medium& medium, double wavenumber, const Options& options);
 
   const Mesh& mesh() const { return mesh_; }
-  double threshold() const { return threshold_; }
+  double threshold() const { return threshold_for(mesh_, compression_); }
   double memory() const;
 
   /// What this design aims at: the user's tolerance, unless that needs too much memory.
   double aim() const { return aim_; }
+
+  /// For a few incident fields, it is faster to compress coarsely and to polish each solution.
+  bool polishes() const { return polishes_; }
 
   /// Throws `MemoryLimit`, with what to change, unless the design fits.
   void require_fit() const;
@@ -30,18 +33,20 @@ class Design {
 
  private:
   [[noreturn]] void refuse(const char* how_much, double bytes) const;
+  static double threshold_for(const Mesh& mesh, double compression);
   void aim_at(double tolerance);
 
   const Options& options_;
   MeshRequest request_;
   double aim_ = 0;
-  double threshold_ = 0;
+  double compression_ = 0;  ///< the error allowed to all leaves together
+  bool polishes_ = false;
   Budget budget_;
   Mesh mesh_;
 };
 
 /// A measured error is accepted up to this part of the tolerance. The rest is for the incident fields
 /// that were not measured, and for evaluation.
-inline constexpr double accepted_share = 0.7;
+inline constexpr double accepted_share = 0.8;
 
 }  // namespace lipscat::detail

@@ -91,8 +91,14 @@ std::vector<Complex> Solver::solve_density(std::span<const Complex> right_hand_s
   require(result.allFinite(), "the right-hand sides must be finite");
   Matrix density = real_product(system.scheme().pseudoinverse, reshaped(result, nodes, given / nodes));
   density.resize(system.leaves() * system.leaf_unknowns(), result.cols());
-  Matrix field = Matrix::Zero(n, result.cols());
+  // The factorization is accurate for densities as smooth as those of waves, which f need not be.
+  const Matrix g = density;
+  Matrix field(0, result.cols());
   state_->factorization->solve(density, field);
+  field.setZero(n, result.cols());
+  if (!polish(system, *state_->factorization, g, density, field, state_->problem->accuracy)) {
+    throw std::runtime_error("this right-hand side cannot be solved to the tolerance; tighten it");
+  }
   parallel_for(system.leaves(), [&](Index i) {
     result.middleRows(i * nodes, nodes) += node_density(system, i, field.middleRows(i * nodes, nodes));
   });

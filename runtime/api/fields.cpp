@@ -13,7 +13,7 @@ namespace {
 using namespace detail;
 
 /// Far fields and node values are summed to this part of the tolerance.
-constexpr double summation_share = 1e-3;
+constexpr double far_field_share = 1e-3;
 
 /// Calls `work(part, first)` on groups of the solution's columns, few enough that the memory for
 /// `values_per_field` numbers each stays bounded.
@@ -61,7 +61,7 @@ Matrix far_field_about(const Problem& problem, const Solution& solution, std::sp
   Matrix values(angles.size(), solution.density.cols());
   in_batches(solution, angles.size(), [&](const Solution& part, Index first) {
     values.middleCols(first, part.density.cols()) =
-        Summation(system.potential(), {system.tree().boxes(), part.density}, summation_share * problem.accuracy)
+        Summation(system.potential(), {system.tree().boxes(), part.density}, far_field_share * problem.accuracy)
             .fourier(angles, origin);
   });
   return values * std::polar(1 / std::sqrt(8 * pi * problem.wavenumber), pi / 4);
@@ -175,7 +175,7 @@ std::vector<Complex> Fields::density() const {
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
   const System& system = *problem.system;
-  Matrix values = summed_field(system, state_->solution, summation_share * problem.accuracy);
+  Matrix values = summed_field(system, state_->solution, far_field_share * problem.accuracy);
   parallel_for(system.leaves(), [&](Index i) {
     auto own = values.middleRows(i * system.leaf_nodes(), system.leaf_nodes());
     own = node_density(system, i, own) / std::pow(system.mesh().frame.size, 2);
@@ -184,6 +184,16 @@ std::vector<Complex> Fields::density() const {
 }
 
 std::vector<double> Fields::error_estimates() const { return state_->errors; }
+
+std::vector<double> Fields::error_estimates(std::span<const Point> points) const {
+  const Problem& problem = *state_->problem;
+  const double share = share_at(*problem.system, problem.measurement, to_root(problem, points));
+  std::vector<double> errors = state_->errors;
+  // A field that the mesh does not resolve has its error in other places than the measured one.
+  const double usual = std::max(problem.options.tolerance, problem.measurement.error);
+  for (double& error : errors) error *= error <= usual ? share : 1;
+  return errors;
+}
 
 bool Fields::tolerance_met() const {
   const Problem& problem = *state_->problem;

@@ -76,7 +76,9 @@ Solution hardest_trials(const Problem& problem, const Factorization& factorizati
   if (first_source < std::ssize(each) && std::all_of(chosen.begin(), chosen.end(), is_plane)) {
     chosen.push_back(worst(&Indicators::tail, each.begin() + first_source));
   }
-  return trials.columns(chosen);
+  Solution hardest = trials.columns(chosen);
+  if (problem.polishes) polish(*problem.system, factorization, hardest, problem.accuracy);
+  return hardest;
 }
 
 }  // namespace
@@ -104,10 +106,11 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
     state->factorization.reset();
     problem.system.reset();
     problem.system = std::make_unique<System>(problem.medium, wavenumber, design.mesh(),
-                                              *find_table(design.mesh().order, options.nodes), design.threshold());
+                                              *find_table(design.mesh().order, options.nodes), design.aim());
     const System& system = *problem.system;
     problem.summary = describe(design, options);
     problem.accuracy = design.aim();
+    problem.polishes = design.polishes();
     total.mesh_seconds += watch.lap();
     total.factor_flops -= call.flops();
     state->factorization = factor(options.solver, system, design.threshold());
@@ -152,7 +155,12 @@ Fields Solver::solve(std::span<const Incident> incident) const {
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
   Solution solution = solve_sized(problem, *state_->factorization, incident, problem.system->needs_node_values());
+  const bool converged = !problem.polishes || polish(*problem.system, *state_->factorization, solution, problem.accuracy);
   std::vector<double> errors = infer_errors(*problem.system, solution, problem.measurement);
+  if (!converged) {
+    const double left = solver_error(*problem.system, *state_->factorization, solution, problem.accuracy);
+    for (double& error : errors) error = std::max(error, left);
+  }
   return Fields(std::make_shared<Fields::State>(Fields::State{state_->problem, std::move(solution), std::move(errors)}), problem.accuracy);
 }
 

@@ -17,6 +17,7 @@ struct Problem {
   Measurement measurement;
   Summary summary;
   double accuracy = 0;  ///< to which fields are evaluated
+  bool polishes = false;
 };
 
 /// Checks the points, and takes them to units of the root.

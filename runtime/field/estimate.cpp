@@ -13,7 +13,7 @@ namespace lipscat::detail {
 namespace {
 
 /// Summation must be this much better than the error that it measures.
-constexpr double summation_share = 1e-2;
+constexpr double measuring_share = 1e-2;
 
 /// The error of the error needs few digits.
 constexpr double defect_accuracy = 1e-3;
@@ -22,6 +22,10 @@ constexpr double defect_accuracy = 1e-3;
 /// field's error.
 constexpr double gradient_slack = 10;
 constexpr double far_field_slack = 5;
+
+/// Dropped leaves are not measured. The mesh bounds their effect as if they all scattered in phase,
+/// of which this much is typical.
+constexpr double dropped_coherence = 0.15;
 
 /// The largest magnitude, or infinity if any is not a number.
 template <typename Values>
@@ -73,6 +77,15 @@ auto part(Dense& matrix, Index box, Index size) {
   return matrix.middleRows(box * size, size);
 }
 
+/// Solves in place, and returns the solution's potential at the nodes. The factorization's own would
+/// be poor where the contrast is weak.
+Matrix respond(const System& system, const Factorization& factorization, Matrix& density) {
+  Matrix none(0, density.cols());
+  factorization.solve(density, none);
+  const std::vector<Box>& boxes = system.tree().boxes();
+  return Summation(system.potential(), {boxes, density}, defect_accuracy).on_boxes(boxes);
+}
+
 /// The worst error in the far field of the columns of `density`, whose errors are `change`.
 double far_field_error(const System& system, const Matrix& density, const Matrix& change) {
   Matrix both(density.rows(), 2 * density.cols());
@@ -115,7 +128,7 @@ Measurement measure_error(const System& system, const Factorization& factorizati
   const FineMesh fine(system);
   const Matrix field = incident_on_boxes(system, solution.incident, fine.boxes()) +
                        Summation(system.potential(), {system.tree().boxes(), solution.density},
-                                 summation_share * tolerance).on_boxes(fine.boxes());
+                                 measuring_share * tolerance).on_boxes(fine.boxes());
 
   // Evaluation sharpens rough leaves, so what the user sees has a smaller residual there. If there
   // are any, that residual takes a second set of columns.
@@ -146,10 +159,9 @@ Measurement measure_error(const System& system, const Factorization& factorizati
       part(correction, i, unknowns) += real_product(scheme.to_child[k], own, Transposed::left) / 4;
     }
   });
-  Matrix response = Matrix::Zero(solution.field.rows(), n);
-  factorization.solve(correction, response);
+  const Matrix response = respond(system, factorization, correction);
 
-  // For each leaf: the whole error, its local and its radiated part, and the field's size.
+  // For each leaf: the whole error, its radiated part, the field's size, and its error.
   Eigen::Array4Xd errors = Eigen::Array4Xd::Zero(4, system.leaves());
   parallel_for(system.leaves(), [&](Index i) {
     for (int k = 0; k < 4; ++k) {
@@ -164,7 +176,7 @@ Measurement measure_error(const System& system, const Factorization& factorizati
         const Index low = tables::basis_size(scheme.order / 4 + 1);
         const Matrix broad = real_product(scheme.basis.leftCols(low), real_product(scheme.pseudoinverse.topRows(low), smooth.col(j)));
         const double radiated = std::min(whole, peak(broad) / size);
-        errors.col(i) = errors.col(i).max(Eigen::Array4d(whole, whole - radiated, radiated, peak(u) / size));
+        errors.col(i) = errors.col(i).max(Eigen::Array4d(whole, radiated, peak(u) / size, peak(error) / size));
       }
     }
   });
@@ -172,12 +184,13 @@ Measurement measure_error(const System& system, const Factorization& factorizati
   Measurement result;
   for (Index i = 0; i < system.leaves(); ++i) {
     result.error = std::max(result.error, errors(0, i));
-    result.local.push_back(errors(1, i));
-    result.radiated = std::max(result.radiated, errors(2, i));
-    if (!leaves[i].rough) result.smooth_local = std::max(result.smooth_local, errors(1, i));
+    result.local.push_back(errors(0, i) - errors(1, i));
+    result.value.push_back(errors(3, i));
+    result.radiated = std::max(result.radiated, errors(1, i));
+    if (!leaves[i].rough) result.smooth_local = std::max(result.smooth_local, result.local.back());
   }
   const double far = far_field_error(system, solution.density, change + correction) / far_field_slack;
-  const double dropped = system.mesh().dropped_error * std::max(1.0, peak(errors.row(3)));
+  const double dropped = dropped_coherence * system.mesh().dropped_error * std::sqrt(std::max(1.0, peak(errors.row(2))));
   result.radiated = std::max({result.radiated, far, dropped});
   result.error = std::max(result.error, result.radiated);
   for (const Indicators& each : indicators(system, solution)) {
@@ -188,12 +201,22 @@ Measurement measure_error(const System& system, const Factorization& factorizati
 
 double solver_error(const System& system, const Factorization& factorization, const Solution& solution,
                     double tolerance) {
-  Matrix residual = system.apply_contrast(0, summed_field(system, solution, summation_share * tolerance)) - solution.density;
-  Matrix error = Matrix::Zero(solution.field.rows(), residual.cols());
-  factorization.solve(residual, error);
+  Matrix residual = system.apply_contrast(0, summed_field(system, solution, measuring_share * tolerance)) - solution.density;
+  const Matrix error = respond(system, factorization, residual);
   double worst = 0;
   for (Index j = 0; j < error.cols(); ++j) worst = std::max(worst, peak(error.col(j)) / solution.sizes[j]);
   return worst;
+}
+
+double share_at(const System& system, const Measurement& measurement, std::span<const Point> points) {
+  if (system.leaves() == 0 || !(measurement.error > 0) || std::isinf(measurement.error)) return 1;
+  double worst = measurement.radiated;
+  for (const Point point : points) {
+    for (const int leaf : system.tree().leaves_around({}, inflated({point, point}, Box{max_level}.size()))) {
+      worst = std::max(worst, measurement.value[leaf]);
+    }
+  }
+  return worst / measurement.error;
 }
 
 std::vector<double> infer_errors(const System& system, const Solution& solution,

@@ -17,6 +17,7 @@ struct Measurement {
   double error = 0;
   double radiated = 0;         ///< the part that is felt throughout the medium and beyond
   std::vector<double> local;   ///< for each leaf, the part that it causes within itself
+  std::vector<double> value;   ///< for each leaf, the error of the field there, gradient aside
   double smooth_local = 0;     ///< the largest of those on a leaf that is not rough
   Indicators measured;         ///< the largest among the measured solutions
 };
@@ -28,6 +29,9 @@ Measurement measure_error(const System& system, const Factorization& factorizati
 /// The part of that error which comes from compression and rounding.
 double solver_error(const System& system, const Factorization& factorization, const Solution& solution,
                     double tolerance);
+
+/// The error of the field at the points, in units of the root, as a fraction of the whole error.
+double share_at(const System& system, const Measurement& measurement, std::span<const Point> points);
 
 /// The error of each column, inferred from a measurement on the same system.
 std::vector<double> infer_errors(const System& system, const Solution& solution,

@@ -80,7 +80,7 @@ class Sharpener {
   bool matters(const Box& box, const BoxContrast& contrast, double amplitude) const {
     const double scale = box.size() / system_.scheme().order;
     const double residual = amplitude * contrast.roughness;
-    const double slope = 10 * std::max(system_.wavenumber(), std::min(1.0, system_.strength()));
+    const double slope = 10 * std::max(system_.wavenumber(), std::min(1.0, system_.weights().typical()));
     return box.level < max_level &&
            residual * scale * (gradient_ ? 1 / slope : scale) > sharpening_share * tolerance_;
   }

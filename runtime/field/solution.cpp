@@ -1,5 +1,7 @@
 #include "field/solution.hpp"
 
+#include <algorithm>
+
 #include "numerics/parallel.hpp"
 
 namespace lipscat::detail {
@@ -58,6 +60,44 @@ Solution solve_for(const System& system, const Factorization& factorization,
     factorization.solve(density, field);
   }
   return solution;
+}
+
+bool polish(const System& system, const Factorization& factorization, const Matrix& g, Matrix& density,
+            Matrix& field, double accuracy) {
+  constexpr int max_steps = 30;
+  // The density's error is measured in L², and the field's is wanted at every point.
+  constexpr double margin = 0.01;
+  // The first step does better than later ones, whose residuals are rougher.
+  constexpr double best_rate = 0.03;
+  const std::vector<Box>& boxes = system.tree().boxes();
+  RealVector sides(density.rows());
+  for (Index i = 0; i < sides.size(); ++i) sides[i] = boxes[i / system.leaf_unknowns()].size();
+  const auto norms = [&](const Matrix& c) { return RealVector((sides.asDiagonal() * c).colwise().norm()); };
+  const RealVector sizes = norms(density).cwiseMax(std::numeric_limits<double>::min());
+
+  Matrix change = density;
+  double previous = 1;
+  for (int step = 0; step < max_steps && density.size() > 0; ++step) {
+    field += Summation(system.potential(), {boxes, change}, std::min(1e-3, margin * accuracy / previous)).on_boxes(boxes);
+    change = system.apply_contrast(0, field) - density;
+    if (g.rows() > 0) change += g;
+    Matrix potential = Matrix::Zero(field.rows(), field.cols());
+    factorization.solve(change, potential);
+    density += change;
+    const double size = norms(change).cwiseQuotient(sizes).maxCoeff();
+    const bool converged = size * std::clamp(size / previous, best_rate, 1.0) <= margin * accuracy;
+    if (converged || !(size < previous) || step + 1 == max_steps) {
+      field += potential;
+      return converged || size <= accuracy;
+    }
+    previous = size;
+  }
+  return true;
+}
+
+bool polish(const System& system, const Factorization& factorization, Solution& solution, double accuracy) {
+  solution.field = incident_on_boxes(system, solution.incident, system.tree().boxes());
+  return polish(system, factorization, Matrix(), solution.density, solution.field, accuracy);
 }
 
 Matrix summed_field(const System& system, const Solution& solution, double accuracy) {

@@ -19,6 +19,15 @@ struct Solution {
 Solution solve_for(const System& system, const Factorization& factorization,
                    std::span<const Incident> incident, std::vector<double> sizes, bool with_field);
 
+/// Removes the error of compression by iterative refinement, with W summed to full `accuracy`. On
+/// entry `density` nearly solves c = g + B (field + W c); on return it does, and W c has been added
+/// to `field`. A `g` without rows stands for zero. Returns whether that converged.
+bool polish(const System& system, const Factorization& factorization, const Matrix& g, Matrix& density,
+            Matrix& field, double accuracy);
+
+/// The same for a solution, which then has its field at the nodes.
+bool polish(const System& system, const Factorization& factorization, Solution& solution, double accuracy);
+
 /// The incident fields at the nodes of each box.
 Matrix incident_on_boxes(const System& system, std::span<const Incident> incident,
                          std::span<const Box> boxes);

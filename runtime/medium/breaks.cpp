@@ -113,14 +113,14 @@ std::vector<double> partition(std::vector<double> places, double widest, double 
 }
 
 std::vector<LineBreaks> find_breaks(const Window& window, int axis, std::span<const double> across,
-                                    double tolerance) {
+                                    double tolerance, double zoom) {
   const double inset = window.inset();
   std::vector<LineBreaks> lines(across.size());
   std::vector<Piece> pieces;
   for (int i = 0; i < std::ssize(across); ++i) {
     LineBreaks& line = lines[i];
     line.interfaces = window.breaks(axis, across[i]);
-    line.all = partition(line.interfaces, window.feature_spacing(axis) / test_gap, inset);
+    line.all = partition(line.interfaces, window.feature_spacing(axis) / (zoom * test_gap), inset);
     for (std::size_t k = 1; k < line.all.size(); ++k) {
       pieces.push_back({i, line.all[k - 1] + inset, line.all[k] - inset});
     }

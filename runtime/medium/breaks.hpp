@@ -14,9 +14,9 @@ struct LineBreaks {
 };
 
 /// The breaks on the lines along `axis` at each of `across`. `tolerance` bounds the error in the
-/// integral over a piece. All lines advance together, so that a function is called with many points.
+/// integral over a piece. The search is `zoom` times finer than the one that finds features. All lines advance together, so that a function is called with many points.
 std::vector<LineBreaks> find_breaks(const Window& window, int axis, std::span<const double> across,
-                                    double tolerance);
+                                    double tolerance, double zoom = 1);
 
 /// Sorts `places`, adds both ends, and cuts the gaps evenly so that none is wider than `widest`.
 std::vector<double> partition(std::vector<double> places, double widest, double inset);

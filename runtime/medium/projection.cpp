@@ -16,6 +16,9 @@ constexpr double line_gap = 0.07;
 /// Halving stops after this many, which a few tangent points and corners never need.
 constexpr int max_halvings = 300;
 
+/// Near a tangent point, halving converges quickly only with a rule of high order.
+constexpr std::size_t points_once_halved = 20;
+
 /// The length of the range that holds the interfaces on the square's edges, along `axis`.
 double spread(const std::array<std::vector<LineBreaks>, 2>& edges, int axis) {
   std::vector<double> places;
@@ -45,8 +48,8 @@ const Quadrature& ContrastProjector::rule(const Window& window, double from, dou
 
 /// Entry (a, i) is ∫ q L_a along line i.
 Matrix ContrastProjector::line_moments(const Window& window, int axis,
-                                       std::span<const double> across, double tolerance) const {
-  const std::vector<LineBreaks> lines = find_breaks(window, axis, across, tolerance);
+                                       std::span<const double> across, double tolerance, double zoom) const {
+  const std::vector<LineBreaks> lines = find_breaks(window, axis, across, tolerance, zoom);
   std::vector<Point> points;
   std::vector<double> places;
   std::vector<double> weights;
@@ -84,6 +87,11 @@ Matrix ContrastProjector::project(const Window& window, double tolerance) const 
       find_breaks(window, 0, ends, inner_tolerance), find_breaks(window, 1, ends, inner_tolerance)};
   const int outer = spread(edges, 0) >= spread(edges, 1) ? 0 : 1;
 
+  // A small feature that is wholly inside has tangents to the lines, where its chords become short.
+  // The finer search is kept to squares that are small enough for it to be cheap.
+  const bool enclosed = spread(edges, outer) == 0;
+  const double zoom = enclosed ? std::clamp(128 * window.feature_spacing(0), 1.0, 6.0) : 1;
+
   std::vector<double> cuts = window.turning_places(outer);
   for (const LineBreaks& edge : edges[outer]) {
     cuts.insert(cuts.end(), edge.interfaces.begin(), edge.interfaces.end());
@@ -93,14 +101,16 @@ Matrix ContrastProjector::project(const Window& window, double tolerance) const 
   for (std::size_t k = 1; k < cuts.size(); ++k) panels.emplace_back(cuts[k - 1], cuts[k]);
 
   Matrix sum = Matrix::Zero(degrees_, degrees_);  // (inner degree, outer degree)
-  const std::size_t max_panels = panels.size() + std::size_t{2} * max_halvings;
+  const std::size_t uncut = panels.size();
+  const std::size_t max_panels = uncut + std::size_t{2} * max_halvings;
   for (std::size_t k = 0; k < panels.size(); ++k) {
     const auto [from, to] = panels[k];
     const double width = to - from;
-    const Quadrature& gauss = rule(window, from, to, 2 * degrees_);
+    const Quadrature& usual = rule(window, from, to, 2 * degrees_);
+    const Quadrature& gauss = k < uncut ? usual : rules_[std::max(usual.nodes.size(), points_once_halved)];
     std::vector<double> across = gauss.nodes;
     for (double& place : across) place = from + width * (place + 0.5);
-    Matrix moments = line_moments(window, 1 - outer, across, inner_tolerance);
+    Matrix moments = line_moments(window, 1 - outer, across, inner_tolerance, zoom);
 
     const RealMatrix tail = legendre_projection(gauss, static_cast<int>(across.size())).bottomRows(2);
     const double error = width * product_by_real(moments.topRows(2), tail, Transposed::right).norm();

@@ -17,7 +17,7 @@ class ContrastProjector {
  private:
   const Quadrature& rule(const Window& window, double from, double to, int degree) const;
   Matrix line_moments(const Window& window, int axis, std::span<const double> across,
-                      double tolerance) const;
+                      double tolerance, double zoom) const;
 
   int degrees_;
   std::vector<Quadrature> rules_;  ///< by their number of points

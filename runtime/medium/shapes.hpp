@@ -1,6 +1,7 @@
 // What meshing and integration need to know about a region. A new shape starts here.
 #pragma once
 
+#include <algorithm>
 #include <lipscat/geometry.hpp>
 
 namespace lipscat::detail {
@@ -10,6 +11,7 @@ inline double coordinate(Point point, int axis) { return axis == 0 ? point.x : p
 inline double extent(const Rectangle& r, int axis) {
   return coordinate(r.upper, axis) - coordinate(r.lower, axis);
 }
+inline double longer_side(const Rectangle& r) { return std::max(extent(r, 0), extent(r, 1)); }
 inline Point center(const Rectangle& r) {
   return {(r.lower.x + r.upper.x) / 2, (r.lower.y + r.upper.y) / 2};
 }

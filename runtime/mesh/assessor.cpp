@@ -12,11 +12,14 @@ namespace {
 /// A typical size of the Green's function across a medium.
 constexpr double green = 0.1;
 
+/// The residual of a jump reaches to far higher degrees than the nodes' own, and is smoothed more.
+constexpr double interface_share = 0.02;
+
 /// Without the Gauss weights, about this part of the residual is not orthogonal to smooth fields.
 constexpr double unweighted_leak = 0.02;
 
 /// Differences below this, relative to the contrast, are rounding noise.
-constexpr double noise = 2e-14;
+constexpr double contrast_noise = 2e-14;
 
 /// The Clenshaw-Curtis rule with `intervals` + 1 points, for an even number of intervals.
 Quadrature clenshaw_curtis(int intervals) {
@@ -51,16 +54,22 @@ Assessor::Assessor(const Medium& medium, double wavenumber, std::span<const Dema
       witnesses_(clenshaw_curtis(2 * (3 * order / 4) + 2)),
       to_witnesses_(interpolation(nodes_.nodes, witnesses_.nodes)) {}
 
-/// The size of the interpolant's part that lies beyond the basis.
-double Assessor::tail(const Matrix& values) const {
+/// The size of the interpolant's part that lies beyond the basis. Raises `spectrum` to the sizes
+/// of its degrees within the basis.
+double Assessor::tail(const Matrix& values, Spectrum& spectrum) const {
   const Matrix coefficients = on_both_axes(projection_, projection_, values);
+  for (int degree = 0; degree < order_; ++degree) {
+    double shell = 0;
+    for (int b = 0; b <= degree; ++b) shell += std::norm(coefficients(degree - b, b));
+    spectrum[degree] = std::max(spectrum[degree], static_cast<float>(std::sqrt(shell)));
+  }
   double sum = 0;
   for (int b = 1; b < order_; ++b) sum += coefficients.col(b).tail(b).squaredNorm();
-  return std::max(0.0, std::sqrt(sum) - noise * std::abs(coefficients(0, 0)));
+  return std::max(0.0, std::sqrt(sum) - contrast_noise * std::abs(coefficients(0, 0)));
 }
 
 /// The same for `values` times a plane wave along a diagonal, the hardest direction.
-double Assessor::wave_tail(const Matrix& values, double phase) const {
+double Assessor::wave_tail(const Matrix& values, double phase, Spectrum& spectrum) const {
   Vector wave(order_);
   for (int i = 0; i < order_; ++i) {
     wave[i] = std::polar(1.0, phase * nodes_.nodes[i] / std::numbers::sqrt2);
@@ -71,10 +80,10 @@ double Assessor::wave_tail(const Matrix& values, double phase) const {
     rising.col(j) = values.col(j).cwiseProduct(wave) * wave[j];
     falling.col(j) = values.col(j).cwiseProduct(wave) * std::conj(wave[j]);
   }
-  return std::max(tail(rising), tail(falling));
+  return std::max(tail(rising, spectrum), tail(falling, spectrum));
 }
 
-double Assessor::demand_tail(Point center, double size) const {
+double Assessor::demand_tail(Point center, double size, Spectrum& spectrum) const {
   // From farther than this, in box sizes, a point source is no harder than a plane wave.
   constexpr double reach = 2;
   double worst = 0;
@@ -84,7 +93,7 @@ double Assessor::demand_tail(Point center, double size) const {
       continue;
     }
     const Vector values = incident_on_grid(*demand.field, wavenumber_, center, size, nodes_.nodes);
-    worst = std::max(worst, tail(reshaped(values, order_, order_)) / demand.size);
+    worst = std::max(worst, tail(reshaped(values, order_, order_) / demand.size, spectrum));
   }
   return worst;
 }
@@ -104,7 +113,7 @@ Assessor::Misfit Assessor::witness(const Window& window, const Matrix& values,
     for (Index i = 0; i < exact.rows(); ++i) {
       const double weight = witnesses_.weights[i] * witnesses_.weights[j];
       const Complex error = exact(i, j) - fitted(i, j);
-      const double size = std::sqrt(std::norm(exact(i, j)));
+      const double size = std::sqrt(std::max(std::norm(exact(i, j)), std::norm(fitted(i, j))));
       mean += weight * error;
       misfit.rms += weight * std::norm(error);
       misfit.largest = std::max(misfit.largest, std::norm(error));
@@ -113,7 +122,7 @@ Assessor::Misfit Assessor::witness(const Window& window, const Matrix& values,
       result.phase = std::max(result.phase, std::norm(1.0 + exact(i, j)));
     }
   }
-  const double floor = (noise + 100 * window.inset()) * result.strength;
+  const double floor = (contrast_noise + 100 * window.inset()) * result.strength;
   const auto above_noise = [](double size, double level) { return std::max(0.0, size - level); };
   return {above_noise(std::sqrt(misfit.largest), floor), above_noise(std::sqrt(misfit.rms), floor),
           above_noise(std::abs(mean), floor)};
@@ -157,11 +166,16 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   result.scattering *= green * kl * kl;
   result.phase = kl * std::sqrt(std::sqrt(std::max(result.phase, 1.0)));
 
-  const double demand = demand_tail(center, size);
-  const double density_tail = wave_tail(values, result.phase) + misfit.rms;
+  Spectrum field = {};
+  const double demand = demand_tail(center, size, field);
+  const double density_tail = wave_tail(values, result.phase, result.spectrum) + misfit.rms;
   const double response = kl * kl * smoothing(order_);
-  const double field_tail =
-      wave_tail(Matrix::Ones(order_, order_), result.phase) + response * density_tail;
+  const double wave = wave_tail(Matrix::Ones(order_, order_), result.phase, field);
+  const double field_tail = wave + response * density_tail;
+  const double unseen = result.cut && misfit.rms == 0 ? result.strength : misfit.rms;
+  for (int degree = 0; degree < order_; ++degree) {
+    result.spectrum[degree] = static_cast<float>(std::max<double>({result.spectrum[degree], result.strength * field[degree], unseen}));
+  }
   // The local error varies on the scale of the nodes; the gradient may be ten times less accurate.
   const double slope = std::max(result.phase, kl * kl * result.strength / 4);
   const double steepness = std::max(1.0, 2 * order_ / (10 * slope));
@@ -172,7 +186,7 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   result.sampled = {response * (steepness * density_tail + source),
                     green * kl * kl * (radiated + misfit.mean + leak * density_tail)};
   result.integrated = {response * (steepness * result.strength * field_tail + source),
-                       green * kl * kl * radiated};
+                       green * kl * kl * (density_tail * (wave + interface_share * response * density_tail) + source / order_)};
   return result;
 }
 

@@ -22,6 +22,7 @@ struct Assessment {
   double filled = 0;         ///< the fraction of the box where q is not negligible beside `strength`
   double misfit = 0;         ///< the largest difference between q and its interpolant
   bool cut = false;          ///< a known interface passes through
+  Spectrum spectrum = {};
   Effect sampled;            ///< if q is sampled at the nodes
   Effect integrated;         ///< if q is integrated
 };
@@ -54,9 +55,9 @@ class Assessor {
   Misfit witness(const Window& window, const Matrix& values, Assessment& result) const;
   void scan_for_features(const Window& window, const Matrix& values, Misfit& misfit,
                          Assessment& result) const;
-  double tail(const Matrix& values) const;
-  double wave_tail(const Matrix& values, double phase) const;
-  double demand_tail(Point center, double size) const;
+  double tail(const Matrix& values, Spectrum& spectrum) const;
+  double wave_tail(const Matrix& values, double phase, Spectrum& spectrum) const;
+  double demand_tail(Point center, double size, Spectrum& spectrum) const;
 
   const Medium& medium_;
   double wavenumber_;

@@ -1,28 +1,78 @@
 #include "mesh/clusters.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace lipscat::detail {
 
+namespace {
+
+/// The leaves whose centre lies below `place` along `axis` go to one side.
+struct Cut {
+  int axis = 0;
+  double place = 0;
+  double cost = HUGE_VAL;
+};
+
+/// What a leaf adds to the rank of a cut that it touches: less where the contrast is weak.
+double rank_share(const Leaf& leaf, double strongest) {
+  constexpr double digits = 8;
+  if (leaf.strength == 0) return 0.1;
+  // Whole steps keep clusters of like leaves alike.
+  return std::max(0.1, 1 - 2 * std::floor(std::log10(strongest / leaf.strength) / 2) / digits);
+}
+
+/// The line along leaves' edges that few leaves touch and that parts the rest evenly.
+Cut best_cut(std::span<const Leaf> leaves) {
+  // A leaf that the line passes through meets the other side along two more edges.
+  constexpr double straddling = 4;
+  struct Line {
+    double entering = 0;  ///< the shares of the leaves that start here
+    double leaving = 0;   ///< and of those that end here
+    int centres = 0;
+  };
+  double strongest = 0;
+  for (const Leaf& leaf : leaves) strongest = std::max(strongest, leaf.strength);
+  Cut best;
+  for (const int axis : {1, 0}) {
+    std::map<double, Line> lines;
+    for (const Leaf& leaf : leaves) {
+      const double share = rank_share(leaf, strongest);
+      const Rectangle r = leaf.box.rectangle();
+      lines[coordinate(r.lower, axis)].entering += share;
+      lines[coordinate(r.upper, axis)].leaving += share;
+      ++lines[coordinate(leaf.box.center(), axis)].centres;
+    }
+    double across = 0;
+    double below = 0;
+    for (const auto& [place, line] : lines) {
+      across -= line.leaving;
+      const double part = below / static_cast<double>(leaves.size());
+      const double balance = std::pow(4 * part * (1 - part), 2);
+      const double cost = (1 + line.entering + line.leaving + straddling * across) / balance;
+      // Rounding must not break ties, or equal clusters would be cut differently.
+      if (line.entering + line.leaving > 0 && cost < 0.999 * best.cost) best = {axis, place, cost};
+      across += line.entering;
+      below += line.centres;
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
 ClusterTree::ClusterTree(std::vector<Leaf>& leaves) {
-  if (!leaves.empty()) build(leaves, 0, Box{}, 1);
+  if (!leaves.empty()) build(leaves, 0);
   for (const Leaf& leaf : leaves) boxes_.push_back(leaf.box);
 }
 
-/// Splits the leaves within `box` along `axis`, or further down if they all lie on one side.
-int ClusterTree::build(std::span<Leaf> leaves, int first, Box box, int axis) {
+int ClusterTree::build(std::span<Leaf> leaves, int first) {
   Cluster cluster{first, static_cast<int>(leaves.size()), {-1, -1}, 0, leaves[0].box.rectangle()};
   if (!cluster.is_leaf()) {
-    const auto is_lower = [&](const Leaf& leaf) {
-      return coordinate(leaf.box.center(), axis) < coordinate(box.center(), axis);
-    };
-    const auto lower = std::partition(leaves.begin(), leaves.end(), is_lower) - leaves.begin();
-    const auto descend = [&](std::span<Leaf> part, Index offset) {
-      const Box next = axis == 1 ? box : box.child(box.child_toward(part[0].box.center()));
-      return build(part, first + static_cast<int>(offset), next, 1 - axis);
-    };
-    if (lower == 0 || lower == cluster.count) return descend(leaves, 0);
-    cluster.children = {descend(leaves.first(lower), 0), descend(leaves.subspan(lower), lower)};
+    const Cut cut = best_cut(leaves);
+    const auto is_lower = [&](const Leaf& leaf) { return coordinate(leaf.box.center(), cut.axis) < cut.place; };
+    const auto lower = static_cast<int>(std::partition(leaves.begin(), leaves.end(), is_lower) - leaves.begin());
+    cluster.children = {build(leaves.first(lower), first), build(leaves.subspan(lower), first + lower)};
     const Cluster& a = clusters_[cluster.children[0]];
     const Cluster& b = clusters_[cluster.children[1]];
     cluster.height = 1 + std::max(a.height, b.height);

@@ -9,7 +9,7 @@
 
 namespace lipscat::detail {
 
-/// A run of leaves: those of a box of the quad-tree, or of its lower or upper half.
+/// A run of leaves. Its two children lie on either side of a line.
 struct Cluster {
   int first = 0;
   int count = 0;
@@ -40,7 +40,7 @@ class ClusterTree {
   Indices leaves_around(const Cluster& cluster, const Rectangle& window) const;
 
  private:
-  int build(std::span<Leaf> leaves, int first, Box box, int axis);
+  int build(std::span<Leaf> leaves, int first);
 
   std::vector<Cluster> clusters_;
   std::vector<Indices> by_height_;

@@ -1,6 +1,7 @@
 // The quad-tree's leaves. From here on, lengths are in units of the root square, which is [0, 1]².
 #pragma once
 
+#include <array>
 #include <compare>
 #include <cstdint>
 
@@ -58,10 +59,14 @@ struct Frame {
   Point from_user(Point p) const { return {(p.x - origin.x) / size, (p.y - origin.y) / size}; }
 };
 
+/// The expected size of q times the field in each total degree, for a field of unit size.
+using Spectrum = std::array<float, 20>;
+
 struct Leaf {
   Box box;
   bool rough = false;   ///< the contrast must be integrated here, not sampled
   double strength = 0;  ///< the largest |q| seen
+  Spectrum spectrum = {};
 };
 
 /// Leaves that touch differ by at most one level. Those where the contrast vanishes are left out.

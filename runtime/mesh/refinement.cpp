@@ -77,6 +77,15 @@ class Refiner {
     return static_cast<double>(count) > leaves_needed_ / 10;
   }
 
+  /// Whether the leaves are mostly so far within the budget, or so small, that a lower order may do.
+  bool order_is_spare() const {
+    constexpr double loose_budget = 1e-5;
+    const auto count = std::count_if(cells_.begin(), cells_.end(), [&](const auto& entry) {
+      return !negligible(entry.first, entry.second) && entry.second.assessment.phase < order() / 6.0;
+    });
+    return budget_.local > loose_budget || static_cast<double>(count) > leaves_needed_ / 4;
+  }
+
   /// The leaves, less the weakest, as many as the budget allows to be dropped.
   Mesh mesh() const {
     std::multimap<double, Box> by_scattering;
@@ -89,7 +98,7 @@ class Refiner {
         mesh.dropped_error += scattering;
         continue;
       }
-      mesh.leaves.push_back({box, cell.rough(budget_, box), cell.assessment.strength});
+      mesh.leaves.push_back({box, cell.rough(budget_, box), cell.assessment.strength, cell.assessment.spectrum});
       mesh.local_error = std::max(mesh.local_error, cell.effect(budget_, box).local);
       mesh.radiated_error += cell.effect(budget_, box).radiated / weakness_;
     }
@@ -159,16 +168,18 @@ class Refiner {
     return boxes;
   }
 
-  /// The leaves that touch one that is finer by two levels or more.
+  /// The leaves that touch one that is finer by two levels or more. Beside an interface that goes for
+  /// empty ones too: they may hold a sliver that their own samples missed.
   std::vector<Box> unbalanced() const {
     std::vector<Box> boxes;
     for (const auto& [box, cell] : cells_) {
       if (negligible(box, cell)) continue;
+      const bool hidden = cell.rough(budget_, box) && !cell.assessment.cut;
       for (int corner = 0; corner < 4; ++corner) {
         const Point outside = box.from_local({2.0 * (corner % 2) - 1, corner < 2 ? -1.0 : 1.0});
         for (int level = box.level - 2; level > 0; --level) {
           const auto found = cells_.find(Box::around(outside, level));
-          if (found != cells_.end() && !negligible(found->first, found->second)) {
+          if (found != cells_.end() && (hidden || !negligible(found->first, found->second))) {
             boxes.push_back(found->first);
           }
         }
@@ -227,8 +238,6 @@ class Refiner {
   std::map<Box, Cell> cells_;
 };
 
-double longer_side(const Rectangle& r) { return std::max(extent(r, 0), extent(r, 1)); }
-
 }  // namespace
 
 MeshResult adaptive_mesh(const MeshRequest& request, const Budget& budget) {
@@ -258,7 +267,8 @@ MeshResult adaptive_mesh(const MeshRequest& request, const Budget& budget) {
         improved = true;
       }
     }
-    if (!improved && (best || !result.interfaces_dominate)) break;
+    // A lower order needs more leaves, unless their size is set by something other than smoothness.
+    if (best ? !improved || !best->order_is_spare() : !result.interfaces_dominate) break;
   }
   if (!best) return result;
   if (best->refine(max_leaves, true)) result.mesh = best->mesh();
@@ -275,20 +285,21 @@ Mesh uniform_mesh(const MeshRequest& request, int level, double tolerance) {
   // Smooth leaves are sampled however coarse they are, as in the paper. A high order tells them
   // from those with an interface.
   constexpr int discerning_order = 12;
-  const Assessor assessor(request.medium, request.wavenumber, {}, discerning_order, NodeFamily::gauss);
+  const Assessor discerning(request.medium, request.wavenumber, {}, discerning_order, NodeFamily::gauss);
+  const Assessor assessor(request.medium, request.wavenumber, request.demands, order, request.family);
   const Index side = Index{1} << level;
   mesh.leaves.resize(side * side);
   parallel_for(side * side, [&](Index i) {
     const auto place = [&](Index k) { return static_cast<double>(k) / static_cast<double>(side); };
     const Box box = Box::around({place(i % side), place(i / side)}, level);
-    const Assessment whole = assessor.assess(mesh.frame, box, true);
+    const Assessment whole = discerning.assess(mesh.frame, box, true);
     bool rough = whole.cut;
     if (!rough && whole.misfit * std::pow(request.wavenumber * size, 2) > tolerance) {
       for (int k = 0; k < 4 && !rough; ++k) {
-        rough = assessor.assess(mesh.frame, box.child(k), true).misfit * smooth_gain > whole.misfit;
+        rough = discerning.assess(mesh.frame, box.child(k), true).misfit * smooth_gain > whole.misfit;
       }
     }
-    mesh.leaves[i] = {box, rough, whole.strength};
+    mesh.leaves[i] = {box, rough, whole.strength, assessor.assess(mesh.frame, box, false).spectrum};
   });
   return mesh;
 }

@@ -6,12 +6,11 @@
 #include <numbers>
 #include <utility>
 
+#include "numerics/dense.hpp"
 #include "numerics/hankel_series.hpp"
 
 namespace lipscat::detail {
 namespace {
-
-using std::numbers::pi;
 
 /// Adding and subtracting this rounds to an integer, which then also sits in the sum's low bits.
 constexpr double rounder = 0x1.8p52;

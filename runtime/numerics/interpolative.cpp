@@ -16,7 +16,7 @@ constexpr double stage_range = 1e-5;
 constexpr double single_projection_range = 1e-9;
 
 /// Below this, relative to the largest column, a residual is rounding noise.
-constexpr double noise = 1e-15;
+constexpr double column_noise = 1e-15;
 
 struct Cholesky {
   Indices order;
@@ -77,7 +77,7 @@ Interpolative decompose(const RealView& a, double threshold) {
   if (a.cols() == 0) return {};
   RealMatrix g = gram(a);
   const double largest = std::sqrt(g.diagonal().maxCoeff());
-  threshold = std::max(threshold, noise * largest);
+  threshold = std::max(threshold, column_noise * largest);
   const bool last = threshold >= last_stage_range * largest;
   const Cholesky cholesky = pivoted_cholesky(std::move(g), last ? threshold : stage_range * largest);
   const Index rank = cholesky.factor.cols();

@@ -83,7 +83,7 @@ PolarQuadrature::PolarQuadrature(const Scheme& scheme, double kappa_l, double ac
     : scheme_(scheme), kappa_l_(kappa_l) {
   const double digits = -std::log10(accuracy);
   along_edge_ = gauss_rule(static_cast<int>(0.5 * scheme.order + 0.3 * kappa_l + 0.7 * digits) + 2);
-  const int count = scheme.order + static_cast<int>(0.8 * kappa_l + 0.8 * digits) + 2;
+  const int count = scheme.order + static_cast<int>(kappa_l + digits) + 2;
   radial_ = gauss_rule(count);
   const RealMatrix legendre = legendre_values(radial_.nodes, count);
   for (int i = 0; i < count; ++i) {

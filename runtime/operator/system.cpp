@@ -8,11 +8,8 @@ namespace lipscat::detail {
 namespace {
 
 /// Entries are this much more accurate than the field, to leave room for resonance.
-constexpr double entry_margin = 1e-3;
+constexpr double entry_margin = 1e-4;
 constexpr double best_accuracy = 1e-15;
-
-/// Keeps weights away from zero, since solvers divide by them.
-constexpr double least_strength = 1e-60;
 
 }  // namespace
 
@@ -22,21 +19,15 @@ System::System(const Medium& medium, double wavenumber, Mesh mesh, const tables:
       tree_(mesh_.leaves),
       scheme_(table),
       potential_(scheme_, wavenumber * mesh_.frame.size, std::max(best_accuracy, entry_margin * tolerance)),
-      multiplier_(scheme_, medium, mesh_.frame, potential_.wavenumber(), tolerance / 10),
+      multiplier_(scheme_, medium, mesh_.frame, potential_.wavenumber(), tolerance / 100),
       user_wavenumber_(wavenumber),
       counting_(first_indices(scheme_.node_count)),
       contrasts_(mesh_.leaves.size()),
-      level_strengths_(max_level + 1, least_strength) {
+      weights_(mesh_.leaves, scheme_, potential_.wavenumber()) {
   parallel_for(leaves(), [&](Index i) {
     const Leaf& leaf = mesh_.leaves[i];
     contrasts_[i] = leaf.rough ? multiplier_.integrate(leaf.box) : multiplier_.sample(leaf.box);
   });
-  for (Index i = 0; i < leaves(); ++i) {
-    const Leaf& leaf = mesh_.leaves[i];
-    double& strength = level_strengths_[leaf.box.level];
-    strength = std::max({strength, potential_.wavenumber() * std::sqrt(leaf.strength),
-                         std::sqrt(std::abs(contrasts_[i].values.mean()))});
-  }
 }
 
 Matrix System::from_points(std::span<const Patch> nodes, std::span<const Point> points) const {
@@ -64,20 +55,6 @@ Matrix System::apply_contrast(Index first, const View& fields) const {
         multiplier_.apply(contrasts_[first + i], fields.middleRows(i * leaf_nodes(), leaf_nodes()));
   });
   return result;
-}
-
-RealVector System::node_weights(int level) const {
-  // The weights of the paper's node families are not all positive, and some are nearly zero.
-  const RealVector weights = scheme_.weights.cwiseAbs().cwiseMax(0.1 / std::pow(scheme_.node_count, 1.5));
-  return level_strengths_[level] * Box{level}.size() * weights.cwiseSqrt();
-}
-
-RealVector System::unknown_weights(int level) const {
-  return RealVector::Constant(leaf_unknowns(), level_strengths_[level] / Box{level}.size());
-}
-
-double System::strength() const {
-  return *std::max_element(level_strengths_.begin(), level_strengths_.end());
 }
 
 bool System::needs_node_values() const {

@@ -5,6 +5,7 @@
 #include "mesh/clusters.hpp"
 #include "operator/multiplier.hpp"
 #include "operator/potential.hpp"
+#include "operator/weights.hpp"
 
 namespace lipscat::detail {
 
@@ -50,13 +51,7 @@ class System {
   /// B times `fields`, which cover the leaves from `first` on, as many as they have rows for.
   Matrix apply_contrast(Index first, const View& fields) const;
 
-  /// Scaled by these on the left and right, W has the norm of √(κ²q) V √(κ²q) on L². An error of ε
-  /// in that norm changes the solution by about ε, relative to its size.
-  RealVector node_weights(int level) const;
-  RealVector unknown_weights(int level) const;
-
-  /// The largest √|κ²q|.
-  double strength() const;
+  const Weights& weights() const { return weights_; }
 
   /// Whether a leaf is rough or lossy, so that using a solution takes its field at the nodes.
   bool needs_node_values() const;
@@ -73,7 +68,7 @@ class System {
   double user_wavenumber_;
   Indices counting_;
   std::vector<BoxContrast> contrasts_;
-  std::vector<double> level_strengths_;
+  Weights weights_;
 };
 
 }  // namespace lipscat::detail

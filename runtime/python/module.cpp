@@ -144,7 +144,7 @@ void bind_solvers(nb::module_& m) {
       .def("scattered_gradient", on_arrays<double, Complex>(&Fields::scattered_gradient))
       .def("far_field", on_arrays<double, Complex>(&Fields::far_field))
       .def("density", as_array<Complex>(&Fields::density))
-      .def("error_estimates", as_array<double>(&Fields::error_estimates))
+      .def("error_estimates", [](const Fields& self) { return give<double>(self.error_estimates()); })
       .def("tolerance_met", &Fields::tolerance_met)
       .def("cross_sections", [](const Fields& self) {
         std::vector<CrossSections> all;

@@ -3,7 +3,6 @@
 #include <random>
 
 #include "numerics/parallel.hpp"
-#include "solver/surroundings.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -84,7 +83,7 @@ Bases::Bases(const System& system, double threshold)
       tree_(system.tree()),
       threshold_(threshold),
       shape_of_(tree_.clusters().size()),
-      leaf_shapes_(max_level + 1) {
+      leaf_shapes_(system.leaves()) {
   double done = 0;
   for (const Indices& clusters : tree_.by_height()) {
     report("bases", done++ / static_cast<double>(tree_.by_height().size()));
@@ -102,6 +101,7 @@ Bases::Bases(const System& system, double threshold)
       const int which = static_cast<int>(job % 2);
       job % 4 < 2 ? compress(shape, which) : couple(shape, which);
     });
+    keep_skeletons(clusters);
   }
 }
 
@@ -111,8 +111,7 @@ Indices Bases::classify(const Indices& clusters) {
   Indices fresh;
   for (const int i : clusters) {
     const Cluster& cluster = tree_[i];
-    const int level = tree_.boxes()[cluster.first].level;
-    decltype(known)::key_type key = {level, -1, 0, 0, 0};
+    decltype(known)::key_type key = {system_.weights().kind(cluster.first), -1, 0, 0, 0};
     if (!cluster.is_leaf()) {
       const auto [a, b] = cluster.children;
       key = {shape_of_[a], shape_of_[b], tree_[b].hull.lower.x - tree_[a].hull.lower.x,
@@ -126,15 +125,15 @@ Indices Bases::classify(const Indices& clusters) {
     }
     shapes_[entry->second].members.push_back(i);
     shape_of_[i] = entry->second;
-    if (cluster.is_leaf()) leaf_shapes_[level] = entry->second;
+    if (cluster.is_leaf()) leaf_shapes_[cluster.first] = entry->second;
   }
   return fresh;
 }
 
 Selection Bases::candidates(const Cluster& cluster, int direction) const {
   if (cluster.is_leaf()) {
-    const int level = tree_.boxes()[cluster.first].level;
-    const RealVector weights = direction == incoming ? system_.node_weights(level) : system_.unknown_weights(level);
+    const LeafWeights& leaf = system_.weights().of(cluster.first);
+    const RealVector& weights = direction == incoming ? leaf.nodes : leaf.unknowns;
     return {Indices(weights.size(), 0), first_indices(weights.size()), weights};
   }
   Selection both = (*this)[cluster.children[0]].skeletons[direction];
@@ -157,6 +156,43 @@ Patches Bases::patches(const Cluster& cluster, const Selection& selection) const
   return result;
 }
 
+void Bases::keep_skeletons(const Indices& clusters) {
+  for (const int direction : {incoming, outgoing}) {
+    std::vector<Remainder>& remainders = remainders_[direction];
+    remainders.resize(system_.leaves());
+    for (const int i : clusters) {
+      const Selection& skeleton = (*this)[i].skeletons[direction];
+      std::fill_n(&remainders[tree_[i].first], tree_[i].count, Remainder{});
+      for (std::size_t k = 0; k < skeleton.leaves.size(); ++k) {
+        Remainder& own = remainders[tree_[i].first + skeleton.leaves[k]];
+        if (own.indices.empty()) own = {std::span(skeleton.indices).subspan(k, 0), skeleton.weights.data() + k};
+        own.indices = {own.indices.data(), own.indices.size() + 1};
+      }
+    }
+  }
+}
+
+/// Near the top of the tree so little is left of the other leaves that they can all take part.
+/// Without proxies, the rank is that of the real surroundings and no more.
+Surroundings Bases::surroundings(const Shape& shape, int direction) const {
+  constexpr double worth_lower_rank = 2;
+  const Cluster& cluster = tree_[shape.members[0]];
+  const double scale = system_.weights().typical() * longer_side(cluster.hull);
+  Surroundings around = find_surroundings(system_, shape.members, threshold_ / std::min(scale, 1.0));
+  if (cluster.is_leaf() || shape.members.size() > 1) return around;
+  const std::vector<Remainder>& remainders = remainders_[1 - direction];
+  auto affordable = static_cast<double>(around.proxies.size());
+  for (const auto& entry : around.leaves) affordable += static_cast<double>(remainders[entry.second].indices.size());
+  affordable *= worth_lower_rank;
+  Surroundings all;
+  for (int leaf = 0; leaf < system_.leaves() && affordable >= 0; ++leaf) {
+    if (cluster.holds(leaf) || remainders[leaf].indices.empty()) continue;
+    all.leaves.emplace(tree_.boxes()[leaf], leaf);
+    affordable -= static_cast<double>(remainders[leaf].indices.size());
+  }
+  return affordable >= 0 ? all : around;
+}
+
 void Bases::compress(Shape& shape, int direction) {
   const Cluster& cluster = tree_[shape.members[0]];
   Interpolative& basis = direction == incoming ? shape.incoming : shape.outgoing;
@@ -166,18 +202,20 @@ void Bases::compress(Shape& shape, int direction) {
     basis = {{}, first_indices(count), RealMatrix(0, count)};
     return;
   }
-  const double scale = system_.strength() * std::max(extent(cluster.hull, 0), extent(cluster.hull, 1));
-  const Surroundings around = find_surroundings(tree_, shape.members, system_.wavenumber(),
-                                                threshold_ / std::min(scale, 1.0));
-  // A near leaf takes part through its own skeleton, once the leaves have one.
+  const Surroundings around = surroundings(shape, direction);
+  // A near leaf takes part through as little of it as will do for all members.
   Patches near;
   std::vector<RealVector> near_weights;
-  for (const Box& box : around.leaves) {
+  for (const auto& [box, leaf] : around.leaves) {
     if (cluster.is_leaf()) {
       near.push_back(direction == incoming ? system_.all_unknowns(box) : system_.all_nodes(box));
-      near_weights.push_back(direction == incoming ? system_.unknown_weights(box.level) : system_.node_weights(box.level));
+      near_weights.push_back(direction == incoming ? system_.weights().of(leaf).unknowns : system_.weights().of(leaf).nodes);
+    } else if (shape.members.size() == 1) {
+      const Remainder& remainder = remainders_[1 - direction][leaf];
+      near.push_back({box, remainder.indices});
+      near_weights.emplace_back(RealVector::Map(remainder.weights, std::ssize(remainder.indices)));
     } else {
-      const Selection& skeleton = shapes_[leaf_shapes_[box.level]].skeletons[1 - direction];
+      const Selection& skeleton = shapes_[leaf_shapes_[leaf]].skeletons[1 - direction];
       near.push_back({box, skeleton.indices});
       near_weights.push_back(skeleton.weights);
     }
@@ -196,7 +234,7 @@ void Bases::compress(Shape& shape, int direction) {
     const Index size = std::min(piece_columns, std::ssize(around.proxies) - first);
     const auto piece = std::span(around.proxies).subspan(first, size);
     sketch.add(direction == incoming ? system_.from_points(own, piece) : system_.to_points(piece, own).transpose(),
-               system_.strength() * Eigen::Map<const RealVector>(&around.proxy_areas[first], size).cwiseSqrt());
+               system_.weights().typical() * Eigen::Map<const RealVector>(&around.proxy_areas[first], size).cwiseSqrt());
   }
   basis = sketch.decompose(all.weights, threshold_);
 

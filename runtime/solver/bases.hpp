@@ -3,8 +3,10 @@
 // such under conjugation, so this costs no rank and halves the work.
 #pragma once
 
+#include <deque>
+
 #include "numerics/interpolative.hpp"
-#include "operator/system.hpp"
+#include "solver/surroundings.hpp"
 
 namespace lipscat::detail {
 
@@ -46,15 +48,24 @@ class Bases {
   Indices classify(const Indices& clusters);
   Selection candidates(const Cluster& cluster, int direction) const;
   Patches patches(const Cluster& cluster, const Selection& selection) const;
+  void keep_skeletons(const Indices& clusters);
+  Surroundings surroundings(const Shape& shape, int direction) const;
   void compress(Shape& shape, int direction);
   void couple(Shape& shape, int side);
 
   const System& system_;
   const ClusterTree& tree_;
   double threshold_;
-  std::vector<Shape> shapes_;
+  std::deque<Shape> shapes_;
   Indices shape_of_;
-  Indices leaf_shapes_;  ///< by level
+  Indices leaf_shapes_;  ///< by leaf
+
+  /// What is left of a leaf in the skeleton of the highest cluster compressed so far.
+  struct Remainder {
+    std::span<const int> indices;
+    const double* weights = nullptr;
+  };
+  std::array<std::vector<Remainder>, 2> remainders_;  ///< by direction and leaf
 };
 
 }  // namespace lipscat::detail

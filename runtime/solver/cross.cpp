@@ -16,7 +16,7 @@ constexpr int samples_where_touching = 3;
 constexpr double sampling_margin = 0.3;
 
 /// A residual this small, relative to the largest line, is rounding noise.
-constexpr double noise = 4e-15;
+constexpr double line_noise = 4e-15;
 
 /// The rows or the columns of the block.
 struct Side {
@@ -63,7 +63,7 @@ class Cross {
     const Index full_rank = std::min(sides_[0].weights.size(), sides_[1].weights.size());
     for (int s = 1, passed = 0; passed < 2 && rank_ < full_rank; s = 1 - s) {
       Matrix sampled = residual(s, fresh_lines(s));
-      threshold = std::max(threshold, noise / sampling_margin * sampled.colwise().norm().maxCoeff());
+      threshold = std::max(threshold, line_noise / sampling_margin * sampled.colwise().norm().maxCoeff());
       const Indices picked = eliminate(sampled, sampling_margin * threshold).first;
       const Index before = rank_;
       if (!picked.empty()) add(1 - s, picked, sampling_margin * threshold);
@@ -82,7 +82,7 @@ class Cross {
       const Box& box = system_.tree().boxes()[own.first + i];
       result.all.push_back(nodes ? system_.all_nodes(box) : system_.all_unknowns(box));
       result.weights.segment(i * result.per_leaf, result.per_leaf) =
-          nodes ? system_.node_weights(box.level) : system_.unknown_weights(box.level);
+          nodes ? system_.weights().of(own.first + i).nodes : system_.weights().of(own.first + i).unknowns;
       if (overlap(inflated(box.rectangle(), box.size() / 2), other.hull)) result.touching.push_back(i);
     }
     return result;

@@ -12,10 +12,10 @@ constexpr double bytes_per_entry = sizeof(Complex);
 
 /// The program, the cached blocks and the buffers of BLAS.
 constexpr double fixed_bytes = 40e6;
-constexpr double cached_blocks_per_level = 45;
+constexpr double cached_blocks_per_level = 35;
 
 /// Vectors of the mesh's size that the error estimate holds at once.
-constexpr double working_vectors = 60;
+constexpr double working_vectors = 40;
 
 struct Ranks {
   std::vector<double> outer;     ///< against all other leaves
@@ -28,18 +28,18 @@ Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber
   const double unknowns = tables::basis_size(mesh.order);
   Ranks ranks;
   for (const Cluster& cluster : tree.clusters()) {
-    double rank = 3 * digits + 0.4 * wavenumber * (extent(cluster.hull, 0) + extent(cluster.hull, 1));
+    double rank = 1.5 * digits + 0.4 * wavenumber * (extent(cluster.hull, 0) + extent(cluster.hull, 1));
     for (const int leaf : tree.leaves_around(cluster, inflated(cluster.hull, Box{max_level}.size()))) {
       const Leaf& other = mesh.leaves[leaf];
       const double phase = wavenumber * other.box.size() * std::sqrt(other.strength);
-      rank += std::clamp(2.1 * (digits + 2 * std::log10(std::max(phase, 1e-9) / 8)), 2.0, 1.5 * mesh.order);
+      rank += std::clamp(1.4 * (digits + 3 * std::log10(std::max(phase, 1e-9) / 8)), 1.0, 1.5 * mesh.order);
     }
     const auto [a, b] = cluster.children;
     const double candidates = cluster.is_leaf() ? unknowns : ranks.outer[a] + ranks.outer[b];
     rank = cluster.count == std::ssize(mesh.leaves) ? 0 : std::min(rank, candidates);
     ranks.outer.push_back(rank);
     ranks.coupling.push_back(
-        cluster.is_leaf() ? 0 : std::min({ranks.outer[a], ranks.outer[b], (candidates - rank) / 2 + 6 * digits}));
+        cluster.is_leaf() ? 0 : std::min({ranks.outer[a], ranks.outer[b], (candidates - rank) / 2 + 2 * digits}));
   }
   return ranks;
 }

@@ -7,7 +7,7 @@ namespace {
 
 /// A near leaf costs about as much as this many proxies, and a stretch of the contour as long as
 /// its distance from the cluster as much as this many.
-constexpr double leaf_cost = 60;
+constexpr double near_leaf_cost = 60;
 constexpr double contour_cost = 10;
 
 /// Left, bottom, right and top.
@@ -16,8 +16,6 @@ using Margins = std::array<double, 4>;
 Rectangle widened(const Rectangle& r, const Margins& m) {
   return {{r.lower.x - m[0], r.lower.y - m[1]}, {r.upper.x + m[2], r.upper.y + m[3]}};
 }
-
-double longer_side(const Rectangle& r) { return std::max(extent(r, 0), extent(r, 1)); }
 
 double distance(Point point, const Rectangle& r) {
   return std::hypot(std::max({r.lower.x - point.x, 0.0, point.x - r.upper.x}),
@@ -34,7 +32,7 @@ double cheapest_margin(const ClusterTree& tree, const Cluster& cluster) {
     const double contour = contour_cost * perimeter / margin;
     if (contour >= best_cost) return best;
     const auto near = tree.leaves_around(cluster, inflated(cluster.hull, margin)).size();
-    const double cost = contour + leaf_cost * static_cast<double>(near);
+    const double cost = contour + near_leaf_cost * static_cast<double>(near);
     if (cost < best_cost) std::tie(best, best_cost) = std::pair(margin, cost);
   }
 }
@@ -43,7 +41,7 @@ double cheapest_margin(const ClusterTree& tree, const Cluster& cluster) {
 /// single layer on one closed curve misses a field whenever κ is an eigenvalue of its inside.
 void place_proxies(const Rectangle& inner, const Rectangle& window, double wavenumber,
                    double accuracy, Surroundings& result) {
-  constexpr double oversampling = 1.1;
+  constexpr double oversampling = 1.3;
   const double decay = std::max(4.0, -std::log(accuracy));
   for (int side = 0; side < 4; ++side) {
     const int axis = side % 2;
@@ -62,8 +60,8 @@ void place_proxies(const Rectangle& inner, const Rectangle& window, double waven
 
 }  // namespace
 
-Surroundings find_surroundings(const ClusterTree& tree, const Indices& members, double wavenumber,
-                               double accuracy) {
+Surroundings find_surroundings(const System& system, const Indices& members, double accuracy) {
+  const ClusterTree& tree = system.tree();
   const Cluster& first = tree[members[0]];
   const auto count_within = [&](const Margins& margins) {
     std::size_t count = 0;
@@ -88,14 +86,14 @@ Surroundings find_surroundings(const ClusterTree& tree, const Indices& members, 
     const Rectangle& hull = tree[i].hull;
     for (const int leaf : tree.leaves_around(tree[i], widened(hull, margins))) {
       const Box& box = tree.boxes()[leaf];
-      result.leaves.push_back({box.level, box.x - hull.lower.x + first.hull.lower.x,
-                               box.y - hull.lower.y + first.hull.lower.y});
+      const Box moved = {box.level, box.x - hull.lower.x + first.hull.lower.x,
+                         box.y - hull.lower.y + first.hull.lower.y};
+      int& held = result.leaves.try_emplace(moved, leaf).first->second;
+      if (system.mesh().leaves[leaf].strength > system.mesh().leaves[held].strength) held = leaf;
     }
   }
-  std::sort(result.leaves.begin(), result.leaves.end());
-  result.leaves.erase(std::unique(result.leaves.begin(), result.leaves.end()), result.leaves.end());
   if (near < members.size() * (tree.boxes().size() - first.count)) {
-    place_proxies(first.hull, widened(first.hull, margins), wavenumber, accuracy, result);
+    place_proxies(first.hull, widened(first.hull, margins), system.wavenumber(), accuracy, result);
   }
   return result;
 }

@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <lipscat/error.hpp>
 
+#include "allocator.hpp"
 #include "cli/commands.hpp"
 #include "output/pictures.hpp"
 #include "output/report.hpp"
@@ -105,6 +106,7 @@ int run(int argc, char** argv, Console& console) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  keep_freed_memory();
   Console console;
   const auto fail = [&](ExitStatus status, std::string_view message) {
     console.error(message);

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
-std::string format_of(const fs::path& path) { return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"}); }
+std::string sweep_format(const fs::path& path) { return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"}); }
 
 /// "a,b,c" or "from:to:count".
 std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
@@ -49,7 +49,7 @@ Problem prepare(const Arguments& arguments, Console& console) {
     }
   }
   for (const std::string& path : arguments.outputs) {
-    format_of(path);
+    sweep_format(path);
     check_destination(path, problem.inputs);
   }
   problem.outputs.grid.reset();
@@ -144,7 +144,7 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
   const std::vector<Row> rows = to_rows(results);
   const auto as_json = [&] { return Json{{"results", results}}.dump() + '\n'; };
   for (const std::string& path : arguments.outputs) {
-    write_file(path, [&, format = format_of(path)](std::ostream& out) {
+    write_file(path, [&, format = sweep_format(path)](std::ostream& out) {
       if (format == ".csv") out << to_table(rows, true);
       if (format == ".json") out << as_json();
       if (format == ".npz") write_npz(out, sweep_arrays(problem, results));

@@ -84,7 +84,8 @@ char find_separator(std::string_view line) {
 bool is_heading(const std::vector<std::string>& cells, std::size_t columns) {
   const auto named = std::find_if(cells.begin(), cells.end(), [](const std::string& c) { return !c.empty(); });
   if (named == cells.end()) return true;
-  const bool starts_as_number = named->find_first_of("0123456789+-.(") == 0;
+  const bool starts_as_number = named->find_first_of("0123456789+-.(") == 0 || *named == "nan" ||
+                                *named == "NaN" || *named == "inf" || *named == "Inf";
   return count_numbers(cells) == 0 ? !starts_as_number || cells.size() != columns
                                    : !starts_as_number && cells.size() != columns;
 }

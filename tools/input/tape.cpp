@@ -10,8 +10,8 @@ namespace lipscat::tools {
 namespace {
 
 using Kind = Tape::Kind;
-constexpr std::size_t width = 64;
-struct alignas(64) Values : std::array<double, width> {};
+constexpr std::size_t run_length = 64;
+struct alignas(64) Values : std::array<double, run_length> {};
 
 /// Within an ulp or two for |x| ≤ 708, without branches: 2ᵏ exp(r) with |r| ≤ ½ log 2.
 inline double exponential(double x) {
@@ -32,12 +32,12 @@ inline void exponentials(const Values& x, Values& out) {
   constexpr double highest = 708;
   int beyond = 0;
 #pragma omp simd reduction(+ : beyond)
-  for (std::size_t i = 0; i < width; ++i) {
+  for (std::size_t i = 0; i < run_length; ++i) {
     const double value = exponential(x[i]);
     out[i] = x[i] < lowest ? 0 : value;
     beyond += x[i] <= highest ? 0 : 1;
   }
-  for (std::size_t i = 0; beyond > 0 && i < width; ++i) out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
+  for (std::size_t i = 0; beyond > 0 && i < run_length; ++i) out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
 }
 
 LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<const Point> points, Values* values) {
@@ -48,7 +48,7 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
     const Values& c = values[step.inputs[2]];
     const auto each = [out = values[k].data()](auto compute) {
 #pragma omp simd
-      for (std::size_t i = 0; i < width; ++i) out[i] = compute(i);
+      for (std::size_t i = 0; i < run_length; ++i) out[i] = compute(i);
     };
     const auto point = [&](std::size_t i) { return points[std::min(i, points.size() - 1)]; };
     switch (step.kind) {
@@ -59,7 +59,7 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
       case Kind::multiply: each([&](std::size_t i) { return a[i] * b[i]; }); break;
       case Kind::divide: each([&](std::size_t i) { return a[i] / b[i]; }); break;
       case Kind::sqrt: each([&](std::size_t i) { return std::sqrt(a[i]); }); break;
-      case Kind::select: each([&](std::size_t i) { return a[i] != 0 ? b[i] : c[i]; }); break;
+      case Kind::select: each([&](std::size_t i) { return (a[i] != 0 ? b[i] : c[i]) + 0 * a[i]; }); break;
       case Kind::exp: exponentials(a, values[k]); break;
       case Kind::unary: std::transform(a.begin(), a.begin() + std::ssize(points), values[k].begin(), step.unary); break;
       case Kind::binary: std::transform(a.begin(), a.begin() + std::ssize(points), b.begin(), values[k].begin(), step.binary); break;
@@ -88,8 +88,8 @@ bool Tape::uses_position() const {
 void Tape::run(int result, std::span<const Point> points, std::span<double> values) const {
   std::vector<Values> registers(steps_.size());
   for (std::size_t k = 0; k < steps_.size(); ++k) registers[k].fill(steps_[k].value);
-  for (std::size_t first = 0; first < points.size(); first += width) {
-    const std::size_t count = std::min(width, points.size() - first);
+  for (std::size_t first = 0; first < points.size(); first += run_length) {
+    const std::size_t count = std::min(run_length, points.size() - first);
     run_steps(steps_, points.subspan(first, count), registers.data());
     std::copy_n(registers[result].begin(), count, &values[first]);
   }

@@ -48,7 +48,7 @@ class Shown {
 
 using Cells = std::vector<std::string>;
 
-std::size_t width(std::string_view text) {
+std::size_t columns_taken(std::string_view text) {
   return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80; });
 }
 
@@ -59,11 +59,11 @@ std::string table(Cells heading, std::size_t count, const std::function<Cells(st
   for (std::size_t i = 0; i < std::min(count, most_rows); ++i) rows.push_back(row(i));
   std::vector<std::size_t> widths(rows[0].size());
   for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c) widths[c] = std::max(widths[c], width(cells[c]));
+    for (std::size_t c = 0; c < cells.size(); ++c) widths[c] = std::max(widths[c], columns_taken(cells[c]));
   }
   std::string text;
   for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c) text.append(widths[c] - width(cells[c]) + 2, ' ') += cells[c];
+    for (std::size_t c = 0; c < cells.size(); ++c) text.append(widths[c] - columns_taken(cells[c]) + 2, ' ') += cells[c];
     text += '\n';
   }
   if (count > most_rows) text += fmt::format("  and {} more; --json and --output give all\n", count - most_rows);
@@ -127,7 +127,8 @@ Json to_json(const Results& results) {
   json.update({{"wavenumber", results.wavenumber},
                {"tolerance", results.tolerance},
                {"error_estimate", results.error_estimate()},
-               {"tolerance_met", results.tolerance_met},
+               {"error_estimate_anywhere", results.error_anywhere},
+{"tolerance_met", results.tolerance_met},
                {"factorizations", summary.factorizations},
                {"seconds",
                 {{"mesh", summary.mesh_seconds},
@@ -161,9 +162,9 @@ std::string to_text(const Results& results) {
   for (std::size_t j = 0; j < std::min(fields, most_fields); ++j) text += field_text(results, j);
   if (fields > most_fields) text += fmt::format("There are {} more fields; --json and --output give all.\n\n", fields - most_fields);
   const Summary& summary = results.summary;
-  return text + fmt::format("Mesh     {}\nError    about {:.1e}, for a tolerance of {:g}{}\n"
+  return text + fmt::format("Mesh     {}\nError    about {:.1e} here and {:.1e} anywhere, for a tolerance of {:g}{}\n"
                             "Seconds  {:.2f}: mesh {:.2f}, factor {:.2f}, estimate {:.2f}, solve {:.2f}, evaluate {:.2f}\n",
-                            describe_mesh(summary), results.error_estimate(), results.tolerance,
+                            describe_mesh(summary), results.error_estimate(), results.error_anywhere, results.tolerance,
                             results.tolerance_met ? "" : ", which is NOT met", results.total_seconds, summary.mesh_seconds,
                             summary.factor_seconds, summary.estimate_seconds, results.solve_seconds, results.evaluate_seconds);
 }

@@ -69,7 +69,10 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
     if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
     if (!angles.empty()) append(results.far_field, fields.far_field(angles));
     append(results.cross_sections, fields.cross_sections());
-    append(results.error_estimates, fields.error_estimates());
+    const bool everywhere = !grid.empty() || outputs.points.empty() || !fields.tolerance_met();
+    const std::vector<double> anywhere = fields.error_estimates();
+    append(results.error_estimates, everywhere ? anywhere : fields.error_estimates(outputs.points));
+    results.error_anywhere = std::max(results.error_anywhere, *std::max_element(anywhere.begin(), anywhere.end()));
     results.tolerance_met = results.tolerance_met && fields.tolerance_met();
     results.solve_seconds += std::chrono::duration<double>(solved - start).count();
     results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();

@@ -27,7 +27,8 @@ struct Results {
   std::vector<Complex> grid_scattered;
   std::vector<Complex> grid_contrast;
   std::vector<std::optional<CrossSections>> cross_sections;
-  std::vector<double> error_estimates;
+  std::vector<double> error_estimates;  ///< at the outputs
+  double error_anywhere = 0;
   bool tolerance_met = true;
 
   double solve_seconds = 0;

@@ -45,6 +45,9 @@ class LIPSCAT_API Fields {
   /// resolve shows here: list it in `Options::expected`.
   std::vector<double> error_estimates() const;
 
+  /// The same for the field at these points and far away, where it is often much smaller.
+  std::vector<double> error_estimates(std::span<const Point> points) const;
+
   /// Whether all of the fields are within the tolerance.
   bool tolerance_met() const;
 

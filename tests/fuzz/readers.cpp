@@ -1,0 +1,31 @@
+// A libFuzzer target for all readers. They may refuse their input, but must do nothing worse.
+#include <cstdint>
+
+#include "input/formula.hpp"
+#include "input/maps.hpp"
+#include "input/problem.hpp"
+#include "input/text.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace lipscat::tools;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  const auto attempt = [](const auto& read) {
+    try {
+      read();
+    } catch (const lipscat::InvalidInput&) {
+      return;
+    }
+  };
+  attempt([&] { parse_npy(bytes); });
+  attempt([&] { parse_png(bytes); });
+  attempt([&] { parse_table(bytes); });
+  attempt([&] { Formula(decode_text(bytes), 1)(std::array{lipscat::Point{0.5, -1}}); });
+  // A problem may name files, and a made-up name must not open one.
+  if (bytes.find("file") != std::string_view::npos) return 0;
+  attempt([&] {
+    std::vector<std::string> warnings;
+    parse_problem(bytes, "problem.toml").medium(1, warnings);
+  });
+  return 0;
+}

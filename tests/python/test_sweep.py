@@ -1,0 +1,72 @@
+"""lipscat sweep."""
+
+import os
+import shutil
+import subprocess
+import time
+
+import numpy as np
+from PIL import Image
+from scipy.special import h1vp, hankel1, jv, jvp
+
+FEW = ["--wavelengths", "0.5:0.8:4", "--threads", "1"]
+
+
+def extinction(wavelength):
+    """The Bessel series for the rod in examples/sweep.toml."""
+    n, m, z = np.arange(-15, 16), 2.3 + 0.03 / wavelength**2 + 0.02j, 2 * np.pi * 0.15 / wavelength
+    inner = m * jvp(n, m * z) / jv(n, m * z)
+    ratio = (inner * jv(n, z) - jvp(n, z)) / (h1vp(n, z) - inner * hankel1(n, z))
+    return -2 * wavelength / np.pi * ratio.real.sum()
+
+
+def fields(output):
+    return [result["fields"] for result in output["results"]]
+
+
+def test_a_dispersive_rod(cli, examples, tmp_path):
+    cli("sweep", examples / "sweep.toml", "--plot", "s.png", "--output", "s.csv", "--output", "s.npz")
+    table = np.genfromtxt(tmp_path / "s.csv", delimiter=",", names=True)
+    assert np.allclose(table["extinction"], [extinction(w) for w in np.linspace(0.4, 0.8, 21)], rtol=1e-2)
+    assert np.array_equal(np.load(tmp_path / "s.npz")["cross_sections"][:, 0, 1], table["extinction"])
+    assert Image.open(tmp_path / "s.png").width > 500
+
+
+def test_a_killed_sweep_resumes_and_a_changed_one_is_refused(cli, examples, tmp_path):
+    problem = tmp_path / "rod.toml"
+    problem.write_text((examples / "sweep.toml").read_text())
+    process = subprocess.Popen([cli.path, "sweep", "rod.toml", *FEW], cwd=tmp_path)
+    while not (saved := list(tmp_path.glob("rod.sweep/wavenumber-*"))) and process.poll() is None:
+        time.sleep(0.01)
+    process.kill()
+    process.wait()
+    written = saved[0].stat().st_mtime_ns
+    problem.write_text("# A comment changes nothing.\n" + problem.read_text())
+    resumed = cli.json("sweep", "rod.toml", *FEW)
+    assert saved[0].stat().st_mtime_ns == written
+    saved[0].write_text('{"cut short')
+    assert fields(cli.json("sweep", "rod.toml", *FEW)) == fields(resumed)
+
+    problem.write_text(problem.read_text().replace("0.15", "0.1"))
+    assert "--restart" in cli("sweep", "rod.toml", *FEW, status=2).stderr
+    assert fields(cli.json("sweep", "rod.toml", *FEW, "--restart")) != fields(resumed)
+
+
+def test_a_folder_of_format_1_still_opens(cli, root, tmp_path):
+    shutil.copytree(root / "tests" / "formats" / "1", tmp_path, dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in tmp_path.glob("rod.sweep/*")}
+    assert len(cli.json("sweep", "rod.toml")["results"]) == 2
+    assert {path: path.read_bytes() for path in tmp_path.glob("rod.sweep/*")} == before
+
+
+def test_two_ranks_give_the_same_results(cli, examples, tmp_path):
+    def mpirun(*arguments):
+        allow = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+        local = ["--oversubscribe", "--mca", "btl", "self,vader", "--mca", "plm_rsh_agent", "false"]
+        return subprocess.run(["mpirun", *local, "-n", "2", cli.path, "sweep", *arguments], cwd=tmp_path,
+                              env={**os.environ, **allow}, capture_output=True, text=True, timeout=100)
+
+    shared = mpirun(examples / "sweep.toml", *FEW, "--folder", "shared")
+    assert shared.returncode == 0, shared.stderr
+    assert shared.stdout == cli("sweep", examples / "sweep.toml", *FEW).stdout
+    assert mpirun(examples / "sweep.toml", "--wavenumbers", "8,1e6").returncode != 0

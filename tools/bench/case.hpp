@@ -1,0 +1,57 @@
+// The problems in examples/ with their known answers, and timed runs of the solver on them.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <lipscat/solver.hpp>
+
+#include "input/problem.hpp"
+
+namespace lipscat::bench {
+
+struct Settings {
+  std::filesystem::path source;  ///< the project's folder
+  std::vector<std::string> names;
+  int threads = 0;
+  int repeats = 3;
+  bool full = false;
+
+  /// Whether the user asked for this problem or part, or for none in particular.
+  bool wants(std::string_view name) const;
+};
+
+struct Case {
+  Case(const Settings& settings, const std::string& problem_name);
+
+  /// The largest error at the points for the first field, relative to the largest exact value.
+  double error(std::span<const Complex> values) const;
+
+  std::string name;
+  double wavenumber = 0;
+  Medium medium;
+  Options options;
+  std::vector<Point> points;
+  std::vector<Complex> exact;  ///< the total field of the first incident field
+  double accuracy = 0;         ///< of `exact`
+};
+
+struct Run {
+  Summary summary;
+  std::vector<Complex> values;  ///< of the first field
+  double error_estimate = 0;    ///< at the points
+  double seconds = 0;           ///< for the mesh, the factorization, all solves and evaluation
+  double peak_bytes = 0;
+};
+
+/// Solves for `options.expected` and evaluates at the points. Keeps the fastest of `repeats` runs.
+Run run(const Case& problem, const Options& options, int repeats = 1);
+
+/// Prints a table's heading, as Markdown.
+void heading(std::string_view title, std::initializer_list<std::string_view> columns);
+
+void run_speed(const Settings& settings);
+void run_scale(const Settings& settings);
+void run_accuracy(const Settings& settings);
+void run_paper(const Settings& settings);
+
+}  // namespace lipscat::bench

@@ -1,0 +1,56 @@
+// lipscat-bench: prints the tables of the manual, as Markdown.
+#include <omp.h>
+
+#include <CLI/CLI.hpp>
+
+#include "allocator.hpp"
+#include "bench/case.hpp"
+
+namespace {
+
+using namespace lipscat::bench;
+
+int run_benchmarks(int argc, char** argv) {
+  Settings settings{LIPSCAT_SOURCE, {}, omp_get_max_threads()};
+  CLI::App app("Measures lipscat. Without a subcommand, runs `speed` and `scale`.");
+  app.set_version_flag("--version", LIPSCAT_VERSION);
+  app.fallthrough();
+  app.add_option("--threads", settings.threads, "Default: all cores")->check(CLI::Range(1, 1024));
+  app.add_option("--repeats", settings.repeats, "Short runs are repeated, and the fastest counts")->check(CLI::Range(1, 100))->capture_default_str();
+  app.add_option("--source", settings.source, "The project's folder, for examples/ and tests/references/")->check(CLI::ExistingDirectory);
+  app.add_flag("--full", settings.full, "Also run the slow rows");
+  const auto command = [&](const char* name, const char* help, void (*measure)(const Settings&), const std::vector<std::string>& parts) {
+    CLI::Option* only = app.add_subcommand(name, help)->callback([&settings, measure] { measure(settings); })
+                            ->add_option("NAME", settings.names, "Run only these");
+    if (!parts.empty()) only->check(CLI::IsMember(parts));
+  };
+  command("speed", "Time to a given error, against FFT convolution with GMRES", run_speed, {"flat-bump", "cavity", "twenty-bumps", "gaussian"});
+  command("scale", "Large problems, threads, grids, solvers and orders", run_scale, {"lens", "million", "threads", "grid", "solvers", "orders"});
+  command("accuracy", "Asked, estimated and true errors", run_accuracy, {});
+  command("paper", "The paper's numerical section; quick, unless --full", run_paper,
+          {"uniform", "gaussian", "flat-bump", "dispersion", "twenty-bumps", "plasma"});
+  app.require_subcommand(0, 1);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : 2;
+  }
+  if (app.get_subcommands().empty()) {
+    run_speed(settings);
+    run_scale(settings);
+  }
+  return 0;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  lipscat::tools::keep_freed_memory();
+  std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
+  try {
+    return run_benchmarks(argc, argv);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "lipscat-bench: %s\n", error.what());
+    return 1;
+  }
+}
