@@ -1,8 +1,7 @@
 """The paper's Gaussian: prints u(0.5, 0)."""
 
-import numpy as np
-
 import lipscat
+import numpy as np
 
 square = lipscat.Rectangle((-0.5, -0.5), (0.5, 0.5))
 medium = lipscat.Medium.from_contrast(square, lambda x, y: 1.5 * np.exp(-160 * (x**2 + y**2)))

@@ -1,10 +1,9 @@
 """Recovers a small absorbing medium from receiver data, with SciPy's L-BFGS and the adjoint."""
 
+import lipscat
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
-
-import lipscat
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -23,7 +22,7 @@ def bumps(x: Reals, y: Reals) -> Reals:
 
 def solver_for(heights: Complexes, **options: float) -> lipscat.Solver:
     medium = lipscat.Medium.from_contrast(SQUARE, lambda x, y: bumps(x, y) @ heights)
-    return lipscat.Solver(medium, WAVENUMBER, expected=WAVES, progress=None, **options)
+    return lipscat.Solver(medium, WAVENUMBER, expected=WAVES, **options)
 
 
 def misfit(parameters: Reals, data: Complexes) -> tuple[float, Reals]:

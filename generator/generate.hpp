@@ -33,7 +33,8 @@ struct OwnedTable {
 using Progress = std::function<void(int done, int total)>;
 
 /// Computes every number twice, the second time with more digits and a finer quadrature, and throws
-/// unless each stored one is within an ulp of its row's largest. `threads` does not affect the result.
+/// unless each stored one is within an ulp of its row's largest. `threads` does not affect the
+/// result.
 OwnedTable generate(const Request& request, int threads, const Progress& progress);
 
 }  // namespace lipscat::generator

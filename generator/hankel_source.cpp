@@ -12,8 +12,9 @@ namespace {
 
 constexpr int series_digits = 50;
 constexpr int samples = 64;
-using Fixed = boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<series_digits>,
-                                            boost::multiprecision::et_off>;
+using Fixed =
+    boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<series_digits>,
+                                  boost::multiprecision::et_off>;
 using Values = std::array<Fixed, 4>;
 using boost::math::cyl_bessel_j;
 using boost::math::cyl_neumann;
@@ -69,8 +70,9 @@ SourceFile hankel_source() {
   double dropped = 0;
   const std::string small = fit(small_form, tables::small_terms, dropped);
   const std::string large = fit(large_form, tables::large_terms, dropped);
-  return {"hankel.cpp",
-          fmt::format(R"(// Generated; do not edit. The layout is in runtime/numerics/hankel_series.hpp.
+  return {
+      "hankel.cpp",
+      fmt::format(R"(// Generated; do not edit. The layout is in runtime/numerics/hankel_series.hpp.
 // Command: lipscat-tablegen --hankel
 // Precision: {} decimal digits. Measured error: the first omitted terms are below {:.1e}.
 #include "numerics/hankel_series.hpp"
@@ -85,7 +87,7 @@ const HankelSeries<{}> hankel_large = {{{{
 
 }}  // namespace lipscat::tables
 )",
-                      series_digits, dropped, tables::small_terms, small, tables::large_terms, large)};
+                  series_digits, dropped, tables::small_terms, small, tables::large_terms, large)};
 }
 
 }  // namespace lipscat::generator

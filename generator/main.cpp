@@ -73,7 +73,8 @@ int run(int argc, char** argv) {
       ->capture_default_str();
   app.add_option("--threads", threads, "Default: all cores")->check(CLI::Range(1, 1024));
   auto* destination = app.add_option("--output", output, "Directory for the sources");
-  auto* hankel = app.add_flag("--hankel")->description("Write the Hankel series")->needs(destination);
+  auto* hankel =
+      app.add_flag("--hankel")->description("Write the Hankel series")->needs(destination);
   auto* check = app.add_option("--verify", directory,
                                "Check every number against exact formulas: those of --order, or "
                                "else of the tables in this directory")
@@ -83,10 +84,12 @@ int run(int argc, char** argv) {
     app.parse(argc, argv);
     if (!*order && !*hankel && !*check) throw CLI::RequiredError("--order, --hankel or --verify");
     if (*order && !*destination && !*check) throw CLI::RequiredError("--output");
-    if (std::isnan(request.max_kappa_l)) throw CLI::ValidationError("--max-kappa-l", "not a number");
+    if (std::isnan(request.max_kappa_l))
+      throw CLI::ValidationError("--max-kappa-l", "not a number");
     if (request.family == "uniform" && request.order > max_uniform_order) {
-      throw CLI::ValidationError("--order", fmt::format("{} is unstable on uniform nodes; use 2 to {}",
-                                                        request.order, max_uniform_order));
+      throw CLI::ValidationError(
+          "--order", fmt::format("{} is unstable on uniform nodes; use 2 to {}", request.order,
+                                 max_uniform_order));
     }
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;

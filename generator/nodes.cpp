@@ -62,7 +62,9 @@ std::vector<Target> near_targets(const Reals& nodes) {
   const std::map<double, std::vector<double>> neighbours = {
       {0.5, {0.25, 0.75}}, {1.0, {0.0, 1.0}}, {2.0, {0.5, 1.5}}};
   std::map<std::array<long long, 2>, Target> targets;
-  const auto key = [](const Real& x) { return std::llround(std::ldexp(static_cast<double>(x), 40)); };
+  const auto key = [](const Real& x) {
+    return std::llround(std::ldexp(static_cast<double>(x), 40));
+  };
   for (const auto& [size, centres] : neighbours) {
     std::vector<std::pair<Real, bool>> places;  // and whether that box is beyond the source's edge
     for (const double centre : centres) {

@@ -67,7 +67,8 @@ std::vector<SourceFile> table_sources(const OwnedTable& table) {
     files.back().text += fmt::format("{},\n", fmt::join(line, ","));
     rest = rest.subspan(line.size());
   }
-  files.push_back({name + ".cpp", banner(table) + fmt::format(R"(#include "operator/table_layout.hpp"
+  files.push_back({name + ".cpp",
+                   banner(table) + fmt::format(R"(#include "operator/table_layout.hpp"
 
 namespace lipscat::tables {{
 
@@ -82,10 +83,9 @@ static_assert({1}.words.size() == {1}.expected_words(), "{1} is incomplete: rege
 
 }}  // namespace lipscat::tables
 )",
-                                                              tables::layout_version, name, includes,
-                                                              request.family, request.order,
-                                                              request.max_kappa_l, table.terms,
-                                                              table.targets, table.error_ulps)});
+                                               tables::layout_version, name, includes,
+                                               request.family, request.order, request.max_kappa_l,
+                                               table.terms, table.targets, table.error_ulps)});
   return files;
 }
 
@@ -113,7 +113,8 @@ OwnedTable read_table(const fs::path& source) {
   const std::string text = buffer.str();
   const std::regex fields(R"re(\{"(\w+)", (\d\d?), ([\d.]+), (\d\d?), (\d{1,4}), ([\d.]+),)re");
   std::smatch match;
-  if (text.find(fmt::format("layout_version == {},", tables::layout_version)) == std::string::npos ||
+  if (text.find(fmt::format("layout_version == {},", tables::layout_version)) ==
+          std::string::npos ||
       !std::regex_search(text, match, fields)) {
     throw std::runtime_error(fmt::format("{} is not a table of layout version {}", source.string(),
                                          tables::layout_version));

@@ -8,8 +8,8 @@ add_library(lipscat_runtime
   operator/scheme.cpp operator/system.cpp operator/waves.cpp operator/weights.cpp
   solver/bases.cpp solver/cross.cpp solver/factorization.cpp solver/hodlr.cpp solver/memory.cpp
   solver/nested.cpp solver/surroundings.cpp
-  field/estimate.cpp field/evaluation.cpp field/expansions.cpp field/solution.cpp
-  field/summation.cpp
+  field/estimate.cpp field/evaluation.cpp field/expansions.cpp field/sharpening.cpp
+  field/solution.cpp field/summation.cpp
   api/c_interface.cpp api/design.cpp api/discretization.cpp api/fields.cpp api/options.cpp
   api/solver.cpp)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)

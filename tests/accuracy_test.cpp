@@ -10,7 +10,8 @@ using detail::pi;
 namespace {
 
 /// Solves, and holds the field to the tolerance at random points and beside every interface.
-Summary check_tolerance(const Medium& medium, const RadialMedium& profile, double wavenumber, const Incident& incident, double tolerance) {
+Summary check_tolerance(const Medium& medium, const RadialMedium& profile, double wavenumber,
+                        const Incident& incident, double tolerance) {
   Random random(20);
   const double radius = profile.radii.back();
   std::vector<Point> points = random.points(12, profile.center, radius / 2);
@@ -24,7 +25,8 @@ Summary check_tolerance(const Medium& medium, const RadialMedium& profile, doubl
   const Solver solver(medium, wavenumber, {.tolerance = tolerance, .expected = {incident}});
   const Field field = solver.solve(incident);
   const Errors errors = compare(field, RadialSolution(profile, wavenumber, incident), points);
-  INFO("κ ", wavenumber, " tolerance ", tolerance, " estimate ", field.error_estimate(), " leaves ", solver.summary().leaves);
+  INFO("κ ", wavenumber, " tolerance ", tolerance, " estimate ", field.error_estimate(), " leaves ",
+       solver.summary().leaves);
   CHECK(field.tolerance_met());
   CHECK(errors.total <= tolerance);
   CHECK(errors.derived <= 10 * tolerance);
@@ -32,8 +34,9 @@ Summary check_tolerance(const Medium& medium, const RadialMedium& profile, doubl
 }
 
 Summary check_disc(const Disc& disc, Complex contrast, double wavenumber, double tolerance) {
-  return check_tolerance(Medium::from_contrast(disc, contrast), {disc.center, {disc.radius}, [=](double) { return contrast; }},
-                         wavenumber, PlaneWave{0.4}, tolerance);
+  return check_tolerance(Medium::from_contrast(disc, contrast),
+                         {disc.center, {disc.radius}, [=](double) { return contrast; }}, wavenumber,
+                         PlaneWave{0.4}, tolerance);
 }
 
 }  // namespace
@@ -44,11 +47,13 @@ TEST_CASE("the tolerance is met on a smooth medium") {
   for (const double tolerance : {1e-2, 1e-3, 1e-5, 1e-8, 1e-10}) {
     check_tolerance(gaussian_medium(), gaussian_profile(), 40, PlaneWave{1}, tolerance);
   }
-  check_tolerance(gaussian_medium({-3, 0.4}), gaussian_profile({-3, 0.4}), 25, PointSource{{-1.5, 0.9}}, 1e-7);
+  check_tolerance(gaussian_medium({-3, 0.4}), gaussian_profile({-3, 0.4}), 25,
+                  PointSource{{-1.5, 0.9}}, 1e-7);
 }
 
 TEST_CASE("the tolerance is met on a disc") {
-  for (const double tolerance : {1e-3, 1e-5, 1e-7}) check_disc({{0.1, -0.2}, 0.4}, 1.25, 6, tolerance);
+  for (const double tolerance : {1e-3, 1e-5, 1e-7})
+    check_disc({{0.1, -0.2}, 0.4}, 1.25, 6, tolerance);
 }
 
 TEST_CASE("random layered discs, lossy and metallic") {
@@ -56,16 +61,23 @@ TEST_CASE("random layered discs, lossy and metallic") {
   for (int trial = 0; trial < 4; ++trial) {
     const Point center = random.near({}, 3);
     const std::vector<double> radii = {random.between(0.1, 0.3), random.between(0.35, 0.5)};
-    const std::array<Complex, 2> q = {Complex(random.between(-12, 6), random.between(0, 2)), Complex(random.between(-3, 3), 0.3 * trial)};
-    const Medium medium = Medium::from_contrast(Disc{center, radii[1]}, q[1]).add(Disc{center, radii[0]}, q[0]);
-    const Incident incident = trial % 2 == 0 ? Incident(PlaneWave{random.between(0, 7)}) : PointSource{{center.x + 1.5, center.y - 0.4}};
-    check_tolerance(medium, {center, radii, [&](double r) { return q[r < radii[0] ? 0 : 1]; }}, random.between(2, 8), incident, 1e-4);
+    const std::array<Complex, 2> q = {Complex(random.between(-12, 6), random.between(0, 2)),
+                                      Complex(random.between(-3, 3), 0.3 * trial)};
+    const Medium medium =
+        Medium::from_contrast(Disc{center, radii[1]}, q[1]).add(Disc{center, radii[0]}, q[0]);
+    const Incident incident = trial % 2 == 0 ? Incident(PlaneWave{random.between(0, 7)})
+                                             : PointSource{{center.x + 1.5, center.y - 0.4}};
+    check_tolerance(medium, {center, radii, [&](double r) { return q[r < radii[0] ? 0 : 1]; }},
+                    random.between(2, 8), incident, 1e-4);
   }
 }
 
 TEST_CASE("a jump and a kink hidden in a function") {
-  const RadialMedium profile = {{0, 0}, {0.2, 0.4}, [](double r) { return 1 + 5 * std::abs(r - 0.2); }};
-  const auto contrast = [&](double x, double y) { return std::hypot(x, y) < 0.4 ? profile.contrast(std::hypot(x, y)) : 0; };
+  const RadialMedium profile = {
+      {0, 0}, {0.2, 0.4}, [](double r) { return 1 + 5 * std::abs(r - 0.2); }};
+  const auto contrast = [&](double x, double y) {
+    return std::hypot(x, y) < 0.4 ? profile.contrast(std::hypot(x, y)) : 0;
+  };
   check_tolerance(Medium::from_contrast(unit_square, contrast), profile, 7, PlaneWave{2}, 1e-5);
 }
 
@@ -73,7 +85,8 @@ TEST_CASE("a radius that sweeps across a leaf's edge") {
   for (const double radius : {0.25 - 1e-9, 0.25, 0.25 + 1e-9, 0.2503}) {
     // The empty square fixes the tree.
     const Medium medium = Medium::from_contrast(unit_square, 0.0).add(Disc{{0, 0}, radius}, 2.0);
-    const Field field = Solver(medium, 8, {.tolerance = 1e-8, .order = 12, .level = 3}).solve(PlaneWave{});
+    const Field field =
+        Solver(medium, 8, {.tolerance = 1e-8, .order = 12, .level = 3}).solve(PlaneWave{});
     const RadialSolution exact({{0, 0}, {radius}, [](double) { return 2.0; }}, 8, PlaneWave{});
     CHECK(std::abs(field.total({1, 0.3}) - exact.total({1, 0.3}).first) < 2e-5);
   }
@@ -82,9 +95,12 @@ TEST_CASE("a radius that sweeps across a leaf's edge") {
 TEST_CASE("a resonance is noticed and met") {
   // The whispering-gallery mode n = 4 of a disc of index 3.
   const RadialMedium profile = {{0, 0}, {0.5}, [](double) { return 8.0; }};
-  const auto strength = [&](double k) { return std::abs(RadialSolution(profile, k, PlaneWave{}).total({0.4, 0}).first); };
+  const auto strength = [&](double k) {
+    return std::abs(RadialSolution(profile, k, PlaneWave{}).total({0.4, 0}).first);
+  };
   double peak = 3.9;
-  for (int step = 0; step < 100; ++step) peak = strength(3.9 + 0.003 * step) > strength(peak) ? 3.9 + 0.003 * step : peak;
+  for (int step = 0; step < 100; ++step)
+    peak = strength(3.9 + 0.003 * step) > strength(peak) ? 3.9 + 0.003 * step : peak;
   REQUIRE(strength(peak) > 6);
   check_disc({{0, 0}, 0.5}, 8, peak, 1e-4);
 }
@@ -95,9 +111,11 @@ TEST_CASE("weak and tiny scatterers keep their far field's digits") {
 }
 
 TEST_CASE("nothing depends on the unit, the origin or an empty margin") {
-  for (const double unit : {1e-7, 1e3}) check_disc({{300 * unit, -40 * unit}, 0.3 * unit}, {1, 0.1}, 6 / unit, 1e-5);
+  for (const double unit : {1e-7, 1e3})
+    check_disc({{300 * unit, -40 * unit}, 0.3 * unit}, {1, 0.1}, 6 / unit, 1e-5);
   const auto bump = [](double x, double y) { return 1.5 * std::exp(-160 * (x * x + y * y)); };
-  const Summary wide = check_tolerance(Medium::from_contrast(Rectangle{{-30, -11}, {17, 20}}, bump), gaussian_profile(), 30, PlaneWave{}, 1e-6);
+  const Summary wide = check_tolerance(Medium::from_contrast(Rectangle{{-30, -11}, {17, 20}}, bump),
+                                       gaussian_profile(), 30, PlaneWave{}, 1e-6);
   CHECK(wide.nodes < 4 * plan(gaussian_medium(), 30).summary.nodes);
 }
 
@@ -108,10 +126,15 @@ TEST_CASE("each shipped scheme converges at its order") {
     int level;
   };
   const Complex exact = RadialSolution(gaussian_profile(), 40, PlaneWave{}).total({0.5, 0}).first;
-  for (const Case scheme : {Case{4, NodeFamily::uniform, 6}, {8, NodeFamily::chebyshev, 3}, {8, NodeFamily::gauss, 3},
-                            {12, NodeFamily::gauss, 2}, {16, NodeFamily::gauss, 2}}) {
+  for (const Case scheme : {Case{4, NodeFamily::uniform, 6},
+                            {8, NodeFamily::chebyshev, 3},
+                            {8, NodeFamily::gauss, 3},
+                            {12, NodeFamily::gauss, 2},
+                            {16, NodeFamily::gauss, 2}}) {
     const auto error = [&](int level) {
-      const Solver solver(gaussian_medium(), 40, {.tolerance = 1e-9, .order = scheme.order, .nodes = scheme.family, .level = level});
+      const Solver solver(
+          gaussian_medium(), 40,
+          {.tolerance = 1e-9, .order = scheme.order, .nodes = scheme.family, .level = level});
       return std::abs(solver.solve(PlaneWave{}).total({0.5, 0}) - exact);
     };
     const double fine = error(scheme.level + 1);
@@ -135,31 +158,42 @@ TEST_CASE("reciprocity, rotation, the optical theorem and absorption") {
   const Point outside = {-0.2, -0.7};
   const Solver solver(medium(0), 8, {.tolerance = tolerance, .expected = {PointSource{inside}}});
   CHECK(solver.solve(PointSource{inside}).tolerance_met());
-  CHECK(std::abs(solver.solve(PointSource{inside}).total(outside) - solver.solve(PointSource{outside}).total(inside)) < 0.2 * tolerance);
+  CHECK(std::abs(solver.solve(PointSource{inside}).total(outside) -
+                 solver.solve(PointSource{outside}).total(inside)) < 0.2 * tolerance);
   const Field field = solver.solve(PlaneWave{0.3});
-  CHECK(std::abs(field.far_field(2) - solver.solve(PlaneWave{2 + pi}).far_field(0.3 + pi)) < tolerance);
+  CHECK(std::abs(field.far_field(2) - solver.solve(PlaneWave{2 + pi}).far_field(0.3 + pi)) <
+        tolerance);
   const CrossSections sections = field.cross_sections().value_or(CrossSections{});
   CHECK(sections.absorption > 0.01);
-  const double forward = -std::sqrt(8 * pi / 8) * (field.far_field(0.3) * std::polar(1.0, pi / 4)).real();
+  const double forward =
+      -std::sqrt(8 * pi / 8) * (field.far_field(0.3) * std::polar(1.0, pi / 4)).real();
   CHECK(std::abs(forward / sections.extinction - 1) < 10 * tolerance);
-  CHECK(std::abs(Solver(medium(1), 8, {.tolerance = tolerance}).solve(PlaneWave{1.3}).far_field(3) - field.far_field(2)) < 2 * tolerance);
+  CHECK(std::abs(Solver(medium(1), 8, {.tolerance = tolerance}).solve(PlaneWave{1.3}).far_field(3) -
+                 field.far_field(2)) < 2 * tolerance);
 }
 
 TEST_CASE("parts hundreds of wavelengths apart") {
   const Disc first = {{0, 0}, 0.2};
   const Point far = {200, 90};
-  const Solver both(Medium::from_contrast(first, 1.0).add(Disc{far, 0.2}, 1.0), 10, {.tolerance = 1e-4});
-  CHECK(both.summary().nodes < 4 * plan(Medium::from_contrast(first, 1.0), 10, {.tolerance = 1e-4}).summary.nodes);
+  const Solver both(Medium::from_contrast(first, 1.0).add(Disc{far, 0.2}, 1.0), 10,
+                    {.tolerance = 1e-4});
+  CHECK(both.summary().nodes <
+        4 * plan(Medium::from_contrast(first, 1.0), 10, {.tolerance = 1e-4}).summary.nodes);
   // To the first disc, the second one's scattered field is nearly a plane wave from its direction,
   // and so is the echo of its own.
-  const auto alone = [](Point center, double angle) { return RadialSolution({center, {0.2}, [](double) { return 1.0; }}, 10, PlaneWave{angle}); };
+  const auto alone = [](Point center, double angle) {
+    return RadialSolution({center, {0.2}, [](double) { return 1.0; }}, 10, PlaneWave{angle});
+  };
   const double toward = std::atan2(far.y, far.x);
   const auto scattered = [&](Point center, double angle, Point point) {
-    return alone(center, angle).total(point).first - incident_field(PlaneWave{angle}, 10, {&point, 1})[0];
+    return alone(center, angle).total(point).first -
+           incident_field(PlaneWave{angle}, 10, {&point, 1})[0];
   };
-  const Complex echo = scattered({}, 0, far) * std::polar(1.0, -10 * std::hypot(far.x, far.y)) * scattered(far, toward, {});
+  const Complex echo = scattered({}, 0, far) * std::polar(1.0, -10 * std::hypot(far.x, far.y)) *
+                       scattered(far, toward, {});
   const Complex arriving = scattered(far, 0, {}) + echo;
-  const Complex expected = alone({}, 0).total({0.1, 0}).first + arriving * alone({}, toward + pi).total({0.1, 0}).first;
+  const Complex expected =
+      alone({}, 0).total({0.1, 0}).first + arriving * alone({}, toward + pi).total({0.1, 0}).first;
   CHECK(std::abs(both.solve(PlaneWave{}).total({0.1, 0}) - expected) < 1e-4);
   CHECK(std::abs(arriving) > 2e-3);
 }
@@ -167,7 +201,10 @@ TEST_CASE("parts hundreds of wavelengths apart") {
 TEST_CASE("a dense grid meets the tolerance inside the medium and around it") {
   const RadialMedium disc = {{0, 0}, {0.3}, [](double) { return 1.0; }};
   for (const bool smooth : {true, false}) {
-    const Field field = Solver(smooth ? gaussian_medium() : Medium::from_contrast(Disc{{}, 0.3}, 1.0), 15, {.tolerance = 1e-5}).solve(PlaneWave{});
+    const Field field =
+        Solver(smooth ? gaussian_medium() : Medium::from_contrast(Disc{{}, 0.3}, 1.0), 15,
+               {.tolerance = 1e-5})
+            .solve(PlaneWave{});
     const RadialSolution exact(smooth ? gaussian_profile() : disc, 15, PlaneWave{});
     std::vector<Point> points = Random(22).points(40'000, {}, 0.6);
     for (int k = 0; k < 30; ++k) points[k] = {0.2999 * std::cos(k), 0.2999 * std::sin(k)};
@@ -182,7 +219,10 @@ TEST_CASE("what cannot be met is reported") {
   const Field best = limited.solve(PlaneWave{});
   CHECK_FALSE(limited.summary().tolerance_met);
   CHECK_FALSE(best.tolerance_met());
-  const double error = std::abs(best.total({1, 0}) - RadialSolution({{}, {0.4}, [](double) { return 1.25; }}, 10, PlaneWave{}).total({1, 0}).first);
+  const double error = std::abs(
+      best.total({1, 0}) - RadialSolution({{}, {0.4}, [](double) { return 1.25; }}, 10, PlaneWave{})
+                               .total({1, 0})
+                               .first);
   CHECK(error < best.error_estimate());
   CHECK(best.error_estimate() < 1e-2);
   CHECK_FALSE(Solver(gaussian_medium(), 20).solve(PointSource{{0.02, 0.03}}).tolerance_met());

@@ -40,7 +40,9 @@ TEST_CASE("a failed allocation reaches the caller and leaks nothing") {
   const Medium medium = testing::gaussian_medium().add(Disc{{0.1, 0}, 0.1}, 1.0);
   const auto fails = [&] {
     try {
-      Solver(medium, 10, {.tolerance = 1e-3, .order = 8, .threads = 2}).solve(PlaneWave{}).total({0.2, 0});
+      Solver(medium, 10, {.tolerance = 1e-3, .order = 8, .threads = 2})
+          .solve(PlaneWave{})
+          .total({0.2, 0});
     } catch (const std::bad_alloc&) {
       return true;
     }

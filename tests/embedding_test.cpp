@@ -22,12 +22,14 @@ constexpr Point receiver = {0.5, 0.2};
 Options quick() { return {.tolerance = 1e-4, .order = 8}; }
 
 bool is_right(const Solver& solver, double angle) {
-  const Complex exact = RadialSolution(gaussian_profile(), wavenumber, PlaneWave{angle}).total(receiver).first;
+  const Complex exact =
+      RadialSolution(gaussian_profile(), wavenumber, PlaneWave{angle}).total(receiver).first;
   return std::abs(solver.solve(PlaneWave{angle}).total(receiver) - exact) < 1e-4;
 }
 
 Complex dot(std::span<const Complex> a, std::span<const Complex> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), Complex(), std::plus(), [](Complex x, Complex y) { return std::conj(x) * y; });
+  return std::inner_product(a.begin(), a.end(), b.begin(), Complex(), std::plus(),
+                            [](Complex x, Complex y) { return std::conj(x) * y; });
 }
 
 }  // namespace
@@ -35,7 +37,8 @@ Complex dot(std::span<const Complex> a, std::span<const Complex> b) {
 TEST_SUITE_BEGIN("embedding");
 
 TEST_CASE("the matrix, the density and a user's right-hand side agree") {
-  const Solver solver(Medium::from_contrast(unit_square, lopsided).add(Disc{{0.3, 0.3}, 0.1}, 2.0), 6, {.tolerance = 1e-8, .order = 8, .level = 2});
+  const Solver solver(Medium::from_contrast(unit_square, lopsided).add(Disc{{0.3, 0.3}, 0.1}, 2.0),
+                      6, {.tolerance = 1e-8, .order = 8, .level = 2});
   const std::vector<Point> nodes = solver.nodes();
   const std::size_t n = nodes.size();
   std::vector<std::size_t> all(n);
@@ -45,7 +48,8 @@ TEST_CASE("the matrix, the density and a user's right-hand side agree") {
   const std::vector<Complex> right = Random(30).values(n);
   const std::vector<Complex> solution = solver.solve_density(right);
   std::vector<Complex> product(n);
-  for (std::size_t i = 0; i < n; ++i) product[i] = std::inner_product(solution.begin(), solution.end(), &matrix[i * n], Complex());
+  for (std::size_t i = 0; i < n; ++i)
+    product[i] = std::inner_product(solution.begin(), solution.end(), &matrix[i * n], Complex());
   CHECK(largest_difference(product, right) < 1e-8);
 
   const Field field = solver.solve(PlaneWave{1});
@@ -59,12 +63,15 @@ TEST_CASE("the matrix, the density and a user's right-hand side agree") {
 }
 
 TEST_CASE("the derivative matches finite differences, and its adjoint the dot product") {
-  const auto change = [](double x, double y) { return Complex(std::sin(3 * x), 0.5 * y) * std::exp(-4 * x * x); };
+  const auto change = [](double x, double y) {
+    return Complex(std::sin(3 * x), 0.5 * y) * std::exp(-4 * x * x);
+  };
   const std::vector<Incident> incident = {PlaneWave{0.3}, PointSource{{-1.2, 0.4}}};
   const std::vector<Point> receivers = {{1, 0}, {0.2, -1.1}, {-0.9, 0.9}};
   const auto solver_at = [&](double step) {
     const auto contrast = [=](double x, double y) { return lopsided(x, y) + step * change(x, y); };
-    return Solver(Medium::from_contrast(unit_square, contrast), 6, {.tolerance = 1e-11, .order = 12, .level = 2});
+    return Solver(Medium::from_contrast(unit_square, contrast), 6,
+                  {.tolerance = 1e-11, .order = 12, .level = 2});
   };
   const Solver solver = solver_at(0);
   const Sensitivity sensitivity = solver.sensitivity(solver.solve(incident), receivers);
@@ -73,22 +80,27 @@ TEST_CASE("the derivative matches finite differences, and its adjoint the dot pr
   constexpr double step = 1e-4;
   std::vector<Complex> difference = solver_at(step).solve(incident).total(receivers);
   const std::vector<Complex> behind = solver_at(-step).solve(incident).total(receivers);
-  for (std::size_t i = 0; i < difference.size(); ++i) difference[i] = (difference[i] - behind[i]) / (2 * step);
+  for (std::size_t i = 0; i < difference.size(); ++i)
+    difference[i] = (difference[i] - behind[i]) / (2 * step);
   CHECK(largest_difference(sensitivity.apply(direction), difference) < 1e-7);
 
   const std::vector<Complex> residual = Random(31).values(6);
-  CHECK(std::abs(dot(residual, sensitivity.apply(direction)) / dot(sensitivity.adjoint(residual), direction) - 1.0) < 1e-12);
+  CHECK(std::abs(dot(residual, sensitivity.apply(direction)) /
+                     dot(sensitivity.adjoint(residual), direction) -
+                 1.0) < 1e-12);
 }
 
 TEST_CASE("a custom field gives what the plane wave does") {
   const auto wave = [](Complex factor) {
     return [factor](std::span<const Point> points, std::span<Complex> values) {
-      for (std::size_t i = 0; i < points.size(); ++i) values[i] = factor * std::polar(1.0, wavenumber * points[i].y);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        values[i] = factor * std::polar(1.0, wavenumber * points[i].y);
     };
   };
   const Solver solver(gaussian_medium(), wavenumber, quick());
   const Field custom = solver.solve(CustomField{wave(1), {wave(0), wave({0, wavenumber})}});
-  const auto [value, gradient] = RadialSolution(gaussian_profile(), wavenumber, PlaneWave::from_degrees(90)).total(receiver);
+  const auto [value, gradient] =
+      RadialSolution(gaussian_profile(), wavenumber, PlaneWave::from_degrees(90)).total(receiver);
   CHECK(std::abs(custom.total(receiver) - value) < 1e-4);
   CHECK(largest_difference(custom.total_gradient(receiver), gradient) < 1e-3);
   CHECK_FALSE(custom.cross_sections());
@@ -107,7 +119,9 @@ TEST_CASE("eight solvers at once, and concurrent solves on one") {
   const Solver shared(gaussian_medium(), wavenumber, quick());
   std::vector<std::future<bool>> results(8);
   for (int i = 0; i < 8; ++i) {
-    results[i] = std::async(std::launch::async, [&, i] { return is_right(shared, i) && is_right(Solver(gaussian_medium(), wavenumber, quick()), i); });
+    results[i] = std::async(std::launch::async, [&, i] {
+      return is_right(shared, i) && is_right(Solver(gaussian_medium(), wavenumber, quick()), i);
+    });
   }
   for (auto& result : results) CHECK(result.get());
 }
@@ -152,14 +166,18 @@ TEST_CASE("a callback's exception reaches the caller from any thread") {
   options.threads = 4;
   for (const int allowed : {0, 500, 50'000}) {
     std::atomic<int> calls = 0;
-    const auto contrast = [&](double x, double y) { return ++calls > allowed ? throw Mine() : lopsided(x, y); };
-    CHECK_THROWS_AS(Solver(Medium::from_contrast(unit_square, contrast), wavenumber, options), Mine);
+    const auto contrast = [&](double x, double y) {
+      return ++calls > allowed ? throw Mine() : lopsided(x, y);
+    };
+    CHECK_THROWS_AS(Solver(Medium::from_contrast(unit_square, contrast), wavenumber, options),
+                    Mine);
   }
 }
 
 TEST_CASE("options name the field, its value and the range") {
   Options options;
-  CHECK_THROWS_WITH(options.set("tolerance", "0.5"), "tolerance is 0.5; it must be from 1e-12 to 1e-2");
+  CHECK_THROWS_WITH(options.set("tolerance", "0.5"),
+                    "tolerance is 0.5; it must be from 1e-12 to 1e-2");
   CHECK(options.tolerance == 1e-6);
   options.set("max_memory", "1.5 GiB");
   CHECK(options.max_memory == 1610612736);
@@ -172,7 +190,8 @@ TEST_CASE("the C interface turns failures into statuses") {
   lipscat_solver* solver = nullptr;
   REQUIRE(lipscat_medium_create(&medium) == LIPSCAT_OK);
   const std::array<double, 3> disc = {0, 0, 0.1};
-  CHECK(lipscat_medium_add_constant(medium, LIPSCAT_RECTANGLE, 3, disc.data(), 1, 0) == LIPSCAT_INVALID_INPUT);
+  CHECK(lipscat_medium_add_constant(medium, LIPSCAT_RECTANGLE, 3, disc.data(), 1, 0) ==
+        LIPSCAT_INVALID_INPUT);
   CHECK(std::string(lipscat_last_error()) == "count is 3; this shape needs 4 parameters");
   CHECK(lipscat_solver_create(nullptr, 1, nullptr, &solver) == LIPSCAT_INVALID_INPUT);
   REQUIRE(lipscat_medium_add_constant(medium, LIPSCAT_DISC, 3, disc.data(), 1, 0) == LIPSCAT_OK);
@@ -188,7 +207,8 @@ TEST_CASE("the C interface turns failures into statuses") {
   CHECK(lipscat_solver_create(medium, 1, &options, &solver) == LIPSCAT_MEMORY_LIMIT);
 
   const lipscat_function failing = [](void*, size_t, const double*, double*) { return 7; };
-  REQUIRE(lipscat_medium_add_function(medium, LIPSCAT_DISC, 3, disc.data(), failing, nullptr) == LIPSCAT_OK);
+  REQUIRE(lipscat_medium_add_function(medium, LIPSCAT_DISC, 3, disc.data(), failing, nullptr) ==
+          LIPSCAT_OK);
   CHECK(lipscat_solver_create(medium, 1, nullptr, &solver) == LIPSCAT_CALLBACK_FAILED);
   lipscat_medium_destroy(medium);
 }

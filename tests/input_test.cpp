@@ -14,7 +14,9 @@ using namespace std::string_literals;
 
 namespace {
 
-double value_of(const std::string& text, Point point = {0.3, -0.4}) { return Formula(text, 2)({&point, 1})[0]; }
+double value_of(const std::string& text, Point point = {0.3, -0.4}) {
+  return Formula(text, 2)({&point, 1})[0];
+}
 
 /// Whether `work` is refused with a message that has the words.
 bool refused_with(std::string_view words, const std::function<void()>& work) {
@@ -32,27 +34,58 @@ bool refused_with(std::string_view words, const std::function<void()>& work) {
 TEST_SUITE_BEGIN("input");
 
 TEST_CASE("formulas mean what they say") {
-  const std::map<std::string, double> cases = {
-      {"-x^2", -0.09}, {"-2^2", -4}, {"2**3**2", 512}, {"2^-1", 0.5}, {"x^-2", 1 / 0.09}, {"1 - 2 - 3", -4}, {"8/2/2", 2},
-      {"2*-y", 0.8}, {"1 - -x", 1.3}, {"r", 0.5}, {"theta", std::atan2(-0.4, 0.3)}, {"log(exp(2))", 2}, {"erf(x) + erfc (x)", 1},
-      {"x > 0 ? 1 : 2", 1}, {"x < 0 ? 1 : y < 0 ? 2 : 3", 2}, {"x > 0 ? y > 0 ? 1 : 2 : 3", 2}, {"x < 0 ? y > 0 ? 1 : 2 : 3", 3},
-      {"x<0?-1:-2", -2}, {"x<-1", 0}, {"x >= 0.3 && y != 0 || 0", 1}, {"y > 0 ? sqrt(y) : 0", 0}, {"min(x, y, 1) +\n max(x, 2)", 1.6},
-      {"wavenumber * wavelength", 2 * std::numbers::pi}, {".5e1 + 5.", 10}, {"y^3", -0.064}, {"atan2(1, 0)", std::numbers::pi / 2}};
+  const std::map<std::string, double> cases = {{"-x^2", -0.09},
+                                               {"-2^2", -4},
+                                               {"2**3**2", 512},
+                                               {"2^-1", 0.5},
+                                               {"x^-2", 1 / 0.09},
+                                               {"1 - 2 - 3", -4},
+                                               {"8/2/2", 2},
+                                               {"2*-y", 0.8},
+                                               {"1 - -x", 1.3},
+                                               {"r", 0.5},
+                                               {"theta", std::atan2(-0.4, 0.3)},
+                                               {"log(exp(2))", 2},
+                                               {"erf(x) + erfc (x)", 1},
+                                               {"x > 0 ? 1 : 2", 1},
+                                               {"x < 0 ? 1 : y < 0 ? 2 : 3", 2},
+                                               {"x > 0 ? y > 0 ? 1 : 2 : 3", 2},
+                                               {"x < 0 ? y > 0 ? 1 : 2 : 3", 3},
+                                               {"x<0?-1:-2", -2},
+                                               {"x<-1", 0},
+                                               {"x >= 0.3 && y != 0 || 0", 1},
+                                               {"y > 0 ? sqrt(y) : 0", 0},
+                                               {"min(x, y, 1) +\n max(x, 2)", 1.6},
+                                               {"wavenumber * wavelength", 2 * std::numbers::pi},
+                                               {".5e1 + 5.", 10},
+                                               {"y^3", -0.064},
+                                               {"atan2(1, 0)", std::numbers::pi / 2}};
   for (const auto& each : cases) {
     INFO(each.first);
     CHECK(value_of(each.first) == doctest::Approx(each.second).epsilon(1e-14));
   }
   CHECK(value_of("pi") == std::numbers::pi);
   CHECK(std::isnan(value_of("sqrt(y) > 0 ? 1 : 0")));
-  for (const Point p : testing::Random(40).points(200, {}, 400)) CHECK(std::abs(value_of("exp(x)", p) / std::exp(p.x) - 1) < 5e-16);
+  for (const Point p : testing::Random(40).points(200, {}, 400))
+    CHECK(std::abs(value_of("exp(x)", p) / std::exp(p.x) - 1) < 5e-16);
   CHECK(std::isinf(value_of("exp(1000)")));
 }
 
 TEST_CASE("formulas that would be misread are refused") {
   const std::map<std::string, std::string> cases = {
-      {"1,5*x", "\"1,5*x\""}, {"z + 1", "unknown name \"z\""}, {"_pi", "unknown name"}, {"sinc(x)", "sinc"}, {"x = 1", "cannot read"},
-      {"(1,5)*x", "cannot read"}, {"0 < x < 1", "chains"}, {"x ? 1", "no ':'"}, {"1 : 2", "no '?'"}, {"", "cannot read"}, {"2x", "cannot read"},
-      {std::string(200, '(') + "1" + std::string(200, ')'), "deeper"}, {std::string(30'000, '1'), "limit"}};
+      {"1,5*x", "\"1,5*x\""},
+      {"z + 1", "unknown name \"z\""},
+      {"_pi", "unknown name"},
+      {"sinc(x)", "sinc"},
+      {"x = 1", "cannot read"},
+      {"(1,5)*x", "cannot read"},
+      {"0 < x < 1", "chains"},
+      {"x ? 1", "no ':'"},
+      {"1 : 2", "no '?'"},
+      {"", "cannot read"},
+      {"2x", "cannot read"},
+      {std::string(200, '(') + "1" + std::string(200, ')'), "deeper"},
+      {std::string(30'000, '1'), "limit"}};
   for (const auto& each : cases) {
     INFO(each.first.substr(0, 20));
     CHECK(refused_with(each.second, [&] { value_of(each.first); }));
@@ -62,10 +95,20 @@ TEST_CASE("formulas that would be misread are refused") {
 TEST_CASE("tables in every common dialect give the same numbers") {
   const std::vector<Complex> expected = {1.5, -0.002, 3, 4};
   for (const std::string& text :
-       {"1.5,-0.002\n3,4"s, "1,5;-0,002\r\n3;4;\r\n"s, "\xEF\xBB\xBF" "1.5\t-2e-3\n\n3\t4\n"s, "  1.5D0  -2.0D-3\n +3 4\n"s,
-        "Mesure n\xB0 3\n\nx;y\n1,5;-0,002\n;\n3;4\n"s, "# comment\n\"1,5\",\"-0,002\"\n\"3\",\"4\"\n"s, "1,5 -0,002\r3 4\r"s,
+       {"1.5,-0.002\n3,4"s, "1,5;-0,002\r\n3;4;\r\n"s,
+        "\xEF\xBB\xBF"
+        "1.5\t-2e-3\n\n3\t4\n"s,
+        "  1.5D0  -2.0D-3\n +3 4\n"s, "Mesure n\xB0 3\n\nx;y\n1,5;-0,002\n;\n3;4\n"s,
+        "# comment\n\"1,5\",\"-0,002\"\n\"3\",\"4\"\n"s, "1,5 -0,002\r3 4\r"s,
         "(1.5+0j) (-0.002-0j)\n(3+0j) (4+0j)"s, "1.5 + 0i  -0.002 - 0i\n3 + 0i  4 + 0i"s,
-        "\xFF\xFE" "1\0.\0" "5\0,\0-\0.\0" "0\0" "0\0" "2\0\n\0" "3\0,\0" "4\0"s}) {
+        "\xFF\xFE"
+        "1\0.\0"
+        "5\0,\0-\0.\0"
+        "0\0"
+        "0\0"
+        "2\0\n\0"
+        "3\0,\0"
+        "4\0"s}) {
     INFO(text);
     CHECK(parse_table(text).samples.values == expected);
   }
@@ -80,7 +123,8 @@ TEST_CASE("tables in every common dialect give the same numbers") {
 TEST_CASE("a .npy header that claims too much is refused before anything is allocated") {
   const auto npy = [](const std::string& shape) {
     const std::string header = "{'descr': '<f8', 'fortran_order': False, 'shape': " + shape + "}";
-    return "\x93NUMPY\1\0"s + static_cast<char>(header.size()) + '\0' + header + std::string(16, '\0');
+    return "\x93NUMPY\1\0"s + static_cast<char>(header.size()) + '\0' + header +
+           std::string(16, '\0');
   };
   CHECK(parse_npy(npy("(1, 2)")).columns == 2);
   CHECK(refused_with("only 16 follow", [&] { parse_npy(npy("(8000, 8000)")); }));
@@ -92,25 +136,32 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
   const std::string disc = "[[medium]]\ndisc = { center = [0, 0], radius = 1 }\n";
   const std::string good = disc + "index = 1.5\n";
   const std::map<std::string, std::string> cases = {
-      {"wavenumbr = 1\n" + good, "p.toml:1: unknown key \"wavenumbr\"; did you mean \"wavenumber\"?"},
-      {"wavenumber = 0\n" + good, "p.toml:1: wavenumber: it is \"0\"; it must be a positive number"},
+      {"wavenumbr = 1\n" + good,
+       "p.toml:1: unknown key \"wavenumbr\"; did you mean \"wavenumber\"?"},
+      {"wavenumber = 0\n" + good,
+       "p.toml:1: wavenumber: it is \"0\"; it must be a positive number"},
       {"wavenumber = nan\n" + good, "p.toml:1: wavenumber"},
       {"wavenumber = 1\nwavelength = 1\n" + good, "p.toml:2: wavelength: both"},
       {"\ntolerance = 1e-20\n" + good, "p.toml:2: tolerance: tolerance is 1e-20; it must be from"},
       {good + "contrast = 1\n", "both contrast and index"},
-      {good + "polygon = [[0, 0], [1, 0], [0, 1]]\n", "p.toml:4: medium.polygon: both disc and polygon"},
-      {"[[medium]]\nindex = 2\npolygon = [[0, 0], [1, 1], [1, 0], [0, 1]]\n", "p.toml:3: medium.polygon: polygon crosses itself"},
+      {good + "polygon = [[0, 0], [1, 0], [0, 1]]\n",
+       "p.toml:4: medium.polygon: both disc and polygon"},
+      {"[[medium]]\nindex = 2\npolygon = [[0, 0], [1, 1], [1, 0], [0, 1]]\n",
+       "p.toml:3: medium.polygon: polygon crosses itself"},
       {"[[medium]]\nindex = 2\nrectangle = { x = [1, 1], y = [0, 1] }\n", "is empty"},
       {disc + "contrast = \"sqrt(x)\"\n", "p.toml:3: medium.contrast: it is"},
-      {disc + "contrast = { file = \"absent.npy\" }\n", "p.toml:3: medium.contrast.file: \"absent.npy\": cannot open"},
-      {good + "[[incident]]\nsource = [2, 0]\n[output]\npoints = [[2, 0]]\n", "p.toml:7: output.points: (2, 0) is on a point source"},
+      {disc + "contrast = { file = \"absent.npy\" }\n",
+       "p.toml:3: medium.contrast.file: \"absent.npy\": cannot open"},
+      {good + "[[incident]]\nsource = [2, 0]\n[output]\npoints = [[2, 0]]\n",
+       "p.toml:7: output.points: (2, 0) is on a point source"},
       {good + "[[incident]]\nangles = { count = 1e9 }\n", "from 1 to 100000"},
       {good + "[output]\ngrid = { x = [0, 1], y = [0, 1], count = 100000 }\n", "the limit is"},
       {"wavenumber = \n", "p.toml:1:"}};
   for (const auto& each : cases) {
     INFO(each.first);
     std::vector<std::string> warnings;
-    CHECK(refused_with(each.second, [&] { parse_problem(each.first, "p.toml").medium(1, warnings); }));
+    CHECK(refused_with(each.second,
+                       [&] { parse_problem(each.first, "p.toml").medium(1, warnings); }));
   }
 }
 

@@ -15,14 +15,17 @@ using tables::Table;
 
 namespace {
 
-std::string label(const Table& table) { return std::string(table.family) + std::to_string(table.order); }
+std::string label(const Table& table) {
+  return std::string(table.family) + std::to_string(table.order);
+}
 
 /// The targets nearest to an edge, the corner and the two symmetry axes, and a random one.
 std::vector<int> hard_targets(const Table& table, Random& random) {
   const Indices all = first_indices(table.targets);
   const auto nearest = [&](auto distance) {
     return *std::min_element(all.begin(), all.end(), [&](int a, int b) {
-      return distance(table.target(a)[0], table.target(a)[1]) < distance(table.target(b)[0], table.target(b)[1]);
+      return distance(table.target(a)[0], table.target(a)[1]) <
+             distance(table.target(b)[0], table.target(b)[1]);
     });
   };
   return {nearest([](double x, double y) { return std::abs(x - 0.5) + y / 100; }),
@@ -42,7 +45,8 @@ TEST_SUITE_BEGIN("tables");
 TEST_CASE("stored moments match closed forms to an ulp") {
   Random random(1);
   for (const Table* table : tables::compiled()) {
-    const generator::Finding worst = generator::check_moments(*table, hard_targets(*table, random), 2);
+    const generator::Finding worst =
+        generator::check_moments(*table, hard_targets(*table, random), 2);
     INFO(label(*table), ": ", worst.place);
     CHECK(worst.error <= 1);
     CHECK(worst.error > 0.25);  // rounding alone reaches this, so the check is looking
@@ -69,8 +73,10 @@ TEST_CASE("the pseudoinverse reproduces polynomials") {
     const Scheme scheme(*table);
     const std::vector<Point> nodes = scheme.points({0, 0, 0});
     Matrix values(nodes.size(), 1);
-    for (int n = 0; n < values.rows(); ++n) values(n) = std::pow(0.3 + 0.9 * nodes[n].x - 0.5 * nodes[n].y, table->order - 1);
-    CHECK(relative_error(real_product(scheme.basis, real_product(scheme.pseudoinverse, values)), values) < 1e-13);
+    for (int n = 0; n < values.rows(); ++n)
+      values(n) = std::pow(0.3 + 0.9 * nodes[n].x - 0.5 * nodes[n].y, table->order - 1);
+    CHECK(relative_error(real_product(scheme.basis, real_product(scheme.pseudoinverse, values)),
+                         values) < 1e-13);
   }
 }
 
@@ -83,10 +89,12 @@ TEST_CASE("every neighbour's nodes in the near zone are tabulated") {
     int found = 0;
     for (int level = 2; level <= 4; ++level) {
       for (int i = 0; i < 1 << 2 * level; ++i) {
-        const Box box = Box::around({std::ldexp(i % (1 << level), -level), std::ldexp(i >> level, -level)}, level);
+        const Box box = Box::around(
+            {std::ldexp(i % (1 << level), -level), std::ldexp(i >> level, -level)}, level);
         if (gap(box, source) != 0 && box != source) continue;
         for (const Point node : scheme.points(box)) {
-          if (in_near_zone(source.to_local(node))) ++(near.find(source.to_local(node)) ? found : missing);
+          if (in_near_zone(source.to_local(node)))
+            ++(near.find(source.to_local(node)) ? found : missing);
         }
       }
     }
@@ -105,7 +113,8 @@ TEST_CASE("assembled entries match direct integration for every κL") {
       for (const int t : hard_targets(*table, random)) {
         const Point point = {table->target(t)[0], table->target(t)[1]};
         INFO(label(*table), " κL ", kappa_l, " target ", t);
-        CHECK(relative_error(near.find(point).value_or(Vector::Zero(scheme.basis_size)), brute_force_potential(table->order, kappa_l, point)) < 1e-13);
+        CHECK(relative_error(near.find(point).value_or(Vector::Zero(scheme.basis_size)),
+                             brute_force_potential(table->order, kappa_l, point)) < 1e-13);
       }
     }
   }
@@ -116,9 +125,11 @@ TEST_CASE("all eight symmetries hold") {
     const Scheme scheme(*table);
     const NearTable near(scheme, 5);
     for (int k = 0; k < 8; ++k) {
-      const Point point = Symmetry{k % 2 == 1, k / 2 % 2 == 1, k / 4 == 1}({scheme.nodes[0], scheme.nodes[table->order / 2]});
+      const Point point = Symmetry{k % 2 == 1, k / 2 % 2 == 1,
+                                   k / 4 == 1}({scheme.nodes[0], scheme.nodes[table->order / 2]});
       INFO(label(*table), " symmetry ", k);
-      CHECK(relative_error(near.find(point).value_or(Vector::Zero(scheme.basis_size)), brute_force_potential(table->order, 5, point)) < 1e-13);
+      CHECK(relative_error(near.find(point).value_or(Vector::Zero(scheme.basis_size)),
+                           brute_force_potential(table->order, 5, point)) < 1e-13);
     }
   }
 }
@@ -132,13 +143,16 @@ TEST_CASE("tables agree with multipoles of small enough pieces") {
     const Point point = {table->target(t)[0], table->target(t)[1]};
     if (point.x < 0.5) continue;
     const std::function<Matrix(const Box&)> by_multipoles = [&](const Box& box) {
-      if (std::hypot(point.x - box.x, point.y - box.y) >= 2 * box.size()) return potential.at_points({&point, 1}, box);
+      if (std::hypot(point.x - box.x, point.y - box.y) >= 2 * box.size())
+        return potential.at_points({&point, 1}, box);
       Matrix sum = Matrix::Zero(1, scheme.basis_size);
-      for (int k = 0; k < 4; ++k) sum += product_by_real(by_multipoles(box.child(k)), scheme.to_child[k]);
+      for (int k = 0; k < 4; ++k)
+        sum += product_by_real(by_multipoles(box.child(k)), scheme.to_child[k]);
       return sum;
     };
     INFO(label(*table));
-    CHECK(relative_error(near.find(point).value_or(Vector::Zero(scheme.basis_size)), by_multipoles({0, 0, 0}).transpose()) < 1e-13);
+    CHECK(relative_error(near.find(point).value_or(Vector::Zero(scheme.basis_size)),
+                         by_multipoles({0, 0, 0}).transpose()) < 1e-13);
   }
 }
 
@@ -146,7 +160,8 @@ TEST_CASE("the generator is reproducible, and refuses to miss its target") {
   const auto quiet = [](int, int) {};
   const generator::Request request = {"gauss", 3, 4};
   const generator::OwnedTable one = generator::generate(request, 1, quiet);
-  CHECK(generator::table_sources(one)[0].text == generator::table_sources(generator::generate(request, 3, quiet))[0].text);
+  CHECK(generator::table_sources(one)[0].text ==
+        generator::table_sources(generator::generate(request, 3, quiet))[0].text);
   CHECK(generator::check_moments(one.view(), first_indices(one.targets), 2).error <= 1);
   CHECK_THROWS_AS(generator::generate({"gauss", 3, 16, 20}, 2, quiet), std::runtime_error);
 }

@@ -9,7 +9,8 @@
 
 namespace lipscat::tools {
 
-/// By default glibc returns each large matrix to the system, and faults in the next one page by page.
+/// By default glibc returns each large matrix to the system, and faults in the next one page by
+/// page.
 inline void keep_freed_memory() {
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 32 << 20);

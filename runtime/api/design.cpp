@@ -8,15 +8,17 @@
 namespace lipscat::detail {
 namespace {
 
-// The first design's budgets, as multiples of the tolerance. They are set so that most problems pass
-// at the first attempt, since a second costs more than some caution does.
+// The first design's budgets, as multiples of the tolerance. They are set so that most problems
+// pass at the first attempt, since a second costs more than some caution does.
 constexpr double local_share = 0.2;
 constexpr double radiated_share = 0.3;
 constexpr double dropped_share = 0.2;
 constexpr double compression_share = 0.1;
 
-/// With no more expected fields than this, compression is coarser by a factor, up to a limit.
+/// With no more expected fields than this, on all but small meshes, compression is coarser by a
+/// factor, up to a limit.
 constexpr std::size_t few_fields = 4;
+constexpr std::size_t least_leaves_to_polish = 100;
 constexpr double polished_gain = 300;
 constexpr double polished_compression = 1e-4;
 
@@ -33,12 +35,16 @@ constexpr double most_phase = 1e7;
 std::vector<Candidate> candidates(const Options& options) {
   std::vector<Candidate> found;
   for (const tables::Table* table : tables::compiled()) {
-    if (table->family == name(options.nodes) && table->order == options.order.value_or(table->order)) {
-      found.push_back({table->order, table->max_kappa_l, leaves_beyond(memory_limit(options), table->order)});
+    if (table->family == name(options.nodes) &&
+        table->order == options.order.value_or(table->order)) {
+      found.push_back(
+          {table->order, table->max_kappa_l, leaves_beyond(memory_limit(options), table->order)});
     }
   }
-  std::sort(found.begin(), found.end(), [](const Candidate& a, const Candidate& b) { return a.order > b.order; });
-  while (options.level && found.size() > 1 && found[0].order > default_order) found.erase(found.begin());
+  std::sort(found.begin(), found.end(),
+            [](const Candidate& a, const Candidate& b) { return a.order > b.order; });
+  while (options.level && found.size() > 1 && found[0].order > default_order)
+    found.erase(found.begin());
   return found;
 }
 
@@ -55,12 +61,12 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
   validate(options);
   const Rectangle limits = medium.bounds();
   const double phase = wavenumber * longer_side(limits);
-  require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ", phase,
-          "; it must be from ", least_phase, " to ", most_phase, " (are both in the same unit of length?)");
+  require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",
+          phase, "; it must be from ", least_phase, " to ", most_phase,
+          " (are both in the same unit of length?)");
   request_.candidates = candidates(options);
   const Candidate first = request_.candidates[0];
   const double bytes_per_leaf = memory_limit(options) / first.max_leaves;
-  polishes_ = options.solver != Method::dense && !options.expected.empty() && options.expected.size() <= few_fields;
   aim_at(options.tolerance);
   for (const Incident& incident : options.expected) {
     if (!std::holds_alternative<PlaneWave>(incident)) {
@@ -70,7 +76,8 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
 
   if (options.level) {
     require(std::ldexp(phase, -*options.level) <= first.max_kappa_l, "level is ", *options.level,
-            ", whose leaves are too large for the tables; it must be at least ", std::ceil(std::log2(phase / first.max_kappa_l)));
+            ", whose leaves are too large for the tables; it must be at least ",
+            std::ceil(std::log2(phase / first.max_kappa_l)));
     const double leaves = std::ldexp(1.0, 2 * *options.level);
     if (leaves > first.max_leaves) refuse("more than ", leaves * bytes_per_leaf);
     mesh_ = uniform_mesh(request_, *options.level, options.tolerance);
@@ -90,31 +97,44 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
 void Design::aim_at(double tolerance) {
   aim_ = tolerance;
   compression_ = compression_share * tolerance;
-  if (polishes_) compression_ = std::max(compression_, std::min(polished_compression, polished_gain * compression_));
   budget_ = {local_share * tolerance, radiated_share * tolerance, dropped_share * tolerance, {}};
 }
 
-// The leaves' errors add up like random ones.
-double Design::threshold_for(const Mesh& mesh, double compression) {
-  constexpr double usual_leaves = 400;
-  return compression * std::sqrt(usual_leaves / std::max(usual_leaves, static_cast<double>(mesh.leaves.size())));
+bool Design::polishes_on(const Mesh& mesh) const {
+  return options_.solver != Method::dense && !options_.expected.empty() &&
+         options_.expected.size() <= few_fields && mesh.leaves.size() >= least_leaves_to_polish;
 }
 
-double Design::memory() const { return predict_memory(options_.solver, mesh_, request_.wavenumber, threshold()); }
+double Design::threshold_for(const Mesh& mesh, double compression) const {
+  if (polishes_on(mesh))
+    compression *=
+        std::clamp(polished_compression / (compression_share * aim_), 1.0, polished_gain);
+  // The leaves' errors add up like random ones.
+  constexpr double usual_leaves = 400;
+  return compression *
+         std::sqrt(usual_leaves / std::max(usual_leaves, static_cast<double>(mesh.leaves.size())));
+}
+
+double Design::memory() const {
+  return predict_memory(options_.solver, mesh_, request_.wavenumber, threshold());
+}
 
 void Design::require_fit() const {
   if (memory() > memory_limit(options_)) refuse("about ", memory());
 }
 
 void Design::refuse(const char* how_much, double bytes) const {
-  throw MemoryLimit(text("the problem needs ", how_much, size_text(std::max(bytes, memory_limit(options_))),
-                         " of memory, and max_memory is ", size_text(memory_limit(options_)), "; raise that, ",
-                         options_.solver == Method::nested ? "" : "use the nested solver, ",
-                         options_.level ? "lower the level, " : "", "loosen the tolerance, or lower the wavenumber"));
+  throw MemoryLimit(text(
+      "the problem needs ", how_much, size_text(std::max(bytes, memory_limit(options_))),
+      " of memory, and max_memory is ", size_text(memory_limit(options_)), "; raise that, ",
+      options_.solver == Method::nested ? "" : "use the nested solver, ",
+      options_.level ? "lower the level, " : "", "loosen the tolerance, or lower the wavenumber"));
 }
 
-bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement, double solver_error) {
-  // No single step tightens by more than this: an error so large is not yet proportional to its cause.
+bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement,
+                     double solver_error) {
+  // No single step tightens by more than this: an error so large is not yet proportional to its
+  // cause.
   constexpr double largest_step = 1e-4;
   constexpr double finest_compression = 1e-14;
   const double goal = retry_share * aim_;
@@ -126,22 +146,27 @@ bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement, 
   const bool remesh = !options_.level && measurement.error > 2 * solver_error;
   if (remesh) {
     const double local = *std::max_element(measurement.local.begin(), measurement.local.end());
-    if (local > goal) budget.local = std::min(budget.local, std::max(mesh.local_error, budget.local / 4) * step(local));
+    if (local > goal)
+      budget.local =
+          std::min(budget.local, std::max(mesh.local_error, budget.local / 4) * step(local));
     if (measurement.radiated > goal) {
-      budget.radiated = std::max(mesh.radiated_error, budget.radiated / 4) * step(measurement.radiated);
+      budget.radiated =
+          std::max(mesh.radiated_error, budget.radiated / 4) * step(measurement.radiated);
       budget.dropped *= step(measurement.radiated);
     }
     for (std::size_t i = 0; i < measurement.local.size(); ++i) {
       if (measurement.local[i] < std::max(accepted_share * aim_, local / 10)) continue;
       const Box& box = measured_mesh.leaves[i].box;
-      budget.smaller_than.emplace_back(mesh.frame.to_user(box.center()), 0.9 * mesh.frame.size * box.size());
+      budget.smaller_than.emplace_back(mesh.frame.to_user(box.center()),
+                                       0.9 * mesh.frame.size * box.size());
     }
     MeshResult result = adaptive_mesh(request_, budget);
     if (!result.mesh) return false;
     mesh = std::move(*result.mesh);
   }
   if ((!remesh && compression == compression_) ||
-      predict_memory(options_.solver, mesh, request_.wavenumber, threshold_for(mesh, compression)) > memory_limit(options_)) {
+      predict_memory(options_.solver, mesh, request_.wavenumber, threshold_for(mesh, compression)) >
+          memory_limit(options_)) {
     return false;
   }
   compression_ = compression;

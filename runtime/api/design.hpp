@@ -22,7 +22,7 @@ class Design {
   double aim() const { return aim_; }
 
   /// For a few incident fields, it is faster to compress coarsely and to polish each solution.
-  bool polishes() const { return polishes_; }
+  bool polishes() const { return polishes_on(mesh_); }
 
   /// Throws `MemoryLimit`, with what to change, unless the design fits.
   void require_fit() const;
@@ -33,20 +33,20 @@ class Design {
 
  private:
   [[noreturn]] void refuse(const char* how_much, double bytes) const;
-  static double threshold_for(const Mesh& mesh, double compression);
+  bool polishes_on(const Mesh& mesh) const;
+  double threshold_for(const Mesh& mesh, double compression) const;
   void aim_at(double tolerance);
 
   const Options& options_;
   MeshRequest request_;
   double aim_ = 0;
   double compression_ = 0;  ///< the error allowed to all leaves together
-  bool polishes_ = false;
   Budget budget_;
   Mesh mesh_;
 };
 
-/// A measured error is accepted up to this part of the tolerance. The rest is for the incident fields
-/// that were not measured, and for evaluation.
+/// A measured error is accepted up to this part of the tolerance. The rest is for the incident
+/// fields that were not measured, and for evaluation.
 inline constexpr double accepted_share = 0.8;
 
 }  // namespace lipscat::detail

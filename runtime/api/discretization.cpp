@@ -14,11 +14,14 @@ struct Wanted {
   Indices places;
 };
 
-std::vector<std::pair<Index, Wanted>> by_leaf(const System& system, std::span<const std::size_t> indices, const char* what) {
+std::vector<std::pair<Index, Wanted>> by_leaf(const System& system,
+                                              std::span<const std::size_t> indices,
+                                              const char* what) {
   const auto per_leaf = static_cast<std::size_t>(system.leaf_nodes());
   std::map<Index, Wanted> groups;
   for (int k = 0; k < std::ssize(indices); ++k) {
-    require(indices[k] < system.leaves() * per_leaf, what, " is ", indices[k], "; it must be below ", system.leaves() * per_leaf);
+    require(indices[k] < system.leaves() * per_leaf, what, " is ", indices[k],
+            "; it must be below ", system.leaves() * per_leaf);
     Wanted& group = groups[static_cast<Index>(indices[k] / per_leaf)];
     group.nodes.push_back(static_cast<int>(indices[k] % per_leaf));
     group.places.push_back(k);
@@ -32,7 +35,8 @@ std::vector<Point> Solver::nodes() const {
   const System& system = *state_->problem->system;
   std::vector<Point> points;
   for (const Box& box : system.tree().boxes()) {
-    for (const Point point : system.scheme().points(box)) points.push_back(system.mesh().frame.to_user(point));
+    for (const Point point : system.scheme().points(box))
+      points.push_back(system.mesh().frame.to_user(point));
   }
   return points;
 }
@@ -47,9 +51,12 @@ std::vector<double> Solver::weights() const {
   return result;
 }
 
-Complex Solver::entry(std::size_t row, std::size_t column) const { return block({&row, 1}, {&column, 1})[0]; }
+Complex Solver::entry(std::size_t row, std::size_t column) const {
+  return block({&row, 1}, {&column, 1})[0];
+}
 
-std::vector<Complex> Solver::block(std::span<const std::size_t> rows, std::span<const std::size_t> columns) const {
+std::vector<Complex> Solver::block(std::span<const std::size_t> rows,
+                                   std::span<const std::size_t> columns) const {
   const Call call(state_->problem->options);
   const System& system = *state_->problem->system;
   const std::vector<Box>& boxes = system.tree().boxes();
@@ -59,14 +66,18 @@ std::vector<Complex> Solver::block(std::span<const std::size_t> rows, std::span<
   parallel_for(std::ssize(sources), [&](Index s) {
     const auto& [source, from] = sources[s];
     RealMatrix fit(system.leaf_unknowns(), from.nodes.size());
-    for (Index j = 0; j < fit.cols(); ++j) fit.col(j) = system.scheme().pseudoinverse.col(from.nodes[j]);
+    for (Index j = 0; j < fit.cols(); ++j)
+      fit.col(j) = system.scheme().pseudoinverse.col(from.nodes[j]);
     for (const auto& [target, to] : targets) {
       // On a rough leaf, each row depends on the potential at all nodes.
       const BoxContrast& contrast = system.contrast(target);
-      const Patch nodes = contrast.integrated ? system.all_nodes(boxes[target]) : Patch{boxes[target], to.nodes};
-      Matrix values = product_by_real(state_->exact->block({&nodes, 1}, Patches{system.all_unknowns(boxes[source])}), fit);
-      values = contrast.integrated ? rows_of(node_density(system, target, values), to.nodes)
-                                   : Matrix(rows_of(contrast.values, to.nodes).col(0).asDiagonal() * values);
+      const Patch nodes =
+          contrast.integrated ? system.all_nodes(boxes[target]) : Patch{boxes[target], to.nodes};
+      Matrix values = product_by_real(
+          state_->exact->block({&nodes, 1}, Patches{system.all_unknowns(boxes[source])}), fit);
+      values = contrast.integrated
+                   ? rows_of(node_density(system, target, values), to.nodes)
+                   : Matrix(rows_of(contrast.values, to.nodes).col(0).asDiagonal() * values);
       for (Index i = 0; i < values.rows(); ++i) {
         for (Index j = 0; j < values.cols(); ++j) {
           const double identity = rows[to.places[i]] == columns[from.places[j]] ? 1 : 0;
@@ -86,10 +97,12 @@ std::vector<Complex> Solver::solve_density(std::span<const Complex> right_hand_s
   const Index n = system.leaves() * nodes;
   const Index given = std::ssize(right_hand_sides);
   if (given == 0) return {};
-  require(n > 0 && given % n == 0, "the right-hand sides have ", given, " values; that must be a multiple of the ", n, " nodes");
+  require(n > 0 && given % n == 0, "the right-hand sides have ", given,
+          " values; that must be a multiple of the ", n, " nodes");
   Matrix result = reshaped(right_hand_sides, n, given / n);
   require(result.allFinite(), "the right-hand sides must be finite");
-  Matrix density = real_product(system.scheme().pseudoinverse, reshaped(result, nodes, given / nodes));
+  Matrix density =
+      real_product(system.scheme().pseudoinverse, reshaped(result, nodes, given / nodes));
   density.resize(system.leaves() * system.leaf_unknowns(), result.cols());
   // The factorization is accurate for densities as smooth as those of waves, which f need not be.
   const Matrix g = density;
@@ -100,13 +113,14 @@ std::vector<Complex> Solver::solve_density(std::span<const Complex> right_hand_s
     throw std::runtime_error("this right-hand side cannot be solved to the tolerance; tighten it");
   }
   parallel_for(system.leaves(), [&](Index i) {
-    result.middleRows(i * nodes, nodes) += node_density(system, i, field.middleRows(i * nodes, nodes));
+    result.middleRows(i * nodes, nodes) +=
+        node_density(system, i, field.middleRows(i * nodes, nodes));
   });
   return to_vector(result);
 }
 
-// A change δq radiates as the density κ² δq u, and by reciprocity what a unit density at y causes at
-// a receiver is the total field g at y of a source at that receiver: δu = κ² ∫ g δq u.
+// A change δq radiates as the density κ² δq u, and by reciprocity what a unit density at y causes
+// at a receiver is the total field g at y of a source at that receiver: δu = κ² ∫ g δq u.
 struct Sensitivity::State {
   Options options;
   Matrix fields;     ///< u at the nodes
@@ -124,19 +138,22 @@ Sensitivity Solver::sensitivity(const Fields& fields, std::span<const Point> rec
     return summed_field(*problem.system, solved.state_->solution, problem.accuracy / 100);
   };
   const std::vector<double> areas = weights();
-  const RealVector scale = std::pow(problem.wavenumber, 2) * RealVector::Map(areas.data(), std::ssize(areas));
-  return Sensitivity(std::make_shared<Sensitivity::State>(
-      Sensitivity::State{problem.options, at_nodes(fields), scale.asDiagonal() * at_nodes(reciprocal)}));
+  const RealVector scale =
+      std::pow(problem.wavenumber, 2) * RealVector::Map(areas.data(), std::ssize(areas));
+  return Sensitivity(std::make_shared<Sensitivity::State>(Sensitivity::State{
+      problem.options, at_nodes(fields), scale.asDiagonal() * at_nodes(reciprocal)}));
 }
 
 std::vector<Complex> Sensitivity::apply(std::span<const Complex> contrast_change) const {
   const Call call(state_->options);
   const Matrix& fields = state_->fields;
-  require(std::ssize(contrast_change) == fields.rows(), "the contrast change has ", contrast_change.size(),
-          " values; it needs one for each of the ", fields.rows(), " nodes");
+  require(std::ssize(contrast_change) == fields.rows(), "the contrast change has ",
+          contrast_change.size(), " values; it needs one for each of the ", fields.rows(),
+          " nodes");
   Matrix result(state_->receivers.cols(), fields.cols());
-  multiply(result, state_->receivers, Vector::Map(contrast_change.data(), fields.rows()).asDiagonal() * fields,
-           0, 1, Transposed::left);
+  multiply(result, state_->receivers,
+           Vector::Map(contrast_change.data(), fields.rows()).asDiagonal() * fields, 0, 1,
+           Transposed::left);
   return to_vector(result);
 }
 
@@ -145,8 +162,10 @@ std::vector<Complex> Sensitivity::adjoint(std::span<const Complex> receiver_valu
   const Index receivers = state_->receivers.cols();
   const Index fields = state_->fields.cols();
   require(std::ssize(receiver_values) == receivers * fields, "there are ", receiver_values.size(),
-          " receiver values; there must be one for each of ", fields, " fields at ", receivers, " receivers");
-  const Matrix back = product(state_->receivers, reshaped(receiver_values, receivers, fields).conjugate());
+          " receiver values; there must be one for each of ", fields, " fields at ", receivers,
+          " receivers");
+  const Matrix back =
+      product(state_->receivers, reshaped(receiver_values, receivers, fields).conjugate());
   return to_vector(back.cwiseProduct(state_->fields).rowwise().sum().conjugate());
 }
 

@@ -39,7 +39,8 @@ void add_incident(const Problem& problem, const Solution& solution, std::span<co
   const Call call(problem.options);
   parallel_for(std::ssize(solution.incident), [&](Index j) {
     parallel_runs(std::ssize(points), 10'000, [&](Index first, Index count) {
-      const Vector values = incident_values(solution.incident[j], problem.wavenumber, points.subspan(first, count), component);
+      const Vector values = incident_values(solution.incident[j], problem.wavenumber,
+                                            points.subspan(first, count), component);
       for (Index i = 0; i < count; ++i) add(j * std::ssize(points) + first + i, values[i]);
     });
   });
@@ -49,19 +50,21 @@ void require_off_sources(const Solution& solution, std::span<const Point> points
   for (const Incident& incident : solution.incident) {
     const auto* source = std::get_if<PointSource>(&incident);
     for (std::size_t i = 0; source != nullptr && i < points.size(); ++i) {
-      require(points[i].x != source->position.x || points[i].y != source->position.y, "point ", points[i],
-              " is on a point source, where the total field is infinite");
+      require(points[i].x != source->position.x || points[i].y != source->position.y, "point ",
+              points[i], " is on a point source, where the total field is infinite");
     }
   }
 }
 
 /// The far field, with phases relative to `origin` in units of the root.
-Matrix far_field_about(const Problem& problem, const Solution& solution, std::span<const double> angles, Point origin) {
+Matrix far_field_about(const Problem& problem, const Solution& solution,
+                       std::span<const double> angles, Point origin) {
   const System& system = *problem.system;
   Matrix values(angles.size(), solution.density.cols());
   in_batches(solution, angles.size(), [&](const Solution& part, Index first) {
     values.middleCols(first, part.density.cols()) =
-        Summation(system.potential(), {system.tree().boxes(), part.density}, far_field_share * problem.accuracy)
+        Summation(system.potential(), {system.tree().boxes(), part.density},
+                  far_field_share * problem.accuracy)
             .fourier(angles, origin);
   });
   return values * std::polar(1 / std::sqrt(8 * pi * problem.wavenumber), pi / 4);
@@ -95,12 +98,16 @@ std::size_t Fields::size() const { return state_->errors.size(); }
 Field Fields::operator[](std::size_t index) const {
   require(index < size(), "field index is ", index, "; it must be below ", size());
   if (size() == 1) return Field(*this);
-  return Field(Fields(std::make_shared<State>(
-      State{state_->problem, state_->solution.columns({static_cast<int>(index)}), {state_->errors[index]}}), accuracy_));
+  return Field(
+      Fields(std::make_shared<State>(State{state_->problem,
+                                           state_->solution.columns({static_cast<int>(index)}),
+                                           {state_->errors[index]}}),
+             accuracy_));
 }
 
 Fields Fields::relaxed(double tolerance) const {
-  require(tolerance > 0 && tolerance <= loosest_tolerance, "tolerance is ", tolerance, "; it must be positive and at most 1e-2");
+  require(tolerance > 0 && tolerance <= loosest_tolerance, "tolerance is ", tolerance,
+          "; it must be positive and at most 1e-2");
   return {state_, std::max(tolerance, accuracy_)};
 }
 
@@ -124,7 +131,8 @@ std::vector<Gradient> Fields::scattered_gradient(std::span<const Point> points) 
   std::vector<Gradient> result(size() * points.size());
   in_batches(state_->solution, 2 * points.size(), [&](const Solution& part, Index first) {
     const std::vector<Matrix> d = scattered_gradients(*problem.system, part, places, accuracy_);
-    for (Index i = 0; i < d[0].size(); ++i) result[first * d[0].rows() + i] = {d[0](i) / unit, d[1](i) / unit};
+    for (Index i = 0; i < d[0].size(); ++i)
+      result[first * d[0].rows() + i] = {d[0](i) / unit, d[1](i) / unit};
   });
   return result;
 }
@@ -141,14 +149,16 @@ std::vector<Gradient> Fields::total_gradient(std::span<const Point> points) cons
   require_off_sources(state_->solution, points);
   std::vector<Gradient> result = scattered_gradient(points);
   for (const int axis : {0, 1}) {
-    add_incident(*state_->problem, state_->solution, points, axis == 0 ? Component::dx : Component::dy,
+    add_incident(*state_->problem, state_->solution, points,
+                 axis == 0 ? Component::dx : Component::dy,
                  [&](Index i, Complex value) { result[i][axis] += value; });
   }
   return result;
 }
 
 std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) const {
-  for (const double angle : angles_radians) require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
+  for (const double angle : angles_radians)
+    require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
   return to_vector(far_field_about(problem, state_->solution, angles_radians,
@@ -159,7 +169,8 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
   const Solution& solution = state_->solution;
-  const Matrix far = far_field_about(problem, solution, far_field_angles(*problem.system), {0.5, 0.5});
+  const Matrix far =
+      far_field_about(problem, solution, far_field_angles(*problem.system), {0.5, 0.5});
   const RealVector loss = absorbed(*problem.system, solution);
   std::vector<std::optional<CrossSections>> result(size());
   for (Index j = 0; j < far.cols(); ++j) {

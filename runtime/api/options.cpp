@@ -20,9 +20,11 @@ constexpr std::array<std::string_view, 3> family_names = {"gauss", "chebyshev", 
 constexpr std::array<std::string_view, 3> method_names = {"nested", "hodlr", "dense"};
 
 template <typename Enum>
-Enum parse_name(std::string_view option, std::string_view value, const std::array<std::string_view, 3>& names) {
+Enum parse_name(std::string_view option, std::string_view value,
+                const std::array<std::string_view, 3>& names) {
   const auto found = std::find(names.begin(), names.end(), value);
-  require(found != names.end(), option, " is \"", value, "\"; it must be ", names[0], ", ", names[1], " or ", names[2]);
+  require(found != names.end(), option, " is \"", value, "\"; it must be ", names[0], ", ",
+          names[1], " or ", names[2]);
   return static_cast<Enum>(found - names.begin());
 }
 
@@ -42,7 +44,8 @@ std::size_t parse_size(std::string_view value) {
   std::string unit(end, value.data() + value.size());
   std::erase(unit, ' ');
   for (char& c : unit) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
-  const std::size_t prefix = unit.empty() ? std::string::npos : std::string_view("KMGT").find(unit[0]);
+  const std::size_t prefix =
+      unit.empty() ? std::string::npos : std::string_view("KMGT").find(unit[0]);
   if (prefix != std::string::npos) {
     unit.erase(0, 1);
     number *= std::pow(unit == "IB" ? 1024 : 1000, static_cast<double>(prefix + 1));
@@ -55,11 +58,13 @@ std::size_t parse_size(std::string_view value) {
 
 /// Everything but the order, which can be judged only together with the node family.
 void check_ranges(const Options& options) {
-  require(options.tolerance >= detail::tightest_tolerance && options.tolerance <= detail::loosest_tolerance,
+  require(options.tolerance >= detail::tightest_tolerance &&
+              options.tolerance <= detail::loosest_tolerance,
           "tolerance is ", options.tolerance, "; it must be from 1e-12 to 1e-2");
   const auto within = [](const char* option, std::optional<int> value, int low, int high) {
     const int given = value.value_or(low);
-    require(given >= low && given <= high, option, " is ", given, "; it must be from ", low, " to ", high);
+    require(given >= low && given <= high, option, " is ", given, "; it must be from ", low, " to ",
+            high);
   };
   within("order", options.order, 2, 20);
   within("level", options.level, 0, max_uniform_level);
@@ -70,7 +75,9 @@ void check_ranges(const Options& options) {
 
 }  // namespace
 
-std::string_view name(NodeFamily family) { return family_names.at(static_cast<std::size_t>(family)); }
+std::string_view name(NodeFamily family) {
+  return family_names.at(static_cast<std::size_t>(family));
+}
 std::string_view name(Method method) { return method_names.at(static_cast<std::size_t>(method)); }
 std::string_view version() { return LIPSCAT_VERSION; }
 
@@ -112,12 +119,13 @@ void detail::validate(const Options& options) {
   if (!options.order || find_table(*options.order, options.nodes) != nullptr) return;
   std::string present;
   for (const tables::Table* table : tables::compiled()) {
-    if (table->family == name(options.nodes)) present += text(present.empty() ? "" : ", ", table->order);
+    if (table->family == name(options.nodes))
+      present += text(present.empty() ? "" : ", ", table->order);
   }
-  throw InvalidInput(text("order is ", *options.order, ", but on ", name(options.nodes),
-                          " nodes this build has only ", present,
-                          "; to add it, configure with -DLIPSCAT_EXTRA_ORDERS=",
-                          options.nodes == NodeFamily::gauss ? "" : name(options.nodes), *options.order));
+  throw InvalidInput(text(
+      "order is ", *options.order, ", but on ", name(options.nodes), " nodes this build has only ",
+      present, "; to add it, configure with -DLIPSCAT_EXTRA_ORDERS=",
+      options.nodes == NodeFamily::gauss ? "" : name(options.nodes), *options.order));
 }
 
 double detail::memory_limit(const Options& options) {

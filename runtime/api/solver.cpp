@@ -18,8 +18,13 @@ constexpr double least_gain = 1.3;
 Summary describe(const Design& design, const Options& options) {
   const std::size_t leaves = design.mesh().leaves.size();
   const int order = design.mesh().order;
-  return {order, options.nodes, options.solver, leaves, leaves * order * order,
-          leaves * tables::basis_size(order), static_cast<std::size_t>(design.memory())};
+  return {order,
+          options.nodes,
+          options.solver,
+          leaves,
+          leaves * order * order,
+          leaves * tables::basis_size(order),
+          static_cast<std::size_t>(design.memory())};
 }
 
 std::vector<Rectangle> rectangles(const Mesh& mesh) {
@@ -50,10 +55,12 @@ std::vector<Incident> trial_fields(const Options& options) {
   // Steps of the golden angle avoid the symmetries that media tend to have.
   for (int i = 0; i < directions; ++i) fields.emplace_back(PlaneWave{0.7 + 2.39996 * i});
   std::array<std::vector<const Incident*>, 2> kinds;
-  for (const Incident& field : options.expected) kinds[std::holds_alternative<PlaneWave>(field) ? 0 : 1].push_back(&field);
+  for (const Incident& field : options.expected)
+    kinds[std::holds_alternative<PlaneWave>(field) ? 0 : 1].push_back(&field);
   for (const int kind : {0, 1}) {
     const std::size_t count = std::min(most[kind], kinds[kind].size());
-    for (std::size_t i = 0; i < count; ++i) fields.push_back(*kinds[kind][i * kinds[kind].size() / count]);
+    for (std::size_t i = 0; i < count; ++i)
+      fields.push_back(*kinds[kind][i * kinds[kind].size() / count]);
   }
   return fields;
 }
@@ -64,13 +71,18 @@ Solution hardest_trials(const Problem& problem, const Factorization& factorizati
   const Solution trials = solve_sized(problem, factorization, trial_fields(problem.options), true);
   const std::vector<Indicators> each = indicators(*problem.system, trials);
   const auto worst = [&](double Indicators::*measure, auto begin) {
-    const auto less = [&](const Indicators& a, const Indicators& b) { return a.*measure < b.*measure; };
+    const auto less = [&](const Indicators& a, const Indicators& b) {
+      return a.*measure < b.*measure;
+    };
     return static_cast<int>(std::max_element(begin, each.end(), less) - each.begin());
   };
   Indices chosen = {worst(&Indicators::tail, each.begin())};
   const int strongest = worst(&Indicators::norm, each.begin());
-  if (each[strongest].norm > distinctly_stronger * each[chosen[0]].norm) chosen.push_back(strongest);
-  const auto is_plane = [&](int j) { return std::holds_alternative<PlaneWave>(trials.incident[j]); };
+  if (each[strongest].norm > distinctly_stronger * each[chosen[0]].norm)
+    chosen.push_back(strongest);
+  const auto is_plane = [&](int j) {
+    return std::holds_alternative<PlaneWave>(trials.incident[j]);
+  };
   int first_source = 0;
   while (first_source < std::ssize(each) && is_plane(first_source)) ++first_source;
   if (first_source < std::ssize(each) && std::all_of(chosen.begin(), chosen.end(), is_plane)) {
@@ -105,8 +117,9 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
   for (double previous = HUGE_VAL;;) {
     state->factorization.reset();
     problem.system.reset();
-    problem.system = std::make_unique<System>(problem.medium, wavenumber, design.mesh(),
-                                              *find_table(design.mesh().order, options.nodes), design.aim());
+    problem.system =
+        std::make_unique<System>(problem.medium, wavenumber, design.mesh(),
+                                 *find_table(design.mesh().order, options.nodes), design.aim());
     const System& system = *problem.system;
     problem.summary = describe(design, options);
     problem.accuracy = design.aim();
@@ -121,13 +134,14 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
     problem.measurement = measure_error(system, *state->factorization, trials, design.aim());
     const double accepted = accepted_share * design.aim();
     const bool missed = problem.measurement.error > accepted;
-    const double by_solver = missed ? solver_error(system, *state->factorization, trials, design.aim()) : 0;
+    const double by_solver =
+        missed ? solver_error(system, *state->factorization, trials, design.aim()) : 0;
     const double judged = options.level ? by_solver : problem.measurement.error;
     total.estimate_seconds += watch.lap();
     total.tolerance_met = judged <= options.tolerance;
-    if (getenv("DBG")) { int rough = 0; for (auto& l : system.mesh().leaves) rough += l.rough; fprintf(stderr, "p %d leaves %d rough %d cols %d pred loc %.1e rad %.1e drop %.1e | err %.1e loc %.1e sm %.1e rad %.1e solver %.1e thr %.1e | t %.2f %.2f %.2f GF %.1f mem %.0f\n", system.mesh().order, (int)system.leaves(), rough, (int)trials.sizes.size(), system.mesh().local_error, system.mesh().radiated_error, system.mesh().dropped_error, problem.measurement.error, *std::max_element(problem.measurement.local.begin(), problem.measurement.local.end()), problem.measurement.smooth_local, problem.measurement.radiated, solver_error(system, *state->factorization, trials, design.aim()), design.threshold(), total.mesh_seconds, total.factor_seconds, total.estimate_seconds, total.factor_flops / 1e9, design.memory() / 1e6); watch.lap(); } // DEBUG
     if (++total.factorizations == max_factorizations || judged <= accepted ||
-        !(judged * least_gain < previous) || !design.tighten(system.mesh(), problem.measurement, by_solver)) {
+        !(judged * least_gain < previous) ||
+        !design.tighten(system.mesh(), problem.measurement, by_solver)) {
       break;
     }
     previous = judged;
@@ -141,27 +155,35 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
   summary.estimate_seconds = total.estimate_seconds;
   summary.factor_flops = total.factor_flops;
   constexpr double full_precision = 1e-15;
-  state->exact = std::make_unique<Potential>(problem.system->scheme(), problem.system->wavenumber(), full_precision);
+  state->exact = std::make_unique<Potential>(problem.system->scheme(), problem.system->wavenumber(),
+                                             full_precision);
   state_ = state;
 }
 
 const Summary& Solver::summary() const { return state_->problem->summary; }
 
-std::vector<Rectangle> Solver::leaves() const { return rectangles(state_->problem->system->mesh()); }
+std::vector<Rectangle> Solver::leaves() const {
+  return rectangles(state_->problem->system->mesh());
+}
 
 Field Solver::solve(const Incident& incident) const { return solve(std::span(&incident, 1))[0]; }
 
 Fields Solver::solve(std::span<const Incident> incident) const {
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
-  Solution solution = solve_sized(problem, *state_->factorization, incident, problem.system->needs_node_values());
-  const bool converged = !problem.polishes || polish(*problem.system, *state_->factorization, solution, problem.accuracy);
+  Solution solution =
+      solve_sized(problem, *state_->factorization, incident, problem.system->needs_node_values());
+  const bool converged = !problem.polishes || polish(*problem.system, *state_->factorization,
+                                                     solution, problem.accuracy);
   std::vector<double> errors = infer_errors(*problem.system, solution, problem.measurement);
   if (!converged) {
-    const double left = solver_error(*problem.system, *state_->factorization, solution, problem.accuracy);
+    const double left =
+        solver_error(*problem.system, *state_->factorization, solution, problem.accuracy);
     for (double& error : errors) error = std::max(error, left);
   }
-  return Fields(std::make_shared<Fields::State>(Fields::State{state_->problem, std::move(solution), std::move(errors)}), problem.accuracy);
+  return Fields(std::make_shared<Fields::State>(
+                    Fields::State{state_->problem, std::move(solution), std::move(errors)}),
+                problem.accuracy);
 }
 
 }  // namespace lipscat

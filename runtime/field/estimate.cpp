@@ -1,7 +1,7 @@
-// One step of defect correction on the mesh with every leaf split in four. With u = u_inc + V ψ summed
-// there, the residual is r = κ²qu - ψ, and the error solves e = V r + V κ²q e. The first term is
-// local and is summed on the fine mesh; the second is smooth, carries any resonance, and comes from
-// the factorization at hand.
+// One step of defect correction on the mesh with every leaf split in four. With u = u_inc + V ψ
+// summed there, the residual is r = κ²qu - ψ, and the error solves e = V r + V κ²q e. The first
+// term is local and is summed on the fine mesh; the second is smooth, carries any resonance, and
+// comes from the factorization at hand.
 #include "field/estimate.hpp"
 
 #include <algorithm>
@@ -47,9 +47,13 @@ class FineMesh {
     const Scheme& scheme = system.scheme();
     RealMatrix differentiate = RealMatrix::Zero(scheme.order, scheme.order);
     for (int a = 1; a < scheme.order; ++a) {
-      for (int b = a - 1; b >= 0; b -= 2) differentiate(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
+      for (int b = a - 1; b >= 0; b -= 2)
+        differentiate(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
     }
-    derivative_ = legendre_values(scheme.nodes, scheme.order).lazyProduct(differentiate).eval().lazyProduct(scheme.to_legendre);
+    derivative_ = legendre_values(scheme.nodes, scheme.order)
+                      .lazyProduct(differentiate)
+                      .eval()
+                      .lazyProduct(scheme.to_legendre);
   }
 
   const std::vector<Box>& boxes() const { return boxes_; }
@@ -62,7 +66,8 @@ class FineMesh {
   /// The largest gradient of the interpolant of a box's values, in units of that box.
   double steepest(const Matrix& column) const {
     const auto grid = reshaped(column, derivative_.rows(), derivative_.rows());
-    return std::max(peak(real_product(derivative_, grid)), peak(product_by_real(grid, derivative_, Transposed::right)));
+    return std::max(peak(real_product(derivative_, grid)),
+                    peak(product_by_real(grid, derivative_, Transposed::right)));
   }
 
  private:
@@ -77,8 +82,8 @@ auto part(Dense& matrix, Index box, Index size) {
   return matrix.middleRows(box * size, size);
 }
 
-/// Solves in place, and returns the solution's potential at the nodes. The factorization's own would
-/// be poor where the contrast is weak.
+/// Solves in place, and returns the solution's potential at the nodes. The factorization's own
+/// would be poor where the contrast is weak.
 Matrix respond(const System& system, const Factorization& factorization, Matrix& density) {
   Matrix none(0, density.cols());
   factorization.solve(density, none);
@@ -94,7 +99,8 @@ double far_field_error(const System& system, const Matrix& density, const Matrix
                          .fourier(far_field_angles(system), {0.5, 0.5});
   double worst = 0;
   for (Index j = 0; j < density.cols(); ++j) {
-    if (peak(far.col(j)) > 0) worst = std::max(worst, peak(far.col(density.cols() + j)) / peak(far.col(j)));
+    if (peak(far.col(j)) > 0)
+      worst = std::max(worst, peak(far.col(density.cols() + j)) / peak(far.col(j)));
   }
   return worst;
 }
@@ -111,7 +117,8 @@ std::vector<Indicators> indicators(const System& system, const Solution& solutio
       const auto c = solution.density.col(j).segment(i * unknowns, unknowns);
       const double area = std::pow(system.tree().boxes()[i].size(), 2);
       own.norm += area * c.squaredNorm();
-      if (!system.contrast(i).integrated) own.tail = std::max(own.tail, area * c.tail(highest).norm());
+      if (!system.contrast(i).integrated)
+        own.tail = std::max(own.tail, area * c.tail(highest).norm());
     }
     own = {std::sqrt(own.norm) / solution.sizes[j], own.tail / solution.sizes[j]};
   });
@@ -128,29 +135,35 @@ Measurement measure_error(const System& system, const Factorization& factorizati
   const FineMesh fine(system);
   const Matrix field = incident_on_boxes(system, solution.incident, fine.boxes()) +
                        Summation(system.potential(), {system.tree().boxes(), solution.density},
-                                 measuring_share * tolerance).on_boxes(fine.boxes());
+                                 measuring_share * tolerance)
+                           .on_boxes(fine.boxes());
 
   // Evaluation sharpens rough leaves, so what the user sees has a smaller residual there. If there
   // are any, that residual takes a second set of columns.
   report("estimate", 0.5);
   const std::vector<Leaf>& leaves = system.mesh().leaves;
-  const bool rough = std::any_of(leaves.begin(), leaves.end(), [](const Leaf& leaf) { return leaf.rough; });
+  const bool rough =
+      std::any_of(leaves.begin(), leaves.end(), [](const Leaf& leaf) { return leaf.rough; });
   Matrix residual(4 * system.leaves() * unknowns, rough ? 2 * n : n);
   Matrix change = Matrix::Zero(solution.density.rows(), n);
   parallel_for(system.leaves(), [&](Index i) {
     for (int k = 0; k < 4; ++k) {
       const Matrix exact = fine.apply(i, k, part(field, 4 * i + k, nodes));
       auto own = part(residual, 4 * i + k, unknowns);
-      own.leftCols(n) = exact - real_product(scheme.to_child[k], part(solution.density, i, unknowns));
-      part(change, i, unknowns) += real_product(scheme.to_child[k], own.leftCols(n), Transposed::left) / 4;
+      own.leftCols(n) =
+          exact - real_product(scheme.to_child[k], part(solution.density, i, unknowns));
+      part(change, i, unknowns) +=
+          real_product(scheme.to_child[k], own.leftCols(n), Transposed::left) / 4;
       if (leaves[i].rough) {
-        own.rightCols(n) = exact - fine.apply(i, k, scheme.values_on_child(k, part(solution.field, i, nodes)));
+        own.rightCols(n) =
+            exact - fine.apply(i, k, scheme.values_on_child(k, part(solution.field, i, nodes)));
       } else if (rough) {
         own.rightCols(n) = own.leftCols(n);
       }
     }
   });
-  const Matrix defect = Summation(system.potential(), {fine.boxes(), residual}, defect_accuracy).on_boxes(fine.boxes());
+  const Matrix defect = Summation(system.potential(), {fine.boxes(), residual}, defect_accuracy)
+                            .on_boxes(fine.boxes());
 
   Matrix correction = Matrix::Zero(solution.density.rows(), n);
   parallel_for(system.leaves(), [&](Index i) {
@@ -170,13 +183,18 @@ Measurement measure_error(const System& system, const Factorization& factorizati
         const double size = solution.sizes[j];
         const Matrix u = part(field, 4 * i + k, nodes).col(j);
         const Matrix error = part(defect, 4 * i + k, nodes).rightCols(n).col(j) + smooth.col(j);
-        const double slope = std::max(fine.steepest(u), size * system.wavenumber() * fine.boxes()[4 * i + k].size());
-        const double whole = std::max(peak(error) / size, fine.steepest(error) / (gradient_slack * slope));
+        const double slope =
+            std::max(fine.steepest(u), size * system.wavenumber() * fine.boxes()[4 * i + k].size());
+        const double whole =
+            std::max(peak(error) / size, fine.steepest(error) / (gradient_slack * slope));
         // Only the lowest degrees of the error are more than a local ripple.
         const Index low = tables::basis_size(scheme.order / 4 + 1);
-        const Matrix broad = real_product(scheme.basis.leftCols(low), real_product(scheme.pseudoinverse.topRows(low), smooth.col(j)));
+        const Matrix broad =
+            real_product(scheme.basis.leftCols(low),
+                         real_product(scheme.pseudoinverse.topRows(low), smooth.col(j)));
         const double radiated = std::min(whole, peak(broad) / size);
-        errors.col(i) = errors.col(i).max(Eigen::Array4d(whole, radiated, peak(u) / size, peak(error) / size));
+        errors.col(i) =
+            errors.col(i).max(Eigen::Array4d(whole, radiated, peak(u) / size, peak(error) / size));
       }
     }
   });
@@ -189,30 +207,38 @@ Measurement measure_error(const System& system, const Factorization& factorizati
     result.radiated = std::max(result.radiated, errors(1, i));
     if (!leaves[i].rough) result.smooth_local = std::max(result.smooth_local, result.local.back());
   }
-  const double far = far_field_error(system, solution.density, change + correction) / far_field_slack;
-  const double dropped = dropped_coherence * system.mesh().dropped_error * std::sqrt(std::max(1.0, peak(errors.row(2))));
+  const double far =
+      far_field_error(system, solution.density, change + correction) / far_field_slack;
+  const double dropped = dropped_coherence * system.mesh().dropped_error *
+                         std::sqrt(std::max(1.0, peak(errors.row(2))));
   result.radiated = std::max({result.radiated, far, dropped});
   result.error = std::max(result.error, result.radiated);
   for (const Indicators& each : indicators(system, solution)) {
-    result.measured = {std::max(result.measured.norm, each.norm), std::max(result.measured.tail, each.tail)};
+    result.measured = {std::max(result.measured.norm, each.norm),
+                       std::max(result.measured.tail, each.tail)};
   }
   return result;
 }
 
-double solver_error(const System& system, const Factorization& factorization, const Solution& solution,
-                    double tolerance) {
-  Matrix residual = system.apply_contrast(0, summed_field(system, solution, measuring_share * tolerance)) - solution.density;
+double solver_error(const System& system, const Factorization& factorization,
+                    const Solution& solution, double tolerance) {
+  Matrix residual =
+      system.apply_contrast(0, summed_field(system, solution, measuring_share * tolerance)) -
+      solution.density;
   const Matrix error = respond(system, factorization, residual);
   double worst = 0;
-  for (Index j = 0; j < error.cols(); ++j) worst = std::max(worst, peak(error.col(j)) / solution.sizes[j]);
+  for (Index j = 0; j < error.cols(); ++j)
+    worst = std::max(worst, peak(error.col(j)) / solution.sizes[j]);
   return worst;
 }
 
-double share_at(const System& system, const Measurement& measurement, std::span<const Point> points) {
+double share_at(const System& system, const Measurement& measurement,
+                std::span<const Point> points) {
   if (system.leaves() == 0 || !(measurement.error > 0) || std::isinf(measurement.error)) return 1;
   double worst = measurement.radiated;
   for (const Point point : points) {
-    for (const int leaf : system.tree().leaves_around({}, inflated({point, point}, Box{max_level}.size()))) {
+    for (const int leaf :
+         system.tree().leaves_around({}, inflated({point, point}, Box{max_level}.size()))) {
       worst = std::max(worst, measurement.value[leaf]);
     }
   }
@@ -227,17 +253,22 @@ std::vector<double> infer_errors(const System& system, const Solution& solution,
   const std::vector<Indicators> each = indicators(system, solution);
   std::vector<double> errors(each.size());
   parallel_for(std::ssize(errors), [&](Index j) {
-    errors[j] = std::max(measurement.error * std::max(least_ratio, ratio(each[j].norm, measurement.measured.norm)),
-                         measurement.smooth_local * ratio(each[j].tail, measurement.measured.tail));
+    errors[j] = std::max(
+        measurement.error * std::max(least_ratio, ratio(each[j].norm, measurement.measured.norm)),
+        measurement.smooth_local * ratio(each[j].tail, measurement.measured.tail));
     if (std::holds_alternative<PlaneWave>(solution.incident[j])) return;
     // The indicators miss a singularity in a rough leaf, and underrate one in a smooth leaf.
     const auto* source = std::get_if<PointSource>(&solution.incident[j]);
     for (const Leaf& leaf : system.mesh().leaves) {
       const Rectangle near = inflated(leaf.box.rectangle(), leaf.box.size() / 4);
-      if (source != nullptr ? !contains(near, system.mesh().frame.from_user(source->position)) : !leaf.rough) continue;
-      const double tail = system.scheme().interpolation_tail(system.incident_on(solution.incident[j], leaf.box))[0];
-      errors[j] = std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
-                                          smoothing(system.scheme().order) * tail / solution.sizes[j]);
+      if (source != nullptr ? !contains(near, system.mesh().frame.from_user(source->position))
+                            : !leaf.rough)
+        continue;
+      const double tail =
+          system.scheme().interpolation_tail(system.incident_on(solution.incident[j], leaf.box))[0];
+      errors[j] =
+          std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
+                                  smoothing(system.scheme().order) * tail / solution.sizes[j]);
     }
   });
   return errors;

@@ -15,11 +15,11 @@ std::vector<Indicators> indicators(const System& system, const Solution& solutio
 
 struct Measurement {
   double error = 0;
-  double radiated = 0;         ///< the part that is felt throughout the medium and beyond
-  std::vector<double> local;   ///< for each leaf, the part that it causes within itself
-  std::vector<double> value;   ///< for each leaf, the error of the field there, gradient aside
-  double smooth_local = 0;     ///< the largest of those on a leaf that is not rough
-  Indicators measured;         ///< the largest among the measured solutions
+  double radiated = 0;        ///< the part that is felt throughout the medium and beyond
+  std::vector<double> local;  ///< for each leaf, the part that it causes within itself
+  std::vector<double> value;  ///< for each leaf, the error of the field there, gradient aside
+  double smooth_local = 0;    ///< the largest of those on a leaf that is not rough
+  Indicators measured;        ///< the largest among the measured solutions
 };
 
 /// The worst over the solution's columns, which must come with their field at the nodes.
@@ -27,11 +27,12 @@ Measurement measure_error(const System& system, const Factorization& factorizati
                           const Solution& solution, double tolerance);
 
 /// The part of that error which comes from compression and rounding.
-double solver_error(const System& system, const Factorization& factorization, const Solution& solution,
-                    double tolerance);
+double solver_error(const System& system, const Factorization& factorization,
+                    const Solution& solution, double tolerance);
 
 /// The error of the field at the points, in units of the root, as a fraction of the whole error.
-double share_at(const System& system, const Measurement& measurement, std::span<const Point> points);
+double share_at(const System& system, const Measurement& measurement,
+                std::span<const Point> points);
 
 /// The error of each column, inferred from a measurement on the same system.
 std::vector<double> infer_errors(const System& system, const Solution& solution,

@@ -6,8 +6,8 @@
 
 namespace lipscat::detail {
 
-Matrix scattered_values(const System& system, const Solution& solution, std::span<const Point> points,
-                        double tolerance);
+Matrix scattered_values(const System& system, const Solution& solution,
+                        std::span<const Point> points, double tolerance);
 
 /// ∂x and ∂y.
 std::vector<Matrix> scattered_gradients(const System& system, const Solution& solution,

@@ -24,7 +24,8 @@ void apply_equal(std::span<const Transfer> transfers, const Matrix& matrix, Matr
   for (Index first = 0; first < std::ssize(transfers); first += per_batch) {
     const auto batch = transfers.subspan(first, std::min(per_batch, std::ssize(transfers) - first));
     Matrix packed(matrix.cols(), std::ssize(batch) * width);
-    for (Index i = 0; i < std::ssize(batch); ++i) packed.middleCols(i * width, width) = batch[i].from->*input;
+    for (Index i = 0; i < std::ssize(batch); ++i)
+      packed.middleCols(i * width, width) = batch[i].from->*input;
     const Matrix result = product(matrix, packed);
     for (Index i = 0; i < std::ssize(batch); ++i) {
       Matrix& sum = batch[i].to->*output;
@@ -58,23 +59,28 @@ Site& Forest::at(const Box& box) {
 }
 
 void apply_transfers(std::vector<Transfer> transfers, Matrix Site::*input, Matrix Site::*output,
-                     const std::function<Matrix(const Box&, const Box&)>& make) {
+                     const std::function<TransferMatrix(const Box&, const Box&)>& make) {
   // Each thread takes all the transfers into some of the sites.
   std::stable_sort(transfers.begin(), transfers.end(),
                    [](const Transfer& a, const Transfer& b) { return a.to->box < b.to->box; });
   const Index threads = available_threads();
   std::vector<std::vector<Transfer>> shares(threads);
   for (Index i = 0, share = 0; i < std::ssize(transfers); ++i) {
-    if (i > 0 && transfers[i].to != transfers[i - 1].to) share = i * threads / std::ssize(transfers);
+    if (i > 0 && transfers[i].to != transfers[i - 1].to)
+      share = i * threads / std::ssize(transfers);
     shares[share].push_back(transfers[i]);
   }
   parallel_for(threads, [&](Index k) {
     std::vector<Transfer>& share = shares[k];
-    const auto by_geometry = [](const Transfer& a, const Transfer& b) { return geometry(a) < geometry(b); };
+    const auto by_geometry = [](const Transfer& a, const Transfer& b) {
+      return geometry(a) < geometry(b);
+    };
     std::stable_sort(share.begin(), share.end(), by_geometry);
     for (auto first = share.begin(); first != share.end();) {
       const auto end = std::upper_bound(first, share.end(), *first, by_geometry);
-      apply_equal({first, end}, make(first->from->box, first->to->box), input, output);
+      const TransferMatrix matrix = make(first->from->box, first->to->box);
+      apply_equal({first, end}, matrix.index() == 0 ? std::get<0>(matrix) : *std::get<1>(matrix),
+                  input, output);
       first = end;
     }
   });
@@ -88,12 +94,14 @@ Expansions::Expansions(double wavenumber, double accuracy)
 // Small boxes gain a digit with every 2.6 terms, and large ones follow the excess bandwidth rule.
 int Expansions::order(int level) const {
   const double z = wavenumber_ * Box{level}.size() / std::numbers::sqrt2;
-  return 2 + static_cast<int>(std::max(2.6 * digits_ + z / 2, z + 1.9 * std::cbrt(digits_ * digits_ * z)));
+  return 2 + static_cast<int>(
+                 std::max(2.6 * digits_ + z / 2, z + 1.9 * std::cbrt(digits_ * digits_ * z)));
 }
 
 Matrix Expansions::translation(WaveKind kind, const Box& from, const Box& to) const {
-  return waves(from.level).translation(kind, order(from.level), {to.x - from.x, to.y - from.y},
-                                       waves(to.level), order(to.level));
+  return waves(from.level)
+      .translation(kind, order(from.level), {to.x - from.x, to.y - from.y}, waves(to.level),
+                   order(to.level));
 }
 
 Matrix Expansions::shift(const Box& child, const Box& parent) const {

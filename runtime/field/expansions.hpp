@@ -50,10 +50,13 @@ struct Transfer {
   Site* to;
 };
 
+/// A matrix that was made for the occasion, or one that is kept elsewhere.
+using TransferMatrix = std::variant<Matrix, const Matrix*>;
+
 /// Adds make(from.box, to.box) · from.*input to to.*output for each transfer. The matrix may depend
 /// only on the levels and the offset; transfers that agree in those share one product.
 void apply_transfers(std::vector<Transfer> transfers, Matrix Site::*input, Matrix Site::*output,
-                     const std::function<Matrix(const Box& from, const Box& to)>& make);
+                     const std::function<TransferMatrix(const Box& from, const Box& to)>& make);
 
 /// The expansions of each level, to a relative `accuracy`.
 class Expansions {

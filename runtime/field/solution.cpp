@@ -42,7 +42,8 @@ Solution solve_for(const System& system, const Factorization& factorization,
   const Index unknowns = system.leaf_unknowns();
   const Index nodes = system.leaf_nodes();
   const std::vector<Box>& boxes = system.tree().boxes();
-  Solution solution{{incident.begin(), incident.end()}, std::move(sizes),
+  Solution solution{{incident.begin(), incident.end()},
+                    std::move(sizes),
                     Matrix(system.leaves() * unknowns, count),
                     Matrix(with_field ? system.leaves() * nodes : 0, count)};
   const Index batches = (count + max_batch - 1) / max_batch;
@@ -62,8 +63,8 @@ Solution solve_for(const System& system, const Factorization& factorization,
   return solution;
 }
 
-bool polish(const System& system, const Factorization& factorization, const Matrix& g, Matrix& density,
-            Matrix& field, double accuracy) {
+bool polish(const System& system, const Factorization& factorization, const Matrix& g,
+            Matrix& density, Matrix& field, double accuracy) {
   constexpr int max_steps = 30;
   // The density's error is measured in L², and the field's is wanted at every point.
   constexpr double margin = 0.01;
@@ -72,13 +73,17 @@ bool polish(const System& system, const Factorization& factorization, const Matr
   const std::vector<Box>& boxes = system.tree().boxes();
   RealVector sides(density.rows());
   for (Index i = 0; i < sides.size(); ++i) sides[i] = boxes[i / system.leaf_unknowns()].size();
-  const auto norms = [&](const Matrix& c) { return RealVector((sides.asDiagonal() * c).colwise().norm()); };
+  const auto norms = [&](const Matrix& c) {
+    return RealVector((sides.asDiagonal() * c).colwise().norm());
+  };
   const RealVector sizes = norms(density).cwiseMax(std::numeric_limits<double>::min());
 
   Matrix change = density;
   double previous = 1;
   for (int step = 0; step < max_steps && density.size() > 0; ++step) {
-    field += Summation(system.potential(), {boxes, change}, std::min(1e-3, margin * accuracy / previous)).on_boxes(boxes);
+    field +=
+        Summation(system.potential(), {boxes, change}, std::min(1e-3, margin * accuracy / previous))
+            .on_boxes(boxes);
     change = system.apply_contrast(0, field) - density;
     if (g.rows() > 0) change += g;
     Matrix potential = Matrix::Zero(field.rows(), field.cols());
@@ -95,7 +100,8 @@ bool polish(const System& system, const Factorization& factorization, const Matr
   return true;
 }
 
-bool polish(const System& system, const Factorization& factorization, Solution& solution, double accuracy) {
+bool polish(const System& system, const Factorization& factorization, Solution& solution,
+            double accuracy) {
   solution.field = incident_on_boxes(system, solution.incident, system.tree().boxes());
   return polish(system, factorization, Matrix(), solution.density, solution.field, accuracy);
 }
@@ -119,7 +125,8 @@ RealVector absorbed(const System& system, const Solution& solution) {
   parallel_for(system.leaves(), [&](Index i) {
     if (!system.contrast(i).lossy) return;
     const auto field = solution.field.middleRows(i * system.leaf_nodes(), system.leaf_nodes());
-    parts.col(i) = std::pow(system.tree().boxes()[i].size(), 2) * system.multiplier().loss(system.contrast(i), field);
+    parts.col(i) = std::pow(system.tree().boxes()[i].size(), 2) *
+                   system.multiplier().loss(system.contrast(i), field);
   });
   return parts.rowwise().sum();
 }

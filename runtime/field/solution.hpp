@@ -1,4 +1,5 @@
-// Solutions of the system for incident fields, and what follows from them without evaluation points.
+// Solutions of the system for incident fields, and what follows from them without evaluation
+// points.
 #pragma once
 
 #include "field/summation.hpp"
@@ -22,11 +23,12 @@ Solution solve_for(const System& system, const Factorization& factorization,
 /// Removes the error of compression by iterative refinement, with W summed to full `accuracy`. On
 /// entry `density` nearly solves c = g + B (field + W c); on return it does, and W c has been added
 /// to `field`. A `g` without rows stands for zero. Returns whether that converged.
-bool polish(const System& system, const Factorization& factorization, const Matrix& g, Matrix& density,
-            Matrix& field, double accuracy);
+bool polish(const System& system, const Factorization& factorization, const Matrix& g,
+            Matrix& density, Matrix& field, double accuracy);
 
 /// The same for a solution, which then has its field at the nodes.
-bool polish(const System& system, const Factorization& factorization, Solution& solution, double accuracy);
+bool polish(const System& system, const Factorization& factorization, Solution& solution,
+            double accuracy);
 
 /// The incident fields at the nodes of each box.
 Matrix incident_on_boxes(const System& system, std::span<const Incident> incident,

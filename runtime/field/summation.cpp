@@ -27,7 +27,8 @@ std::map<int, std::vector<Transfer>> links(Forest& forest, bool upward, const Wa
 void distribute(Forest& forest, Site& site, std::span<const Point> points) {
   site.is_leaf = site.points.size() <= max_points || site.box.level == max_level;
   if (site.is_leaf) return;
-  for (const int i : site.points) forest.child(site, site.box.child_toward(points[i])).points.push_back(i);
+  for (const int i : site.points)
+    forest.child(site, site.box.child_toward(points[i])).points.push_back(i);
   for (Site* child : site.children) {
     if (child != nullptr) distribute(forest, *child, points);
   }
@@ -97,16 +98,18 @@ void Summation::expand_sources() {
   auto upward = links(sources_, true, [](const Site& site) {
     return !site.parent->is_leaf && site.parent->expansion.size() == 0;
   });
-  apply_transfers(std::move(leaves), &Site::data, &Site::expansion, [&](const Box& box, const Box&) {
-    const RealMatrix& moments = potential_.multipole(box.level).moments();
-    Matrix padded = Matrix::Zero(term_count(expansions_.order(box.level)), moments.cols());
-    const Index shared = std::min(padded.rows(), moments.rows());
-    padded.topRows(shared).real() = moments.topRows(shared);
-    return padded;
-  });
+  apply_transfers(
+      std::move(leaves), &Site::data, &Site::expansion, [&](const Box& box, const Box&) {
+        const RealMatrix& moments = potential_.multipole(box.level).moments();
+        Matrix padded = Matrix::Zero(term_count(expansions_.order(box.level)), moments.cols());
+        const Index shared = std::min(padded.rows(), moments.rows());
+        padded.topRows(shared).real() = moments.topRows(shared);
+        return padded;
+      });
   for (auto& [level, transfers] : upward) {
-    apply_transfers(std::move(transfers), &Site::expansion, &Site::expansion,
-                    [&](const Box& child, const Box& parent) { return expansions_.shift(child, parent); });
+    apply_transfers(
+        std::move(transfers), &Site::expansion, &Site::expansion,
+        [&](const Box& child, const Box& parent) { return expansions_.shift(child, parent); });
   }
 }
 
@@ -116,16 +119,21 @@ Summation::Lists Summation::gather(Forest& targets) {
   for (Site* target : targets.roots()) {
     for (Site* source : sources_.roots()) pair_up(*target, *source, lists);
   }
-  const auto split_off = [](const Site& site) { return site.parent->is_leaf && site.data.size() == 0; };
+  const auto split_off = [](const Site& site) {
+    return site.parent->is_leaf && site.data.size() == 0;
+  };
   for (auto& [level, transfers] : links(sources_, false, split_off)) {
-    apply_transfers(std::move(transfers), &Site::data, &Site::data, [&](const Box& parent, const Box& child) {
-      return Matrix(potential_.scheme().to_child[parent.child_toward(child.center())].cast<Complex>());
-    });
+    apply_transfers(
+        std::move(transfers), &Site::data, &Site::data, [&](const Box& parent, const Box& child) {
+          return Matrix(
+              potential_.scheme().to_child[parent.child_toward(child.center())].cast<Complex>());
+        });
   }
   if (lists.far.empty()) return lists;
   expand_sources();
-  apply_transfers(lists.far, &Site::expansion, &Site::expansion,
-                  [&](const Box& source, const Box& target) { return expansions_.convert(source, target); });
+  apply_transfers(
+      lists.far, &Site::expansion, &Site::expansion,
+      [&](const Box& source, const Box& target) { return expansions_.convert(source, target); });
   for (auto& [level, transfers] : links(targets, false, [](const Site&) { return true; })) {
     std::erase_if(transfers, [](const Transfer& t) { return t.from->expansion.size() == 0; });
     apply_transfers(std::move(transfers), &Site::expansion, &Site::expansion,
@@ -149,17 +157,20 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
   Lists lists = gather(targets);
   const Indices nodes = first_indices(scheme.node_count);
   const Indices functions = first_indices(scheme.basis_size);
-  apply_transfers(std::move(lists.near), &Site::data, &Site::data, [&](const Box& source, const Box& target) {
-    if (Potential::are_close(target, source)) return potential_.close_block(target, source);
-    return potential_.block(Patches{{target, nodes}}, Patches{{source, functions}});
-  });
+  apply_transfers(std::move(lists.near), &Site::data, &Site::data,
+                  [&](const Box& source, const Box& target) -> TransferMatrix {
+                    if (Potential::are_close(target, source))
+                      return &potential_.close_block(target, source);
+                    return potential_.block(Patches{{target, nodes}}, Patches{{source, functions}});
+                  });
   std::vector<Transfer> expanded = leaves;
   std::erase_if(expanded, [](const Transfer& t) { return t.from->expansion.size() == 0; });
-  apply_transfers(std::move(expanded), &Site::expansion, &Site::data, [&](const Box& box, const Box&) {
-    return Matrix(expansions_.waves(box.level)
-                      .regular(scheme.points({box.level, 0, 0}), expansions_.order(box.level))
-                      .cast<Complex>());
-  });
+  apply_transfers(
+      std::move(expanded), &Site::expansion, &Site::data, [&](const Box& box, const Box&) {
+        return Matrix(expansions_.waves(box.level)
+                          .regular(scheme.points({box.level, 0, 0}), expansions_.order(box.level))
+                          .cast<Complex>());
+      });
   Matrix values(std::ssize(boxes) * scheme.node_count, columns_);
   for (Index i = 0; i < std::ssize(boxes); ++i) {
     values.middleRows(i * scheme.node_count, scheme.node_count) = leaves[i].to->data;
@@ -170,7 +181,8 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
 std::vector<Matrix> Summation::at_points(std::span<const Point> points,
                                          std::span<const Component> components) {
   Forest targets(top_level());
-  for (int i = 0; i < std::ssize(points); ++i) targets.at(Box::around(points[i], top_level())).points.push_back(i);
+  for (int i = 0; i < std::ssize(points); ++i)
+    targets.at(Box::around(points[i], top_level())).points.push_back(i);
   for (Site* root : targets.roots()) distribute(targets, *root, points);
   std::map<const Site*, std::vector<const Site*>> near;
   for (const Transfer& transfer : gather(targets).near) near[transfer.to].push_back(transfer.from);
@@ -196,18 +208,20 @@ std::vector<Matrix> Summation::at_points(std::span<const Point> points,
       std::vector<Matrix> sums(available_threads(), Matrix::Zero(std::ssize(own), columns_));
       parallel_for(std::ssize(sums), [&](Index k) {
         for (std::size_t s = k; s < sources.size(); s += sums.size()) {
-          multiply(sums[k], potential_.at_points(own, sources[s]->box, components[c]), sources[s]->data, 1);
+          multiply(sums[k], potential_.at_points(own, sources[s]->box, components[c]),
+                   sources[s]->data, 1);
         }
       });
       if (site.expansion.size() > 0) {
         const Waves waves = expansions_.waves(site.box.level);
         const int order = expansions_.order(site.box.level);
         const int axis = components[c] == Component::dx ? 0 : 1;
-        sums.push_back(components[c] == Component::value
-                           ? real_product(waves.regular(offsets, order), site.expansion)
-                           : real_product(waves.regular(offsets, order + 1),
-                                          real_product(waves.derivative(WaveKind::regular, axis, order),
-                                                       site.expansion, Transposed::left)));
+        sums.push_back(
+            components[c] == Component::value
+                ? real_product(waves.regular(offsets, order), site.expansion)
+                : real_product(waves.regular(offsets, order + 1),
+                               real_product(waves.derivative(WaveKind::regular, axis, order),
+                                            site.expansion, Transposed::left)));
       }
       for (std::size_t k = 1; k < sums.size(); ++k) sums[0] += sums[k];
       for (Index i = 0; i < std::ssize(own); ++i) results[c].row(site.points[i]) = sums[0].row(i);
@@ -227,10 +241,12 @@ Matrix Summation::fourier(std::span<const double> angles, Point origin) {
     Vector phases(some.size());
     for (const Site* root : sources_.roots()) {
       for (Index i = 0; i < phases.size(); ++i) {
-        phases[i] = std::polar(1.0, -potential_.wavenumber() * ((root->box.x - origin.x) * std::cos(some[i]) +
-                                                                (root->box.y - origin.y) * std::sin(some[i])));
+        phases[i] = std::polar(
+            1.0, -potential_.wavenumber() * ((root->box.x - origin.x) * std::cos(some[i]) +
+                                             (root->box.y - origin.y) * std::sin(some[i])));
       }
-      result.middleRows(k * piece, phases.size()) += phases.asDiagonal() * product(terms, root->expansion);
+      result.middleRows(k * piece, phases.size()) +=
+          phases.asDiagonal() * product(terms, root->expansion);
     }
   });
   return result;

@@ -16,7 +16,8 @@ class Summation {
   Matrix on_boxes(std::span<const Box> boxes);
 
   /// A matrix for each component, with a row for each point.
-  std::vector<Matrix> at_points(std::span<const Point> points, std::span<const Component> components);
+  std::vector<Matrix> at_points(std::span<const Point> points,
+                                std::span<const Component> components);
 
   /// ∫ exp(-iκ (cos θ, sin θ) · (y - origin)) ψ(y) dy, with a row for each angle θ.
   Matrix fourier(std::span<const double> angles, Point origin);

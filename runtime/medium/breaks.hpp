@@ -14,7 +14,8 @@ struct LineBreaks {
 };
 
 /// The breaks on the lines along `axis` at each of `across`. `tolerance` bounds the error in the
-/// integral over a piece. The search is `zoom` times finer than the one that finds features. All lines advance together, so that a function is called with many points.
+/// integral over a piece. The search is `zoom` times finer than the one that finds features. All
+/// lines advance together, so that a function is called with many points.
 std::vector<LineBreaks> find_breaks(const Window& window, int axis, std::span<const double> across,
                                     double tolerance, double zoom = 1);
 

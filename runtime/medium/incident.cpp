@@ -58,7 +58,8 @@ void evaluate(const CustomField& field, double /*wavenumber*/, std::span<const P
 }
 
 void check(const PlaneWave& wave) {
-  require(std::isfinite(wave.angle_radians), "angle is ", wave.angle_radians, "; it must be finite");
+  require(std::isfinite(wave.angle_radians), "angle is ", wave.angle_radians,
+          "; it must be finite");
 }
 void check(const PointSource& source) {
   require(is_finite(source.position), "source is at ", source.position, "; that must be finite");
@@ -74,14 +75,16 @@ void validate(const Incident& incident) {
 }
 
 void validate_wavenumber(double wavenumber) {
-  require(wavenumber > 0 && std::isfinite(wavenumber), "wavenumber is ", wavenumber, "; it must be positive and finite");
+  require(wavenumber > 0 && std::isfinite(wavenumber), "wavenumber is ", wavenumber,
+          "; it must be positive and finite");
 }
 
 Vector incident_values(const Incident& incident, double wavenumber, std::span<const Point> points,
                        Component component) {
   Vector values(points.size());
   const std::span<Complex> out(values.data(), points.size());
-  std::visit([&](const auto& field) { evaluate(field, wavenumber, points, component, out); }, incident);
+  std::visit([&](const auto& field) { evaluate(field, wavenumber, points, component, out); },
+             incident);
   return values;
 }
 
@@ -133,7 +136,8 @@ std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, 
   std::vector<Complex> result(values.begin(), values.end());
   const auto* source = std::get_if<PointSource>(&incident);
   for (std::size_t i = 0; source != nullptr && i < points.size(); ++i) {
-    if (points[i].x == source->position.x && points[i].y == source->position.y) result[i] = {NAN, NAN};
+    if (points[i].x == source->position.x && points[i].y == source->position.y)
+      result[i] = {NAN, NAN};
   }
   return result;
 }

@@ -42,7 +42,8 @@ Complex sample(const Samples& samples, const Rectangle& limits, Point point) {
   Complex sum = 0;
   for (std::size_t j = 0; j < y.count; ++j) {
     for (std::size_t i = 0; i < x.count; ++i) {
-      sum += y.weights[j] * x.weights[i] * samples.values[(y.first + j) * samples.columns + x.first + i];
+      sum += y.weights[j] * x.weights[i] *
+             samples.values[(y.first + j) * samples.columns + x.first + i];
     }
   }
   return sum;
@@ -53,16 +54,20 @@ void evaluate_layer(const Layer& layer, std::span<const Point> points, std::span
   if (const auto* constant = std::get_if<Complex>(layer.form)) {
     std::fill(values.begin(), values.end(), *constant);
   } else if (const auto* samples = std::get_if<Samples>(layer.form)) {
-    for (std::size_t i = 0; i < points.size(); ++i) values[i] = sample(*samples, layer.bounds, points[i]);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      values[i] = sample(*samples, layer.bounds, points[i]);
   } else {
-    std::get<BatchFunction>(*layer.form)(points, values);
+    std::get<BatchFunction> (*layer.form)(points, values);
     for (std::size_t i = 0; i < points.size(); ++i) {
-      require(is_finite(values[i]), "contrast is ", values[i], " at ", points[i], "; it must be finite");
+      require(is_finite(values[i]), "contrast is ", values[i], " at ", points[i],
+              "; it must be finite");
     }
   }
 }
 
-void check(Complex value) { require(is_finite(value), "contrast is ", value, "; it must be finite"); }
+void check(Complex value) {
+  require(is_finite(value), "contrast is ", value, "; it must be finite");
+}
 
 void check(const BatchFunction& function) { require(bool(function), "contrast function is empty"); }
 

@@ -1,6 +1,6 @@
 // An iterated integral. The inner one runs along lines that cross the interface, and is cut where
-// they do. The outer one is cut where the interface leaves through the ends of those lines or turns,
-// and is halved wherever it still is not smooth.
+// they do. The outer one is cut where the interface leaves through the ends of those lines or
+// turns, and is halved wherever it still is not smooth.
 #include "medium/projection.hpp"
 
 #include <algorithm>
@@ -35,7 +35,8 @@ double spread(const std::array<std::vector<LineBreaks>, 2>& edges, int axis) {
 }  // namespace
 
 ContrastProjector::ContrastProjector(int degrees) : degrees_(degrees) {
-  for (int count = 0; count <= degrees + piece_degree + 6; ++count) rules_.push_back(gauss_rule(count));
+  for (int count = 0; count <= degrees + piece_degree + 6; ++count)
+    rules_.push_back(gauss_rule(count));
 }
 
 /// A rule for q times a polynomial of that degree. A short piece sees little of its oscillation.
@@ -48,7 +49,8 @@ const Quadrature& ContrastProjector::rule(const Window& window, double from, dou
 
 /// Entry (a, i) is ∫ q L_a along line i.
 Matrix ContrastProjector::line_moments(const Window& window, int axis,
-                                       std::span<const double> across, double tolerance, double zoom) const {
+                                       std::span<const double> across, double tolerance,
+                                       double zoom) const {
   const std::vector<LineBreaks> lines = find_breaks(window, axis, across, tolerance, zoom);
   std::vector<Point> points;
   std::vector<double> places;
@@ -107,13 +109,16 @@ Matrix ContrastProjector::project(const Window& window, double tolerance) const 
     const auto [from, to] = panels[k];
     const double width = to - from;
     const Quadrature& usual = rule(window, from, to, 2 * degrees_);
-    const Quadrature& gauss = k < uncut ? usual : rules_[std::max(usual.nodes.size(), points_once_halved)];
+    const Quadrature& gauss =
+        k < uncut ? usual : rules_[std::max(usual.nodes.size(), points_once_halved)];
     std::vector<double> across = gauss.nodes;
     for (double& place : across) place = from + width * (place + 0.5);
     Matrix moments = line_moments(window, 1 - outer, across, inner_tolerance, zoom);
 
-    const RealMatrix tail = legendre_projection(gauss, static_cast<int>(across.size())).bottomRows(2);
-    const double error = width * product_by_real(moments.topRows(2), tail, Transposed::right).norm();
+    const RealMatrix tail =
+        legendre_projection(gauss, static_cast<int>(across.size())).bottomRows(2);
+    const double error =
+        width * product_by_real(moments.topRows(2), tail, Transposed::right).norm();
     if (error > tolerance && panels.size() < max_panels && width > 16 * window.inset()) {
       panels.emplace_back(from, from + width / 2);
       panels.emplace_back(from + width / 2, to);

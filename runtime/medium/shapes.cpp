@@ -22,7 +22,9 @@ Conic outline(const Ellipse& e) {
   const double s = std::sin(e.angle_radians);
   const double a = e.radius_x * e.radius_x;
   const double b = e.radius_y * e.radius_y;
-  return {e.center, {a * c * c + b * s * s, a * s * s + b * c * c}, (a - b) * c * s,
+  return {e.center,
+          {a * c * c + b * s * s, a * s * s + b * c * c},
+          (a - b) * c * s,
           e.radius_x * e.radius_y};
 }
 Conic outline(const Disc& d) {
@@ -55,13 +57,16 @@ double meeting(Point a, Point b, int axis, double across) {
 template <typename Found>
 void cross(std::span<const Point> vertices, int axis, double across, const Found& found) {
   for (std::size_t i = 0, j = vertices.size() - 1; i < vertices.size(); j = i++) {
-    if ((coordinate(vertices[i], 1 - axis) > across) != (coordinate(vertices[j], 1 - axis) > across)) {
+    if ((coordinate(vertices[i], 1 - axis) > across) !=
+        (coordinate(vertices[j], 1 - axis) > across)) {
       found(meeting(vertices[j], vertices[i], axis, across));
     }
   }
 }
 
-std::vector<Point> turns(std::span<const Point> vertices) { return {vertices.begin(), vertices.end()}; }
+std::vector<Point> turns(std::span<const Point> vertices) {
+  return {vertices.begin(), vertices.end()};
+}
 std::vector<Point> turns(const Conic& conic) {
   std::vector<Point> points;
   for (const int axis : {0, 1}) {
@@ -102,7 +107,8 @@ void check(const Disc& d) { check_round("disc", d.center, d.radius); }
 
 void check(const Ellipse& e) {
   for (const double radius : {e.radius_x, e.radius_y}) check_round("ellipse", e.center, radius);
-  require(std::isfinite(e.angle_radians), "ellipse angle is ", e.angle_radians, "; it must be finite");
+  require(std::isfinite(e.angle_radians), "ellipse angle is ", e.angle_radians,
+          "; it must be finite");
 }
 
 void check(const Polygon& polygon) {
@@ -167,7 +173,8 @@ bool outline_enters(const Region& region, const Rectangle& window) {
     add_crossings(region, axis, coordinate(window.lower, 1 - axis), places);
     add_crossings(region, axis, coordinate(window.upper, 1 - axis), places);
     for (const double place : places) {
-      if (place > coordinate(window.lower, axis) && place < coordinate(window.upper, axis)) return true;
+      if (place > coordinate(window.lower, axis) && place < coordinate(window.upper, axis))
+        return true;
     }
   }
   const std::vector<Point> points = turning_points(region);

@@ -22,8 +22,8 @@ Window::Window(const Medium& medium, Point center, double size)
     const Rectangle limits = bounds(part->region);
     if (!overlap(limits, square_)) continue;
     if (outline_enters(part->region, square_)) {
-      layers_.push_back({simplified(part->region, inflated(square_, size / 4)), limits,
-                         &part->contrast.form()});
+      layers_.push_back(
+          {simplified(part->region, inflated(square_, size / 4)), limits, &part->contrast.form()});
     } else if (contains(part->region, center)) {
       layers_.push_back({limits, limits, &part->contrast.form(), true});
       break;
@@ -63,7 +63,8 @@ std::vector<std::array<std::vector<double>, 2>> Window::scan_grids() const {
     for (const int axis : {0, 1}) {
       double lines = is_function(layer) ? scan_lines : lines_for_a_constant;
       if (samples != nullptr) lines = std::max(lines, cells(*samples, axis));
-      const int count = 1 + static_cast<int>(lines * extent(seen, axis) / extent(layer.bounds, axis));
+      const int count =
+          1 + static_cast<int>(lines * extent(seen, axis) / extent(layer.bounds, axis));
       for (int i = 0; i < count; ++i) {
         grid[axis].push_back(to_local(axis, coordinate(seen.lower, axis)) +
                              (i + 0.5) / count * extent(seen, axis) / size_);

@@ -58,7 +58,9 @@ class Window {
   std::vector<double> turning_places(int axis) const;
 
  private:
-  double to_local(int axis, double place) const { return (place - coordinate(center_, axis)) / size_; }
+  double to_local(int axis, double place) const {
+    return (place - coordinate(center_, axis)) / size_;
+  }
   void add_cell_edges(const Layer& layer, int axis, std::vector<double>& places) const;
   std::vector<double> within_square(int axis, const std::vector<double>& places) const;
 

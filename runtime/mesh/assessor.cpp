@@ -1,7 +1,7 @@
 // A leaf's polynomials leave a residual density r. Its potential is large only nearby, since r is
-// orthogonal to the polynomials. What it radiates is ∫ r u, so only the part of the field u that the
-// polynomials also miss counts, along with any error in the quadrature of q. The constants are rough;
-// the error is measured after solving.
+// orthogonal to the polynomials. What it radiates is ∫ r u, so only the part of the field u that
+// the polynomials also miss counts, along with any error in the quadrature of q. The constants are
+// rough; the error is measured after solving.
 #include "mesh/assessor.hpp"
 
 #include "medium/incident.hpp"
@@ -89,7 +89,8 @@ double Assessor::demand_tail(Point center, double size, Spectrum& spectrum) cons
   double worst = 0;
   for (const Demand& demand : demands_) {
     const auto* source = std::get_if<PointSource>(demand.field);
-    if (source != nullptr && !contains(inflated({center, center}, reach * size), source->position)) {
+    if (source != nullptr &&
+        !contains(inflated({center, center}, reach * size), source->position)) {
       continue;
     }
     const Vector values = incident_on_grid(*demand.field, wavenumber_, center, size, nodes_.nodes);
@@ -106,7 +107,8 @@ Assessor::Misfit Assessor::witness(const Window& window, const Matrix& values,
   places.back() -= window.inset();
   const Matrix exact = window.on_grid(places, places);
   const Matrix fitted = on_both_axes(to_witnesses_, to_witnesses_, values);
-  result.strength = std::sqrt(std::max(exact.cwiseAbs2().maxCoeff(), values.cwiseAbs2().maxCoeff()));
+  result.strength =
+      std::sqrt(std::max(exact.cwiseAbs2().maxCoeff(), values.cwiseAbs2().maxCoeff()));
   Misfit misfit;
   Complex mean = 0;
   for (Index j = 0; j < exact.cols(); ++j) {
@@ -134,9 +136,9 @@ void Assessor::scan_for_features(const Window& window, const Matrix& values, Mis
   constexpr double chance = 3;
   for (const auto& [x, y] : window.scan_grids()) {
     const Matrix exact = window.on_grid(x, y);
-    const RealMatrix error =
-        (exact - on_both_axes(interpolation(nodes_.nodes, x), interpolation(nodes_.nodes, y), values))
-            .cwiseAbs2();
+    const RealMatrix error = (exact - on_both_axes(interpolation(nodes_.nodes, x),
+                                                   interpolation(nodes_.nodes, y), values))
+                                 .cwiseAbs2();
     const double largest = std::sqrt(error.maxCoeff());
     if (largest <= chance * misfit.largest + 1e-9 * result.strength) continue;
     const auto span = [](const std::vector<double>& v) {
@@ -174,7 +176,8 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   const double field_tail = wave + response * density_tail;
   const double unseen = result.cut && misfit.rms == 0 ? result.strength : misfit.rms;
   for (int degree = 0; degree < order_; ++degree) {
-    result.spectrum[degree] = static_cast<float>(std::max<double>({result.spectrum[degree], result.strength * field[degree], unseen}));
+    result.spectrum[degree] = static_cast<float>(
+        std::max<double>({result.spectrum[degree], result.strength * field[degree], unseen}));
   }
   // The local error varies on the scale of the nodes; the gradient may be ten times less accurate.
   const double slope = std::max(result.phase, kl * kl * result.strength / 4);
@@ -185,8 +188,10 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
 
   result.sampled = {response * (steepness * density_tail + source),
                     green * kl * kl * (radiated + misfit.mean + leak * density_tail)};
-  result.integrated = {response * (steepness * result.strength * field_tail + source),
-                       green * kl * kl * (density_tail * (wave + interface_share * response * density_tail) + source / order_)};
+  result.integrated = {
+      response * (steepness * result.strength * field_tail + source),
+      green * kl * kl *
+          (density_tail * (wave + interface_share * response * density_tail) + source / order_)};
   return result;
 }
 

@@ -16,15 +16,15 @@ struct Effect {
 };
 
 struct Assessment {
-  double strength = 0;       ///< the largest |q|
-  double scattering = 0;     ///< the field that the box scatters, to first order
-  double phase = 0;          ///< the local wavenumber times the box's size
-  double filled = 0;         ///< the fraction of the box where q is not negligible beside `strength`
-  double misfit = 0;         ///< the largest difference between q and its interpolant
-  bool cut = false;          ///< a known interface passes through
+  double strength = 0;    ///< the largest |q|
+  double scattering = 0;  ///< the field that the box scatters, to first order
+  double phase = 0;       ///< the local wavenumber times the box's size
+  double filled = 0;      ///< the fraction of the box where q is not negligible beside `strength`
+  double misfit = 0;      ///< the largest difference between q and its interpolant
+  bool cut = false;       ///< a known interface passes through
   Spectrum spectrum = {};
-  Effect sampled;            ///< if q is sampled at the nodes
-  Effect integrated;         ///< if q is integrated
+  Effect sampled;     ///< if q is sampled at the nodes
+  Effect integrated;  ///< if q is integrated
 };
 
 /// A field other than a plane wave that the mesh must resolve, and its `incident_size`.
@@ -34,7 +34,8 @@ struct Demand {
 };
 
 /// The error that a residual density of unit size causes within a leaf whose side is 1/κ. The
-/// residual oscillates on the scale of the nodes, and the potential smooths it by that scale squared.
+/// residual oscillates on the scale of the nodes, and the potential smooths it by that scale
+/// squared.
 inline double smoothing(int order) { return 1.0 / (order * order); }
 
 class Assessor {

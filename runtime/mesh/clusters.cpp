@@ -70,9 +70,13 @@ int ClusterTree::build(std::span<Leaf> leaves, int first) {
   Cluster cluster{first, static_cast<int>(leaves.size()), {-1, -1}, 0, leaves[0].box.rectangle()};
   if (!cluster.is_leaf()) {
     const Cut cut = best_cut(leaves);
-    const auto is_lower = [&](const Leaf& leaf) { return coordinate(leaf.box.center(), cut.axis) < cut.place; };
-    const auto lower = static_cast<int>(std::partition(leaves.begin(), leaves.end(), is_lower) - leaves.begin());
-    cluster.children = {build(leaves.first(lower), first), build(leaves.subspan(lower), first + lower)};
+    const auto is_lower = [&](const Leaf& leaf) {
+      return coordinate(leaf.box.center(), cut.axis) < cut.place;
+    };
+    const auto lower =
+        static_cast<int>(std::partition(leaves.begin(), leaves.end(), is_lower) - leaves.begin());
+    cluster.children = {build(leaves.first(lower), first),
+                        build(leaves.subspan(lower), first + lower)};
     const Cluster& a = clusters_[cluster.children[0]];
     const Cluster& b = clusters_[cluster.children[1]];
     cluster.height = 1 + std::max(a.height, b.height);
@@ -89,7 +93,8 @@ Indices ClusterTree::leaves_around(const Cluster& cluster, const Rectangle& wind
   for (Indices open = {root()}; !open.empty();) {
     const Cluster& other = clusters_[open.back()];
     open.pop_back();
-    if (!overlap(other.hull, window) || (cluster.holds(other.first) && other.count <= cluster.count)) {
+    if (!overlap(other.hull, window) ||
+        (cluster.holds(other.first) && other.count <= cluster.count)) {
       continue;
     }
     if (other.is_leaf()) {

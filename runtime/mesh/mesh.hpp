@@ -42,7 +42,8 @@ struct Box {
   auto operator<=>(const Box&) const = default;
 };
 
-/// The distance between two boxes in the maximum norm: zero if they touch, negative if they overlap.
+/// The distance between two boxes in the maximum norm: zero if they touch, negative if they
+/// overlap.
 inline double gap(const Box& a, const Box& b) {
   return std::max(std::abs(a.x - b.x), std::abs(a.y - b.y)) - (a.size() + b.size()) / 2;
 }

@@ -30,9 +30,9 @@ struct Cell {
     const Assessment& a = assessment;
     // Interfaces are curves, so a leaf's share of the budget goes with its side.
     const double share = budget.radiated * box.size() / 10;
-    return a.cut || (a.misfit * smooth_gain > parent_misfit &&
-                     (a.sampled.local > budget.local ||
-                      a.sampled.radiated - a.integrated.radiated > share));
+    return a.cut ||
+           (a.misfit * smooth_gain > parent_misfit &&
+            (a.sampled.local > budget.local || a.sampled.radiated - a.integrated.radiated > share));
   }
   const Effect& effect(const Budget& budget, const Box& box) const {
     return rough(budget, box) ? assessment.integrated : assessment.sampled;
@@ -43,7 +43,8 @@ struct Cell {
 class Refiner {
  public:
   Refiner(const MeshRequest& request, const Candidate& candidate, const Frame& frame, Budget budget)
-      : assessor_(request.medium, request.wavenumber, request.demands, candidate.order, request.family),
+      : assessor_(request.medium, request.wavenumber, request.demands, candidate.order,
+                  request.family),
         candidate_(candidate),
         frame_(frame),
         wavenumber_(request.wavenumber * frame.size),
@@ -72,16 +73,19 @@ class Refiner {
 
   bool interfaces_dominate() const {
     const auto count = std::count_if(cells_.begin(), cells_.end(), [&](const auto& entry) {
-      return entry.second.rough(budget_, entry.first) && entry.second.assessment.phase < order() / 4.0;
+      return entry.second.rough(budget_, entry.first) &&
+             entry.second.assessment.phase < order() / 4.0;
     });
     return static_cast<double>(count) > leaves_needed_ / 10;
   }
 
-  /// Whether the leaves are mostly so far within the budget, or so small, that a lower order may do.
+  /// Whether the leaves are mostly so far within the budget, or so small, that a lower order may
+  /// do.
   bool order_is_spare() const {
     constexpr double loose_budget = 1e-5;
     const auto count = std::count_if(cells_.begin(), cells_.end(), [&](const auto& entry) {
-      return !negligible(entry.first, entry.second) && entry.second.assessment.phase < order() / 6.0;
+      return !negligible(entry.first, entry.second) &&
+             entry.second.assessment.phase < order() / 6.0;
     });
     return budget_.local > loose_budget || static_cast<double>(count) > leaves_needed_ / 4;
   }
@@ -98,7 +102,8 @@ class Refiner {
         mesh.dropped_error += scattering;
         continue;
       }
-      mesh.leaves.push_back({box, cell.rough(budget_, box), cell.assessment.strength, cell.assessment.spectrum});
+      mesh.leaves.push_back(
+          {box, cell.rough(budget_, box), cell.assessment.strength, cell.assessment.spectrum});
       mesh.local_error = std::max(mesh.local_error, cell.effect(budget_, box).local);
       mesh.radiated_error += cell.effect(budget_, box).radiated / weakness_;
     }
@@ -168,8 +173,8 @@ class Refiner {
     return boxes;
   }
 
-  /// The leaves that touch one that is finer by two levels or more. Beside an interface that goes for
-  /// empty ones too: they may hold a sliver that their own samples missed.
+  /// The leaves that touch one that is finer by two levels or more. Beside an interface that goes
+  /// for empty ones too: they may hold a sliver that their own samples missed.
   std::vector<Box> unbalanced() const {
     std::vector<Box> boxes;
     for (const auto& [box, cell] : cells_) {
@@ -285,8 +290,10 @@ Mesh uniform_mesh(const MeshRequest& request, int level, double tolerance) {
   // Smooth leaves are sampled however coarse they are, as in the paper. A high order tells them
   // from those with an interface.
   constexpr int discerning_order = 12;
-  const Assessor discerning(request.medium, request.wavenumber, {}, discerning_order, NodeFamily::gauss);
-  const Assessor assessor(request.medium, request.wavenumber, request.demands, order, request.family);
+  const Assessor discerning(request.medium, request.wavenumber, {}, discerning_order,
+                            NodeFamily::gauss);
+  const Assessor assessor(request.medium, request.wavenumber, request.demands, order,
+                          request.family);
   const Index side = Index{1} << level;
   mesh.leaves.resize(side * side);
   parallel_for(side * side, [&](Index i) {
@@ -296,7 +303,8 @@ Mesh uniform_mesh(const MeshRequest& request, int level, double tolerance) {
     bool rough = whole.cut;
     if (!rough && whole.misfit * std::pow(request.wavenumber * size, 2) > tolerance) {
       for (int k = 0; k < 4 && !rough; ++k) {
-        rough = discerning.assess(mesh.frame, box.child(k), true).misfit * smooth_gain > whole.misfit;
+        rough =
+            discerning.assess(mesh.frame, box.child(k), true).misfit * smooth_gain > whole.misfit;
       }
     }
     mesh.leaves[i] = {box, rough, whole.strength, assessor.assess(mesh.frame, box, false).spectrum};

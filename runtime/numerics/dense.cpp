@@ -19,7 +19,8 @@ template <typename Work>
 void share(Index count, double flops, const Work& work) {
   count_flops(flops);
   if (flops < 2 * flops_per_task) return count == 0 ? void() : work(0, count);
-  parallel_runs(count, static_cast<Index>(static_cast<double>(count) * flops_per_task / flops), work);
+  parallel_runs(count, static_cast<Index>(static_cast<double>(count) * flops_per_task / flops),
+                work);
 }
 
 template <typename Out, typename In>
@@ -145,9 +146,10 @@ Lu::Lu(Matrix a) : factors_(std::move(a)), pivots_(factors_.rows()) {
 
 void Lu::solve(Slot b) const {
   if (b.size() == 0) return;
-  share(b.cols(), 8 * static_cast<double>(factors_.size() * b.cols()), [&](Index first, Index size) {
-    kernels::solve_lu(factors_, pivots_, b.middleCols(first, size));
-  });
+  share(b.cols(), 8 * static_cast<double>(factors_.size() * b.cols()),
+        [&](Index first, Index size) {
+          kernels::solve_lu(factors_, pivots_, b.middleCols(first, size));
+        });
 }
 
 }  // namespace lipscat::detail

@@ -1,5 +1,5 @@
-// Dense matrices, and the few kernels that carry the work. They use BLAS and LAPACK if the build has
-// them and Eigen otherwise, and share large operands among the available threads.
+// Dense matrices, and the few kernels that carry the work. They use BLAS and LAPACK if the build
+// has them and Eigen otherwise, and share large operands among the available threads.
 #pragma once
 
 #include <Eigen/Core>

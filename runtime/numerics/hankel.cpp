@@ -54,7 +54,8 @@ inline void phase(double x, double& cosine, double& sine) {
 
 /// One of four Chebyshev series at t, by Clenshaw's recurrence.
 template <std::size_t Terms>
-inline double chebyshev(const std::array<std::array<double, 4>, Terms>& series, int which, double t) {
+inline double chebyshev(const std::array<std::array<double, 4>, Terms>& series, int which,
+                        double t) {
   double b1 = 0;
   double b2 = 0;
 #pragma GCC unroll 32

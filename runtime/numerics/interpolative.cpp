@@ -1,6 +1,6 @@
-// Pivoted Cholesky on aᵀa picks the same columns as pivoted QR on a, and is made of matrix products.
-// Squaring costs half the digits, so smaller thresholds are reached in stages: each one decomposes
-// the residual that the last one left.
+// Pivoted Cholesky on aᵀa picks the same columns as pivoted QR on a, and is made of matrix
+// products. Squaring costs half the digits, so smaller thresholds are reached in stages: each one
+// decomposes the residual that the last one left.
 #include "numerics/interpolative.hpp"
 
 #include <algorithm>
@@ -57,8 +57,8 @@ Cholesky pivoted_cholesky(RealMatrix g, double threshold) {
     }
     const Index below = n - k - 1;
     auto column = g.col(k).tail(below);
-    column.noalias() -= g.block(k + 1, first, below, k - first) *
-                        g.row(k).segment(first, k - first).transpose();
+    column.noalias() -=
+        g.block(k + 1, first, below, k - first) * g.row(k).segment(first, k - first).transpose();
     g(k, k) = std::sqrt(pivot);
     column *= 1 / g(k, k);
     remaining.tail(below) -= column.cwiseAbs2();
@@ -79,7 +79,8 @@ Interpolative decompose(const RealView& a, double threshold) {
   const double largest = std::sqrt(g.diagonal().maxCoeff());
   threshold = std::max(threshold, column_noise * largest);
   const bool last = threshold >= last_stage_range * largest;
-  const Cholesky cholesky = pivoted_cholesky(std::move(g), last ? threshold : stage_range * largest);
+  const Cholesky cholesky =
+      pivoted_cholesky(std::move(g), last ? threshold : stage_range * largest);
   const Index rank = cholesky.factor.cols();
   const auto triangle = cholesky.factor.topRows(rank);
   Interpolative first{{cholesky.order.begin(), cholesky.order.begin() + rank},
@@ -118,7 +119,8 @@ Indices sort(Indices& list) {
   return origin;
 }
 
-/// The part of an ascending list that lies in a range: where it starts, and its places in the range.
+/// The part of an ascending list that lies in a range: where it starts, and its places in the
+/// range.
 struct Run {
   Index start;
   Indices places;
@@ -139,7 +141,8 @@ Interpolative interpolative(const RealView& a, double threshold) {
   const Indices columns = sort(result.redundant);
   RealMatrix sorted(rows.size(), columns.size());
   for (Index j = 0; j < sorted.cols(); ++j) {
-    for (Index i = 0; i < sorted.rows(); ++i) sorted(i, j) = result.coefficients(rows[i], columns[j]);
+    for (Index i = 0; i < sorted.rows(); ++i)
+      sorted(i, j) = result.coefficients(rows[i], columns[j]);
   }
   result.coefficients = std::move(sorted);
   return result;
@@ -151,7 +154,8 @@ Matrix Interpolative::gather(const View& x, Index first) const {
   Matrix result = real_product(coefficients.middleCols(rest.start, std::ssize(rest.places)),
                                rows_of(x, rest.places));
   for (Index j = 0; j < x.cols(); ++j) {
-    for (Index i = 0; i < std::ssize(kept.places); ++i) result(kept.start + i, j) += x(kept.places[i], j);
+    for (Index i = 0; i < std::ssize(kept.places); ++i)
+      result(kept.start + i, j) += x(kept.places[i], j);
   }
   return result;
 }
@@ -172,7 +176,8 @@ Matrix Interpolative::gather_columns(const View& x, Index first) const {
   Matrix result = product_by_real(columns_of(x, rest.places),
                                   coefficients.middleCols(rest.start, std::ssize(rest.places)),
                                   Transposed::right);
-  for (Index j = 0; j < std::ssize(kept.places); ++j) result.col(kept.start + j) += x.col(kept.places[j]);
+  for (Index j = 0; j < std::ssize(kept.places); ++j)
+    result.col(kept.start + j) += x.col(kept.places[j]);
   return result;
 }
 

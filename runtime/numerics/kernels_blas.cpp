@@ -1,3 +1,5 @@
+#include <array>
+
 #include "numerics/kernels.hpp"
 
 using lipscat::Complex;
@@ -11,6 +13,8 @@ void dgemm_(const char*, const char*, const int*, const int*, const int*, const 
 void zgemm_(const char*, const char*, const int*, const int*, const int*, const Complex*,
             const Complex*, const int*, const Complex*, const int*, const Complex*, Complex*,
             const int*, std::size_t, std::size_t);
+void zgemv_(const char*, const int*, const int*, const Complex*, const Complex*, const int*,
+            const Complex*, const int*, const Complex*, Complex*, const int*, std::size_t);
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*,
             const double*, const double*, const int*, double*, const int*, std::size_t, std::size_t,
             std::size_t, std::size_t);
@@ -50,7 +54,19 @@ void call_gemm(Routine routine, Out& c, const In& a, const In& b, typename Out::
 }  // namespace
 
 void gemm(Slot c, const View& a, const View& b, double keep, double scale, Transposed transposed) {
-  call_gemm(zgemm_, c, a, b, keep, scale, transposed);
+  // For so few columns, repacking the left factor as gemm does takes longer than the product.
+  constexpr Index most_columns_one_by_one = 2;
+  if (c.cols() > most_columns_one_by_one || transposed != Transposed::neither) {
+    return call_gemm(zgemm_, c, a, b, keep, scale, transposed);
+  }
+  const Shape sa = shape(a);
+  const std::array<Complex, 2> factors = {scale, keep};
+  const int step = 1;
+  if (keep == 0) c.setZero();  // some BLAS scale what is there, even if it is not a number
+  for (Index j = 0; j < c.cols(); ++j) {
+    zgemv_("N", &sa.rows, &sa.columns, factors.data(), a.data(), &sa.stride, b.col(j).data(), &step,
+           &factors[1], c.col(j).data(), &step, 1);
+  }
 }
 
 void gemm(RealSlot c, const RealView& a, const RealView& b, double keep, double scale,

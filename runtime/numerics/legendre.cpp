@@ -7,7 +7,8 @@
 namespace lipscat::detail {
 namespace {
 
-LIPSCAT_VECTORISED void legendre_recurrence(const double* x, Index count, int degrees, double* out) {
+LIPSCAT_VECTORISED void legendre_recurrence(const double* x, Index count, int degrees,
+                                            double* out) {
   std::fill_n(out, count, 1.0);
   for (int a = 1; a < degrees; ++a) {
     const double rise = 2 * std::sqrt(4.0 * a * a - 1) / a;

@@ -26,8 +26,8 @@ BoxContrast Multiplier::sample(const Box& box) const {
 
 const BoxContrast& Multiplier::integrate(const Box& box) const {
   return integrated_.get(box, [&] {
-    // Boxes along an interface share the tolerance in proportion to their side. Small boxes and weak
-    // scatterers still get a few digits more than the tolerance, relative to q itself.
+    // Boxes along an interface share the tolerance in proportion to their side. Small boxes and
+    // weak scatterers still get a few digits more than the tolerance, relative to q itself.
     const Window view = window(box);
     const double size = view.on_grid(scheme_.nodes, scheme_.nodes).cwiseAbs().maxCoeff();
     double tolerance = tolerance_ / (squared_wavenumber_ * box.size());
@@ -36,9 +36,10 @@ const BoxContrast& Multiplier::integrate(const Box& box) const {
         squared_wavenumber_ * projector_.project(view, std::max(tolerance, 1e-14 * size));
     const Index low = scheme_.order / 2;
     const Index high = series.rows() - low;
-    return BoxContrast{tensor_apply(series_on_fine_, series_on_fine_, reshaped(series, series.size(), 1)),
-                       true, std::hypot(series.rightCols(high).norm(), series.bottomLeftCorner(high, low).norm()),
-                       !series.imag().isZero(0)};
+    return BoxContrast{
+        tensor_apply(series_on_fine_, series_on_fine_, reshaped(series, series.size(), 1)), true,
+        std::hypot(series.rightCols(high).norm(), series.bottomLeftCorner(high, low).norm()),
+        !series.imag().isZero(0)};
   });
 }
 
@@ -49,8 +50,9 @@ Matrix Multiplier::apply(const BoxContrast& contrast, const View& fields) const 
   if (!contrast.integrated) {
     return real_product(scheme_.pseudoinverse, contrast.values.asDiagonal() * fields);
   }
-  const Matrix tensor = tensor_apply(
-      from_fine_, from_fine_, contrast.values.asDiagonal() * tensor_apply(to_fine_, to_fine_, fields));
+  const Matrix tensor =
+      tensor_apply(from_fine_, from_fine_,
+                   contrast.values.asDiagonal() * tensor_apply(to_fine_, to_fine_, fields));
   Indices kept;
   for (const auto [a, b] : scheme_.degrees) kept.push_back(a + scheme_.order * b);
   return rows_of(tensor, kept);
@@ -58,9 +60,11 @@ Matrix Multiplier::apply(const BoxContrast& contrast, const View& fields) const 
 
 RealVector Multiplier::loss(const BoxContrast& contrast, const View& fields) const {
   RealVector weights = contrast.values.imag();
-  if (!contrast.integrated) return fields.cwiseAbs2().transpose() * weights.cwiseProduct(scheme_.weights);
+  if (!contrast.integrated)
+    return fields.cwiseAbs2().transpose() * weights.cwiseProduct(scheme_.weights);
   const Index n = std::ssize(fine_.weights);
-  for (Index i = 0; i < weights.size(); ++i) weights[i] *= fine_.weights[i % n] * fine_.weights[i / n];
+  for (Index i = 0; i < weights.size(); ++i)
+    weights[i] *= fine_.weights[i % n] * fine_.weights[i / n];
   return tensor_apply(to_fine_, to_fine_, fields).cwiseAbs2().transpose() * weights;
 }
 

@@ -9,8 +9,9 @@ namespace lipscat::detail {
 
 /// κ²q on one box, in units of the root.
 struct BoxContrast {
-  /// Sampled: the values at the nodes. Integrated: those of its projection onto degrees below 2p, on
-  /// the Gauss grid of that size, which integrates it exactly against products of two polynomials.
+  /// Sampled: the values at the nodes. Integrated: those of its projection onto degrees below 2p,
+  /// on the Gauss grid of that size, which integrates it exactly against products of two
+  /// polynomials.
   Vector values;
   bool integrated = false;
   double roughness = 0;  ///< if integrated, the size of its degrees from p/2 on
@@ -44,8 +45,8 @@ class Multiplier {
   double tolerance_;
   ContrastProjector projector_;
   Quadrature fine_;
-  RealMatrix to_fine_;       ///< from values at the nodes
-  RealMatrix from_fine_;     ///< to the first p coefficients
+  RealMatrix to_fine_;    ///< from values at the nodes
+  RealMatrix from_fine_;  ///< to the first p coefficients
   RealMatrix series_on_fine_;
   Cache<Box, BoxContrast> integrated_;
 };

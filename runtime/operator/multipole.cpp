@@ -6,8 +6,11 @@
 namespace lipscat::detail {
 namespace {
 
-/// A function that is even or odd in x and in y has moments only in every fourth term, from this one.
-int first_term(int degree_x, int degree_y) { return 2 * ((degree_x + degree_y) % 2) + degree_y % 2; }
+/// A function that is even or odd in x and in y has moments only in every fourth term, from this
+/// one.
+int first_term(int degree_x, int degree_y) {
+  return 2 * ((degree_x + degree_y) % 2) + degree_y % 2;
+}
 
 /// Integrates over one quadrant; symmetry gives the rest.
 RealMatrix integrate_moments(const Scheme& scheme, const Waves& waves, double kappa_l, double size,
@@ -23,7 +26,8 @@ RealMatrix integrate_moments(const Scheme& scheme, const Waves& waves, double ka
     points.push_back({size * gauss.nodes[i], size * gauss.nodes[j]});
     const double weight = 4 * size * size * gauss.weights[i] * gauss.weights[j];
     for (int l = 0; l < scheme.basis_size; ++l) {
-      weighted(n, l) = weight * legendre(i, scheme.degrees[l][0]) * legendre(j, scheme.degrees[l][1]);
+      weighted(n, l) =
+          weight * legendre(i, scheme.degrees[l][0]) * legendre(j, scheme.degrees[l][1]);
     }
   }
   RealMatrix moments(term_count(order), scheme.basis_size);
@@ -104,7 +108,8 @@ void Multipole::evaluate(std::span<const Point> offsets, std::span<const int> ro
   const RealMatrix& moments = moments_[static_cast<int>(component)];
   const int dx = component == Component::dx ? 1 : 0;
   const int dy = component == Component::dy ? 1 : 0;
-  const auto terms = std::make_unique_for_overwrite<Lanes[]>(2 * moments.rows());  // NOLINT(*-c-arrays)
+  const auto terms =
+      std::make_unique_for_overwrite<Lanes[]>(2 * moments.rows());  // NOLINT(*-c-arrays)
   for (std::size_t first = 0; first < offsets.size(); first += lanes) {
     const int count = static_cast<int>(std::min<std::size_t>(lanes, offsets.size() - first));
     Lanes x;
@@ -120,8 +125,8 @@ void Multipole::evaluate(std::span<const Point> offsets, std::span<const int> ro
     waves_.outgoing(x, y, order, terms.get());
     for (Index j = 0; j < std::ssize(functions); ++j) {
       const auto [a, b] = scheme_.degrees[functions[j]];
-      contract(terms.get(), &moments(0, functions[j]), first_term(a + dx, b + dy), term_count(order),
-               &rows[first], count, &out(0, j));
+      contract(terms.get(), &moments(0, functions[j]), first_term(a + dx, b + dy),
+               term_count(order), &rows[first], count, &out(0, j));
     }
   }
 }

@@ -14,7 +14,9 @@ constexpr double same_place = 1e-14;
 Matrix kernel_series(double kappa_l, int terms) {
   const int samples = 2 * terms;
   std::vector<double> arguments(samples);
-  const auto radius = [&](int i) { return tables::radius * std::cos(pi * (2 * i + 1) / (4 * samples)); };
+  const auto radius = [&](int i) {
+    return tables::radius * std::cos(pi * (2 * i + 1) / (4 * samples));
+  };
   for (int i = 0; i < samples; ++i) arguments[i] = kappa_l * radius(i);
   std::vector<Complex> h0(samples);
   hankel01(arguments, h0, {});
@@ -32,8 +34,8 @@ Matrix kernel_series(double kappa_l, int terms) {
   return series;
 }
 
-LIPSCAT_VECTORISED void add_row(std::span<const std::int64_t> mantissas, Complex factor, double* real,
-                                double* imaginary) {
+LIPSCAT_VECTORISED void add_row(std::span<const std::int64_t> mantissas, Complex factor,
+                                double* real, double* imaginary) {
 #pragma omp simd
   for (std::size_t l = 0; l < mantissas.size(); ++l) {
     real[l] += factor.real() * static_cast<double>(mantissas[l]);
@@ -162,14 +164,16 @@ Vector PolarQuadrature::integrate(Point point, Component component) const {
     for (const double end : {lower, lower + 1}) {
       double from = foot;
       for (double reach = 1.5 * std::hypot(foot, height); from != end; reach *= growth) {
-        const double to = std::abs(end - foot) <= reach ? end : foot + std::copysign(reach, end - foot);
+        const double to =
+            std::abs(end - foot) <= reach ? end : foot + std::copysign(reach, end - foot);
         add_panel(point, axis, height, from, to, side * height, component, sum);
         from = to;
       }
     }
   }
   Vector row(scheme_.basis_size);
-  for (int l = 0; l < scheme_.basis_size; ++l) row[l] = sum(scheme_.degrees[l][0], scheme_.degrees[l][1]);
+  for (int l = 0; l < scheme_.basis_size; ++l)
+    row[l] = sum(scheme_.degrees[l][0], scheme_.degrees[l][1]);
   return row;
 }
 

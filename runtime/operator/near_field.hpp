@@ -39,8 +39,9 @@ class PolarQuadrature {
   const Scheme& scheme_;
   double kappa_l_;
   Quadrature along_edge_;
-  Quadrature radial_;                   ///< on [0, 1]
-  std::vector<double> log_correction_;  ///< what the weights lack for integrands with a factor log t
+  Quadrature radial_;  ///< on [0, 1]
+  std::vector<double>
+      log_correction_;  ///< what the weights lack for integrands with a factor log t
 };
 
 }  // namespace lipscat::detail

@@ -6,13 +6,15 @@ namespace lipscat::detail {
 namespace {
 
 bool is_far(Point offset, double size) {
-  return offset.x * offset.x + offset.y * offset.y >= multipole_reach * multipole_reach * size * size;
+  return offset.x * offset.x + offset.y * offset.y >=
+         multipole_reach * multipole_reach * size * size;
 }
 
 /// Where each patch starts when they are laid end to end, and where the last one ends.
 Indices starts_of(std::span<const Patch> patches) {
   Indices starts = {0};
-  for (const Patch& patch : patches) starts.push_back(starts.back() + static_cast<int>(patch.indices.size()));
+  for (const Patch& patch : patches)
+    starts.push_back(starts.back() + static_cast<int>(patch.indices.size()));
   return starts;
 }
 
@@ -31,7 +33,8 @@ Index total_size(std::span<const Patch> patches) {
 }
 
 const Multipole& Potential::multipole(int level) const {
-  return multipoles_.get(level, [&] { return Multipole(scheme_, wavenumber_, Box{level}.size(), accuracy_); });
+  return multipoles_.get(
+      level, [&] { return Multipole(scheme_, wavenumber_, Box{level}.size(), accuracy_); });
 }
 
 Vector Potential::in_zone(Point point, int level, Component component) const {
@@ -43,12 +46,14 @@ Vector Potential::in_zone(Point point, int level, Component component) const {
   }
   const PolarQuadrature& quadrature =
       quadratures_.get(level, [&] { return PolarQuadrature(scheme_, kappa_l, accuracy_); });
-  return (component == Component::value ? size * size : size) * quadrature.integrate(point, component);
+  return (component == Component::value ? size * size : size) *
+         quadrature.integrate(point, component);
 }
 
 /// Far points use the box's multipoles, those in the near zone its tables or quadrature, and those
 /// in between are handed to its children.
-Matrix Potential::at_local_points(std::span<const Point> points, int level, Component component) const {
+Matrix Potential::at_local_points(std::span<const Point> points, int level,
+                                  Component component) const {
   const double size = Box{level}.size();
   Matrix result(points.size(), scheme_.basis_size);
   Indices far;
@@ -81,7 +86,8 @@ Matrix Potential::at_local_points(std::span<const Point> points, int level, Comp
   return result;
 }
 
-Matrix Potential::at_points(std::span<const Point> points, const Box& source, Component component) const {
+Matrix Potential::at_points(std::span<const Point> points, const Box& source,
+                            Component component) const {
   std::vector<Point> local;
   local.reserve(points.size());
   for (const Point point : points) local.push_back(source.to_local(point));
@@ -114,14 +120,17 @@ Matrix Potential::at_points(std::span<const Point> points, std::span<const Patch
   const Indices columns = starts_of(sources);
   const Indices rows = first_indices(std::ssize(points));
   Matrix result(rows.size(), columns.back());
-  parallel_runs(std::ssize(sources), source_grain(result.rows(), sources), [&](Index first, Index count) {
-    std::vector<Point> offsets(points.size());
-    for (Index s = first; s < first + count; ++s) {
-      const Box& box = sources[s].box;
-      for (const int i : rows) offsets[i] = {points[i].x - box.x, points[i].y - box.y};
-      fill(offsets, rows, sources[s], result.middleCols(columns[s], columns[s + 1] - columns[s]));
-    }
-  });
+  parallel_runs(std::ssize(sources), source_grain(result.rows(), sources),
+                [&](Index first, Index count) {
+                  std::vector<Point> offsets(points.size());
+                  for (Index s = first; s < first + count; ++s) {
+                    const Box& box = sources[s].box;
+                    for (const int i : rows)
+                      offsets[i] = {points[i].x - box.x, points[i].y - box.y};
+                    fill(offsets, rows, sources[s],
+                         result.middleCols(columns[s], columns[s + 1] - columns[s]));
+                  }
+                });
   return result;
 }
 
@@ -134,37 +143,39 @@ Matrix Potential::block(std::span<const Patch> targets, std::span<const Patch> s
   for (const Patch& target : targets) {
     const double size = target.box.size();
     for (const int n : target.indices) {
-      within.push_back({size * scheme_.nodes[n % scheme_.order], size * scheme_.nodes[n / scheme_.order]});
+      within.push_back(
+          {size * scheme_.nodes[n % scheme_.order], size * scheme_.nodes[n / scheme_.order]});
     }
   }
   Matrix result(rows.back(), columns.back());
-  parallel_runs(std::ssize(sources), source_grain(result.rows(), sources), [&](Index first, Index count) {
-    std::vector<Point> offsets(rows.back());
-    Indices places(rows.back());
-    for (Index s = first; s < first + count; ++s) {
-      const Patch& source = sources[s];
-      auto out = result.middleCols(columns[s], columns[s + 1] - columns[s]);
-      std::size_t open = 0;
-      for (std::size_t t = 0; t < targets.size() && out.size() > 0; ++t) {
-        const Patch& target = targets[t];
-        if (are_close(target.box, source.box)) {
-          const Matrix& whole = close_block(target.box, source.box);
-          for (Index j = 0; j < out.cols(); ++j) {
-            const Complex* from = &whole(0, source.indices[j]);
-            Complex* to = out.col(j).data() + rows[t];
-            for (const int n : target.indices) *to++ = from[n];
+  parallel_runs(
+      std::ssize(sources), source_grain(result.rows(), sources), [&](Index first, Index count) {
+        std::vector<Point> offsets(rows.back());
+        Indices places(rows.back());
+        for (Index s = first; s < first + count; ++s) {
+          const Patch& source = sources[s];
+          auto out = result.middleCols(columns[s], columns[s + 1] - columns[s]);
+          std::size_t open = 0;
+          for (std::size_t t = 0; t < targets.size() && out.size() > 0; ++t) {
+            const Patch& target = targets[t];
+            if (are_close(target.box, source.box)) {
+              const Matrix& whole = close_block(target.box, source.box);
+              for (Index j = 0; j < out.cols(); ++j) {
+                const Complex* from = &whole(0, source.indices[j]);
+                Complex* to = out.col(j).data() + rows[t];
+                for (const int n : target.indices) *to++ = from[n];
+              }
+              continue;
+            }
+            const Point shift = {target.box.x - source.box.x, target.box.y - source.box.y};
+            for (int i = rows[t]; i < rows[t + 1]; ++i, ++open) {
+              offsets[open] = {shift.x + within[i].x, shift.y + within[i].y};
+              places[open] = i;
+            }
           }
-          continue;
+          fill(std::span(offsets).first(open), std::span(places).first(open), source, out);
         }
-        const Point shift = {target.box.x - source.box.x, target.box.y - source.box.y};
-        for (int i = rows[t]; i < rows[t + 1]; ++i, ++open) {
-          offsets[open] = {shift.x + within[i].x, shift.y + within[i].y};
-          places[open] = i;
-        }
-      }
-      fill(std::span(offsets).first(open), std::span(places).first(open), source, out);
-    }
-  });
+      });
   return result;
 }
 
@@ -194,7 +205,8 @@ const Matrix& Potential::close_block(int level, int finer, Point offset) const {
     Matrix result(original.rows(), original.cols());
     for (int l = 0; l < scheme_.basis_size; ++l) {
       const auto [function, sign] = scheme_.image_of_function(symmetry, l);
-      for (int n = 0; n < scheme_.node_count; ++n) result(n, l) = sign * original(nodes[n], function);
+      for (int n = 0; n < scheme_.node_count; ++n)
+        result(n, l) = sign * original(nodes[n], function);
     }
     return result;
   });

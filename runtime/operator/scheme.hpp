@@ -20,7 +20,7 @@ struct Symmetry {
 
   /// The one that takes `point` into the octant 0 ≤ y ≤ x.
   static Symmetry toward_octant(Point point) {
-    return {point.x < 0, point.y < 0, std::abs(point.y) > std::abs(point.x)};
+    return {point.x < 0, point.y<0, std::abs(point.y)> std::abs(point.x)};
   }
   Point operator()(Point point) const {
     return on_axis(exchange ? 1 : 0, flip_x ? -point.x : point.x, flip_y ? -point.y : point.y);
@@ -42,7 +42,8 @@ struct Scheme {
   /// Takes values at a box's nodes to those of their interpolant at the nodes of child k.
   Matrix values_on_child(int k, const Matrix& values) const;
 
-  /// For the columns of `values` at the nodes, the size of the two highest degrees of the interpolant.
+  /// For the columns of `values` at the nodes, the size of the two highest degrees of the
+  /// interpolant.
   RealVector interpolation_tail(const Matrix& values) const;
 
   const tables::Table& table;

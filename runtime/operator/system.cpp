@@ -18,7 +18,8 @@ System::System(const Medium& medium, double wavenumber, Mesh mesh, const tables:
     : mesh_(std::move(mesh)),
       tree_(mesh_.leaves),
       scheme_(table),
-      potential_(scheme_, wavenumber * mesh_.frame.size, std::max(best_accuracy, entry_margin * tolerance)),
+      potential_(scheme_, wavenumber * mesh_.frame.size,
+                 std::max(best_accuracy, entry_margin * tolerance)),
       multiplier_(scheme_, medium, mesh_.frame, potential_.wavenumber(), tolerance / 100),
       user_wavenumber_(wavenumber),
       counting_(first_indices(scheme_.node_count)),
@@ -34,7 +35,8 @@ Matrix System::from_points(std::span<const Patch> nodes, std::span<const Point> 
   std::vector<Point> targets;
   for (const Patch& patch : nodes) {
     for (const int n : patch.indices) {
-      targets.push_back(patch.box.from_local({scheme_.nodes[n % scheme_.order], scheme_.nodes[n / scheme_.order]}));
+      targets.push_back(patch.box.from_local(
+          {scheme_.nodes[n % scheme_.order], scheme_.nodes[n / scheme_.order]}));
     }
   }
   Matrix result(targets.size(), points.size());
@@ -58,8 +60,9 @@ Matrix System::apply_contrast(Index first, const View& fields) const {
 }
 
 bool System::needs_node_values() const {
-  return std::any_of(contrasts_.begin(), contrasts_.end(),
-                     [](const BoxContrast& contrast) { return contrast.integrated || contrast.lossy; });
+  return std::any_of(contrasts_.begin(), contrasts_.end(), [](const BoxContrast& contrast) {
+    return contrast.integrated || contrast.lossy;
+  });
 }
 
 Vector System::incident_on(const Incident& incident, const Box& box) const {

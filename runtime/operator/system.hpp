@@ -1,5 +1,5 @@
-// The linear system c = g + B W c on one mesh, as the solvers see it: a tree, and blocks on request.
-// A vector holds its leaves one after another, in the tree's order.
+// The linear system c = g + B W c on one mesh, as the solvers see it: a tree, and blocks on
+// request. A vector holds its leaves one after another, in the tree's order.
 #pragma once
 
 #include "mesh/clusters.hpp"
@@ -33,7 +33,9 @@ class System {
   double wavenumber() const { return potential_.wavenumber(); }
 
   Patch all_nodes(const Box& box) const { return {box, counting_}; }
-  Patch all_unknowns(const Box& box) const { return {box, std::span(counting_).first(leaf_unknowns())}; }
+  Patch all_unknowns(const Box& box) const {
+    return {box, std::span(counting_).first(leaf_unknowns())};
+  }
 
   /// Entries of W.
   Matrix block(std::span<const Patch> nodes, std::span<const Patch> unknowns) const {

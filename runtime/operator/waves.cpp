@@ -157,8 +157,10 @@ Matrix Waves::translation(WaveKind kind, int order, Point offset, const Waves& i
       const int e = exponent(kind, n) + inner.scale_.exponent(m);
       const double size = root_epsilon(n) * root_epsilon(m) / 2;
       const int k = std::abs(n - m);
-      const double minus = size * power_of_two(e - own.exponent(kind, k)) * (n < m && k % 2 == 1 ? -1 : 1);
-      const double plus = size * power_of_two(e - own.exponent(kind, n + m)) * (m % 2 == 1 ? -1 : 1);
+      const double minus =
+          size * power_of_two(e - own.exponent(kind, k)) * (n < m && k % 2 == 1 ? -1 : 1);
+      const double plus =
+          size * power_of_two(e - own.exponent(kind, n + m)) * (m % 2 == 1 ? -1 : 1);
       const Complex a = minus * cosine[k];
       const Complex b = (n < m ? -minus : minus) * sine[k];
       const Index row = Index{2} * n;

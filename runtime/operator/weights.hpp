@@ -1,6 +1,6 @@
-// The norm in which W is compressed. Columns are weighted by the expected size of their coefficient,
-// which falls with its degree and with q, and rows by what an error in the field there would radiate.
-// An error of ε in W, so weighted, changes the field by about ε.
+// The norm in which W is compressed. Columns are weighted by the expected size of their
+// coefficient, which falls with its degree and with q, and rows by what an error in the field there
+// would radiate. An error of ε in W, so weighted, changes the field by about ε.
 #pragma once
 
 #include "operator/scheme.hpp"

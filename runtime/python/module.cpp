@@ -32,16 +32,20 @@ Point point(Pair p) { return {p[0], p[1]}; }
 /// The array's memory as values that are made of its scalars.
 template <typename Value, typename Scalar>
 std::span<const Value> view(const In<Scalar>& array) {
-  return {reinterpret_cast<const Value*>(array.data()), array.size() * sizeof(Scalar) / sizeof(Value)};
+  return {reinterpret_cast<const Value*>(array.data()),
+          array.size() * sizeof(Scalar) / sizeof(Value)};
 }
 
 /// Hands the values to NumPy as a flat array of the scalars that they are made of.
 template <typename Scalar, typename Value>
 Out<Scalar> give(std::vector<Value> values) {
   auto owned = std::make_unique<std::vector<Value>>(std::move(values));
-  const nb::capsule owner(owned.get(), [](void* p) noexcept { delete static_cast<std::vector<Value>*>(p); });
+  const nb::capsule owner(owned.get(),
+                          [](void* p) noexcept { delete static_cast<std::vector<Value>*>(p); });
   std::vector<Value>& kept = *owned.release();
-  return {reinterpret_cast<Scalar*>(kept.data()), {kept.size() * sizeof(Value) / sizeof(Scalar)}, owner};
+  return {reinterpret_cast<Scalar*>(kept.data()),
+          {kept.size() * sizeof(Value) / sizeof(Scalar)},
+          owner};
 }
 
 template <typename Work>
@@ -63,8 +67,10 @@ BatchFunction to_function(const nb::object& callable) {
   if (callable.is_none()) return {};
   return [held = share(callable)](std::span<const Point> points, std::span<Complex> values) {
     const nb::gil_scoped_acquire acquired;
-    const auto result = nb::cast<In<Complex>>((*held)(give<double>(std::vector(points.begin(), points.end()))));
-    if (result.size() != values.size()) throw InvalidInput("a function returned the wrong number of values");
+    const auto result =
+        nb::cast<In<Complex>>((*held)(give<double>(std::vector(points.begin(), points.end()))));
+    if (result.size() != values.size())
+      throw InvalidInput("a function returned the wrong number of values");
     std::copy_n(result.data(), values.size(), values.begin());
   };
 }
@@ -72,7 +78,8 @@ BatchFunction to_function(const nb::object& callable) {
 /// Looks for Ctrl-C, and tells the user's callback, a few times a second.
 std::function<bool(const Progress&)> to_progress(const nb::object& callable) {
   using Clock = std::chrono::steady_clock;
-  return [held = share(callable), last = std::make_shared<std::atomic<Clock::time_point>>()](const Progress& progress) {
+  return [held = share(callable),
+          last = std::make_shared<std::atomic<Clock::time_point>>()](const Progress& progress) {
     if (Clock::now() - last->load() < std::chrono::milliseconds(50)) return true;
     *last = Clock::now();
     const nb::gil_scoped_acquire acquired;
@@ -91,42 +98,74 @@ auto on_arrays(std::vector<Value> (Class::*member)(std::span<const Place>) const
 
 template <typename OutScalar, typename Class, typename Value>
 auto as_array(std::vector<Value> (Class::*member)() const) {
-  return [member](const Class& self) { return give<OutScalar>(without_gil([&] { return (self.*member)(); })); };
+  return [member](const Class& self) {
+    return give<OutScalar>(without_gil([&] { return (self.*member)(); }));
+  };
 }
 
 void bind_media(nb::module_& m) {
   nb::class_<Rectangle>(m, "Rectangle", "The rectangle between two corners.")
-      .def("__init__", [](Rectangle* self, Pair lower, Pair upper) { new (self) Rectangle{point(lower), point(upper)}; }, "lower"_a, "upper"_a);
+      .def(
+          "__init__",
+          [](Rectangle* self, Pair lower, Pair upper) {
+            new (self) Rectangle{point(lower), point(upper)};
+          },
+          "lower"_a, "upper"_a);
   nb::class_<Disc>(m, "Disc", "A disc.")
-      .def("__init__", [](Disc* self, Pair center, double radius) { new (self) Disc{point(center), radius}; }, "center"_a, "radius"_a);
+      .def(
+          "__init__",
+          [](Disc* self, Pair center, double radius) {
+            new (self) Disc{point(center), radius};
+          },
+          "center"_a, "radius"_a);
   nb::class_<Ellipse>(m, "Ellipse", "An ellipse with radii along x and y, turned anticlockwise.")
-      .def("__init__", [](Ellipse* self, Pair center, Pair radii, double angle) { new (self) Ellipse{point(center), radii[0], radii[1], angle}; },
-           "center"_a, "radii"_a, "angle_radians"_a = 0);
+      .def(
+          "__init__",
+          [](Ellipse* self, Pair center, Pair radii, double angle) {
+            new (self) Ellipse{point(center), radii[0], radii[1], angle};
+          },
+          "center"_a, "radii"_a, "angle_radians"_a = 0);
   nb::class_<Polygon>(m, "Polygon", "A simple polygon, in either orientation.")
-      .def("__init__", [](Polygon* self, const std::vector<Pair>& vertices) {
+      .def(
+          "__init__",
+          [](Polygon* self, const std::vector<Pair>& vertices) {
             new (self) Polygon;
             for (const Pair vertex : vertices) self->vertices.push_back(point(vertex));
-          }, "vertices"_a);
+          },
+          "vertices"_a);
   nb::class_<Medium>(m, "Medium")
       .def(nb::init<>())
-      .def("add_constant", [](Medium& self, const Region& region, Complex value) { self.add(region, value); })
-      .def("add_function", [](Medium& self, const Region& region, const nb::object& f) { self.add(region, to_function(f)); })
-      .def("add_samples", [](Medium& self, const Region& region, const In<Complex>& values, bool cubic) {
-            if (values.ndim() != 2) throw InvalidInput("the contrast array must have 2 dimensions");
-            self.add(region, Samples{values.shape(0), values.shape(1), {values.data(), values.data() + values.size()},
-                                     cubic ? Interpolation::cubic : Interpolation::pixels});
-          })
+      .def("add_constant",
+           [](Medium& self, const Region& region, Complex value) { self.add(region, value); })
+      .def("add_function", [](Medium& self, const Region& region,
+                              const nb::object& f) { self.add(region, to_function(f)); })
+      .def("add_samples",
+           [](Medium& self, const Region& region, const In<Complex>& values, bool cubic) {
+             if (values.ndim() != 2)
+               throw InvalidInput("the contrast array must have 2 dimensions");
+             self.add(region, Samples{values.shape(0),
+                                      values.shape(1),
+                                      {values.data(), values.data() + values.size()},
+                                      cubic ? Interpolation::cubic : Interpolation::pixels});
+           })
       .def("contrast", on_arrays<double, Complex>(&Medium::contrast));
 
   nb::class_<PlaneWave>(m, "PlaneWave", "exp(ik(x cos a + y sin a)).")
       .def(nb::init<double>(), "angle_radians"_a = 0)
       .def_static("from_degrees", &PlaneWave::from_degrees, "degrees"_a);
   nb::class_<PointSource>(m, "PointSource", "(i/4) H0(k|x - position|).")
-      .def("__init__", [](PointSource* self, Pair position) { new (self) PointSource{point(position)}; }, "position"_a);
+      .def(
+          "__init__",
+          [](PointSource* self, Pair position) { new (self) PointSource{point(position)}; },
+          "position"_a);
   nb::class_<CustomField>(m, "CustomField")
-      .def("__init__", [](CustomField* self, const nb::object& value, const nb::object& dx, const nb::object& dy) {
+      .def(
+          "__init__",
+          [](CustomField* self, const nb::object& value, const nb::object& dx,
+             const nb::object& dy) {
             new (self) CustomField{to_function(value), {to_function(dx), to_function(dy)}};
-          }, "value"_a, "dx"_a.none(), "dy"_a.none());
+          },
+          "value"_a, "dx"_a.none(), "dy"_a.none());
 }
 
 void bind_solvers(nb::module_& m) {
@@ -144,34 +183,47 @@ void bind_solvers(nb::module_& m) {
       .def("scattered_gradient", on_arrays<double, Complex>(&Fields::scattered_gradient))
       .def("far_field", on_arrays<double, Complex>(&Fields::far_field))
       .def("density", as_array<Complex>(&Fields::density))
-      .def("error_estimates", [](const Fields& self) { return give<double>(self.error_estimates()); })
+      .def("error_estimates",
+           [](const Fields& self) { return give<double>(self.error_estimates()); })
       .def("tolerance_met", &Fields::tolerance_met)
       .def("cross_sections", [](const Fields& self) {
         std::vector<CrossSections> all;
-        for (const auto& each : without_gil([&] { return self.cross_sections(); })) all.push_back(each.value_or(CrossSections{NAN, NAN, NAN}));
+        for (const auto& each : without_gil([&] { return self.cross_sections(); }))
+          all.push_back(each.value_or(CrossSections{NAN, NAN, NAN}));
         return give<double>(std::move(all));
       });
   nb::class_<Sensitivity>(m, "Sensitivity")
       .def("apply", on_arrays<Complex, Complex>(&Sensitivity::apply))
       .def("adjoint", on_arrays<Complex, Complex>(&Sensitivity::adjoint));
   nb::class_<Solver>(m, "Solver")
-      .def("__init__", [](Solver* self, const Medium& medium, double wavenumber, const std::map<std::string, std::string>& settings,
-              const std::vector<Incident>& expected, const nb::object& progress) {
+      .def(
+          "__init__",
+          [](Solver* self, const Medium& medium, double wavenumber,
+             const std::map<std::string, std::string>& settings,
+             const std::vector<Incident>& expected, const nb::object& progress) {
             Options options{.expected = expected, .progress = to_progress(progress)};
             for (const auto& [name, value] : settings) options.set(name, value);
-            new (self) Solver(without_gil([&, own = medium] { return Solver(own, wavenumber, options); }));
-          }, "medium"_a, "wavenumber"_a, "settings"_a, "expected"_a, "progress"_a.none())
+            new (self)
+                Solver(without_gil([&, own = medium] { return Solver(own, wavenumber, options); }));
+          },
+          "medium"_a, "wavenumber"_a, "settings"_a, "expected"_a, "progress"_a.none())
       .def("summary", [](const Solver& self) { return self.summary(); })
-      .def("solve", [](const Solver& self, const std::vector<Incident>& incident) { return without_gil([&] { return self.solve(incident); }); })
+      .def("solve",
+           [](const Solver& self, const std::vector<Incident>& incident) {
+             return without_gil([&] { return self.solve(incident); });
+           })
       .def("nodes", as_array<double>(&Solver::nodes))
       .def("weights", as_array<double>(&Solver::weights))
       .def("solve_density", on_arrays<Complex, Complex>(&Solver::solve_density))
-      .def("block", [](const Solver& self, const std::vector<std::size_t>& rows, const std::vector<std::size_t>& columns) {
-            return give<Complex>(without_gil([&] { return self.block(rows, columns); }));
-          })
-      .def("sensitivity", [](const Solver& self, const Fields& fields, const In<double>& receivers) {
-        return without_gil([&] { return self.sensitivity(fields, view<Point>(receivers)); });
-      });
+      .def("block",
+           [](const Solver& self, const std::vector<std::size_t>& rows,
+              const std::vector<std::size_t>& columns) {
+             return give<Complex>(without_gil([&] { return self.block(rows, columns); }));
+           })
+      .def("sensitivity",
+           [](const Solver& self, const Fields& fields, const In<double>& receivers) {
+             return without_gil([&] { return self.sensitivity(fields, view<Point>(receivers)); });
+           });
 }
 
 }  // namespace

@@ -19,8 +19,7 @@ constexpr int least_leaves_to_mind_sides = 16;
 class Sketch {
  public:
   Sketch(Index rows, Index columns)
-      : exact_(columns <= width(rows)),
-        sum_(Matrix::Zero(rows, std::min(columns, width(rows)))) {}
+      : exact_(columns <= width(rows)), sum_(Matrix::Zero(rows, std::min(columns, width(rows)))) {}
 
   void add(const Matrix& piece, const RealVector& weights) {
     if (exact_) {
@@ -36,7 +35,8 @@ class Sketch {
         for (Index k = first; k < first + count; ++k) {
           const std::uint32_t draw = draws[copies * j + k];
           const double factor = weights[j] * (draw % 2 == 0 ? 1 : -1) / std::sqrt(copies);
-          add_scaled(factor, piece.col(j).data(), piece.rows(), sum_.col(k * stripe + draw / 2 % stripe).data());
+          add_scaled(factor, piece.col(j).data(), piece.rows(),
+                     sum_.col(k * stripe + draw / 2 % stripe).data());
         }
       }
     });
@@ -56,7 +56,8 @@ class Sketch {
   /// Real and imaginary parts count separately, so this oversamples by half.
   static Index width(Index rows) { return copies * (3 * rows / (4 * copies) + 4); }
 
-  LIPSCAT_VECTORISED static void add_scaled(double factor, const Complex* from, Index count, Complex* to) {
+  LIPSCAT_VECTORISED static void add_scaled(double factor, const Complex* from, Index count,
+                                            Complex* to) {
     const auto* x = reinterpret_cast<const double*>(from);
     auto* y = reinterpret_cast<double*>(to);
 #pragma omp simd
@@ -138,7 +139,8 @@ Selection Bases::candidates(const Cluster& cluster, int direction) const {
   }
   Selection both = (*this)[cluster.children[0]].skeletons[direction];
   const Selection& second = (*this)[cluster.children[1]].skeletons[direction];
-  for (const int leaf : second.leaves) both.leaves.push_back(leaf + tree_[cluster.children[0]].count);
+  for (const int leaf : second.leaves)
+    both.leaves.push_back(leaf + tree_[cluster.children[0]].count);
   both.indices.insert(both.indices.end(), second.indices.begin(), second.indices.end());
   both.weights = joined(both.weights, second.weights);
   return both;
@@ -165,7 +167,8 @@ void Bases::keep_skeletons(const Indices& clusters) {
       std::fill_n(&remainders[tree_[i].first], tree_[i].count, Remainder{});
       for (std::size_t k = 0; k < skeleton.leaves.size(); ++k) {
         Remainder& own = remainders[tree_[i].first + skeleton.leaves[k]];
-        if (own.indices.empty()) own = {std::span(skeleton.indices).subspan(k, 0), skeleton.weights.data() + k};
+        if (own.indices.empty())
+          own = {std::span(skeleton.indices).subspan(k, 0), skeleton.weights.data() + k};
         own.indices = {own.indices.data(), own.indices.size() + 1};
       }
     }
@@ -178,11 +181,13 @@ Surroundings Bases::surroundings(const Shape& shape, int direction) const {
   constexpr double worth_lower_rank = 2;
   const Cluster& cluster = tree_[shape.members[0]];
   const double scale = system_.weights().typical() * longer_side(cluster.hull);
-  Surroundings around = find_surroundings(system_, shape.members, threshold_ / std::min(scale, 1.0));
+  Surroundings around =
+      find_surroundings(system_, shape.members, threshold_ / std::min(scale, 1.0));
   if (cluster.is_leaf() || shape.members.size() > 1) return around;
   const std::vector<Remainder>& remainders = remainders_[1 - direction];
   auto affordable = static_cast<double>(around.proxies.size());
-  for (const auto& entry : around.leaves) affordable += static_cast<double>(remainders[entry.second].indices.size());
+  for (const auto& entry : around.leaves)
+    affordable += static_cast<double>(remainders[entry.second].indices.size());
   affordable *= worth_lower_rank;
   Surroundings all;
   for (int leaf = 0; leaf < system_.leaves() && affordable >= 0; ++leaf) {
@@ -209,7 +214,8 @@ void Bases::compress(Shape& shape, int direction) {
   for (const auto& [box, leaf] : around.leaves) {
     if (cluster.is_leaf()) {
       near.push_back(direction == incoming ? system_.all_unknowns(box) : system_.all_nodes(box));
-      near_weights.push_back(direction == incoming ? system_.weights().of(leaf).unknowns : system_.weights().of(leaf).nodes);
+      near_weights.push_back(direction == incoming ? system_.weights().of(leaf).unknowns
+                                                   : system_.weights().of(leaf).nodes);
     } else if (shape.members.size() == 1) {
       const Remainder& remainder = remainders_[1 - direction][leaf];
       near.push_back({box, remainder.indices});
@@ -226,15 +232,20 @@ void Bases::compress(Shape& shape, int direction) {
   constexpr Index piece_columns = 256;  // small enough for the cache
   for (std::size_t first = 0, end = 0; first < near.size(); first = end) {
     RealVector weights;
-    while (end < near.size() && weights.size() < piece_columns) weights = joined(weights, near_weights[end++]);
+    while (end < near.size() && weights.size() < piece_columns)
+      weights = joined(weights, near_weights[end++]);
     const auto piece = std::span(near).subspan(first, end - first);
-    sketch.add(direction == incoming ? system_.block(own, piece) : system_.block(piece, own).transpose(), weights);
+    sketch.add(
+        direction == incoming ? system_.block(own, piece) : system_.block(piece, own).transpose(),
+        weights);
   }
   for (Index first = 0; first < std::ssize(around.proxies); first += piece_columns) {
     const Index size = std::min(piece_columns, std::ssize(around.proxies) - first);
     const auto piece = std::span(around.proxies).subspan(first, size);
-    sketch.add(direction == incoming ? system_.from_points(own, piece) : system_.to_points(piece, own).transpose(),
-               system_.weights().typical() * Eigen::Map<const RealVector>(&around.proxy_areas[first], size).cwiseSqrt());
+    sketch.add(direction == incoming ? system_.from_points(own, piece)
+                                     : system_.to_points(piece, own).transpose(),
+               system_.weights().typical() *
+                   Eigen::Map<const RealVector>(&around.proxy_areas[first], size).cwiseSqrt());
   }
   basis = sketch.decompose(all.weights, threshold_);
 

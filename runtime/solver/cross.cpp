@@ -35,7 +35,8 @@ std::pair<Indices, Indices> eliminate(Matrix& lines, double threshold) {
   Indices open = first_indices(lines.cols());
   RealVector norms = lines.colwise().squaredNorm();
   while (!open.empty()) {
-    const auto best = std::max_element(open.begin(), open.end(), [&](int a, int b) { return norms[a] < norms[b]; });
+    const auto best = std::max_element(open.begin(), open.end(),
+                                       [&](int a, int b) { return norms[a] < norms[b]; });
     const int j = *best;
     if (!(norms[j] > threshold * threshold)) break;
     open.erase(best);
@@ -57,13 +58,15 @@ class Cross {
   Cross(const System& system, const Cluster& targets, const Cluster& sources)
       : system_(system),
         sides_{side(targets, sources, true), side(sources, targets, false)},
-        random_(static_cast<unsigned>(targets.first) * 7919U + static_cast<unsigned>(sources.count)) {}
+        random_(static_cast<unsigned>(targets.first) * 7919U +
+                static_cast<unsigned>(sources.count)) {}
 
   LowRank run(double threshold) {
     const Index full_rank = std::min(sides_[0].weights.size(), sides_[1].weights.size());
     for (int s = 1, passed = 0; passed < 2 && rank_ < full_rank; s = 1 - s) {
       Matrix sampled = residual(s, fresh_lines(s));
-      threshold = std::max(threshold, line_noise / sampling_margin * sampled.colwise().norm().maxCoeff());
+      threshold =
+          std::max(threshold, line_noise / sampling_margin * sampled.colwise().norm().maxCoeff());
       const Indices picked = eliminate(sampled, sampling_margin * threshold).first;
       const Index before = rank_;
       if (!picked.empty()) add(1 - s, picked, sampling_margin * threshold);
@@ -82,8 +85,10 @@ class Cross {
       const Box& box = system_.tree().boxes()[own.first + i];
       result.all.push_back(nodes ? system_.all_nodes(box) : system_.all_unknowns(box));
       result.weights.segment(i * result.per_leaf, result.per_leaf) =
-          nodes ? system_.weights().of(own.first + i).nodes : system_.weights().of(own.first + i).unknowns;
-      if (overlap(inflated(box.rectangle(), box.size() / 2), other.hull)) result.touching.push_back(i);
+          nodes ? system_.weights().of(own.first + i).nodes
+                : system_.weights().of(own.first + i).unknowns;
+      if (overlap(inflated(box.rectangle(), box.size() / 2), other.hull))
+        result.touching.push_back(i);
     }
     return result;
   }
@@ -94,7 +99,8 @@ class Cross {
     for (int& line : lines) line = static_cast<int>(random_() % own.weights.size());
     for (const int leaf : own.touching) {
       for (int k = 0; k < samples_where_touching; ++k) {
-        lines.push_back(static_cast<int>(leaf * own.per_leaf + static_cast<Index>(random_() % own.per_leaf)));
+        lines.push_back(
+            static_cast<int>(leaf * own.per_leaf + static_cast<Index>(random_() % own.per_leaf)));
       }
     }
     return lines;
@@ -111,9 +117,11 @@ class Cross {
       const Patch& leaf = own.all[line / own.per_leaf];
       chosen.push_back({leaf.box, leaf.indices.subspan(line % own.per_leaf, 1)});
     }
-    Matrix values = s == 0 ? Matrix(system_.block(chosen, other.all).transpose()) : system_.block(other.all, chosen);
+    Matrix values = s == 0 ? Matrix(system_.block(chosen, other.all).transpose())
+                           : system_.block(other.all, chosen);
     values = other.weights.asDiagonal() * values * weights.asDiagonal();
-    multiply(values, other.factor.leftCols(rank_), rows_of(own.factor.leftCols(rank_), lines), 1, -1, Transposed::right);
+    multiply(values, other.factor.leftCols(rank_), rows_of(own.factor.leftCols(rank_), lines), 1,
+             -1, Transposed::right);
     return values;
   }
 
@@ -128,7 +136,8 @@ class Cross {
     Matrix crossing = residual(1 - s, pivots).transpose();
     Lu(rows_of(multipliers, pivots)).solve(crossing);
     for (Side& each : sides_) {
-      if (each.factor.cols() < rank_ + count) each.factor.conservativeResize(Eigen::NoChange, (rank_ + count) * 3 / 2);
+      if (each.factor.cols() < rank_ + count)
+        each.factor.conservativeResize(Eigen::NoChange, (rank_ + count) * 3 / 2);
     }
     sides_[1 - s].factor.middleCols(rank_, count) = multipliers;
     sides_[s].factor.middleCols(rank_, count) = crossing.transpose();

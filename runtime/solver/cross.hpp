@@ -12,7 +12,8 @@ struct LowRank {
 };
 
 /// The block from the unknowns of `sources` to the nodes of `targets`, to `threshold` in the
-/// system's weighted norm, as confirmed on fresh rows and columns. The same call gives the same bits.
+/// system's weighted norm, as confirmed on fresh rows and columns. The same call gives the same
+/// bits.
 LowRank cross_approximation(const System& system, const Cluster& targets, const Cluster& sources,
                             double threshold);
 

@@ -44,7 +44,8 @@ Lu factor_block(const System& system, const Cluster& cluster, const Matrix& bloc
 
 std::unique_ptr<Factorization> factor(Method method, const System& system, double threshold) {
   if (method == Method::dense || system.leaves() <= 1) return std::make_unique<Dense>(system);
-  return method == Method::nested ? factor_nested(system, threshold) : factor_hodlr(system, threshold);
+  return method == Method::nested ? factor_nested(system, threshold)
+                                  : factor_hodlr(system, threshold);
 }
 
 }  // namespace lipscat::detail

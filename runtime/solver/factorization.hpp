@@ -23,7 +23,8 @@ class Factorization {
 /// that the system's weights define.
 std::unique_ptr<Factorization> factor(Method method, const System& system, double threshold);
 
-/// The most memory that `factor` is expected to use on this mesh, in bytes. `wavenumber` is the user's.
+/// The most memory that `factor` is expected to use on this mesh, in bytes. `wavenumber` is the
+/// user's.
 double predict_memory(Method method, const Mesh& mesh, double wavenumber, double threshold);
 
 /// A number of leaves that certainly needs more than `bytes`.

@@ -25,7 +25,8 @@ class Hodlr final : public Factorization {
     solve_within(tree_.root(), density);
     if (field.rows() == 0) return;
     for (const Indices& clusters : tree_.by_height()) {
-      parallel_for(std::ssize(clusters), [&](Index k) { add_potential(clusters[k], density, field); });
+      parallel_for(std::ssize(clusters),
+                   [&](Index k) { add_potential(clusters[k], density, field); });
     }
   }
 
@@ -41,7 +42,8 @@ class Hodlr final : public Factorization {
     if (cluster.is_leaf()) return;
     const int own = cluster.children[side];
     Node& node = nodes_[index];
-    node.from_sibling[side] = cross_approximation(system_, tree_[own], tree_[cluster.children[1 - side]], threshold);
+    node.from_sibling[side] =
+        cross_approximation(system_, tree_[own], tree_[cluster.children[1 - side]], threshold);
     node.response[side] = system_.apply_contrast(tree_[own].first, node.from_sibling[side].left);
     solve_within(own, node.response[side]);
   }
@@ -56,8 +58,10 @@ class Hodlr final : public Factorization {
     const Index m0 = node.response[0].cols();
     const Index m1 = node.response[1].cols();
     Matrix coupling = Matrix::Identity(m0 + m1, m0 + m1);
-    multiply(coupling.topRightCorner(m0, m1), node.from_sibling[0].right, node.response[1], 0, -1, Transposed::left);
-    multiply(coupling.bottomLeftCorner(m1, m0), node.from_sibling[1].right, node.response[0], 0, -1, Transposed::left);
+    multiply(coupling.topRightCorner(m0, m1), node.from_sibling[0].right, node.response[1], 0, -1,
+             Transposed::left);
+    multiply(coupling.bottomLeftCorner(m1, m0), node.from_sibling[1].right, node.response[0], 0, -1,
+             Transposed::left);
     node.lu = Lu(std::move(coupling));
   }
 
@@ -65,13 +69,15 @@ class Hodlr final : public Factorization {
   void solve_within(int index, Slot x) const {
     const Node& node = nodes_[index];
     if (tree_[index].is_leaf()) return node.lu.solve(x);
-    std::array<Slot, 2> parts = {x.topRows(node.response[0].rows()), x.bottomRows(node.response[1].rows())};
+    std::array<Slot, 2> parts = {x.topRows(node.response[0].rows()),
+                                 x.bottomRows(node.response[1].rows())};
     parallel_for(2, [&](Index side) { solve_within(tree_[index].children[side], parts[side]); });
     const Index m0 = node.response[0].cols();
     const Index m1 = node.response[1].cols();
     Matrix exchanged(m0 + m1, x.cols());
     multiply(exchanged.topRows(m0), node.from_sibling[0].right, parts[1], 0, 1, Transposed::left);
-    multiply(exchanged.bottomRows(m1), node.from_sibling[1].right, parts[0], 0, 1, Transposed::left);
+    multiply(exchanged.bottomRows(m1), node.from_sibling[1].right, parts[0], 0, 1,
+             Transposed::left);
     node.lu.solve(exchanged);
     multiply(parts[0], node.response[0], exchanged.topRows(m0), 1);
     multiply(parts[1], node.response[1], exchanged.bottomRows(m1), 1);
@@ -79,17 +85,20 @@ class Hodlr final : public Factorization {
 
   void add_potential(int index, const Slot& density, Slot& field) const {
     const auto unknowns = [&](const Cluster& c) {
-      return density.middleRows(c.first * system_.leaf_unknowns(), c.count * system_.leaf_unknowns());
+      return density.middleRows(c.first * system_.leaf_unknowns(),
+                                c.count * system_.leaf_unknowns());
     };
     const auto values = [&](const Cluster& c) {
       return field.middleRows(c.first * system_.leaf_nodes(), c.count * system_.leaf_nodes());
     };
     const Cluster& cluster = tree_[index];
-    if (cluster.is_leaf()) return multiply(values(cluster), diagonal_block(system_, cluster), unknowns(cluster), 1);
+    if (cluster.is_leaf())
+      return multiply(values(cluster), diagonal_block(system_, cluster), unknowns(cluster), 1);
     for (const int side : {0, 1}) {
       const LowRank& block = nodes_[index].from_sibling[side];
       Matrix exchanged(block.left.cols(), density.cols());
-      multiply(exchanged, block.right, unknowns(tree_[cluster.children[1 - side]]), 0, 1, Transposed::left);
+      multiply(exchanged, block.right, unknowns(tree_[cluster.children[1 - side]]), 0, 1,
+               Transposed::left);
       multiply(values(tree_[cluster.children[side]]), block.left, exchanged, 1);
     }
   }

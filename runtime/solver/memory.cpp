@@ -23,23 +23,28 @@ struct Ranks {
 };
 
 /// Counts an edge of a cluster's hull where leaves of the cluster and others meet across it.
-Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber, double threshold) {
+Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber,
+                    double threshold) {
   const double digits = -std::log10(threshold);
   const double unknowns = tables::basis_size(mesh.order);
   Ranks ranks;
   for (const Cluster& cluster : tree.clusters()) {
-    double rank = 1.5 * digits + 0.4 * wavenumber * (extent(cluster.hull, 0) + extent(cluster.hull, 1));
-    for (const int leaf : tree.leaves_around(cluster, inflated(cluster.hull, Box{max_level}.size()))) {
+    double rank =
+        1.5 * digits + 0.4 * wavenumber * (extent(cluster.hull, 0) + extent(cluster.hull, 1));
+    for (const int leaf :
+         tree.leaves_around(cluster, inflated(cluster.hull, Box{max_level}.size()))) {
       const Leaf& other = mesh.leaves[leaf];
       const double phase = wavenumber * other.box.size() * std::sqrt(other.strength);
-      rank += std::clamp(1.4 * (digits + 3 * std::log10(std::max(phase, 1e-9) / 8)), 1.0, 1.5 * mesh.order);
+      rank += std::clamp(1.4 * (digits + 3 * std::log10(std::max(phase, 1e-9) / 8)), 1.0,
+                         1.5 * mesh.order);
     }
     const auto [a, b] = cluster.children;
     const double candidates = cluster.is_leaf() ? unknowns : ranks.outer[a] + ranks.outer[b];
     rank = cluster.count == std::ssize(mesh.leaves) ? 0 : std::min(rank, candidates);
     ranks.outer.push_back(rank);
-    ranks.coupling.push_back(
-        cluster.is_leaf() ? 0 : std::min({ranks.outer[a], ranks.outer[b], (candidates - rank) / 2 + 2 * digits}));
+    ranks.coupling.push_back(cluster.is_leaf() ? 0
+                                               : std::min({ranks.outer[a], ranks.outer[b],
+                                                           (candidates - rank) / 2 + 2 * digits}));
   }
   return ranks;
 }
@@ -55,7 +60,8 @@ double predict_memory(Method method, const Mesh& mesh, double wavenumber, double
   double entries = working_vectors * leaves * nodes +
                    cached_blocks_per_level * std::popcount(levels) * nodes * unknowns;
   if (method == Method::dense) {
-    return fixed_bytes + bytes_per_entry * (entries + leaves * leaves * unknowns * (nodes + unknowns));
+    return fixed_bytes +
+           bytes_per_entry * (entries + leaves * leaves * unknowns * (nodes + unknowns));
   }
 
   Mesh sorted = mesh;

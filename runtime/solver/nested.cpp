@@ -1,5 +1,6 @@
-// The nested-basis solver. A cluster's scattering matrix S takes the field f on its incoming skeleton
-// to the coefficients o on its outgoing one: o = s + S f, where s comes from the right-hand side.
+// The nested-basis solver. A cluster's scattering matrix S takes the field f on its incoming
+// skeleton to the coefficients o on its outgoing one: o = s + S f, where s comes from the
+// right-hand side.
 //
 // Two children exchange fields through a few values a, since they meet along one side only:
 // child i gets f_i = U_i f + L_i a_i, with a_i = R_i o_j for its sibling j. Eliminating a gives
@@ -15,12 +16,17 @@ namespace {
 class Nested final : public Factorization {
  public:
   Nested(const System& system, double threshold)
-      : system_(system), tree_(system.tree()), bases_(system, threshold), nodes_(tree_.clusters().size()) {
+      : system_(system),
+        tree_(system.tree()),
+        bases_(system, threshold),
+        nodes_(tree_.clusters().size()) {
     std::vector<Matrix> scattering(nodes_.size());
     double done = 0;
     for (const Indices& clusters : tree_.by_height()) {
       report("factor", done++ / static_cast<double>(tree_.by_height().size()));
-      for_each(clusters, 3, [&](int i) { scattering[i] = tree_[i].is_leaf() ? factor_leaf(i) : merge(i, scattering); });
+      for_each(clusters, 3, [&](int i) {
+        scattering[i] = tree_[i].is_leaf() ? factor_leaf(i) : merge(i, scattering);
+      });
     }
   }
 
@@ -31,16 +37,18 @@ class Nested final : public Factorization {
     for (const Indices& clusters : tree_.by_height()) {
       for_each(clusters, 2, [&](int i) { ascend(i, density, passed, exchanged[i]); });
     }
-    for (auto clusters = tree_.by_height().rbegin(); clusters != tree_.by_height().rend(); ++clusters) {
-      for_each(*clusters, 2, [&](int i) { descend(i, density, field, passed, std::move(exchanged[i])); });
+    for (auto clusters = tree_.by_height().rbegin(); clusters != tree_.by_height().rend();
+         ++clusters) {
+      for_each(*clusters, 2,
+               [&](int i) { descend(i, density, field, passed, std::move(exchanged[i])); });
     }
   }
 
  private:
   struct Node {
-    Lu lu;            ///< of K, or for a leaf of I - B W
-    Matrix response;  ///< takes f to a, or for a leaf to its coefficients
-    Matrix radiation; ///< Z S L
+    Lu lu;             ///< of K, or for a leaf of I - B W
+    Matrix response;   ///< takes f to a, or for a leaf to its coefficients
+    Matrix radiation;  ///< Z S L
   };
 
   /// Runs over clusters whose work grows as that power of their rank.
@@ -71,7 +79,8 @@ class Nested final : public Factorization {
   /// Returns the parent's S, and frees the children's.
   Matrix merge(int i, std::vector<Matrix>& scattering) {
     const Shape& shape = bases_[i];
-    const std::array<Index, 2> ranks = {shape.couplings[0].rows.rank(), shape.couplings[1].rows.rank()};
+    const std::array<Index, 2> ranks = {shape.couplings[0].rows.rank(),
+                                        shape.couplings[1].rows.rank()};
     const Index exchanged = ranks[0] + ranks[1];
     Node& node = nodes_[i];
     node.response.resize(exchanged, shape.incoming.rank());
@@ -103,7 +112,8 @@ class Nested final : public Factorization {
     const Shape& shape = bases_[i];
     const Node& node = nodes_[i];
     if (cluster.is_leaf()) {
-      auto own = density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
+      auto own =
+          density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
       Matrix packed = own;
       node.lu.solve(packed);
       own = packed;
@@ -120,12 +130,14 @@ class Nested final : public Factorization {
     multiply(passed[i], node.radiation, exchanged, 1);
   }
 
-  void descend(int i, Slot& density, Slot& field, std::vector<Matrix>& passed, Matrix exchanged) const {
+  void descend(int i, Slot& density, Slot& field, std::vector<Matrix>& passed,
+               Matrix exchanged) const {
     const Cluster& cluster = tree_[i];
     const Shape& shape = bases_[i];
     const Matrix incoming = std::move(passed[i]);
     if (cluster.is_leaf()) {
-      auto own = density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
+      auto own =
+          density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
       multiply(own, nodes_[i].response, incoming, 1);
       if (field.rows() == 0) return;
       auto values = field.middleRows(cluster.first * system_.leaf_nodes(), system_.leaf_nodes());
@@ -136,8 +148,10 @@ class Nested final : public Factorization {
     const Matrix spread = shape.incoming.spread(incoming);
     const Interpolative& first = shape.couplings[0].rows;
     const Interpolative& second = shape.couplings[1].rows;
-    passed[cluster.children[0]] = spread.topRows(first.size()) + first.spread(exchanged.topRows(first.rank()));
-    passed[cluster.children[1]] = spread.bottomRows(second.size()) + second.spread(exchanged.bottomRows(second.rank()));
+    passed[cluster.children[0]] =
+        spread.topRows(first.size()) + first.spread(exchanged.topRows(first.rank()));
+    passed[cluster.children[1]] =
+        spread.bottomRows(second.size()) + second.spread(exchanged.bottomRows(second.rank()));
   }
 
   const System& system_;

@@ -50,8 +50,10 @@ void place_proxies(const Rectangle& inner, const Rectangle& window, double waven
       // Modes of the contour that vary faster than this have died out on reaching the cluster.
       const double reach = distance(on_axis(axis, along, across), inner);
       const double step = pi / (oversampling * std::hypot(1.5 * wavenumber, decay / reach));
-      const double inward = result.proxies.size() % 2 == 0 ? 0 : std::min(reach / 8, 1 / wavenumber);
-      result.proxies.push_back(on_axis(axis, along + step / 2, side < 2 ? across + inward : across - inward));
+      const double inward =
+          result.proxies.size() % 2 == 0 ? 0 : std::min(reach / 8, 1 / wavenumber);
+      result.proxies.push_back(
+          on_axis(axis, along + step / 2, side < 2 ? across + inward : across - inward));
       result.proxy_areas.push_back(step * std::sqrt(reach * longer_side(window)));
       along += step;
     }
@@ -65,7 +67,8 @@ Surroundings find_surroundings(const System& system, const Indices& members, dou
   const Cluster& first = tree[members[0]];
   const auto count_within = [&](const Margins& margins) {
     std::size_t count = 0;
-    for (const int i : members) count += tree.leaves_around(tree[i], widened(tree[i].hull, margins)).size();
+    for (const int i : members)
+      count += tree.leaves_around(tree[i], widened(tree[i].hull, margins)).size();
     return count;
   };
   Margins margins;

@@ -17,7 +17,12 @@ class Program:
 
     def __call__(self, *arguments, status=0, **options):
         done = subprocess.run(
-            [self.path, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True, timeout=120, **options
+            [self.path, *map(str, arguments)],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=120,
+            **options,
         )
         assert done.returncode == status, done.stderr
         return done

@@ -17,7 +17,11 @@ RECTANGLE = "rectangle = { x = [-0.5, 0.5], y = [-0.3, 0.3] }"
 
 def ellipse_map(rows, columns):
     """An off-centre, tilted ellipse, with y rising from row to row."""
-    y, x = np.meshgrid((np.arange(rows) + 0.5) / rows * 0.6 - 0.3, (np.arange(columns) + 0.5) / columns - 0.5, indexing="ij")
+    y, x = np.meshgrid(
+        (np.arange(rows) + 0.5) / rows * 0.6 - 0.3,
+        (np.arange(columns) + 0.5) / columns - 0.5,
+        indexing="ij",
+    )
     z = (x - 0.15 + 1j * (y - 0.08)) * np.exp(-1j * np.pi / 6)
     return (z.real / 0.25) ** 2 + (z.imag / 0.12) ** 2 < 1
 
@@ -47,8 +51,21 @@ def test_every_format_gives_the_same_medium(cli, tmp_path):
     def contrast(material):
         # The grid's points are the pixels' centres.
         text = PROBLEM.format(region=RECTANGLE, material=material)
-        (tmp_path / "p.toml").write_text(text + "grid = { x = [-0.45, 0.45], y = [-0.25, 0.25], count = [10, 6] }")
-        cli("solve", "p.toml", "--level", 0, "--order", 8, "--output", "q.npy", "--array", "grid_contrast")
+        (tmp_path / "p.toml").write_text(
+            text + "grid = { x = [-0.45, 0.45], y = [-0.25, 0.25], count = [10, 6] }"
+        )
+        cli(
+            "solve",
+            "p.toml",
+            "--level",
+            0,
+            "--order",
+            8,
+            "--output",
+            "q.npy",
+            "--array",
+            "grid_contrast",
+        )
         return np.load(tmp_path / "q.npy")
 
     for dtype in ["<f8", ">f8", "<f4", ">f2", "i1", ">i2", "<u4", ">i8", "<c8", ">c16"]:
@@ -58,15 +75,26 @@ def test_every_format_gives_the_same_medium(cli, tmp_path):
             assert np.array_equal(contrast('{ file = "m.npy" }'), expected)
     np.savetxt(tmp_path / "carte é.txt", pixels * (1 + 0.5j))
     assert np.array_equal(contrast('{ file = "carte é.txt" }'), pixels * (1 + 0.5j))
-    for image in [Image.fromarray(np.uint8(pixels[::-1] * 51)), Image.fromarray(np.uint16(pixels[::-1] * 13107))]:
+    for image in [
+        Image.fromarray(np.uint8(pixels[::-1] * 51)),
+        Image.fromarray(np.uint16(pixels[::-1] * 13107)),
+    ]:
         image.save(tmp_path / "m.png")
         assert np.allclose(contrast('{ file = "m.png", range = [1, 6] }'), pixels + 1)
 
 
 def test_a_cubic_map_acts_as_its_formula(solve, tmp_path):
-    y, x = np.meshgrid(np.linspace(-0.295, 0.295, 60), np.linspace(-0.495, 0.495, 100), indexing="ij")
+    y, x = np.meshgrid(
+        np.linspace(-0.295, 0.295, 60), np.linspace(-0.495, 0.495, 100), indexing="ij"
+    )
     np.save(tmp_path / "m.npy", np.exp(-60 * (x**2 + 2 * y**2)))
-    assert abs(solve('{ file = "m.npy", interpolation = "cubic" }')[0] - solve('"exp(-60*(x^2 + 2*y^2))"')[0]).max() < 2e-4
+    assert (
+        abs(
+            solve('{ file = "m.npy", interpolation = "cubic" }')[0]
+            - solve('"exp(-60*(x^2 + 2*y^2))"')[0]
+        ).max()
+        < 2e-4
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

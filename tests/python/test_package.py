@@ -6,11 +6,10 @@ import subprocess
 import sys
 import threading
 
+import lipscat
 import numpy as np
 import pytest
 from scipy.special import h1vp, hankel1, jv, jvp
-
-import lipscat
 
 ROD = lipscat.Disc((0, 0), 0.3)
 SQUARE = lipscat.Rectangle((-0.5, -0.5), (0.5, 0.5))
@@ -22,16 +21,26 @@ def solver():
 
 
 def test_a_rod_against_its_bessel_series(solver):
-    n, inner = np.arange(-12, 13), 1.5 * jvp(np.arange(-12, 13), 2.25) / jv(np.arange(-12, 13), 2.25)
+    n, inner = (
+        np.arange(-12, 13),
+        1.5 * jvp(np.arange(-12, 13), 2.25) / jv(np.arange(-12, 13), 2.25),
+    )
     ratio = (inner * jv(n, 1.5) - jvp(n, 1.5)) / (h1vp(n, 1.5) - inner * hankel1(n, 1.5))
     field = solver.solve(lipscat.PlaneWave())
     assert field.scattered(1, 0) == pytest.approx((1j**n * ratio * hankel1(n, 5)).sum(), abs=1e-4)
-    assert field.cross_sections().scattering == pytest.approx(0.8 * (abs(ratio) ** 2).sum(), rel=1e-3)
+    assert field.cross_sections().scattering == pytest.approx(
+        0.8 * (abs(ratio) ** 2).sum(), rel=1e-3
+    )
 
 
 def test_shapes_broadcast(solver):
     one = solver.solve(lipscat.PlaneWave(1))
-    two = solver.solve([lipscat.CustomField(lambda x, y: np.exp(5j * (x * np.cos(1) + y * np.sin(1)))), lipscat.PointSource((2, 0))])
+    two = solver.solve(
+        [
+            lipscat.CustomField(lambda x, y: np.exp(5j * (x * np.cos(1) + y * np.sin(1)))),
+            lipscat.PointSource((2, 0)),
+        ]
+    )
     x, y = np.linspace(1, 2, 4), np.array([[0.5], [1], [3]])
     assert np.shape(one.total(1, 0)) == ()
     assert two.total(x, y).shape == (2, 3, 4)
@@ -43,9 +52,17 @@ def test_shapes_broadcast(solver):
 
 
 def test_matrix_and_own_right_hand_side():
-    small = lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, [[1, 2j], [0.5, 1]]), 3, order=8, level=1, tolerance=1e-10)
+    small = lipscat.Solver(
+        lipscat.Medium.from_contrast(SQUARE, [[1, 2j], [0.5, 1]]),
+        3,
+        order=8,
+        level=1,
+        tolerance=1e-10,
+    )
     right = np.random.default_rng(0).normal(size=(2, 256))
-    assert np.allclose(small.solve_density(right) @ small.block(range(256), range(256)).T, right, atol=1e-9)
+    assert np.allclose(
+        small.solve_density(right) @ small.block(range(256), range(256)).T, right, atol=1e-9
+    )
 
 
 def test_arrays_have_y_rising():
@@ -71,13 +88,19 @@ def test_other_threads_run_and_ctrl_c_stops_the_work():
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
     with pytest.raises(KeyboardInterrupt):
-        lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, 1), 200, progress=lambda phase, _: phases.append(phase))
+        lipscat.Solver(
+            lipscat.Medium.from_contrast(SQUARE, 1),
+            200,
+            progress=lambda phase, _: phases.append(phase),
+        )
     assert "estimate" not in phases
 
 
 def test_examples(examples):
     def run(name):
-        return subprocess.run([sys.executable, examples / name], capture_output=True, text=True, check=True).stdout
+        return subprocess.run(
+            [sys.executable, examples / name], capture_output=True, text=True, check=True
+        ).stdout
 
     assert "-0.987981+0.606003j" in run("gaussian.py")
     assert float(run("inverse.py").split()[-1]) < 1e-3

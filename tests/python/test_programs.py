@@ -15,7 +15,18 @@ def test_tables_are_written_whole_and_verified(tablegen, tmp_path):
 
     tablegen("--order", 3, "--nodes", "chebyshev", "--output", "t")
     first = contents()
-    tablegen("--order", 3, "--nodes", "chebyshev", "--max-kappa-l", 8, "--output", "t", status=1, preexec_fn=full_disk)
+    tablegen(
+        "--order",
+        3,
+        "--nodes",
+        "chebyshev",
+        "--max-kappa-l",
+        8,
+        "--output",
+        "t",
+        status=1,
+        preexec_fn=full_disk,
+    )
     assert contents() == first
     assert "chebyshev3: ok" in tablegen("--verify", "t").stdout
 
@@ -26,7 +37,10 @@ def test_tables_are_written_whole_and_verified(tablegen, tmp_path):
 
 def test_tablegen_refuses_bad_requests(tablegen):
     assert "20" in tablegen("--order", 21, "--output", "t", status=2).stderr
-    assert "unstable" in tablegen("--order", 12, "--nodes", "uniform", "--output", "t", status=2).stderr
+    assert (
+        "unstable"
+        in tablegen("--order", 12, "--nodes", "uniform", "--output", "t", status=2).stderr
+    )
 
 
 def test_the_baseline_reaches_the_known_answer(bench):

@@ -28,9 +28,19 @@ def test_first_answer(cli, examples):
 
 @pytest.mark.parametrize(
     ("name", "tolerance"),
-    [("gaussian-evanescent", 1e-9), ("multiscale", 1e-6), ("square", 1e-6), ("cavity", 1e-4), ("flat-bump", 1e-4),
-     ("twenty-bumps", 1e-4), ("glass-disc", 1e-4), ("lossy-disc", 1e-4), ("graded-disc", 1e-4), ("source-inside", 1e-4),
-     ("plasma", 1e-2)],
+    [
+        ("gaussian-evanescent", 1e-9),
+        ("multiscale", 1e-6),
+        ("square", 1e-6),
+        ("cavity", 1e-4),
+        ("flat-bump", 1e-4),
+        ("twenty-bumps", 1e-4),
+        ("glass-disc", 1e-4),
+        ("lossy-disc", 1e-4),
+        ("graded-disc", 1e-4),
+        ("source-inside", 1e-4),
+        ("plasma", 1e-2),
+    ],
 )
 def test_known_answers(cli, root, name, tolerance):
     result = cli.json("solve", root / "examples" / f"{name}.toml", "--tolerance", tolerance)
@@ -38,7 +48,10 @@ def test_known_answers(cli, root, name, tolerance):
     for got, exact in zip(result["fields"], answer["fields"]):
         for key in exact.keys() - {"cross_sections"}:
             error = abs(complexes(got[key]) - complexes(exact[key])).max()
-            assert error <= (1 if key == "total" else 10) * tolerance * abs(complexes(exact[key])).max()
+            assert (
+                error
+                <= (1 if key == "total" else 10) * tolerance * abs(complexes(exact[key])).max()
+            )
         for key, value in exact.get("cross_sections", {}).items():
             assert got["cross_sections"][key] == pytest.approx(value, rel=10 * tolerance)
 
@@ -69,14 +82,26 @@ def test_files_read_back(cli, examples, tmp_path):
 
     rows = list(csv.DictReader((tmp_path / "o.csv").read_text().splitlines()))
     assert all(row["time_factor"] == "exp(-iwt)" and None not in row for row in rows)
-    for kind, column, expected in [("point", "total", total), ("far_field", "far_field", far),
-                                   ("point", "dy", arrays["gradient"][..., 1]), ("grid", "scattered", arrays["grid_scattered"])]:
-        values = [complex(float(r[f"{column}_re"]), float(r[f"{column}_im"])) for r in rows if r["kind"] == kind]
+    for kind, column, expected in [
+        ("point", "total", total),
+        ("far_field", "far_field", far),
+        ("point", "dy", arrays["gradient"][..., 1]),
+        ("grid", "scattered", arrays["grid_scattered"]),
+    ]:
+        values = [
+            complex(float(r[f"{column}_re"]), float(r[f"{column}_im"]))
+            for r in rows
+            if r["kind"] == kind
+        ]
         assert np.array_equal(values, expected.ravel())
-    assert [float(r["absorption"]) for r in rows if r["absorption"]] == [arrays["cross_sections"][0, 2]]
+    assert [float(r["absorption"]) for r in rows if r["absorption"]] == [
+        arrays["cross_sections"][0, 2]
+    ]
 
     grid = meshio.read(tmp_path / "o.vtk")
-    assert np.array_equal(grid.point_data["total_2_im"].ravel(), arrays["grid_total"][1].imag.ravel())
+    assert np.array_equal(
+        grid.point_data["total_2_im"].ravel(), arrays["grid_total"][1].imag.ravel()
+    )
     assert np.allclose(grid.points[:60, 0], arrays["grid_x"])
     assert len(meshio.read(tmp_path / "o.mesh.vtk").cells_dict["quad"]) == result["leaves"]
 
@@ -87,9 +112,23 @@ def test_sources_by_receivers_matrix(cli, examples, tmp_path):
 
 
 def test_every_picture_differs_and_has_content(cli, examples, tmp_path):
-    kinds = ["real", "magnitude", "phase", "scattered-real", "scattered-magnitude", "scattered-phase",
-             "far-field", "contrast", "contrast-imaginary", "mesh"]
-    cli("solve", examples / "outputs.toml", *(word for k in kinds for word in ("--plot", f"{k}.png", "--show", k)))
+    kinds = [
+        "real",
+        "magnitude",
+        "phase",
+        "scattered-real",
+        "scattered-magnitude",
+        "scattered-phase",
+        "far-field",
+        "contrast",
+        "contrast-imaginary",
+        "mesh",
+    ]
+    cli(
+        "solve",
+        examples / "outputs.toml",
+        *(word for k in kinds for word in ("--plot", f"{k}.png", "--show", k)),
+    )
     images = [Image.open(tmp_path / f"{kind}.png") for kind in kinds]
     assert len({image.tobytes() for image in images}) == len(kinds)
     assert all(len(image.getcolors(1 << 24)) > 100 for image in images)
@@ -104,9 +143,15 @@ def test_dry_run(cli, examples, tmp_path):
 
 @pytest.mark.parametrize(
     ("flags", "status", "words"),
-    [(["--order", 10], 2, "-DLIPSCAT_EXTRA_ORDERS=10"), (["--tolerance", "nan"], 2, "from 1e-12 to 1e-2"),
-     (["--output", "absent/o.npz"], 2, "cannot write"), (["--output", "o.mat"], 2, ".npy or .npz"),
-     (["--level", 0], 2, "at least 2"), (["--max-memory", "10MB"], 3, "max_memory is 10 MB"), (["--bogus"], 2, "--bogus")],
+    [
+        (["--order", 10], 2, "-DLIPSCAT_EXTRA_ORDERS=10"),
+        (["--tolerance", "nan"], 2, "from 1e-12 to 1e-2"),
+        (["--output", "absent/o.npz"], 2, "cannot write"),
+        (["--output", "o.mat"], 2, ".npy or .npz"),
+        (["--level", 0], 2, "at least 2"),
+        (["--max-memory", "10MB"], 3, "max_memory is 10 MB"),
+        (["--bogus"], 2, "--bogus"),
+    ],
 )
 def test_refusals(cli, examples, flags, status, words):
     if flags[0] == "--order" and any(t["order"] == 10 for t in cli.json("tables")["tables"]):
@@ -117,13 +162,23 @@ def test_refusals(cli, examples, flags, status, words):
 
 
 def test_a_missed_tolerance_gives_the_best_answer_and_status_3(cli, examples):
-    result = cli.json("solve", examples / "glass-disc.toml", "--tolerance", 1e-12, "--max-memory", "200MB", status=3)
+    result = cli.json(
+        "solve",
+        examples / "glass-disc.toml",
+        "--tolerance",
+        1e-12,
+        "--max-memory",
+        "200MB",
+        status=3,
+    )
     assert not result["tolerance_met"]
     assert 1e-12 < result["error_estimate"] < 1e-2
 
 
 def test_gain_gets_a_warning_unless_quiet(cli, tmp_path):
-    (tmp_path / "p.toml").write_text("wavenumber = 1\n[[medium]]\nrectangle = {x = [0, 1], y = [0, 1]}\nindex = [1.5, -0.1]")
+    (tmp_path / "p.toml").write_text(
+        "wavenumber = 1\n[[medium]]\nrectangle = {x = [0, 1], y = [0, 1]}\nindex = [1.5, -0.1]"
+    )
     assert "p.toml:4: medium.index: Im q < 0" in cli("solve", "p.toml").stderr
     assert cli("solve", "p.toml", "--quiet").stderr == ""
 
@@ -132,15 +187,26 @@ def test_gain_gets_a_warning_unless_quiet(cli, tmp_path):
 def test_a_failed_write_leaves_the_earlier_file(cli, examples, tmp_path, name):
     (tmp_path / name).write_text("earlier")
     flag = "--plot" if name.endswith("png") else "--output"
-    cli("solve", examples / "square.toml", flag, name, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)))
+    cli(
+        "solve",
+        examples / "square.toml",
+        flag,
+        name,
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
+    )
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "earlier"}
 
 
 def test_progress_on_a_terminal_and_ctrl_c(cli, examples, tmp_path):
     (tmp_path / "o.npz").write_text("earlier")
     ours, theirs = pty.openpty()
-    process = subprocess.Popen([cli.path, "solve", examples / "lens.toml", "--output", "o.npz"], cwd=tmp_path, stderr=theirs,
-                               env={**os.environ, "TERM": "xterm", "NO_COLOR": "1"})
+    process = subprocess.Popen(
+        [cli.path, "solve", examples / "lens.toml", "--output", "o.npz"],
+        cwd=tmp_path,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm", "NO_COLOR": "1"},
+    )
     shown = os.read(ours, 4096)
     process.send_signal(signal.SIGINT)
     assert process.wait(60) == 130

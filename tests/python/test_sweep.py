@@ -25,10 +25,23 @@ def fields(output):
 
 
 def test_a_dispersive_rod(cli, examples, tmp_path):
-    cli("sweep", examples / "sweep.toml", "--plot", "s.png", "--output", "s.csv", "--output", "s.npz")
+    cli(
+        "sweep",
+        examples / "sweep.toml",
+        "--plot",
+        "s.png",
+        "--output",
+        "s.csv",
+        "--output",
+        "s.npz",
+    )
     table = np.genfromtxt(tmp_path / "s.csv", delimiter=",", names=True)
-    assert np.allclose(table["extinction"], [extinction(w) for w in np.linspace(0.4, 0.8, 21)], rtol=1e-2)
-    assert np.array_equal(np.load(tmp_path / "s.npz")["cross_sections"][:, 0, 1], table["extinction"])
+    assert np.allclose(
+        table["extinction"], [extinction(w) for w in np.linspace(0.4, 0.8, 21)], rtol=1e-2
+    )
+    assert np.array_equal(
+        np.load(tmp_path / "s.npz")["cross_sections"][:, 0, 1], table["extinction"]
+    )
     assert Image.open(tmp_path / "s.png").width > 500
 
 
@@ -63,8 +76,14 @@ def test_two_ranks_give_the_same_results(cli, examples, tmp_path):
     def mpirun(*arguments):
         allow = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
         local = ["--oversubscribe", "--mca", "btl", "self,vader", "--mca", "plm_rsh_agent", "false"]
-        return subprocess.run(["mpirun", *local, "-n", "2", cli.path, "sweep", *arguments], cwd=tmp_path,
-                              env={**os.environ, **allow}, capture_output=True, text=True, timeout=100)
+        return subprocess.run(
+            ["mpirun", *local, "-n", "2", cli.path, "sweep", *arguments],
+            cwd=tmp_path,
+            env={**os.environ, **allow},
+            capture_output=True,
+            text=True,
+            timeout=100,
+        )
 
     shared = mpirun(examples / "sweep.toml", *FEW, "--folder", "shared")
     assert shared.returncode == 0, shared.stderr

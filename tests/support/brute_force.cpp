@@ -15,16 +15,23 @@ using Fast = boost::math::policies::policy<boost::math::policies::promote_double
 class Integrator {
  public:
   Integrator(int order, double kappa_l, Point x, Component component)
-      : order_(order), kappa_l_(kappa_l), x_(x), component_(component), sum_(tables::basis_size(order)) {}
+      : order_(order),
+        kappa_l_(kappa_l),
+        x_(x),
+        component_(component),
+        sum_(tables::basis_size(order)) {}
 
   /// The rectangle is relative to the target. Halves it until it is as far away as it is long.
   void add(Point lower, Point upper) {
     const double width = upper.x - lower.x;
     const double height = upper.y - lower.y;
     const double length = std::max(width, height);
-    if (width <= 0 || height <= 0 || length < (component_ == Component::value ? 1e-9 : 1e-14)) return;
-    const double distance = std::hypot(std::max({lower.x, -upper.x, 0.0}), std::max({lower.y, -upper.y, 0.0}));
-    if (distance >= 0.99 * length && length <= 0.5) return length > 0.02 ? gauss<20>(lower, upper) : gauss<12>(lower, upper);
+    if (width <= 0 || height <= 0 || length < (component_ == Component::value ? 1e-9 : 1e-14))
+      return;
+    const double distance =
+        std::hypot(std::max({lower.x, -upper.x, 0.0}), std::max({lower.y, -upper.y, 0.0}));
+    if (distance >= 0.99 * length && length <= 0.5)
+      return length > 0.02 ? gauss<20>(lower, upper) : gauss<12>(lower, upper);
     const Point middle = {(lower.x + upper.x) / 2, (lower.y + upper.y) / 2};
     add(lower, width > height ? Point{middle.x, upper.y} : Point{upper.x, middle.y});
     add(width > height ? Point{middle.x, lower.y} : Point{lower.x, middle.y}, upper);
@@ -48,10 +55,13 @@ class Integrator {
     using Rule = boost::math::quadrature::gauss<double, N>;
     std::vector<Sample> result;
     for (unsigned i = 0; i < N; ++i) {
-      const double place = (from + to) / 2 + (to - from) / 2 * Rule::abscissa()[i / 2] * (i % 2 == 0 ? 1 : -1);
+      const double place =
+          (from + to) / 2 + (to - from) / 2 * Rule::abscissa()[i / 2] * (i % 2 == 0 ? 1 : -1);
       result.push_back({place, (to - from) / 2 * Rule::weights()[i / 2], {}});
       for (int a = 0; a < order_; ++a) {
-        result.back().legendre.push_back(std::sqrt(2 * a + 1) * boost::math::legendre_p(a, std::clamp(2 * (target + place), -1.0, 1.0)));
+        result.back().legendre.push_back(
+            std::sqrt(2 * a + 1) *
+            boost::math::legendre_p(a, std::clamp(2 * (target + place), -1.0, 1.0)));
       }
     }
     return result;
@@ -60,7 +70,9 @@ class Integrator {
   Complex kernel(Point d) const {
     const double r = std::hypot(d.x, d.y);
     const int n = component_ == Component::value ? 0 : 1;
-    const Complex g = Complex(-boost::math::cyl_neumann(n, kappa_l_ * r, Fast()), boost::math::cyl_bessel_j(n, kappa_l_ * r, Fast())) / 4.0;
+    const Complex g = Complex(-boost::math::cyl_neumann(n, kappa_l_ * r, Fast()),
+                              boost::math::cyl_bessel_j(n, kappa_l_ * r, Fast())) /
+                      4.0;
     return n == 0 ? g : g * kappa_l_ * (component_ == Component::dx ? d.x : d.y) / r;
   }
 
@@ -74,7 +86,8 @@ class Integrator {
         for (int a = 0; a < order_; ++a) line[a] += value * x.legendre[a];
       }
       for (int a = 0; a < order_; ++a) {
-        for (int b = 0; a + b < order_; ++b) sum_[tables::basis_index(a, b)] += line[a] * y.legendre[b];
+        for (int b = 0; a + b < order_; ++b)
+          sum_[tables::basis_index(a, b)] += line[a] * y.legendre[b];
       }
     }
   }

@@ -11,7 +11,9 @@ namespace {
 using std::numbers::pi;
 constexpr Complex i = {0, 1};
 
-Complex hankel(int n, double x) { return {boost::math::cyl_bessel_j(n, x), boost::math::cyl_neumann(n, x)}; }
+Complex hankel(int n, double x) {
+  return {boost::math::cyl_bessel_j(n, x), boost::math::cyl_neumann(n, x)};
+}
 Complex hankel_slope(int n, double x) { return n / x * hankel(n, x) - hankel(n + 1, x); }
 
 }  // namespace
@@ -29,10 +31,12 @@ std::pair<Complex, Complex> RadialSolution::regular(int n, double r) const {
     if (to <= from) break;
     const auto equation = [&](const State& y, State& slope, double t) {
       const Complex q = medium_.contrast(std::clamp(t, from * (1 + 1e-14), to * (1 - 1e-14)));
-      const Complex second = -(2 * n + 1) / t * Complex(y[2], y[3]) - wavenumber_ * wavenumber_ * (1.0 + q) * Complex(y[0], y[1]);
+      const Complex second = -(2 * n + 1) / t * Complex(y[2], y[3]) -
+                             wavenumber_ * wavenumber_ * (1.0 + q) * Complex(y[0], y[1]);
       slope = {y[2], y[3], second.real(), second.imag()};
     };
-    odeint::integrate_adaptive(Stepper(Stepper::error_checker_type(1e-15, 1e-14)), equation, w, from, to, from / 100);
+    odeint::integrate_adaptive(Stepper(Stepper::error_checker_type(1e-15, 1e-14)), equation, w,
+                               from, to, from / 100);
     from = to;
   }
   const double power = std::pow(r / outer, n);
@@ -53,7 +57,9 @@ RadialSolution::RadialSolution(RadialMedium medium, double wavenumber, Incident 
       Complex a;
       if (wave != nullptr) {
         const double angle = wave->angle_radians;
-        a = std::polar(1.0, m * pi / 2 - n * angle + wavenumber * (medium_.center.x * std::cos(angle) + medium_.center.y * std::sin(angle)));
+        a = std::polar(1.0, m * pi / 2 - n * angle +
+                                wavenumber * (medium_.center.x * std::cos(angle) +
+                                              medium_.center.y * std::sin(angle)));
       } else {
         const Point s = std::get<PointSource>(incident_).position;
         const Complex d = {s.x - medium_.center.x, s.y - medium_.center.y};
@@ -74,13 +80,17 @@ std::pair<Complex, Gradient> RadialSolution::total(Point point) const {
   Complex angular = 0;
   std::pair<Complex, Complex> shape;
   for (const Mode& mode : modes_) {
-    if (mode.n <= 0) shape = inside ? regular(-mode.n, r) : std::pair(hankel(-mode.n, z), wavenumber_ * hankel_slope(-mode.n, z));
-    const Complex factor = (inside ? mode.inside : mode.scattered) * std::polar(1.0, mode.n * std::arg(d));
+    if (mode.n <= 0)
+      shape = inside ? regular(-mode.n, r)
+                     : std::pair(hankel(-mode.n, z), wavenumber_ * hankel_slope(-mode.n, z));
+    const Complex factor =
+        (inside ? mode.inside : mode.scattered) * std::polar(1.0, mode.n * std::arg(d));
     u += factor * shape.first;
     radial += factor * shape.second;
     angular += factor * shape.first * i * (mode.n / r);
   }
-  Gradient gradient = {(radial * d.real() - angular * d.imag()) / r, (radial * d.imag() + angular * d.real()) / r};
+  Gradient gradient = {(radial * d.real() - angular * d.imag()) / r,
+                       (radial * d.imag() + angular * d.real()) / r};
   if (inside) return {u, gradient};
 
   Complex value;
@@ -88,7 +98,8 @@ std::pair<Complex, Gradient> RadialSolution::total(Point point) const {
   Complex direction;
   if (const auto* wave = std::get_if<PlaneWave>(&incident_)) {
     direction = std::polar(1.0, wave->angle_radians);
-    value = std::polar(1.0, wavenumber_ * (point.x * direction.real() + point.y * direction.imag()));
+    value =
+        std::polar(1.0, wavenumber_ * (point.x * direction.real() + point.y * direction.imag()));
     slope = i * wavenumber_ * value;
   } else {
     const Point s = std::get<PointSource>(incident_).position;
@@ -97,13 +108,16 @@ std::pair<Complex, Gradient> RadialSolution::total(Point point) const {
     value = i / 4.0 * hankel(0, wavenumber_ * std::abs(away));
     slope = -i / 4.0 * wavenumber_ * hankel(1, wavenumber_ * std::abs(away));
   }
-  return {u + value, {gradient[0] + slope * direction.real(), gradient[1] + slope * direction.imag()}};
+  return {u + value,
+          {gradient[0] + slope * direction.real(), gradient[1] + slope * direction.imag()}};
 }
 
 Complex RadialSolution::far_field(double angle) const {
   Complex sum = 0;
-  for (const Mode& mode : modes_) sum += mode.scattered * std::polar(1.0, mode.n * angle - std::abs(mode.n) * pi / 2);
-  const double shift = wavenumber_ * (medium_.center.x * std::cos(angle) + medium_.center.y * std::sin(angle));
+  for (const Mode& mode : modes_)
+    sum += mode.scattered * std::polar(1.0, mode.n * angle - std::abs(mode.n) * pi / 2);
+  const double shift =
+      wavenumber_ * (medium_.center.x * std::cos(angle) + medium_.center.y * std::sin(angle));
   return sum * std::polar(std::sqrt(2 / (pi * wavenumber_)), -pi / 4 - shift);
 }
 
@@ -136,12 +150,14 @@ Errors compare(const Field& field, const RadialSolution& exact, std::span<const 
   const std::vector<Complex> far = field.batch().far_field(angles);
   for (std::size_t k = 0; k < angles.size(); ++k) note(2, far[k], exact.far_field(angles[k]));
 
-  Errors errors{worst[0][0] / worst[0][1], std::max(worst[1][0] / worst[1][1], worst[2][0] / worst[2][1])};
+  Errors errors{worst[0][0] / worst[0][1],
+                std::max(worst[1][0] / worst[1][1], worst[2][0] / worst[2][1])};
   if (const auto sections = field.cross_sections()) {
     const CrossSections wanted = exact.cross_sections();
     errors.total = worst[0][0];
-    errors.derived = std::max({errors.derived, std::abs(sections->scattering / wanted.scattering - 1),
-                               std::abs(sections->extinction / wanted.extinction - 1)});
+    errors.derived =
+        std::max({errors.derived, std::abs(sections->scattering / wanted.scattering - 1),
+                  std::abs(sections->extinction / wanted.extinction - 1)});
   }
   return errors;
 }

@@ -7,7 +7,7 @@ namespace lipscat::testing {
 
 struct RadialMedium {
   Point center;
-  std::vector<double> radii;                     ///< where q may jump, ascending; it is zero beyond the last
+  std::vector<double> radii;  ///< where q may jump, ascending; it is zero beyond the last
   std::function<Complex(double r)> contrast;
 };
 

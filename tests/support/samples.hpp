@@ -12,10 +12,14 @@ class Random {
  public:
   explicit Random(unsigned seed) : engine_(seed) {}
 
-  double between(double low, double high) { return low + (high - low) * 0x1p-32 * static_cast<double>(engine_()); }
+  double between(double low, double high) {
+    return low + (high - low) * 0x1p-32 * static_cast<double>(engine_());
+  }
   int below(std::ptrdiff_t count) { return static_cast<int>(engine_() % count); }
   Complex complex() { return {between(-1, 1), between(-1, 1)}; }
-  Point near(Point center, double reach) { return {center.x + between(-reach, reach), center.y + between(-reach, reach)}; }
+  Point near(Point center, double reach) {
+    return {center.x + between(-reach, reach), center.y + between(-reach, reach)};
+  }
 
   std::vector<Point> points(std::size_t count, Point center, double reach) {
     std::vector<Point> result(count);
@@ -40,16 +44,21 @@ inline RadialMedium gaussian_profile(Complex height = 1.5) {
 }
 
 inline Medium gaussian_medium(Complex height = 1.5) {
-  return Medium::from_contrast(unit_square, [height](double x, double y) { return height * std::exp(-160 * (x * x + y * y)); });
+  return Medium::from_contrast(unit_square, [height](double x, double y) {
+    return height * std::exp(-160 * (x * x + y * y));
+  });
 }
 
 /// A small lossy medium without symmetry, which solves in a moment.
-inline Complex lopsided(double x, double y) { return Complex(1 + x, 0.3 + 0.2 * y) * std::exp(-9 * (x * x + 2 * y * y + x * y)); }
+inline Complex lopsided(double x, double y) {
+  return Complex(1 + x, 0.3 + 0.2 * y) * std::exp(-9 * (x * x + 2 * y * y + x * y));
+}
 
 inline double largest_difference(std::span<const Complex> a, std::span<const Complex> b) {
   double largest = a.size() == b.size() && !a.empty() ? 0 : HUGE_VAL;
   for (std::size_t k = 0; k < std::min(a.size(), b.size()); ++k) {
-    largest = std::isnan(std::abs(a[k] - b[k])) ? HUGE_VAL : std::max(largest, std::abs(a[k] - b[k]));
+    largest =
+        std::isnan(std::abs(a[k] - b[k])) ? HUGE_VAL : std::max(largest, std::abs(a[k] - b[k]));
   }
   return largest;
 }

@@ -33,7 +33,8 @@ LIPSCAT_VECTORISED Complex dot(const Complex* a, const Complex* b, Index count) 
   return {real, imaginary};
 }
 
-LIPSCAT_VECTORISED void add_multiple(Complex factor, const Complex* from, Complex* to, Index count) {
+LIPSCAT_VECTORISED void add_multiple(Complex factor, const Complex* from, Complex* to,
+                                     Index count) {
   for (Index i = 0; i < count; ++i) to[i] += factor * from[i];
 }
 
@@ -42,7 +43,9 @@ LIPSCAT_VECTORISED void add_multiple(Complex factor, const Complex* from, Comple
 Rectangle support_square(const Medium& medium, double negligible) {
   constexpr std::size_t lines = 401;
   const auto [lower, upper] = medium.bounds();
-  const std::vector<Point> points = tools::Grid{tools::evenly_spaced(lower.x, upper.x, lines), tools::evenly_spaced(lower.y, upper.y, lines)}.points();
+  const std::vector<Point> points = tools::Grid{tools::evenly_spaced(lower.x, upper.x, lines),
+                                                tools::evenly_spaced(lower.y, upper.y, lines)}
+                                        .points();
   const std::vector<Complex> q = medium.contrast(points);
   double largest = 0;
   for (const Complex value : q) largest = std::max(largest, std::abs(value));
@@ -61,28 +64,39 @@ Baseline::Baseline(Rectangle square, int n, int threads)
       wide_(allocate(9 * n_ * n_), fftw_free),
       rows_(allocate(2 * n_ * n_), fftw_free),
       columns_(allocate(2 * n_ * batch * threads), fftw_free),
-      wide_plan_(fftw_plan_dft_2d(3 * n, 3 * n, raw(wide_.get()), raw(wide_.get()), FFTW_FORWARD, FFTW_MEASURE), fftw_destroy_plan),
-      double_plan_(fftw_plan_dft_2d(2 * n, 2 * n, raw(wide_.get()), raw(wide_.get()), FFTW_FORWARD, FFTW_MEASURE), fftw_destroy_plan),
+      wide_plan_(fftw_plan_dft_2d(3 * n, 3 * n, raw(wide_.get()), raw(wide_.get()), FFTW_FORWARD,
+                                  FFTW_MEASURE),
+                 fftw_destroy_plan),
+      double_plan_(fftw_plan_dft_2d(2 * n, 2 * n, raw(wide_.get()), raw(wide_.get()), FFTW_FORWARD,
+                                    FFTW_MEASURE),
+                   fftw_destroy_plan),
       line_plans_{Plan(nullptr, fftw_destroy_plan), Plan(nullptr, fftw_destroy_plan)} {
   const int length = 2 * n;
   for (const int k : {0, 1}) {
-    line_plans_[k].reset(fftw_plan_many_dft(1, &length, batch, raw(columns_.get()), nullptr, 1, length, raw(columns_.get()),
-                                            nullptr, 1, length, k == 0 ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_MEASURE));
+    line_plans_[k].reset(fftw_plan_many_dft(1, &length, batch, raw(columns_.get()), nullptr, 1,
+                                            length, raw(columns_.get()), nullptr, 1, length,
+                                            k == 0 ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_MEASURE));
   }
 }
 
 double Baseline::frequency(Index index) const {
-  return 2 * pi * static_cast<double>(2 * index <= 3 * n_ ? index : index - 3 * n_) / (3 * detail::extent(square_, 0));
+  return 2 * pi * static_cast<double>(2 * index <= 3 * n_ ? index : index - 3 * n_) /
+         (3 * detail::extent(square_, 0));
 }
 
 void Baseline::prepare(const Medium& medium, double wavenumber) {
   wavenumber_ = wavenumber;
-  const auto centres = [&](double from, double to) { return tools::evenly_spaced(from + step_ / 2, to - step_ / 2, n_); };
-  grid_ = tools::Grid{centres(square_.lower.x, square_.upper.x), centres(square_.lower.y, square_.upper.y)}.points();
+  const auto centres = [&](double from, double to) {
+    return tools::evenly_spaced(from + step_ / 2, to - step_ / 2, n_);
+  };
+  grid_ = tools::Grid{centres(square_.lower.x, square_.upper.x),
+                      centres(square_.lower.y, square_.upper.y)}
+              .points();
   contrast_ = medium.contrast(grid_);
   for (Complex& value : contrast_) value *= wavenumber * wavenumber;
 
-  // The kernel is cut off beyond the square's diagonal, and threefold padding keeps its images apart.
+  // The kernel is cut off beyond the square's diagonal, and threefold padding keeps its images
+  // apart.
   const double radius = 1.5 * detail::extent(square_, 0);
   const Index wide = 3 * n_;
   const Index half = wide / 2 + 1;
@@ -92,27 +106,32 @@ void Baseline::prepare(const Medium& medium, double wavenumber) {
 #pragma omp parallel for num_threads(threads_)
   for (Index j = 0; j < half; ++j) {
     std::vector<double> arguments(half);
-    for (Index i = 0; i < half; ++i) arguments[i] = radius * std::sqrt(std::norm(Complex(frequency(i), frequency(j)))) + 1e-30;
+    for (Index i = 0; i < half; ++i)
+      arguments[i] = radius * std::sqrt(std::norm(Complex(frequency(i), frequency(j)))) + 1e-30;
     std::vector<Complex> h0(half);
     std::vector<Complex> h1(half);
     detail::hankel01(arguments, h0, h1);
     for (Index i = 0; i < half; ++i) {
       const double s = arguments[i] / radius;
-      symbol_[j * half + i] = (1.0 + Complex(0, pi / 2 * radius) * (s * h1[i].real() * h[0] - wavenumber * h0[i].real() * h[1])) /
-                              ((s * s - wavenumber * wavenumber) * static_cast<double>(wide * wide));
+      symbol_[j * half + i] =
+          (1.0 + Complex(0, pi / 2 * radius) *
+                     (s * h1[i].real() * h[0] - wavenumber * h0[i].real() * h[1])) /
+          ((s * s - wavenumber * wavenumber) * static_cast<double>(wide * wide));
     }
   }
   // Everything is even in both axes, so forward and backward transforms are the same.
   Complex* data = wide_.get();
   for (Index j = 0; j < wide; ++j) {
-    for (Index i = 0; i < wide; ++i) data[j * wide + i] = symbol_[std::min(j, wide - j) * half + std::min(i, wide - i)];
+    for (Index i = 0; i < wide; ++i)
+      data[j * wide + i] = symbol_[std::min(j, wide - j) * half + std::min(i, wide - i)];
   }
   fftw_execute(wide_plan_.get());
   const Index twice = 2 * n_;
   kernel_.resize(twice * twice);
   for (Index j = 0; j < twice; ++j) {
     for (Index i = 0; i < twice; ++i) {
-      kernel_[j * twice + i] = data[std::min(j, twice - j) * wide + std::min(i, twice - i)] / static_cast<double>(twice * twice);
+      kernel_[j * twice + i] = data[std::min(j, twice - j) * wide + std::min(i, twice - i)] /
+                               static_cast<double>(twice * twice);
     }
   }
   std::copy(kernel_.begin(), kernel_.end(), data);
@@ -124,7 +143,9 @@ void Baseline::prepare(const Medium& medium, double wavenumber) {
 void Baseline::apply(const std::vector<Complex>& field, std::vector<Complex>& result) {
   const Index n = n_;
   const Index twice = 2 * n;
-  const auto transform = [&](int k, Complex* lines) { fftw_execute_dft(line_plans_[k].get(), raw(lines), raw(lines)); };
+  const auto transform = [&](int k, Complex* lines) {
+    fftw_execute_dft(line_plans_[k].get(), raw(lines), raw(lines));
+  };
   Complex* rows = rows_.get();
 #pragma omp parallel num_threads(threads_)
   {
@@ -160,8 +181,10 @@ void Baseline::apply(const std::vector<Complex>& field, std::vector<Complex>& re
   }
 }
 
-/// Modified Gram-Schmidt, which reads each basis vector from memory once. Returns the norm of the rest.
-double Baseline::orthogonalise(const std::vector<std::vector<Complex>>& basis, std::vector<Complex>& w, std::vector<Complex>& h) const {
+/// Modified Gram-Schmidt, which reads each basis vector from memory once. Returns the norm of the
+/// rest.
+double Baseline::orthogonalise(const std::vector<std::vector<Complex>>& basis,
+                               std::vector<Complex>& w, std::vector<Complex>& h) const {
   std::vector<Complex> parts(basis.size() * threads_);
 #pragma omp parallel num_threads(threads_)
   {
@@ -182,7 +205,8 @@ double Baseline::orthogonalise(const std::vector<std::vector<Complex>>& basis, s
 }
 
 /// In and beside the square by its Fourier series, and farther out by the trapezoidal rule.
-std::vector<Complex> Baseline::potential(const std::vector<Complex>& density, std::span<const Point> points) {
+std::vector<Complex> Baseline::potential(const std::vector<Complex>& density,
+                                         std::span<const Point> points) {
   const Index wide = 3 * n_;
   const Index half = wide / 2 + 1;
   Complex* data = wide_.get();
@@ -190,15 +214,19 @@ std::vector<Complex> Baseline::potential(const std::vector<Complex>& density, st
   for (Index j = 0; j < n_; ++j) std::copy_n(&density[j * n_], n_, data + j * wide);
   fftw_execute(wide_plan_.get());
   for (Index j = 0; j < wide; ++j) {
-    for (Index i = 0; i < wide; ++i) data[j * wide + i] *= symbol_[std::min(j, wide - j) * half + std::min(i, wide - i)];
+    for (Index i = 0; i < wide; ++i)
+      data[j * wide + i] *= symbol_[std::min(j, wide - j) * half + std::min(i, wide - i)];
   }
   std::vector<Complex> values;
   for (const Point point : points) {
     Complex sum = 0;
     if (detail::contains(detail::inflated(square_, 0.05 * detail::extent(square_, 0)), point)) {
       std::vector<Complex> wave(wide);
-      for (Index i = 0; i < wide; ++i) wave[i] = std::polar(1.0, -frequency(i) * (point.x - grid_[0].x));
-      for (Index j = 0; j < wide; ++j) sum += std::polar(1.0, frequency(j) * (point.y - grid_[0].y)) * dot(wave.data(), data + j * wide, wide);
+      for (Index i = 0; i < wide; ++i)
+        wave[i] = std::polar(1.0, -frequency(i) * (point.x - grid_[0].x));
+      for (Index j = 0; j < wide; ++j)
+        sum += std::polar(1.0, frequency(j) * (point.y - grid_[0].y)) *
+               dot(wave.data(), data + j * wide, wide);
     } else {
       const std::vector<Complex> green = incident_field(PointSource{point}, wavenumber_, grid_);
       for (std::size_t i = 0; i < green.size(); ++i) sum += step_ * step_ * green[i] * density[i];
@@ -208,7 +236,8 @@ std::vector<Complex> Baseline::potential(const std::vector<Complex>& density, st
   return values;
 }
 
-BaselineResult Baseline::solve(const Incident& incident, std::span<const Point> points, double residual, int max_iterations) {
+BaselineResult Baseline::solve(const Incident& incident, std::span<const Point> points,
+                               double residual, int max_iterations) {
   std::vector<Complex> w = incident_field(incident, wavenumber_, grid_);
   const Index size = std::ssize(w);
   double norm = std::sqrt(dot(w.data(), w.data(), size).real());
@@ -225,7 +254,8 @@ BaselineResult Baseline::solve(const Incident& incident, std::span<const Point> 
     norm = orthogonalise(basis, w, h);
     for (std::size_t k = 0; k < rotations.size(); ++k) {
       const auto [c, s] = rotations[k];
-      std::tie(h[k], h[k + 1]) = std::pair(std::conj(c) * h[k] + s * h[k + 1], c * h[k + 1] - s * h[k]);
+      std::tie(h[k], h[k + 1]) =
+          std::pair(std::conj(c) * h[k] + s * h[k + 1], c * h[k + 1] - s * h[k]);
     }
     const double length = std::hypot(std::abs(h.back()), norm);
     const auto [c, s] = rotations.emplace_back(h.back() / length, norm / length);
@@ -234,7 +264,8 @@ BaselineResult Baseline::solve(const Incident& incident, std::span<const Point> 
     right[right.size() - 2] *= std::conj(c);
   }
 
-  BaselineResult result{incident_field(incident, wavenumber_, points), static_cast<int>(basis.size()), std::abs(right.back()) <= goal};
+  BaselineResult result{incident_field(incident, wavenumber_, points),
+                        static_cast<int>(basis.size()), std::abs(right.back()) <= goal};
   std::vector<Complex> density(size);
   for (Index k = std::ssize(basis) - 1; k >= 0; --k) {
     const Complex y = right[k] / triangle[k][k];

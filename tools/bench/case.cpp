@@ -34,7 +34,8 @@ bool Settings::wants(std::string_view name) const {
 }
 
 Case::Case(const Settings& settings, const std::string& problem_name) : name(problem_name) {
-  const tools::Problem problem = tools::read_problem(settings.source / "examples" / (name + ".toml"));
+  const tools::Problem problem =
+      tools::read_problem(settings.source / "examples" / (name + ".toml"));
   std::vector<std::string> warnings;
   wavenumber = problem.wavenumber.value_or(0);
   medium = problem.medium(wavenumber, warnings);
@@ -42,16 +43,19 @@ Case::Case(const Settings& settings, const std::string& problem_name) : name(pro
   options.threads = settings.threads;
   options.expected.resize(1);
   points = problem.outputs.points;
-  const auto answer = nlohmann::json::parse(std::ifstream(settings.source / "tests" / "references" / (name + ".json")));
+  const auto answer = nlohmann::json::parse(
+      std::ifstream(settings.source / "tests" / "references" / (name + ".json")));
   accuracy = answer.at("accuracy");
-  for (const auto& z : answer.at("fields").at(0).at("total")) exact.emplace_back(z.at(0).get<double>(), z.at(1).get<double>());
+  for (const auto& z : answer.at("fields").at(0).at("total"))
+    exact.emplace_back(z.at(0).get<double>(), z.at(1).get<double>());
 }
 
 double Case::error(std::span<const Complex> values) const {
   double worst = 0;
   double size = 0;
   for (std::size_t i = 0; i < exact.size(); ++i) {
-    worst = std::isnan(std::abs(values[i])) ? HUGE_VAL : std::max(worst, std::abs(values[i] - exact[i]));
+    worst = std::isnan(std::abs(values[i])) ? HUGE_VAL
+                                            : std::max(worst, std::abs(values[i] - exact[i]));
     size = std::max(size, std::abs(exact[i]));
   }
   return worst / size;
@@ -68,13 +72,16 @@ Run run(const Case& problem, const Options& options, int repeats) {
     std::vector<Complex> values = fields.total(problem.points);
     const double seconds = watch.lap();
     values.resize(problem.points.size());
-    if (seconds < best.seconds) best = {solver.summary(), values, fields.error_estimates(problem.points)[0], seconds, peak_bytes()};
+    if (seconds < best.seconds)
+      best = {solver.summary(), values, fields.error_estimates(problem.points)[0], seconds,
+              peak_bytes()};
   }
   return best;
 }
 
 void heading(std::string_view title, std::initializer_list<std::string_view> columns) {
-  fmt::print("\n{}\n\n| {} |\n| {} |\n", title, fmt::join(columns, " | "), fmt::join(std::vector<std::string>(columns.size(), "---"), " | "));
+  fmt::print("\n{}\n\n| {} |\n| {} |\n", title, fmt::join(columns, " | "),
+             fmt::join(std::vector<std::string>(columns.size(), "---"), " | "));
 }
 
 }  // namespace lipscat::bench

@@ -16,16 +16,24 @@ int run_benchmarks(int argc, char** argv) {
   app.set_version_flag("--version", LIPSCAT_VERSION);
   app.fallthrough();
   app.add_option("--threads", settings.threads, "Default: all cores")->check(CLI::Range(1, 1024));
-  app.add_option("--repeats", settings.repeats, "Short runs are repeated, and the fastest counts")->check(CLI::Range(1, 100))->capture_default_str();
-  app.add_option("--source", settings.source, "The project's folder, for examples/ and tests/references/")->check(CLI::ExistingDirectory);
+  app.add_option("--repeats", settings.repeats, "Short runs are repeated, and the fastest counts")
+      ->check(CLI::Range(1, 100))
+      ->capture_default_str();
+  app.add_option("--source", settings.source,
+                 "The project's folder, for examples/ and tests/references/")
+      ->check(CLI::ExistingDirectory);
   app.add_flag("--full", settings.full, "Also run the slow rows");
-  const auto command = [&](const char* name, const char* help, void (*measure)(const Settings&), const std::vector<std::string>& parts) {
-    CLI::Option* only = app.add_subcommand(name, help)->callback([&settings, measure] { measure(settings); })
+  const auto command = [&](const char* name, const char* help, void (*measure)(const Settings&),
+                           const std::vector<std::string>& parts) {
+    CLI::Option* only = app.add_subcommand(name, help)
+                            ->callback([&settings, measure] { measure(settings); })
                             ->add_option("NAME", settings.names, "Run only these");
     if (!parts.empty()) only->check(CLI::IsMember(parts));
   };
-  command("speed", "Time to a given error, against FFT convolution with GMRES", run_speed, {"flat-bump", "cavity", "twenty-bumps", "gaussian"});
-  command("scale", "Large problems, threads, grids, solvers and orders", run_scale, {"lens", "million", "threads", "grid", "solvers", "orders"});
+  command("speed", "Time to a given error, against FFT convolution with GMRES", run_speed,
+          {"flat-bump", "cavity", "twenty-bumps", "gaussian"});
+  command("scale", "Large problems, threads, grids, solvers and orders", run_scale,
+          {"lens", "million", "threads", "grid", "solvers", "orders"});
   command("accuracy", "Asked, estimated and true errors", run_accuracy, {});
   command("paper", "The paper's numerical section; quick, unless --full", run_paper,
           {"uniform", "gaussian", "flat-bump", "dispersion", "twenty-bumps", "plasma"});

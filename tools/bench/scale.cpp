@@ -7,10 +7,13 @@
 namespace lipscat::bench {
 namespace {
 
-void row(std::string_view what, const std::string& result) { fmt::print("| {} | {} |\n", what, result); }
+void row(std::string_view what, const std::string& result) {
+  fmt::print("| {} | {} |\n", what, result);
+}
 
 std::string cost(const Run& run) {
-  return fmt::format("{} nodes, {:.3g} s, {:.2f} GB ({:.2f} predicted)", run.summary.nodes, run.seconds, run.peak_bytes / 1e9,
+  return fmt::format("{} nodes, {:.3g} s, {:.2f} GB ({:.2f} predicted)", run.summary.nodes,
+                     run.seconds, run.peak_bytes / 1e9,
                      static_cast<double>(run.summary.memory_bytes) / 1e9);
 }
 
@@ -40,14 +43,18 @@ void lens(const Settings& settings) {
   row("lens", fmt::format("error {:.1e}; {}", problem.error(ours.values), cost(ours)));
   const double rate = ours.summary.factor_flops / ours.summary.factor_seconds;
   const double peak = product_rate(problem.options);
-  row("its factorization against a complex product of size 2000", fmt::format("{:.1f} and {:.1f} Gflop/s: {:.2f}", rate / 1e9, peak / 1e9, rate / peak));
+  row("its factorization against a complex product of size 2000",
+      fmt::format("{:.1f} and {:.1f} Gflop/s: {:.2f}", rate / 1e9, peak / 1e9, rate / peak));
   if (!settings.full) return;
   detail::Stopwatch watch;
   Baseline baseline(support_square(problem.medium, 1e-7), 256, settings.threads);
   baseline.prepare(problem.medium, problem.wavenumber);
-  const BaselineResult result = baseline.solve(problem.options.expected[0], problem.points, 1e-7, 1500);
-  row("the baseline on lens, on a 256² grid", fmt::format("{} after {} iterations and {:.0f} s; error {:.0e}", result.converged ? "converged" : "not converged",
-                                                          result.iterations, watch.lap(), problem.error(result.values)));
+  const BaselineResult result =
+      baseline.solve(problem.options.expected[0], problem.points, 1e-7, 1500);
+  row("the baseline on lens, on a 256² grid",
+      fmt::format("{} after {} iterations and {:.0f} s; error {:.0e}",
+                  result.converged ? "converged" : "not converged", result.iterations, watch.lap(),
+                  problem.error(result.values)));
 }
 
 void million(const Settings& settings) {
@@ -59,9 +66,12 @@ void million(const Settings& settings) {
   for (const int level : {6, 7}) {
     options.level = level;
     runs.push_back(run(problem, options));
-    row(fmt::format("flat-bump, order 8, level {}, tolerance 1e-4", level), fmt::format("error {:.1e}; {}", problem.error(runs.back().values), cost(runs.back())));
+    row(fmt::format("flat-bump, order 8, level {}, tolerance 1e-4", level),
+        fmt::format("error {:.1e}; {}", problem.error(runs.back().values), cost(runs.back())));
   }
-  row("four times the nodes", fmt::format("{:.1f} times the time, {:.1f} times the memory", runs[1].seconds / runs[0].seconds, runs[1].peak_bytes / runs[0].peak_bytes));
+  row("four times the nodes",
+      fmt::format("{:.1f} times the time, {:.1f} times the memory",
+                  runs[1].seconds / runs[0].seconds, runs[1].peak_bytes / runs[0].peak_bytes));
 }
 
 void threads(const Settings& settings) {
@@ -72,7 +82,9 @@ void threads(const Settings& settings) {
     options.threads = count;
     seconds[count - 1] = run(problem, options, settings.repeats).seconds;
   }
-  row("flat-bump, five waves, one thread and two", fmt::format("{:.3g} s and {:.3g} s: {:.2f} times as fast", seconds[0], seconds[1], seconds[0] / seconds[1]));
+  row("flat-bump, five waves, one thread and two",
+      fmt::format("{:.3g} s and {:.3g} s: {:.2f} times as fast", seconds[0], seconds[1],
+                  seconds[0] / seconds[1]));
 }
 
 void grid(const Settings& settings) {
@@ -84,7 +96,9 @@ void grid(const Settings& settings) {
   points.insert(points.begin(), problem.points.begin(), problem.points.end());
   detail::Stopwatch watch;
   const std::vector<Complex> values = fields.total(points);
-  row("flat-bump on a 1000 × 1000 grid", fmt::format("{:.2f} s, after a factorization of {:.2f} s; error {:.1e}", watch.lap(), solver.summary().factor_seconds, problem.error(values)));
+  row("flat-bump on a 1000 × 1000 grid",
+      fmt::format("{:.2f} s, after a factorization of {:.2f} s; error {:.1e}", watch.lap(),
+                  solver.summary().factor_seconds, problem.error(values)));
 }
 
 void solvers(const Settings& settings) {
@@ -108,7 +122,9 @@ void solvers(const Settings& settings) {
   const Run theirs = cheapest(options, 1);
   const Run ours = cheapest(problem.options, settings.repeats);
   row("gaussian at an error of 1e-4: the paper's scheme with HODLR, and the default",
-      fmt::format("{:.3g} s on {} nodes, and {:.3g} s on {}: {:.0f} times as fast", theirs.seconds, theirs.summary.nodes, ours.seconds, ours.summary.nodes, theirs.seconds / ours.seconds));
+      fmt::format("{:.3g} s on {} nodes, and {:.3g} s on {}: {:.0f} times as fast", theirs.seconds,
+                  theirs.summary.nodes, ours.seconds, ours.summary.nodes,
+                  theirs.seconds / ours.seconds));
 }
 
 void orders(const Settings& settings) {
@@ -118,7 +134,8 @@ void orders(const Settings& settings) {
     std::string times;
     for (const int order : {12, 16}) {
       options.order = order;
-      times += fmt::format("{}{:.3g} s", times.empty() ? "" : " and ", run(problem, options).seconds);
+      times +=
+          fmt::format("{}{:.3g} s", times.empty() ? "" : " and ", run(problem, options).seconds);
     }
     row(fmt::format("{} at orders 12 and 16", problem_name), times);
   }
@@ -128,7 +145,12 @@ void orders(const Settings& settings) {
 
 void run_scale(const Settings& settings) {
   heading("Scale", {"measurement", "result"});
-  for (const auto& [part, measure] : {std::pair{"lens", &lens}, {"million", million}, {"threads", threads}, {"grid", grid}, {"solvers", solvers}, {"orders", orders}}) {
+  for (const auto& [part, measure] : {std::pair{"lens", &lens},
+                                      {"million", million},
+                                      {"threads", threads},
+                                      {"grid", grid},
+                                      {"solvers", solvers},
+                                      {"orders", orders}}) {
     if (settings.wants(part)) measure(settings);
   }
 }

@@ -22,14 +22,16 @@ struct Tuned {
 };
 
 /// The baseline on one grid, at the loosest residual that reaches the goal, if any does.
-std::optional<Tuned> tune_on(const Case& problem, const Rectangle& square, int n, const Settings& settings) {
+std::optional<Tuned> tune_on(const Case& problem, const Rectangle& square, int n,
+                             const Settings& settings) {
   const Incident& first = problem.options.expected[0];
   Tuned best;
   for (int threads = settings.threads; threads > 0; threads /= 2) {
     Baseline baseline(square, n, threads);
     baseline.prepare(problem.medium, problem.wavenumber);
     const auto reaches = [&](double residual) {
-      return problem.error(baseline.solve(first, problem.points, residual, max_iterations).values) <= goal;
+      return problem.error(
+                 baseline.solve(first, problem.points, residual, max_iterations).values) <= goal;
     };
     if (best.residual == 0) {
       if (!reaches(1e-8)) return {};
@@ -39,11 +41,19 @@ std::optional<Tuned> tune_on(const Case& problem, const Rectangle& square, int n
       detail::Stopwatch watch;
       baseline.prepare(problem.medium, problem.wavenumber);
       const double setup = watch.lap();
-      const BaselineResult result = baseline.solve(first, problem.points, best.residual, max_iterations);
+      const BaselineResult result =
+          baseline.solve(first, problem.points, best.residual, max_iterations);
       const double one = watch.lap();
       if (setup + one >= best.first_seconds) continue;
-      for (const double angle : {50.0, 170.0}) baseline.solve(PlaneWave::from_degrees(angle), problem.points, best.residual, max_iterations);
-      best = {n, result.iterations, best.residual, problem.error(result.values), setup + one, setup + waves * (one + watch.lap()) / 3};
+      for (const double angle : {50.0, 170.0})
+        baseline.solve(PlaneWave::from_degrees(angle), problem.points, best.residual,
+                       max_iterations);
+      best = {n,
+              result.iterations,
+              best.residual,
+              problem.error(result.values),
+              setup + one,
+              setup + waves * (one + watch.lap()) / 3};
     }
   }
   return best;
@@ -51,8 +61,10 @@ std::optional<Tuned> tune_on(const Case& problem, const Rectangle& square, int n
 
 std::optional<Tuned> tune_baseline(const Case& problem, const Settings& settings) {
   const Rectangle square = support_square(problem.medium, 1e-7);
-  const double wavelengths = problem.wavenumber * detail::extent(square, 0) / (2 * std::numbers::pi);
-  for (const int n : {24, 32, 40, 48, 56, 64, 72, 80, 96, 112, 128, 144, 160, 192, 224, 256, 288, 320, 384, 448, 512}) {
+  const double wavelengths =
+      problem.wavenumber * detail::extent(square, 0) / (2 * std::numbers::pi);
+  for (const int n : {24,  32,  40,  48,  56,  64,  72,  80,  96,  112, 128,
+                      144, 160, 192, 224, 256, 288, 320, 384, 448, 512}) {
     if (n < 3 * wavelengths) continue;
     if (const auto tuned = tune_on(problem, square, n, settings)) return tuned;
   }
@@ -72,13 +84,14 @@ std::pair<Run, double> tune_ours(const Case& problem, Options options, int repea
 
 void run_speed(const Settings& settings) {
   heading("Seconds to a true error of 1e-6. The baseline's 360 waves are extrapolated from three.",
-          {"problem", "waves", "baseline", "its grid, iterations, residual, error", "lipscat", "its tolerance, error", "ratio",
-           "lipscat at tolerance 1e-6"});
+          {"problem", "waves", "baseline", "its grid, iterations, residual, error", "lipscat",
+           "its tolerance, error", "ratio", "lipscat at tolerance 1e-6"});
   for (const char* name : {"flat-bump", "cavity", "twenty-bumps", "gaussian"}) {
     if (!settings.wants(name)) continue;
     const Case problem(settings, name);
     const std::optional<Tuned> baseline = tune_baseline(problem, settings);
-    if (!baseline) throw std::runtime_error(fmt::format("the baseline does not reach {} on {}", goal, name));
+    if (!baseline)
+      throw std::runtime_error(fmt::format("the baseline does not reach {} on {}", goal, name));
     Options options = problem.options;
     options.tolerance = goal;
     for (const int count : {1, waves}) {
@@ -86,10 +99,13 @@ void run_speed(const Settings& settings) {
       const int repeats = count == 1 ? settings.repeats : 1;
       const auto [ours, tolerance] = tune_ours(problem, options, repeats);
       const double theirs = count == 1 ? baseline->first_seconds : baseline->all_seconds;
-      fmt::print("| {} | {} | {:.3g} | {}², {}, {:.0e}, {:.0e} | {:.3g} | {:.0e}, {:.0e} | {:.3g} times {} | {:.3g} |\n", name, count, theirs,
-                 baseline->grid, baseline->iterations, baseline->residual, baseline->error, ours.seconds, tolerance, problem.error(ours.values),
-                 std::max(theirs / ours.seconds, ours.seconds / theirs), ours.seconds < theirs ? "faster" : "slower",
-                 run(problem, options, repeats).seconds);
+      fmt::print(
+          "| {} | {} | {:.3g} | {}², {}, {:.0e}, {:.0e} | {:.3g} | {:.0e}, {:.0e} | {:.3g} times "
+          "{} | {:.3g} |\n",
+          name, count, theirs, baseline->grid, baseline->iterations, baseline->residual,
+          baseline->error, ours.seconds, tolerance, problem.error(ours.values),
+          std::max(theirs / ours.seconds, ours.seconds / theirs),
+          ours.seconds < theirs ? "faster" : "slower", run(problem, options, repeats).seconds);
     }
   }
 }

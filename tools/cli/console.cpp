@@ -37,7 +37,8 @@ void Console::check_interrupt() {
 
 void Console::say(std::string_view label, std::string_view colour, std::string_view message) {
   clear();
-  const std::string line = fmt::format("lipscat: {}{}:{} {}\n", colour_ ? colour : "", label, colour_ ? "\033[0m" : "", message);
+  const std::string line = fmt::format("lipscat: {}{}:{} {}\n", colour_ ? colour : "", label,
+                                       colour_ ? "\033[0m" : "", message);
   std::fputs(line.c_str(), stderr);
 }
 
@@ -56,8 +57,12 @@ bool Console::progress(const Progress& progress) {
   }
   if (terminal_ && !quiet_ && !phase_.empty() && now - last_shown_ > 200ms) {
     const double spent = std::chrono::duration<double>(now - phase_start_).count();
-    const std::string left = progress.fraction > 0.05 ? fmt::format(", about {:.0f} s left", std::ceil(spent * (1 / progress.fraction - 1))) : "";
-    fmt::print(stderr, "\r{:<78}", fmt::format("{}{} {:.0f}%{}", task_, phase_, 100 * progress.fraction, left));
+    const std::string left =
+        progress.fraction > 0.05
+            ? fmt::format(", about {:.0f} s left", std::ceil(spent * (1 / progress.fraction - 1)))
+            : "";
+    fmt::print(stderr, "\r{:<78}",
+               fmt::format("{}{} {:.0f}%{}", task_, phase_, 100 * progress.fraction, left));
     showing_ = true;
     last_shown_ = now;
   }

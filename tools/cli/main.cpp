@@ -18,16 +18,23 @@ void print_tables(bool json, Console& console) {
   Json list = Json::array();
   std::string text = "order  nodes      largest κL  size (MB)  error (ulps)\n";
   for (const TableInfo& table : compiled_tables()) {
-    list.push_back({{"order", table.order}, {"node_family", name(table.node_family)}, {"max_kappa_l", table.max_kappa_l},
-                    {"bytes", table.bytes}, {"error_ulps", table.error_ulps}});
-    text += fmt::format("{:5}  {:9}  {:10}  {:9.2f}  {:12.3f}\n", table.order, name(table.node_family), table.max_kappa_l,
-                        static_cast<double>(table.bytes) / 1e6, table.error_ulps);
+    list.push_back({{"order", table.order},
+                    {"node_family", name(table.node_family)},
+                    {"max_kappa_l", table.max_kappa_l},
+                    {"bytes", table.bytes},
+                    {"error_ulps", table.error_ulps}});
+    text +=
+        fmt::format("{:5}  {:9}  {:10}  {:9.2f}  {:12.3f}\n", table.order, name(table.node_family),
+                    table.max_kappa_l, static_cast<double>(table.bytes) / 1e6, table.error_ulps);
   }
-  console.print(json ? Json{{"tables", list}}.dump() + '\n' : text + "\nTo add orders, configure with -DLIPSCAT_EXTRA_ORDERS=\"10;20\".\n");
+  console.print(json
+                    ? Json{{"tables", list}}.dump() + '\n'
+                    : text + "\nTo add orders, configure with -DLIPSCAT_EXTRA_ORDERS=\"10;20\".\n");
 }
 
 /// An option that may be given several times, with one value each.
-CLI::Option* add_repeated(CLI::App& command, const char* flag, std::vector<std::string>& values, const char* help) {
+CLI::Option* add_repeated(CLI::App& command, const char* flag, std::vector<std::string>& values,
+                          const char* help) {
   return command.add_option(flag, values, help)->allow_extra_args(false)->type_name("FILE");
 }
 
@@ -35,20 +42,28 @@ void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
   command.add_option("FILE", arguments.file, "The problem file")->required()->type_name("");
   command.add_flag("--json", arguments.json, "Print the results as one JSON object");
   command.add_flag("-q,--quiet", quiet, "Show no progress and no warnings");
-  command.add_option("--field", arguments.field, "The incident field that pictures show, from 1")->type_name("N");
-  const std::array<std::array<std::string, 3>, 7> options = {{
-      {"tolerance", "T", "The error allowed in the field, 1e-12 to 1e-2 (default 1e-6)"},
-      {"order", "P", "Nodes along a leaf's side (default: the fastest)"},
-      {"nodes", "NAME", "gauss (default), chebyshev or uniform"},
-      {"solver", "NAME", "nested (default), hodlr or dense"},
-      {"level", "L", "Use a uniform tree of 4^L leaves"},
-      {"threads", "N", "Default: all cores"},
-      {"max_memory", "SIZE", "Such as 4GB (default: the machine's)"}}};
+  command.add_option("--field", arguments.field, "The incident field that pictures show, from 1")
+      ->type_name("N");
+  const std::array<std::array<std::string, 3>, 7> options = {
+      {{"tolerance", "T", "The error allowed in the field, 1e-12 to 1e-2 (default 1e-6)"},
+       {"order", "P", "Nodes along a leaf's side (default: the fastest)"},
+       {"nodes", "NAME", "gauss (default), chebyshev or uniform"},
+       {"solver", "NAME", "nested (default), hodlr or dense"},
+       {"level", "L", "Use a uniform tree of 4^L leaves"},
+       {"threads", "N", "Default: all cores"},
+       {"max_memory", "SIZE", "Such as 4GB (default: the machine's)"}}};
   for (const auto& [option, type, help] : options) {
     std::string flag = "--" + option;
     std::replace(flag.begin(), flag.end(), '_', '-');
-    command.add_option_function<std::string>(flag, [&arguments, key = option](const std::string& value) { arguments.options[key] = value; }, help)
-        ->type_name(type)->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    command
+        .add_option_function<std::string>(
+            flag,
+            [&arguments, key = option](const std::string& value) {
+              arguments.options[key] = value;
+            },
+            help)
+        ->type_name(type)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
   }
 }
 
@@ -57,32 +72,46 @@ int run(int argc, char** argv, Console& console) {
   bool quiet = false;
   CLI::App app("Waves scattered by a penetrable 2D medium: Δu + κ²(1 + q)u = 0.", "lipscat");
   app.set_version_flag("--version", "lipscat " + std::string(version()));
-  app.footer("Examples:\n  lipscat solve examples/gaussian.toml --plot field.png\n"
-             "  lipscat sweep examples/sweep.toml --plot spectrum.png\n\n"
-             "Exit status: 0 success, 2 bad input, 3 tolerance or memory limit not met, 1 otherwise.");
+  app.footer(
+      "Examples:\n  lipscat solve examples/gaussian.toml --plot field.png\n"
+      "  lipscat sweep examples/sweep.toml --plot spectrum.png\n\n"
+      "Exit status: 0 success, 2 bad input, 3 tolerance or memory limit not met, 1 otherwise.");
 
   CLI::App& solve = *app.add_subcommand("solve", "Solve a problem");
   add_shared(solve, arguments, quiet);
-  add_repeated(solve, "-o,--output", arguments.outputs, "Write .npy, .npz, .csv, .h5, .vtk or .json; may be repeated");
-  solve.add_option("--array", arguments.array, "The array that a .npy file gets")->type_name("NAME");
+  add_repeated(solve, "-o,--output", arguments.outputs,
+               "Write .npy, .npz, .csv, .h5, .vtk or .json; may be repeated");
+  solve.add_option("--array", arguments.array, "The array that a .npy file gets")
+      ->type_name("NAME");
   add_repeated(solve, "--plot", arguments.plots, "Draw a .png; may be repeated");
   add_repeated(solve, "--show", arguments.shows, "What each --plot shows, in order (default: real)")
-      ->type_name("KIND")->check(CLI::IsMember(std::vector<std::string>(picture_kinds.begin(), picture_kinds.end())));
-  solve.add_flag("--dry-run", arguments.dry_run, "Print the mesh's size and predicted memory, without solving");
-  solve.footer("Examples:\n  lipscat solve rod.toml --tolerance 1e-8 --output rod.npz\n"
-               "  lipscat solve rod.toml --plot field.png --show magnitude --plot mesh.png --show mesh\n"
-               "  lipscat solve rod.toml --dry-run --plot medium.png");
+      ->type_name("KIND")
+      ->check(CLI::IsMember(std::vector<std::string>(picture_kinds.begin(), picture_kinds.end())));
+  solve.add_flag("--dry-run", arguments.dry_run,
+                 "Print the mesh's size and predicted memory, without solving");
+  solve.footer(
+      "Examples:\n  lipscat solve rod.toml --tolerance 1e-8 --output rod.npz\n"
+      "  lipscat solve rod.toml --plot field.png --show magnitude --plot mesh.png --show mesh\n"
+      "  lipscat solve rod.toml --dry-run --plot medium.png");
 
   CLI::App& sweep = *app.add_subcommand("sweep", "Solve a problem at many wavenumbers");
   add_shared(sweep, arguments, quiet);
-  auto* wavenumbers = sweep.add_option("--wavenumbers", arguments.wavenumbers, "a,b,c or from:to:count")->type_name("LIST");
-  sweep.add_option("--wavelengths", arguments.wavelengths, "The same, as wavelengths")->type_name("LIST")->excludes(wavenumbers);
-  sweep.add_option("--folder", arguments.folder, "Where each result is kept (default: NAME.sweep)")->type_name("DIR");
-  sweep.add_flag("--restart", arguments.restart, "Discard the folder's results instead of resuming");
-  add_repeated(sweep, "-o,--output", arguments.outputs, "Write .csv, .npz, .h5 or .json; may be repeated");
+  auto* wavenumbers =
+      sweep.add_option("--wavenumbers", arguments.wavenumbers, "a,b,c or from:to:count")
+          ->type_name("LIST");
+  sweep.add_option("--wavelengths", arguments.wavelengths, "The same, as wavelengths")
+      ->type_name("LIST")
+      ->excludes(wavenumbers);
+  sweep.add_option("--folder", arguments.folder, "Where each result is kept (default: NAME.sweep)")
+      ->type_name("DIR");
+  sweep.add_flag("--restart", arguments.restart,
+                 "Discard the folder's results instead of resuming");
+  add_repeated(sweep, "-o,--output", arguments.outputs,
+               "Write .csv, .npz, .h5 or .json; may be repeated");
   add_repeated(sweep, "--plot", arguments.plots, "Draw the cross-sections as a .png");
-  sweep.footer("Examples:\n  lipscat sweep rod.toml --wavenumbers 5:20:61 --plot spectrum.png\n"
-               "  mpirun -n 4 lipscat sweep rod.toml --wavelengths 0.4,0.5,0.6,0.7");
+  sweep.footer(
+      "Examples:\n  lipscat sweep rod.toml --wavenumbers 5:20:61 --plot spectrum.png\n"
+      "  mpirun -n 4 lipscat sweep rod.toml --wavelengths 0.4,0.5,0.6,0.7");
 
   CLI::App& tables = *app.add_subcommand("tables", "List the orders that are compiled in");
   tables.add_flag("--json", arguments.json, "Print one JSON object");
@@ -119,7 +148,8 @@ int main(int argc, char** argv) {
   } catch (const MemoryLimit& error) {
     return fail(limit_not_met, error.what());
   } catch (const std::bad_alloc&) {
-    return fail(limit_not_met, "out of memory; loosen the tolerance, or set --max-memory to what is free");
+    return fail(limit_not_met,
+                "out of memory; loosen the tolerance, or set --max-memory to what is free");
   } catch (const Cancelled&) {
     return fail(interrupted, "interrupted; earlier files are as they were");
   } catch (const std::exception& error) {

@@ -13,7 +13,8 @@ namespace {
 
 /// Without a launcher, starting MPI would only cost time.
 bool launched() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr;
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr ||
+         std::getenv("PMIX_RANK") != nullptr;
 }
 
 }  // namespace
@@ -42,7 +43,10 @@ bool Ranks::any(bool failed) const {
 #else
 
 Ranks::Ranks() {
-  if (launched()) refuse("this lipscat was built without MPI; install one, such as libopenmpi-dev, and run cmake again");
+  if (launched())
+    refuse(
+        "this lipscat was built without MPI; install one, such as libopenmpi-dev, and run cmake "
+        "again");
 }
 
 Ranks::~Ranks() = default;

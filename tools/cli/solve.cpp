@@ -3,11 +3,11 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
+#include "input/limits.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
 #include "output/report.hpp"
-#include "input/limits.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -29,29 +29,36 @@ std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
 /// The array that a .npy file gets.
 std::string npy_array(const Arguments& arguments, const Outputs& outputs) {
   std::vector<std::string> offered;
-  if (outputs.grid) offered.insert(offered.end(), {"grid_total", "grid_scattered", "grid_contrast"});
+  if (outputs.grid)
+    offered.insert(offered.end(), {"grid_total", "grid_scattered", "grid_contrast"});
   if (!outputs.points.empty()) offered.insert(offered.end(), {"total", "scattered"});
   if (!outputs.points.empty() && outputs.gradient) offered.emplace_back("gradient");
   if (!outputs.angles_degrees.empty()) offered.emplace_back("far_field");
   offered.emplace_back("cross_sections");
   if (arguments.array.empty()) return offered[0];
   if (std::find(offered.begin(), offered.end(), arguments.array) == offered.end()) {
-    refuse("--array is {}; with this problem's outputs it must be {}", quote(arguments.array), fmt::join(offered, " or "));
+    refuse("--array is {}; with this problem's outputs it must be {}", quote(arguments.array),
+           fmt::join(offered, " or "));
   }
   return arguments.array;
 }
 
 /// Checks all that can be checked before solving, and settles which outputs are computed.
-Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, const Medium& medium, Console& console) {
+Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, const Medium& medium,
+                        Console& console) {
   const std::size_t fields = problem.options.expected.size();
-  if (arguments.shows.size() > arguments.plots.size()) refuse("each --show needs a --plot FILE.png");
-  if (arguments.field < 1 || arguments.field > fields) refuse("--field is {}; it must be from 1 to {}", arguments.field, fields);
-  if (arguments.dry_run && !arguments.outputs.empty()) refuse("a dry run has no results for --output");
+  if (arguments.shows.size() > arguments.plots.size())
+    refuse("each --show needs a --plot FILE.png");
+  if (arguments.field < 1 || arguments.field > fields)
+    refuse("--field is {}; it must be from 1 to {}", arguments.field, fields);
+  if (arguments.dry_run && !arguments.outputs.empty())
+    refuse("a dry run has no results for --output");
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
     known_extension(arguments.plots[i], {".png"});
     check_destination(arguments.plots[i], problem.inputs);
     if (arguments.dry_run && needs_solution(kind_of_plot(arguments, i))) {
-      refuse("--show is {}; a dry run can show only the contrast or the mesh", kind_of_plot(arguments, i));
+      refuse("--show is {}; a dry run can show only the contrast or the mesh",
+             kind_of_plot(arguments, i));
     }
   }
   Outputs outputs = problem.outputs;
@@ -62,7 +69,8 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, cons
     grid_is_written = grid_is_written || format != ".json";
     if (format == ".vtk") check_destination(mesh_beside(path), problem.inputs);
     if (format == ".vtk" && !outputs.grid) {
-      if (fields * default_grid_points * default_grid_points > limits::values) refuse("{} fields are too many for a VTK file's default grid; give output.grid", fields);
+      if (fields * default_grid_points * default_grid_points > limits::values)
+        refuse("{} fields are too many for a VTK file's default grid; give output.grid", fields);
       outputs.grid = grid_around(medium, default_grid_points);
     }
   }
@@ -86,10 +94,12 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
         if (array.name == npy_array(arguments, results.outputs)) write_npy(out, array);
       }
     }
-    if (format == ".vtk" && results.outputs.grid) write_vtk_grid(out, results, *results.outputs.grid);
+    if (format == ".vtk" && results.outputs.grid)
+      write_vtk_grid(out, results, *results.outputs.grid);
     Console::check_interrupt();
   });
-  if (format == ".vtk") write_file(mesh_beside(path), [&](std::ostream& out) { write_vtk_mesh(out, results); });
+  if (format == ".vtk")
+    write_file(mesh_beside(path), [&](std::ostream& out) { write_vtk_mesh(out, results); });
 }
 
 void draw_plots(const Arguments& arguments, Painter& painter) {
@@ -106,7 +116,9 @@ void draw_plots(const Arguments& arguments, Painter& painter) {
 Problem load_problem(const Arguments& arguments, Console& console) {
   Problem problem = read_problem(arguments.file);
   for (const auto& [option, value] : arguments.options) problem.options.set(option, value);
-  problem.options.progress = [&console](const Progress& progress) { return console.progress(progress); };
+  problem.options.progress = [&console](const Progress& progress) {
+    return console.progress(progress);
+  };
   return problem;
 }
 
@@ -114,7 +126,8 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const auto start = std::chrono::steady_clock::now();
   const Problem problem = load_problem(arguments, console);
   if (!problem.wavenumber) {
-    refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file, problem.sweep.empty() ? "" : "; for [sweep], run lipscat sweep");
+    refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file,
+           problem.sweep.empty() ? "" : "; for [sweep], run lipscat sweep");
   }
   const double wavenumber = *problem.wavenumber;
   std::vector<std::string> warnings;
@@ -124,15 +137,19 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
 
   if (arguments.dry_run) {
     const Plan planned = plan(medium, wavenumber, problem.options);
-    console.print((arguments.json ? to_json(planned.summary).dump() : "Mesh  " + describe_mesh(planned.summary)) + '\n');
+    console.print((arguments.json ? to_json(planned.summary).dump()
+                                  : "Mesh  " + describe_mesh(planned.summary)) +
+                  '\n');
     Painter painter(medium, wavenumber, planned.leaves, problem.outputs.grid);
     draw_plots(arguments, painter);
     return success;
   }
 
   const Solver solver(medium, wavenumber, problem.options);
-  Results results = compute_results(solver, medium, wavenumber, problem.options, std::move(outputs));
-  results.total_seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  Results results =
+      compute_results(solver, medium, wavenumber, problem.options, std::move(outputs));
+  results.total_seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   for (const std::string& path : arguments.outputs) write_output(path, arguments, results);
   if (!arguments.plots.empty()) {
     Painter painter(medium, wavenumber, results.leaves, problem.outputs.grid);
@@ -142,8 +159,10 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));
   if (results.tolerance_met) return success;
-  console.error(fmt::format("the error is about {:.1e}, and the tolerance is {:g}; that is the best within the memory limit and double precision",
-                            results.error_estimate(), results.tolerance));
+  console.error(
+      fmt::format("the error is about {:.1e}, and the tolerance is {:g}; that is the best within "
+                  "the memory limit and double precision",
+                  results.error_estimate(), results.tolerance));
   return limit_not_met;
 }
 

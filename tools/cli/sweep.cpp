@@ -14,7 +14,9 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 
-std::string sweep_format(const fs::path& path) { return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"}); }
+std::string sweep_format(const fs::path& path) {
+  return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"});
+}
 
 /// "a,b,c" or "from:to:count".
 std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
@@ -25,8 +27,10 @@ std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
     values.push_back(parse_real(trim(text.substr(start, end - start))).value_or(0));
   }
   const bool positive = *std::min_element(values.begin(), values.end()) > 0;
-  if (!positive || (range && (values.size() != 3 || values[2] != std::round(values[2]) || values[2] > limits::sweep_steps))) {
-    refuse("{} is {}; it must be positive numbers as a,b,c or from:to:count, with a count up to {}", flag, quote(text), limits::sweep_steps);
+  if (!positive || (range && (values.size() != 3 || values[2] != std::round(values[2]) ||
+                              values[2] > limits::sweep_steps))) {
+    refuse("{} is {}; it must be positive numbers as a,b,c or from:to:count, with a count up to {}",
+           flag, quote(text), limits::sweep_steps);
   }
   return range ? evenly_spaced(values[0], values[1], static_cast<std::size_t>(values[2])) : values;
 }
@@ -35,17 +39,25 @@ Problem prepare(const Arguments& arguments, Console& console) {
   Problem problem = load_problem(arguments, console);
   if (!arguments.wavenumbers.empty() || !arguments.wavelengths.empty()) {
     problem.sweep_by_wavelength = !arguments.wavelengths.empty();
-    problem.sweep = problem.sweep_by_wavelength ? parse_steps("--wavelengths", arguments.wavelengths)
-                                                : parse_steps("--wavenumbers", arguments.wavenumbers);
-    for (double& value : problem.sweep) value = problem.sweep_by_wavelength ? two_pi / value : value;
+    problem.sweep = problem.sweep_by_wavelength
+                        ? parse_steps("--wavelengths", arguments.wavelengths)
+                        : parse_steps("--wavenumbers", arguments.wavenumbers);
+    for (double& value : problem.sweep)
+      value = problem.sweep_by_wavelength ? two_pi / value : value;
   }
-  if (problem.sweep.empty()) refuse("{}: there is nothing to sweep; give --wavenumbers, --wavelengths or a [sweep] table", arguments.file);
+  if (problem.sweep.empty())
+    refuse("{}: there is nothing to sweep; give --wavenumbers, --wavelengths or a [sweep] table",
+           arguments.file);
   const std::vector<Incident>& incident = problem.options.expected;
   for (const std::string& path : arguments.plots) {
     known_extension(path, {".png"});
     check_destination(path, problem.inputs);
-    if (arguments.field < 1 || arguments.field > incident.size() || !std::holds_alternative<PlaneWave>(incident[arguments.field - 1])) {
-      refuse("--field is {}; it must be the number of a plane wave, since only those have cross-sections", arguments.field);
+    if (arguments.field < 1 || arguments.field > incident.size() ||
+        !std::holds_alternative<PlaneWave>(incident[arguments.field - 1])) {
+      refuse(
+          "--field is {}; it must be the number of a plane wave, since only those have "
+          "cross-sections",
+          arguments.field);
     }
   }
   for (const std::string& path : arguments.outputs) {
@@ -56,19 +68,23 @@ Problem prepare(const Arguments& arguments, Console& console) {
   return problem;
 }
 
-void solve_share(const Problem& problem, const SweepFolder& folder, std::span<const double> share, Console& console) {
+void solve_share(const Problem& problem, const SweepFolder& folder, std::span<const double> share,
+                 Console& console) {
   using Clock = std::chrono::steady_clock;
   const auto start = Clock::now();
   const auto seconds = [&] { return std::chrono::duration<double>(Clock::now() - start).count(); };
   bool warned = false;
   for (std::size_t i = 0; i < share.size(); ++i) {
     const double before = seconds();
-    const double left = before * static_cast<double>(share.size() - i) / static_cast<double>(std::max<std::size_t>(i, 1));
-    console.set_task(fmt::format("step {} of {}{}: ", i + 1, share.size(), i > 0 ? fmt::format(", {:.0f} s to go", left) : ""));
+    const double left = before * static_cast<double>(share.size() - i) /
+                        static_cast<double>(std::max<std::size_t>(i, 1));
+    console.set_task(fmt::format("step {} of {}{}: ", i + 1, share.size(),
+                                 i > 0 ? fmt::format(", {:.0f} s to go", left) : ""));
     std::vector<std::string> warnings;
     const Medium medium = problem.medium(share[i], warnings);
     if (!warnings.empty() && !std::exchange(warned, true)) console.warn(warnings[0]);
-    Results results = compute_results(Solver(medium, share[i], problem.options), medium, share[i], problem.options, problem.outputs);
+    Results results = compute_results(Solver(medium, share[i], problem.options), medium, share[i],
+                                      problem.options, problem.outputs);
     results.total_seconds = seconds() - before;
     folder.store(share[i], to_json(results));
   }
@@ -91,7 +107,9 @@ std::vector<Row> to_rows(const Json& results) {
     for (const Json& field : result.at("fields")) {
       const Json s = field.value("cross_sections", Json::object());
       const auto section = [&](const char* key) { return number(s.value(key, Json())); };
-      rows.push_back({number(result.at("wavenumber")), ++index, {section("scattering"), section("extinction"), section("absorption")},
+      rows.push_back({number(result.at("wavenumber")),
+                      ++index,
+                      {section("scattering"), section("extinction"), section("absorption")},
                       number(field.at("error_estimate"))});
     }
   }
@@ -102,18 +120,30 @@ std::vector<Array> sweep_arrays(const Problem& problem, const Json& results) {
   const std::size_t steps = results.size();
   const std::size_t fields = problem.options.expected.size();
   const Outputs& outputs = problem.outputs;
-  std::vector<Array> arrays = {{"wavenumber", {steps}, problem.sweep}, {"cross_sections", {steps, fields, 3}, {}}, {"error_estimate", {steps, fields}, {}},
-                               {"points", {outputs.points.size(), 2}, {}}, {"far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees}};
+  std::vector<Array> arrays = {
+      {"wavenumber", {steps}, problem.sweep},
+      {"cross_sections", {steps, fields, 3}, {}},
+      {"error_estimate", {steps, fields}, {}},
+      {"points", {outputs.points.size(), 2}, {}},
+      {"far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees}};
   for (const Row& row : to_rows(results)) {
-    arrays[1].numbers.insert(arrays[1].numbers.end(), {row.sections.scattering, row.sections.extinction, row.sections.absorption});
+    arrays[1].numbers.insert(
+        arrays[1].numbers.end(),
+        {row.sections.scattering, row.sections.extinction, row.sections.absorption});
     arrays[2].numbers.push_back(row.error_estimate);
   }
-  for (const Point point : outputs.points) arrays[3].numbers.insert(arrays[3].numbers.end(), {point.x, point.y});
+  for (const Point point : outputs.points)
+    arrays[3].numbers.insert(arrays[3].numbers.end(), {point.x, point.y});
   for (const std::string name : {"total", "scattered", "far_field"}) {
-    Array array{name, {steps, fields, name == "far_field" ? outputs.angles_degrees.size() : outputs.points.size()}, {}, true};
+    Array array{name,
+                {steps, fields,
+                 name == "far_field" ? outputs.angles_degrees.size() : outputs.points.size()},
+                {},
+                true};
     for (const Json& result : results) {
       for (const Json& field : result.at("fields")) {
-        for (const Json& z : field.at(name)) array.numbers.insert(array.numbers.end(), {number(z.at(0)), number(z.at(1))});
+        for (const Json& z : field.at(name))
+          array.numbers.insert(array.numbers.end(), {number(z.at(0)), number(z.at(1))});
       }
     }
     arrays.push_back(std::move(array));
@@ -123,21 +153,28 @@ std::vector<Array> sweep_arrays(const Problem& problem, const Json& results) {
 }
 
 std::string to_table(const std::vector<Row>& rows, bool csv) {
-  std::string text = csv ? "wavenumber,wavelength,field,scattering,extinction,absorption,error_estimate\n"
-                         : "    wavenumber    wavelength  field    scattering    extinction    absorption    error\n";
+  std::string text =
+      csv ? "wavenumber,wavelength,field,scattering,extinction,absorption,error_estimate\n"
+          : "    wavenumber    wavelength  field    scattering    extinction    absorption    "
+            "error\n";
   for (const auto& [wavenumber, field, s, error] : rows) {
-    text += fmt::format(fmt::runtime(csv ? "{},{},{},{},{},{},{}\n" : "{:14.7g}{:14.7g}{:7}{:14.7g}{:14.7g}{:14.7g}{:9.1e}\n"),
-                        wavenumber, two_pi / wavenumber, field, s.scattering, s.extinction, s.absorption, error);
+    text += fmt::format(fmt::runtime(csv ? "{},{},{},{},{},{},{}\n"
+                                         : "{:14.7g}{:14.7g}{:7}{:14.7g}{:14.7g}{:14.7g}{:9.1e}\n"),
+                        wavenumber, two_pi / wavenumber, field, s.scattering, s.extinction,
+                        s.absorption, error);
   }
   return text;
 }
 
-ExitStatus present(const Arguments& arguments, const Problem& problem, const SweepFolder& folder, Console& console) {
+ExitStatus present(const Arguments& arguments, const Problem& problem, const SweepFolder& folder,
+                   Console& console) {
   Json results = Json::array();
   std::size_t missed = 0;
   for (const double wavenumber : problem.sweep) {
     const std::optional<Json> result = folder.load(wavenumber);
-    if (!result) throw std::runtime_error(fmt::format("the result for wavenumber {} is gone; all ranks must see the same folder", wavenumber));
+    if (!result)
+      throw std::runtime_error(fmt::format(
+          "the result for wavenumber {} is gone; all ranks must see the same folder", wavenumber));
     missed += result->at("tolerance_met") == true ? 0 : 1;
     results.push_back(*result);
   }
@@ -160,11 +197,14 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
       sections.push_back(row.sections);
     }
     write_file(path, [&](std::ostream& out) {
-      draw_sweep(x, problem.sweep_by_wavelength ? "wavelength" : "wavenumber", sections, problem.options.expected[arguments.field - 1], out);
+      draw_sweep(x, problem.sweep_by_wavelength ? "wavelength" : "wavenumber", sections,
+                 problem.options.expected[arguments.field - 1], out);
     });
   }
   console.print(arguments.json ? as_json() : to_table(rows, false));
-  if (missed > 0) console.error(fmt::format("the tolerance of {:g} is not met at {} of the wavenumbers", problem.options.tolerance, missed));
+  if (missed > 0)
+    console.error(fmt::format("the tolerance of {:g} is not met at {} of the wavenumbers",
+                              problem.options.tolerance, missed));
   return missed > 0 ? limit_not_met : success;
 }
 
@@ -172,7 +212,8 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
 
 ExitStatus run_sweep(const Arguments& arguments, Console& console) {
   const Ranks ranks;
-  // Runs a stage on every rank. One that fails must still meet the others, or they would wait forever.
+  // Runs a stage on every rank. One that fails must still meet the others, or they would wait
+  // forever.
   const auto together = [&](const auto& stage) {
     try {
       stage();
@@ -184,7 +225,10 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
   };
   Problem problem;
   together([&] { problem = prepare(arguments, console); });
-  const SweepFolder folder(arguments.folder.empty() ? fs::path(arguments.file).filename().replace_extension(".sweep") : fs::path(arguments.folder), problem);
+  const SweepFolder folder(arguments.folder.empty()
+                               ? fs::path(arguments.file).filename().replace_extension(".sweep")
+                               : fs::path(arguments.folder),
+                           problem);
   together([&] {
     if (ranks.rank() == 0) folder.open(arguments.restart);
   });
@@ -194,7 +238,8 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
     for (const double wavenumber : problem.sweep) {
       // A miss is tried again, since the memory limit may have been raised.
       const std::optional<Json> stored = folder.load(wavenumber);
-      if ((!stored || stored->at("tolerance_met") != true) && open++ % ranks.size() == ranks.rank()) share.push_back(wavenumber);
+      if ((!stored || stored->at("tolerance_met") != true) && open++ % ranks.size() == ranks.rank())
+        share.push_back(wavenumber);
     }
   });
   together([&] { solve_share(problem, folder, share, console); });

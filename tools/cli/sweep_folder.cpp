@@ -27,7 +27,9 @@ SweepFolder::SweepFolder(fs::path path, const Problem& problem)
                  {"solver", name(problem.options.solver)},
                  {"level", number_or_null(problem.options.level)}}) {}
 
-fs::path SweepFolder::file_for(double wavenumber) const { return path_ / fmt::format("{}{:.17g}.json", result_prefix, wavenumber); }
+fs::path SweepFolder::file_for(double wavenumber) const {
+  return path_ / fmt::format("{}{:.17g}.json", result_prefix, wavenumber);
+}
 
 void SweepFolder::open(bool restart) const {
   std::error_code error;
@@ -41,23 +43,31 @@ void SweepFolder::open(bool restart) const {
     refuse("{} was written by a later lipscat; give another --folder", path_.string());
   }
   if (fs::exists(manifest_path) && manifest != wanted && !restart) {
-    refuse("{} holds results for a problem or options that have since changed; give another --folder, or --restart to replace them", path_.string());
+    refuse(
+        "{} holds results for a problem or options that have since changed; give another --folder, "
+        "or --restart to replace them",
+        path_.string());
   }
   for (const fs::path& file : fs::directory_iterator(path_)) {
-    if (restart && file.filename().string().starts_with(result_prefix) && file.extension() == ".json") fs::remove(file);
+    if (restart && file.filename().string().starts_with(result_prefix) &&
+        file.extension() == ".json")
+      fs::remove(file);
   }
   write_file(manifest_path, [&](std::ostream& out) { out << wanted.dump(2) << '\n'; });
 }
 
 std::optional<Json> SweepFolder::load(double wavenumber) const {
   const Json stored = read_json(file_for(wavenumber));
-  if (!stored.is_object() || stored.value("problem", Json()) != identity_ || !stored.contains("result")) return {};
+  if (!stored.is_object() || stored.value("problem", Json()) != identity_ ||
+      !stored.contains("result"))
+    return {};
   return std::optional<Json>(std::in_place, stored["result"]);
 }
 
 void SweepFolder::store(double wavenumber, const Json& result) const {
   write_file(file_for(wavenumber), [&](std::ostream& out) {
-    out << Json{{"format", format_version}, {"problem", identity_}, {"result", result}}.dump() << '\n';
+    out << Json{{"format", format_version}, {"problem", identity_}, {"result", result}}.dump()
+        << '\n';
   });
 }
 

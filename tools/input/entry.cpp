@@ -27,13 +27,15 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 std::string Entry::place() const {
   const toml::source_region& source = node_->source();
-  return fmt::format("{}:{}{}{}", source.path ? *source.path : "", std::max<unsigned>(source.begin.line, 1), key_.empty() ? "" : ": ", key_);
+  return fmt::format("{}:{}{}{}", source.path ? *source.path : "",
+                     std::max<unsigned>(source.begin.line, 1), key_.empty() ? "" : ": ", key_);
 }
 
 void Entry::fail(std::string_view reason) const { refuse("{}: {}", place(), reason); }
 
 void Entry::expected(std::string_view what) const {
-  fail(fmt::format("it is {}{}; it must be {}", is_text() ? "the text " : "", quote(written()), what));
+  fail(fmt::format("it is {}{}; it must be {}", is_text() ? "the text " : "", quote(written()),
+                   what));
 }
 
 std::string Entry::written() const {
@@ -47,7 +49,8 @@ std::string Entry::written() const {
 std::string Entry::canonical() const {
   std::string result;
   if (is_table()) {
-    for (const auto& [key, value] : *node_->as_table()) result += fmt::format("{}={};", key.str(), Entry(value, "").canonical());
+    for (const auto& [key, value] : *node_->as_table())
+      result += fmt::format("{}={};", key.str(), Entry(value, "").canonical());
     return fmt::format("{{{}}}", result);
   }
   if (is_list()) {
@@ -65,7 +68,9 @@ void Entry::allow(const Keys& keys) const {
     const auto nearest = std::min_element(keys.begin(), keys.end(), [&](auto a, auto b) {
       return edit_distance(key.substr(0, 100), a) < edit_distance(key.substr(0, 100), b);
     });
-    Entry(item.second, key_).fail(fmt::format("unknown key {}; did you mean \"{}\"? The keys here are {}", quote(key), *nearest, fmt::join(keys, ", ")));
+    Entry(item.second, key_)
+        .fail(fmt::format("unknown key {}; did you mean \"{}\"? The keys here are {}", quote(key),
+                          *nearest, fmt::join(keys, ", ")));
   }
 }
 
@@ -84,7 +89,8 @@ std::optional<std::pair<std::string_view, Entry>> Entry::one_of(const Keys& keys
   std::optional<std::pair<std::string_view, Entry>> chosen;
   for (const std::string_view key : keys) {
     const auto found = find(key);
-    if (found && chosen) found->fail(fmt::format("both {} and {} are given; keep one", chosen->first, key));
+    if (found && chosen)
+      found->fail(fmt::format("both {} and {} are given; keep one", chosen->first, key));
     if (found) chosen.emplace(key, *found);
   }
   return chosen;
@@ -94,7 +100,8 @@ std::vector<Entry> Entry::items(std::size_t limit) const {
   if (is_table()) return {*this};
   if (!is_list()) expected("a list");
   const toml::array& list = *node_->as_array();
-  if (list.size() > limit) fail(fmt::format("it has {} elements; the limit is {}", list.size(), limit));
+  if (list.size() > limit)
+    fail(fmt::format("it has {} elements; the limit is {}", list.size(), limit));
   std::vector<Entry> entries;
   for (const toml::node& item : list) entries.emplace_back(item, key_);
   return entries;
@@ -108,13 +115,15 @@ double Entry::number() const {
 }
 
 double Entry::positive() const {
-  if (!node_->is_number() || !(node_->value_or(1.0) > 0) || !(number() > 0)) expected("a positive number");
+  if (!node_->is_number() || !(node_->value_or(1.0) > 0) || !(number() > 0))
+    expected("a positive number");
   return number();
 }
 
 std::size_t Entry::count(std::size_t least, std::size_t most) const {
   const double value = node_->is_number() ? number() : -1;
-  if (value != std::round(value) || value < static_cast<double>(least) || value > static_cast<double>(most)) {
+  if (value != std::round(value) || value < static_cast<double>(least) ||
+      value > static_cast<double>(most)) {
     expected(fmt::format("a whole number from {} to {}", least, most));
   }
   return static_cast<std::size_t>(value);

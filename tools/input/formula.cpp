@@ -1,6 +1,6 @@
 // muparser parses the formula and evaluates it once, with operators of ours that record a tape
-// instead of computing. That gives `**`, keeps its assignment operator out, and lets the tape run on
-// many points and threads at once, an order of magnitude faster than muparser's own loop.
+// instead of computing. That gives `**`, keeps its assignment operator out, and lets the tape run
+// on many points and threads at once, an order of magnitude faster than muparser's own loop.
 #include "input/formula.hpp"
 
 #include <muParser.h>
@@ -23,11 +23,14 @@ thread_local Tape* recording = nullptr;
 /// Through muparser travel literal numbers, and steps of the tape as quiet NaNs with this tag.
 constexpr std::uint64_t tag = 0x7FFC'AFE0'0000'0000;
 
-double record(const Tape::Step& step) { return std::bit_cast<double>(tag | static_cast<std::uint64_t>(recording->add(step))); }
+double record(const Tape::Step& step) {
+  return std::bit_cast<double>(tag | static_cast<std::uint64_t>(recording->add(step)));
+}
 
 int step_of(double value) {
   const auto bits = std::bit_cast<std::uint64_t>(value);
-  return bits >> 32 == tag >> 32 ? static_cast<int>(bits - tag) : recording->add({Kind::constant, {}, value});
+  return bits >> 32 == tag >> 32 ? static_cast<int>(bits - tag)
+                                 : recording->add({Kind::constant, {}, value});
 }
 
 int operand(double value) {
@@ -37,19 +40,29 @@ int operand(double value) {
 }
 
 template <Kind K>
-double basic(double a, double b) { return record({K, {operand(a), operand(b)}}); }
+double basic(double a, double b) {
+  return record({K, {operand(a), operand(b)}});
+}
 
 template <Kind K>
-double basic(double a) { return record({K, {operand(a)}}); }
+double basic(double a) {
+  return record({K, {operand(a)}});
+}
 
 template <double (*F)(double)>
-double unary(double a) { return record({Kind::unary, {operand(a)}, 0, F}); }
+double unary(double a) {
+  return record({Kind::unary, {operand(a)}, 0, F});
+}
 
 template <double (*F)(double, double)>
-double binary(double a, double b) { return record({Kind::binary, {operand(a), operand(b)}, 0, nullptr, F}); }
+double binary(double a, double b) {
+  return record({Kind::binary, {operand(a), operand(b)}, 0, nullptr, F});
+}
 
 template <typename Compare>
-double compare(double a, double b) { return std::isnan(a) || std::isnan(b) ? NAN : Compare()(a, b); }
+double compare(double a, double b) {
+  return std::isnan(a) || std::isnan(b) ? NAN : Compare()(a, b);
+}
 
 double sign(double x) { return x == 0 ? 0 : x / std::abs(x); }
 double smaller(double a, double b) { return std::isnan(a) || a < b ? a : b; }
@@ -66,7 +79,8 @@ double negate(double a) { return std::isnan(a) ? basic<Kind::subtract>(0, a) : -
 
 double power(double base, double exponent) {
   constexpr double most_by_squaring = 64;
-  if (!(exponent >= 1 && exponent <= most_by_squaring && exponent == std::round(exponent))) return binary<std::pow>(base, exponent);
+  if (!(exponent >= 1 && exponent <= most_by_squaring && exponent == std::round(exponent)))
+    return binary<std::pow>(base, exponent);
   if (exponent == 1) return base;
   const double half = power(base, std::floor(exponent / 2));
   const double square = basic<Kind::multiply>(half, half);
@@ -74,14 +88,18 @@ double power(double base, double exponent) {
 }
 
 // `c ? a : b` is parsed as c ? (a : b). In `c ? d ? e : f : g`, the inner '?' leaves g over.
-double alternatives(double a, double rest) { return record({Kind::alternatives, {operand(a), step_of(rest)}}); }
+double alternatives(double a, double rest) {
+  return record({Kind::alternatives, {operand(a), step_of(rest)}});
+}
 
 double choose(double condition, double choices) {
   const Tape::Step first = (*recording)[step_of(choices)];
   if (first.kind != Kind::alternatives) throw mu::ParserError("a '?' has no ':'");
   const Tape::Step second = (*recording)[first.inputs[1]];
   const bool more = second.kind == Kind::alternatives;
-  const double chosen = record({Kind::select, {operand(condition), first.inputs[0], more ? second.inputs[0] : first.inputs[1]}});
+  const double chosen =
+      record({Kind::select,
+              {operand(condition), first.inputs[0], more ? second.inputs[0] : first.inputs[1]}});
   return more ? record({Kind::alternatives, {step_of(chosen), second.inputs[1]}}) : chosen;
 }
 
@@ -93,8 +111,10 @@ void define_language(mu::Parser& parser) {
   parser.EnableOptimizer(false);
   parser.DefineOprtChars("+-*/^<>=!&|?:");
   parser.DefineInfixOprt("-", negate);
-  parser.DefineInfixOprt("+", +[](double a) { return a; });
-  const auto define = [&](const char* name, mu::fun_type2 function, unsigned rank, bool from_right = false) {
+  parser.DefineInfixOprt(
+      "+", +[](double a) { return a; });
+  const auto define = [&](const char* name, mu::fun_type2 function, unsigned rank,
+                          bool from_right = false) {
     parser.DefineOprt(name, function, rank, from_right ? mu::oaRIGHT : mu::oaLEFT);
   };
   define("?", choose, 0, true);
@@ -115,16 +135,20 @@ void define_language(mu::Parser& parser) {
   define("**", power, mu::prPOW, true);
 
   const std::map<std::string, mu::fun_type1> of_one = {
-      {"exp", basic<Kind::exp>}, {"sqrt", basic<Kind::sqrt>}, {"log", unary<std::log>}, {"ln", unary<std::log>},
-      {"log2", unary<std::log2>}, {"log10", unary<std::log10>}, {"sin", unary<std::sin>}, {"cos", unary<std::cos>},
-      {"tan", unary<std::tan>}, {"asin", unary<std::asin>}, {"acos", unary<std::acos>}, {"atan", unary<std::atan>},
-      {"sinh", unary<std::sinh>}, {"cosh", unary<std::cosh>}, {"tanh", unary<std::tanh>}, {"asinh", unary<std::asinh>},
-      {"acosh", unary<std::acosh>}, {"atanh", unary<std::atanh>}, {"erf", unary<std::erf>}, {"erfc", unary<std::erfc>},
-      {"abs", unary<std::fabs>}, {"sign", unary<sign>}, {"floor", unary<std::floor>}, {"ceil", unary<std::ceil>},
+      {"exp", basic<Kind::exp>},    {"sqrt", basic<Kind::sqrt>},  {"log", unary<std::log>},
+      {"ln", unary<std::log>},      {"log2", unary<std::log2>},   {"log10", unary<std::log10>},
+      {"sin", unary<std::sin>},     {"cos", unary<std::cos>},     {"tan", unary<std::tan>},
+      {"asin", unary<std::asin>},   {"acos", unary<std::acos>},   {"atan", unary<std::atan>},
+      {"sinh", unary<std::sinh>},   {"cosh", unary<std::cosh>},   {"tanh", unary<std::tanh>},
+      {"asinh", unary<std::asinh>}, {"acosh", unary<std::acosh>}, {"atanh", unary<std::atanh>},
+      {"erf", unary<std::erf>},     {"erfc", unary<std::erfc>},   {"abs", unary<std::fabs>},
+      {"sign", unary<sign>},        {"floor", unary<std::floor>}, {"ceil", unary<std::ceil>},
       {"round", unary<std::round>}};
   for (const auto& [name, function] : of_one) parser.DefineFun(name, function);
-  const std::map<std::string, mu::fun_type2> of_two = {
-      {"atan2", binary<std::atan2>}, {"hypot", binary<std::hypot>}, {"fmod", binary<std::fmod>}, {"pow", power}};
+  const std::map<std::string, mu::fun_type2> of_two = {{"atan2", binary<std::atan2>},
+                                                       {"hypot", binary<std::hypot>},
+                                                       {"fmod", binary<std::fmod>},
+                                                       {"pow", power}};
   for (const auto& [name, function] : of_two) parser.DefineFun(name, function);
   parser.DefineFun("min", mu::multfun_type{fold<smaller>});
   parser.DefineFun("max", mu::multfun_type{fold<larger>});
@@ -144,12 +168,15 @@ std::string prepare(std::string_view text) {
     line += c;
     if (c == '(') compared.push_back(false);
     if (c == ')' && compared.size() > 1) compared.pop_back();
-    if (std::ssize(compared) > limits::formula_nesting + 1) refuse("the formula nests brackets deeper than {}", limits::formula_nesting);
+    if (std::ssize(compared) > limits::formula_nesting + 1)
+      refuse("the formula nests brackets deeper than {}", limits::formula_nesting);
     if (c == ',' && compared.size() == 1) {
-      refuse("{} has a comma outside any function; write decimals with a point", quote(trim(text.substr(i - std::min<std::size_t>(i, 20)))));
+      refuse("{} has a comma outside any function; write decimals with a point",
+             quote(trim(text.substr(i - std::min<std::size_t>(i, 20)))));
     }
     if (std::string_view("?:&|,").find(c) != std::string_view::npos) compared.back() = false;
-    if ((c == '<' || c == '>') && compared.back()) refuse("{} chains comparisons; write a < x && x < b", quote(trim(text)));
+    if ((c == '<' || c == '>') && compared.back())
+      refuse("{} chains comparisons; write a < x && x < b", quote(trim(text)));
     if (c == '<' || c == '>') compared.back() = true;
   }
   return line;
@@ -172,11 +199,15 @@ Formula::Formula(std::string_view text, double wavenumber) {
     for (const auto& used : mu::varmap_type(parser.GetUsedVar())) {
       const std::string& name = used.first;
       if (!variables.contains(name)) {
-        refuse("unknown name {} in {}; the variables are x, y, r, theta, pi, wavenumber and wavelength", quote(name), quote(trim(text)));
+        refuse(
+            "unknown name {} in {}; the variables are x, y, r, theta, pi, wavenumber and "
+            "wavelength",
+            quote(name), quote(trim(text)));
       }
       const double x = record({Kind::x});
       const double y = record({Kind::y});
-      if (name == "r") variables[name] = basic<Kind::sqrt>(basic<Kind::add>(power(x, 2), power(y, 2)));
+      if (name == "r")
+        variables[name] = basic<Kind::sqrt>(basic<Kind::add>(power(x, 2), power(y, 2)));
       if (name == "theta") variables[name] = binary<std::atan2>(y, x);
       if (name.size() == 1 && name != "r") variables[name] = name == "x" ? x : y;
     }
@@ -185,8 +216,11 @@ Formula::Formula(std::string_view text, double wavenumber) {
     // An unknown function is read as a variable, and its bracket is what then surprises muparser.
     const std::size_t place = std::min(static_cast<std::size_t>(error.GetPos()), line.size());
     const std::size_t start = place - std::min<std::size_t>(place, 30);
-    refuse("cannot read the formula near {}: {}{}", quote(trim(std::string_view(line).substr(start))), quote(error.GetMsg()),
-           error.GetCode() == mu::ecUNEXPECTED_PARENS ? " (an unknown function, or a missing operator?)" : "");
+    refuse("cannot read the formula near {}: {}{}",
+           quote(trim(std::string_view(line).substr(start))), quote(error.GetMsg()),
+           error.GetCode() == mu::ecUNEXPECTED_PARENS
+               ? " (an unknown function, or a missing operator?)"
+               : "");
   }
 }
 

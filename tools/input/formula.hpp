@@ -9,8 +9,8 @@ namespace lipscat::tools {
 
 class Formula {
  public:
-  /// Throws `InvalidInput` with the reason and the offending text. The wavenumber gives `wavenumber`
-  /// and `wavelength` their values.
+  /// Throws `InvalidInput` with the reason and the offending text. The wavenumber gives
+  /// `wavenumber` and `wavelength` their values.
   Formula(std::string_view text, double wavenumber);
 
   bool is_constant() const { return !tape_.uses_position(); }

@@ -8,7 +8,8 @@
 
 namespace lipscat::tools {
 
-/// NumPy's .npy, versions 1 to 3: booleans, integers, reals or complex numbers in either byte order.
+/// NumPy's .npy, versions 1 to 3: booleans, integers, reals or complex numbers in either byte
+/// order.
 Samples parse_npy(std::string_view bytes);
 
 /// A greyscale PNG, with black as 0 and white as 1.

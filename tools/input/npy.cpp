@@ -23,8 +23,9 @@ std::uint64_t read_unsigned(std::string_view bytes, bool big_endian) {
 double half_to_double(std::uint64_t bits) {
   const int exponent = static_cast<int>(bits >> 10 & 31);
   const auto fraction = static_cast<double>(bits & 1023);
-  const double size = exponent == 31 ? HUGE_VAL
-                                     : std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction, exponent - 25);
+  const double size =
+      exponent == 31 ? HUGE_VAL
+                     : std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction, exponent - 25);
   return (bits >> 15) != 0 ? -size : size;
 }
 
@@ -34,7 +35,8 @@ double read_number(std::string_view bytes, char kind, bool big_endian) {
   const std::size_t unused = 64 - 8 * bytes.size();
   if (kind == 'i') return static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused);
   if (bytes.size() == 2) return half_to_double(bits);
-  return bytes.size() == 8 ? std::bit_cast<double>(bits) : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
+  return bytes.size() == 8 ? std::bit_cast<double>(bits)
+                           : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
 }
 
 /// What follows a key in the header, which is a Python dictionary.
@@ -45,10 +47,12 @@ std::string_view after_key(std::string_view header, std::string_view key) {
 }
 
 std::vector<std::size_t> parse_shape(std::string_view text) {
-  if (!text.starts_with('(') || text.find(')') == std::string_view::npos) refuse("its .npy header has a damaged shape");
+  if (!text.starts_with('(') || text.find(')') == std::string_view::npos)
+    refuse("its .npy header has a damaged shape");
   std::vector<std::size_t> shape;
   for (text = text.substr(1, text.find(')') - 1); !(text = trim(text)).empty();) {
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), shape.emplace_back());
+    const auto [end, error] =
+        std::from_chars(text.data(), text.data() + text.size(), shape.emplace_back());
     if (error != std::errc()) refuse("its .npy header has a damaged shape");
     text.remove_prefix(end - text.data());
     text.remove_prefix(std::min(text.find_first_not_of("L ,"), text.size()));
@@ -69,7 +73,8 @@ void check_map_shape(std::size_t rows, std::size_t columns) {
 Samples parse_npy(std::string_view bytes) {
   if (!is_npy(bytes) || bytes.size() < 12) refuse("it is not a .npy file, or is cut short");
   const int version = static_cast<unsigned char>(bytes[6]);
-  if (version < 1 || version > 3) refuse("its .npy version is {}; versions 1 to 3 are known", version);
+  if (version < 1 || version > 3)
+    refuse("its .npy version is {}; versions 1 to 3 are known", version);
   const std::size_t start = version == 1 ? 10 : 12;
   const std::size_t length = read_unsigned(bytes.substr(8, start - 8), false);
   if (length > bytes.size() - start) refuse("its .npy header is cut short");
@@ -80,25 +85,34 @@ Samples parse_npy(std::string_view bytes) {
   if (!type.empty()) type = type.substr(1, type.find(type[0], 1) - 1);
   constexpr std::array<std::string_view, 14> known = {"b1", "i1", "i2", "i4", "i8", "u1", "u2",
                                                       "u4", "u8", "f2", "f4", "f8", "c8", "c16"};
-  if (type.find_first_of("<>|") != 0 || std::find(known.begin(), known.end(), type.substr(1)) == known.end()) {
-    refuse("its elements are of type {}; they must be integers, or real or complex numbers up to double precision", quote(type));
+  if (type.find_first_of("<>|") != 0 ||
+      std::find(known.begin(), known.end(), type.substr(1)) == known.end()) {
+    refuse(
+        "its elements are of type {}; they must be integers, or real or complex numbers up to "
+        "double precision",
+        quote(type));
   }
   const std::size_t size = std::stoul(std::string(type.substr(2)));
   const std::string_view order = after_key(header, "fortran_order");
-  if (!order.starts_with("True") && !order.starts_with("False")) refuse("its .npy header has a damaged fortran_order");
+  if (!order.starts_with("True") && !order.starts_with("False"))
+    refuse("its .npy header has a damaged fortran_order");
   const std::vector<std::size_t> shape = parse_shape(after_key(header, "shape"));
   if (shape.size() != 2) refuse("it has {} dimensions; it must have 2", shape.size());
   check_map_shape(shape[0], shape[1]);
   const std::size_t count = shape[0] * shape[1];
   if (data.size() < count * size) {
-    refuse("its header claims {} x {} values, which take {} bytes, but only {} follow", shape[0], shape[1], count * size, data.size());
+    refuse("its header claims {} x {} values, which take {} bytes, but only {} follow", shape[0],
+           shape[1], count * size, data.size());
   }
 
   Samples samples{shape[0], shape[1], std::vector<Complex>(count)};
   const std::size_t part = type[1] == 'c' ? size / 2 : size;
   for (std::size_t i = 0; i < count; ++i) {
-    const auto number = [&](std::size_t offset) { return read_number(data.substr(i * size + offset, part), type[1], type[0] == '>'); };
-    samples.values[order[0] == 'T' ? i % shape[0] * shape[1] + i / shape[0] : i] = {number(0), part < size ? number(part) : 0};
+    const auto number = [&](std::size_t offset) {
+      return read_number(data.substr(i * size + offset, part), type[1], type[0] == '>');
+    };
+    samples.values[order[0] == 'T' ? i % shape[0] * shape[1] + i / shape[0] : i] = {
+        number(0), part < size ? number(part) : 0};
   }
   return samples;
 }

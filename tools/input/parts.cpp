@@ -32,10 +32,12 @@ Region parse_region(std::string_view shape, const Entry& entry) {
     entry.allow({"center", "radii", "angle"});
     const Point radii = entry.at("radii").pair();
     const auto angle = entry.find("angle");
-    return Ellipse{entry.at("center").pair(), radii.x, radii.y, angle ? angle->number() * std::numbers::pi / 180 : 0};
+    return Ellipse{entry.at("center").pair(), radii.x, radii.y,
+                   angle ? angle->number() * std::numbers::pi / 180 : 0};
   }
   Polygon polygon;
-  for (const Entry& vertex : entry.items(limits::vertices)) polygon.vertices.push_back(vertex.pair());
+  for (const Entry& vertex : entry.items(limits::vertices))
+    polygon.vertices.push_back(vertex.pair());
   return polygon;
 }
 
@@ -44,8 +46,11 @@ void refuse_numbered_columns(const Samples& samples) {
   for (std::size_t i = 0; i < samples.columns; ++i) {
     if (samples.values[i] != static_cast<double>(i)) return;
   }
-  if (samples.columns > 2 && samples.rows > 1 && samples.values[samples.columns + 1] - samples.values[samples.columns] != 1.0) {
-    refuse("its first row counts 0, 1, 2, ..., which may be a header or data; remove the header, or save the map as .npy");
+  if (samples.columns > 2 && samples.rows > 1 &&
+      samples.values[samples.columns + 1] - samples.values[samples.columns] != 1.0) {
+    refuse(
+        "its first row counts 0, 1, 2, ..., which may be a header or data; remove the header, or "
+        "save the map as .npy");
   }
 }
 
@@ -60,52 +65,67 @@ Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
     return table;
   });
   const auto range = entry.find("range");
-  if (picture && !range) entry.fail("a PNG needs range = [black, white], the values of its darkest and lightest grey");
+  if (picture && !range)
+    entry.fail("a PNG needs range = [black, white], the values of its darkest and lightest grey");
   if (range && !picture) range->fail("it applies only to a PNG");
   const Point ends = range ? range->pair() : Point{0, 1};
-  for (Complex& value : samples.values) value = to_contrast(quantity, ends.x + (ends.y - ends.x) * value);
+  for (Complex& value : samples.values)
+    value = to_contrast(quantity, ends.x + (ends.y - ends.x) * value);
 
   const auto first_row = entry.find("first_row");
   if (first_row ? first_row->choice({"bottom", "top"}) == "top" : picture) {
     const auto row = [&](std::size_t j) { return samples.values.data() + j * samples.columns; };
-    for (std::size_t j = 0; j < samples.rows / 2; ++j) std::swap_ranges(row(j), row(j + 1), row(samples.rows - 1 - j));
+    for (std::size_t j = 0; j < samples.rows / 2; ++j)
+      std::swap_ranges(row(j), row(j + 1), row(samples.rows - 1 - j));
   }
   const auto interpolation = entry.find("interpolation");
-  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic") samples.interpolation = Interpolation::cubic;
+  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic")
+    samples.interpolation = Interpolation::cubic;
   return samples;
 }
 
 /// `texts` are the formulas of the real part and, if there is one, the imaginary part.
-Contrast compile(const std::vector<std::string>& texts, Quantity quantity, double wavenumber, const std::string& place) {
+Contrast compile(const std::vector<std::string>& texts, Quantity quantity, double wavenumber,
+                 const std::string& place) {
   std::vector<Formula> formulas;
   formulas.reserve(texts.size());
   for (const std::string& text : texts) formulas.emplace_back(text, wavenumber);
-  const BatchFunction function = [formulas, quantity, place](std::span<const Point> points, std::span<Complex> values) {
+  const BatchFunction function = [formulas, quantity, place](std::span<const Point> points,
+                                                             std::span<Complex> values) {
     const std::vector<double> real = formulas[0](points);
-    const std::vector<double> imaginary = formulas.size() > 1 ? formulas[1](points) : std::vector<double>(points.size());
+    const std::vector<double> imaginary =
+        formulas.size() > 1 ? formulas[1](points) : std::vector<double>(points.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
       values[i] = to_contrast(quantity, {real[i], imaginary[i]});
       if (!std::isfinite(values[i].real() + values[i].imag())) {
-        refuse("{}: it is {} at ({:.6g}, {:.6g}); it must be finite", place, real[i] + imaginary[i], points[i].x, points[i].y);
+        refuse("{}: it is {} at ({:.6g}, {:.6g}); it must be finite", place, real[i] + imaginary[i],
+               points[i].x, points[i].y);
       }
     }
   };
-  if (!std::all_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.is_constant(); })) return function;
+  if (!std::all_of(formulas.begin(), formulas.end(),
+                   [](const Formula& f) { return f.is_constant(); }))
+    return function;
   Complex value;
   function(std::array{Point{}}, {&value, 1});
   return value;
 }
 
-std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
-  if (entry.is_table()) return [samples = parse_map(entry, quantity, files)](double) { return samples; };
-  const std::vector<Entry> components = entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
+std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quantity,
+                                               DataFiles& files) {
+  if (entry.is_table())
+    return [samples = parse_map(entry, quantity, files)](double) { return samples; };
+  const std::vector<Entry> components =
+      entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
   if (entry.is_list() && components.size() != 2) entry.fail("a list must be [real, imaginary]");
   std::vector<std::string> texts;
   for (const Entry& component : components) {
     texts.push_back(component.is_text() ? component.text() : fmt::format("{}", component.number()));
     component.blame([&] { return Formula(texts.back(), 1); });
   }
-  return [texts, quantity, place = entry.place()](double wavenumber) { return compile(texts, quantity, wavenumber, place); };
+  return [texts, quantity, place = entry.place()](double wavenumber) {
+    return compile(texts, quantity, wavenumber, place);
+  };
 }
 
 }  // namespace
@@ -113,7 +133,8 @@ std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quan
 fs::path DataFiles::locate(const Entry& name) const {
   std::string text = name.text();
   std::error_code ignored;
-  if (!fs::exists(folder_ / text, ignored)) std::replace(text.begin(), text.end(), '\\', '/');  // written on Windows
+  if (!fs::exists(folder_ / text, ignored))
+    std::replace(text.begin(), text.end(), '\\', '/');  // written on Windows
   return folder_ / text;
 }
 

@@ -14,7 +14,8 @@ class Reader {
  public:
   explicit Reader(std::string_view bytes)
       : rest_(bytes),
-        png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error, [](png_structp, png_const_charp) {})),
+        png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error,
+                                    [](png_structp, png_const_charp) {})),
         info_(png_create_info_struct(png_)) {
     if (info_ == nullptr) throw std::bad_alloc();
     png_set_read_fn(png_, this, on_read);
@@ -65,12 +66,14 @@ Samples parse_png(std::string_view bytes) {
   check_map_shape(samples.rows, samples.columns);
   // Deflate expands at most 1032-fold, and a pixel takes at least a bit.
   if (samples.rows * samples.columns / 8 / 1032 > bytes.size()) {
-    refuse("its header claims {} x {} pixels, more than the file can hold", samples.rows, samples.columns);
+    refuse("its header claims {} x {} pixels, more than the file can hold", samples.rows,
+           samples.columns);
   }
   constexpr std::size_t pixel_bytes = 8;  // red, green, blue and alpha, of 16 bits each
   std::vector<png_byte> pixels(samples.rows * samples.columns * pixel_bytes);
   std::vector<png_bytep> rows(samples.rows);
-  for (std::size_t j = 0; j < samples.rows; ++j) rows[j] = &pixels[j * samples.columns * pixel_bytes];
+  for (std::size_t j = 0; j < samples.rows; ++j)
+    rows[j] = &pixels[j * samples.columns * pixel_bytes];
   reader.guarded([&](png_structp png, png_infop info) {
     png_set_expand_16(png);
     png_set_gray_to_rgb(png);
@@ -80,10 +83,14 @@ Samples parse_png(std::string_view bytes) {
     png_read_image(png, rows.data());
   });
   for (std::size_t i = 0; i < samples.rows * samples.columns; ++i) {
-    const auto channel = [&](std::size_t c) { return png_get_uint_16(&pixels[i * pixel_bytes + 2 * c]); };
+    const auto channel = [&](std::size_t c) {
+      return png_get_uint_16(&pixels[i * pixel_bytes + 2 * c]);
+    };
     if (channel(0) != channel(1) || channel(0) != channel(2) || channel(3) != 0xFFFF) {
-      refuse("the pixel in row {}, column {} is coloured or transparent; a map must be opaque greyscale",
-             i / samples.columns + 1, i % samples.columns + 1);
+      refuse(
+          "the pixel in row {}, column {} is coloured or transparent; a map must be opaque "
+          "greyscale",
+          i / samples.columns + 1, i % samples.columns + 1);
     }
     samples.values.emplace_back(channel(0) / 65535.0);
   }

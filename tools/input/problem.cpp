@@ -14,7 +14,8 @@ namespace {
 using std::numbers::pi;
 
 const Entry::Keys& option_keys() {
-  static const Entry::Keys keys = {"tolerance", "order", "nodes", "solver", "level", "threads", "max_memory"};
+  static const Entry::Keys keys = {"tolerance", "order",   "nodes",     "solver",
+                                   "level",     "threads", "max_memory"};
   return keys;
 }
 
@@ -42,9 +43,10 @@ std::vector<Point> table_points(std::string_view bytes) {
   std::array<std::size_t, 2> columns = {0, 1};
   int named = 0;
   for (const int axis : {0, 1}) {
-    const auto found = std::find_if(table.header.begin(), table.header.end(), [&](const std::string& name) {
-      return name.substr(0, name.find_first_of(" _([/")) == (axis == 0 ? "x" : "y");
-    });
+    const auto found =
+        std::find_if(table.header.begin(), table.header.end(), [&](const std::string& name) {
+          return name.substr(0, name.find_first_of(" _([/")) == (axis == 0 ? "x" : "y");
+        });
     if (found != table.header.end()) columns[axis] = found - table.header.begin();
     named += found != table.header.end() ? 1 : 0;
   }
@@ -56,7 +58,8 @@ std::vector<Point> table_points(std::string_view bytes) {
   for (std::size_t row = 0; row < samples.rows; ++row) {
     const Complex x = samples.values[row * samples.columns + columns[0]];
     const Complex y = samples.values[row * samples.columns + columns[1]];
-    if (x.imag() != 0 || y.imag() != 0 || !std::isfinite(x.real() + y.real())) refuse("point {} is not real and finite", row + 1);
+    if (x.imag() != 0 || y.imag() != 0 || !std::isfinite(x.real() + y.real()))
+      refuse("point {} is not real and finite", row + 1);
     points.push_back({x.real(), y.real()});
   }
   return points;
@@ -109,11 +112,15 @@ std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
     if (key == "source") {
       fields.emplace_back(PointSource{value.pair()});
     } else if (key == "sources") {
-      for (const Point p : parse_points(value, limits::incident_fields, files)) fields.emplace_back(PointSource{p});
+      for (const Point p : parse_points(value, limits::incident_fields, files))
+        fields.emplace_back(PointSource{p});
     } else {
-      for (const double a : parse_numbers(value, limits::incident_fields, 360)) fields.emplace_back(PlaneWave::from_degrees(a));
+      for (const double a : parse_numbers(value, limits::incident_fields, 360))
+        fields.emplace_back(PlaneWave::from_degrees(a));
     }
-    if (fields.size() > limits::incident_fields) value.fail(fmt::format("it brings the incident fields past the limit of {}", limits::incident_fields));
+    if (fields.size() > limits::incident_fields)
+      value.fail(fmt::format("it brings the incident fields past the limit of {}",
+                             limits::incident_fields));
   }
   if (fields.empty()) list.fail("it has no fields; give at least one");
   return fields;
@@ -126,10 +133,12 @@ Grid parse_grid(const Entry& entry) {
   const std::vector<Entry> counts = count.is_list() ? count.items(2) : std::vector{count, count};
   const std::size_t columns = counts[0].count(2, limits::points / 2);
   const std::size_t rows = counts[1].count(2, limits::points / 2);
-  if (rows * columns > limits::points) count.fail(fmt::format("it makes {} points; the limit is {}", rows * columns, limits::points));
+  if (rows * columns > limits::points)
+    count.fail(fmt::format("it makes {} points; the limit is {}", rows * columns, limits::points));
   const auto axis = [&](std::string_view key, std::size_t size) {
     const Point ends = entry.at(key).pair();
-    if (!(ends.x < ends.y)) entry.at(key).fail(fmt::format("it runs from {} to {}; it must rise", ends.x, ends.y));
+    if (!(ends.x < ends.y))
+      entry.at(key).fail(fmt::format("it runs from {} to {}; it must rise", ends.x, ends.y));
     return evenly_spaced(ends.x, ends.y, size);
   };
   return {axis("x", columns), axis("y", rows)};
@@ -139,32 +148,40 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
   entry.allow({"points", "line", "ring", "grid", "gradient", "far_field"});
   std::set<std::pair<double, double>> sources;
   for (const Incident& field : incident) {
-    if (const auto* source = std::get_if<PointSource>(&field)) sources.emplace(source->position.x, source->position.y);
+    if (const auto* source = std::get_if<PointSource>(&field))
+      sources.emplace(source->position.x, source->position.y);
   }
   Outputs outputs;
   for (const std::string_view key : {"points", "line", "ring"}) {
     const auto found = entry.find(key);
     if (!found) continue;
     const auto shaped = key == "line" ? parse_line : parse_ring;
-    for (const Point p : key == "points" ? parse_points(*found, limits::points, files) : shaped(*found, limits::points)) {
-      if (sources.contains({p.x, p.y})) found->fail(fmt::format("({}, {}) is on a point source, where the field is infinite; move one of them", p.x, p.y));
+    for (const Point p : key == "points" ? parse_points(*found, limits::points, files)
+                                         : shaped(*found, limits::points)) {
+      if (sources.contains({p.x, p.y}))
+        found->fail(fmt::format(
+            "({}, {}) is on a point source, where the field is infinite; move one of them", p.x,
+            p.y));
       outputs.points.push_back(p);
     }
   }
   if (const auto grid = entry.find("grid")) outputs.grid = parse_grid(*grid);
   if (const auto gradient = entry.find("gradient")) outputs.gradient = gradient->flag();
-  if (const auto angles = entry.find("far_field")) outputs.angles_degrees = parse_numbers(*angles, limits::points, 360);
+  if (const auto angles = entry.find("far_field"))
+    outputs.angles_degrees = parse_numbers(*angles, limits::points, 360);
   const std::size_t places = outputs.points.size() + outputs.angles_degrees.size() +
                              (outputs.grid ? outputs.grid->x.size() * outputs.grid->y.size() : 0);
   if (places * incident.size() > limits::values) {
-    entry.fail(fmt::format("{} places for {} incident fields make {} values; the limit is {}", places, incident.size(), places * incident.size(), limits::values));
+    entry.fail(fmt::format("{} places for {} incident fields make {} values; the limit is {}",
+                           places, incident.size(), places * incident.size(), limits::values));
   }
   return outputs;
 }
 
 double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
   const double wavenumber = is_wavelength ? 2 * pi / value : value;
-  if (!(wavenumber > 0 && std::isfinite(wavenumber))) entry.fail(fmt::format("it has {}; it must be positive", value));
+  if (!(wavenumber > 0 && std::isfinite(wavenumber)))
+    entry.fail(fmt::format("it has {}; it must be positive", value));
   return wavenumber;
 }
 
@@ -180,11 +197,13 @@ bool has_gain(const Medium& part) {
     grid.y.push_back(std::lerp(limits.lower.y, limits.upper.y, t));
   }
   const auto* samples = std::get_if<Samples>(&part.parts()[0].contrast.form());
-  const std::vector<Complex> values = samples != nullptr ? samples->values : part.contrast(grid.points());
+  const std::vector<Complex> values =
+      samples != nullptr ? samples->values : part.contrast(grid.points());
   return std::any_of(values.begin(), values.end(), [](Complex q) { return q.imag() < 0; });
 }
 
-Medium assemble(const std::vector<Part>& parts, double wavenumber, std::vector<std::string>& warnings) {
+Medium assemble(const std::vector<Part>& parts, double wavenumber,
+                std::vector<std::string>& warnings) {
   Medium medium;
   for (const Part& part : parts) {
     Contrast contrast = part.contrast(wavenumber);
@@ -195,7 +214,9 @@ Medium assemble(const std::vector<Part>& parts, double wavenumber, std::vector<s
       refuse("{}: {}", part.place, error.what());
     }
     if (has_gain(alone)) {
-      warnings.push_back(part.place + ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that assume exp(+iωt), negate the imaginary part");
+      warnings.push_back(part.place +
+                         ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
+                         "assume exp(+iωt), negate the imaginary part");
     }
     medium.add(part.region, std::move(contrast));
   }
@@ -209,7 +230,8 @@ toml::table parse_toml(std::string_view bytes, const fs::path& path) {
     const std::string text = decode_text(bytes);
     std::size_t dots = 0;
     for (const char c : text) {
-      dots = std::string_view("\n=,").find(c) != std::string_view::npos ? 0 : dots + (c == '.' ? 1 : 0);
+      dots = std::string_view("\n=,").find(c) != std::string_view::npos ? 0
+                                                                        : dots + (c == '.' ? 1 : 0);
       if (dots > most_dots_in_a_key) refuse("a key is nested too deeply");
     }
     return toml::parse(text, path.string());
@@ -233,7 +255,8 @@ std::vector<Point> Grid::points() const {
 
 std::vector<double> evenly_spaced(double from, double to, std::size_t count) {
   std::vector<double> values(count, from);
-  for (std::size_t i = 1; i < count; ++i) values[i] = from + (to - from) * static_cast<double>(i) / static_cast<double>(count - 1);
+  for (std::size_t i = 1; i < count; ++i)
+    values[i] = from + (to - from) * static_cast<double>(i) / static_cast<double>(count - 1);
   if (count > 1) values.back() = to;
   return values;
 }
@@ -248,7 +271,8 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   Problem problem;
   DataFiles files(path.parent_path());
   if (const auto given = root.one_of({"wavenumber", "wavelength"})) {
-    problem.wavenumber = to_wavenumber(given->second, given->second.positive(), given->first == "wavelength");
+    problem.wavenumber =
+        to_wavenumber(given->second, given->second.positive(), given->first == "wavelength");
   }
   if (const auto sweep = root.find("sweep")) {
     sweep->allow({"wavenumbers", "wavelengths"});
@@ -260,18 +284,23 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
     }
   }
   for (const std::string_view key : option_keys()) {
-    if (const auto option = root.find(key)) option->blame([&] { problem.options.set(key, option->written()); });
+    if (const auto option = root.find(key))
+      option->blame([&] { problem.options.set(key, option->written()); });
   }
 
   std::vector<Part> parts;
-  for (const Entry& entry : root.at("medium").items(limits::parts)) parts.push_back(parse_part(entry, files));
+  for (const Entry& entry : root.at("medium").items(limits::parts))
+    parts.push_back(parse_part(entry, files));
   if (parts.empty()) root.at("medium").fail("it has no parts; give at least one");
-  problem.medium = [parts = std::move(parts)](double wavenumber, std::vector<std::string>& warnings) {
+  problem.medium = [parts = std::move(parts)](double wavenumber,
+                                              std::vector<std::string>& warnings) {
     return assemble(parts, wavenumber, warnings);
   };
   const auto incident = root.find("incident");
-  problem.options.expected = incident ? parse_incident(*incident, files) : std::vector<Incident>{PlaneWave{}};
-  if (const auto output = root.find("output")) problem.outputs = parse_outputs(*output, problem.options.expected, files);
+  problem.options.expected =
+      incident ? parse_incident(*incident, files) : std::vector<Incident>{PlaneWave{}};
+  if (const auto output = root.find("output"))
+    problem.outputs = parse_outputs(*output, problem.options.expected, files);
 
   for (const std::string_view key : {"medium", "incident", "output"}) {
     if (const auto entry = root.find(key)) files.note(entry->canonical());

@@ -1,8 +1,8 @@
 // A problem file, read and checked.
 #pragma once
 
-#include <lipscat/options.hpp>
 #include <filesystem>
+#include <lipscat/options.hpp>
 
 namespace lipscat::tools {
 
@@ -35,7 +35,7 @@ struct Problem {
   std::function<Medium(double wavenumber, std::vector<std::string>& warnings)> medium;
 
   std::vector<std::filesystem::path> inputs;  ///< the problem file and those that it names
-  std::uint64_t checksum = 0;                 ///< of all but the wavenumbers, the options and comments
+  std::uint64_t checksum = 0;  ///< of all but the wavenumbers, the options and comments
 };
 
 /// Throws `InvalidInput` with the file, line and key.

@@ -18,7 +18,8 @@ std::vector<Line> content_lines(std::string_view text) {
     const std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
     const std::string_view content = line.substr(0, line.find('#'));
-    if (content.find_first_not_of(" \t,;\"") != std::string_view::npos && !trim(content).starts_with('%')) {
+    if (content.find_first_not_of(" \t,;\"") != std::string_view::npos &&
+        !trim(content).starts_with('%')) {
       lines.push_back({number, content});
     }
   }
@@ -35,7 +36,8 @@ std::vector<std::string> split(std::string_view line, char separator) {
       quoted = !quoted;
     } else if (c != separator || quoted) {
       cells.back() += c;
-    } else if (separator == ' ' && cells.size() > 1 && (cells.back() == "+" || cells.back() == "-")) {
+    } else if (separator == ' ' && cells.size() > 1 &&
+               (cells.back() == "+" || cells.back() == "-")) {
       cells[cells.size() - 2] += cells.back();
       cells.pop_back();
     } else if (separator != ' ' || !cells.back().empty()) {
@@ -54,7 +56,8 @@ std::optional<Complex> parse_cell(std::string cell) {
   if (!cell.ends_with('i') && !cell.ends_with('j')) return {};
   cell.pop_back();
   if (const auto imaginary = parse_real(cell)) return Complex(0, *imaginary);
-  for (std::size_t sign = cell.find_first_of("+-", 1); sign != std::string::npos; sign = cell.find_first_of("+-", sign + 1)) {
+  for (std::size_t sign = cell.find_first_of("+-", 1); sign != std::string::npos;
+       sign = cell.find_first_of("+-", sign + 1)) {
     const auto real = parse_real(trim(std::string_view(cell).substr(0, sign)));
     const auto imaginary = parse_real(trim(std::string_view(cell).substr(sign + 1)));
     if (real && imaginary) return Complex(*real, cell[sign] == '-' ? -*imaginary : *imaginary);
@@ -64,7 +67,8 @@ std::optional<Complex> parse_cell(std::string cell) {
 }
 
 std::size_t count_numbers(const std::vector<std::string>& cells) {
-  return std::count_if(cells.begin(), cells.end(), [](const std::string& c) { return parse_cell(c).has_value(); });
+  return std::count_if(cells.begin(), cells.end(),
+                       [](const std::string& c) { return parse_cell(c).has_value(); });
 }
 
 /// The first separator that cuts the line into several numbers, or else the one that finds most.
@@ -82,7 +86,8 @@ char find_separator(std::string_view line) {
 
 /// Whether a line above the data is a title or a header. One that may be data with a slip is not.
 bool is_heading(const std::vector<std::string>& cells, std::size_t columns) {
-  const auto named = std::find_if(cells.begin(), cells.end(), [](const std::string& c) { return !c.empty(); });
+  const auto named =
+      std::find_if(cells.begin(), cells.end(), [](const std::string& c) { return !c.empty(); });
   if (named == cells.end()) return true;
   const bool starts_as_number = named->find_first_of("0123456789+-.(") == 0 || *named == "nan" ||
                                 *named == "NaN" || *named == "inf" || *named == "Inf";
@@ -101,7 +106,8 @@ TextTable parse_table(std::string_view bytes) {
 
   TextTable table;
   Samples& samples = table.samples;
-  std::array<std::size_t, 2> marks = {0, 0};  // a line with a decimal point, and one with a decimal comma
+  std::array<std::size_t, 2> marks = {
+      0, 0};  // a line with a decimal point, and one with a decimal comma
   for (const Line& line : lines) {
     const std::vector<std::string> cells = split(line.text, separator);
     if (samples.rows == 0 && is_heading(cells, last_width)) {
@@ -111,18 +117,24 @@ TextTable parse_table(std::string_view bytes) {
     if (samples.rows++ == 0) samples.columns = cells.size();
     check_map_shape(samples.rows, samples.columns);
     if (cells.size() != samples.columns) {
-      refuse("line {} has {} values, but the rows above it have {}", line.number, cells.size(), samples.columns);
+      refuse("line {} has {} values, but the rows above it have {}", line.number, cells.size(),
+             samples.columns);
     }
     for (const std::string& cell : cells) {
       const auto value = parse_cell(cell);
-      if (!value) refuse("line {} has {} where a finite number is expected", line.number, quote(cell));
+      if (!value)
+        refuse("line {} has {} where a finite number is expected", line.number, quote(cell));
       samples.values.push_back(*value);
-      for (const int k : {0, 1}) marks[k] = cell.find(".,"[k]) == std::string::npos ? marks[k] : line.number;
+      for (const int k : {0, 1})
+        marks[k] = cell.find(".,"[k]) == std::string::npos ? marks[k] : line.number;
     }
   }
   if (samples.rows == 0) refuse("it has no numbers");
   if (marks[0] != 0 && marks[1] != 0) {
-    refuse("line {} has a decimal point and line {} a decimal comma, so one may mark thousands; use one decimal mark and no other", marks[0], marks[1]);
+    refuse(
+        "line {} has a decimal point and line {} a decimal comma, so one may mark thousands; use "
+        "one decimal mark and no other",
+        marks[0], marks[1]);
   }
   for (std::string& name : table.header) {
     for (char& c : name) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;

@@ -37,10 +37,12 @@ inline void exponentials(const Values& x, Values& out) {
     out[i] = x[i] < lowest ? 0 : value;
     beyond += x[i] <= highest ? 0 : 1;
   }
-  for (std::size_t i = 0; beyond > 0 && i < run_length; ++i) out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
+  for (std::size_t i = 0; beyond > 0 && i < run_length; ++i)
+    out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
 }
 
-LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<const Point> points, Values* values) {
+LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<const Point> points,
+                                  Values* values) {
   for (std::size_t k = 0; k < steps.size(); ++k) {
     const Tape::Step& step = steps[k];
     const Values& a = values[step.inputs[0]];
@@ -52,19 +54,43 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
     };
     const auto point = [&](std::size_t i) { return points[std::min(i, points.size() - 1)]; };
     switch (step.kind) {
-      case Kind::x: each([&](std::size_t i) { return point(i).x; }); break;
-      case Kind::y: each([&](std::size_t i) { return point(i).y; }); break;
-      case Kind::add: each([&](std::size_t i) { return a[i] + b[i]; }); break;
-      case Kind::subtract: each([&](std::size_t i) { return a[i] - b[i]; }); break;
-      case Kind::multiply: each([&](std::size_t i) { return a[i] * b[i]; }); break;
-      case Kind::divide: each([&](std::size_t i) { return a[i] / b[i]; }); break;
-      case Kind::sqrt: each([&](std::size_t i) { return std::sqrt(a[i]); }); break;
-      case Kind::select: each([&](std::size_t i) { return (a[i] != 0 ? b[i] : c[i]) + 0 * a[i]; }); break;
-      case Kind::exp: exponentials(a, values[k]); break;
-      case Kind::unary: std::transform(a.begin(), a.begin() + std::ssize(points), values[k].begin(), step.unary); break;
-      case Kind::binary: std::transform(a.begin(), a.begin() + std::ssize(points), b.begin(), values[k].begin(), step.binary); break;
+      case Kind::x:
+        each([&](std::size_t i) { return point(i).x; });
+        break;
+      case Kind::y:
+        each([&](std::size_t i) { return point(i).y; });
+        break;
+      case Kind::add:
+        each([&](std::size_t i) { return a[i] + b[i]; });
+        break;
+      case Kind::subtract:
+        each([&](std::size_t i) { return a[i] - b[i]; });
+        break;
+      case Kind::multiply:
+        each([&](std::size_t i) { return a[i] * b[i]; });
+        break;
+      case Kind::divide:
+        each([&](std::size_t i) { return a[i] / b[i]; });
+        break;
+      case Kind::sqrt:
+        each([&](std::size_t i) { return std::sqrt(a[i]); });
+        break;
+      case Kind::select:
+        each([&](std::size_t i) { return (a[i] != 0 ? b[i] : c[i]) + 0 * a[i]; });
+        break;
+      case Kind::exp:
+        exponentials(a, values[k]);
+        break;
+      case Kind::unary:
+        std::transform(a.begin(), a.begin() + std::ssize(points), values[k].begin(), step.unary);
+        break;
+      case Kind::binary:
+        std::transform(a.begin(), a.begin() + std::ssize(points), b.begin(), values[k].begin(),
+                       step.binary);
+        break;
       case Kind::constant:
-      case Kind::alternatives: break;
+      case Kind::alternatives:
+        break;
     }
   }
 }
@@ -74,15 +100,17 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
 int Tape::add(const Step& step) {
   const auto bits = [](auto value) { return static_cast<std::uint64_t>(value); };
   const auto [entry, is_new] = known_.try_emplace(
-      {bits(step.kind), bits(step.inputs[0]), bits(step.inputs[1]), bits(step.inputs[2]), std::bit_cast<std::uint64_t>(step.value),
-       reinterpret_cast<std::uintptr_t>(step.unary), reinterpret_cast<std::uintptr_t>(step.binary)},
+      {bits(step.kind), bits(step.inputs[0]), bits(step.inputs[1]), bits(step.inputs[2]),
+       std::bit_cast<std::uint64_t>(step.value), reinterpret_cast<std::uintptr_t>(step.unary),
+       reinterpret_cast<std::uintptr_t>(step.binary)},
       steps_.size());
   if (is_new) steps_.push_back(step);
   return entry->second;
 }
 
 bool Tape::uses_position() const {
-  return std::any_of(steps_.begin(), steps_.end(), [](const Step& s) { return s.kind == Kind::x || s.kind == Kind::y; });
+  return std::any_of(steps_.begin(), steps_.end(),
+                     [](const Step& s) { return s.kind == Kind::x || s.kind == Kind::y; });
 }
 
 void Tape::run(int result, std::span<const Point> points, std::span<double> values) const {

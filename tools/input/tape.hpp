@@ -11,7 +11,21 @@ namespace lipscat::tools {
 
 class Tape {
  public:
-  enum class Kind { constant, x, y, add, subtract, multiply, divide, exp, sqrt, select, unary, binary, alternatives };
+  enum class Kind {
+    constant,
+    x,
+    y,
+    add,
+    subtract,
+    multiply,
+    divide,
+    exp,
+    sqrt,
+    select,
+    unary,
+    binary,
+    alternatives
+  };
 
   struct Step {
     Kind kind = Kind::constant;

@@ -29,8 +29,9 @@ std::optional<std::string> convert(std::string_view bytes, const char* encoding)
 }
 
 std::string to_utf8(std::string_view bytes) {
-  constexpr std::array marks = {std::pair{"\xFF\xFE\0\0"sv, "UTF-32LE"}, std::pair{"\0\0\xFE\xFF"sv, "UTF-32BE"},
-                                std::pair{"\xFF\xFE"sv, "UTF-16LE"}, std::pair{"\xFE\xFF"sv, "UTF-16BE"}};
+  constexpr std::array marks = {
+      std::pair{"\xFF\xFE\0\0"sv, "UTF-32LE"}, std::pair{"\0\0\xFE\xFF"sv, "UTF-32BE"},
+      std::pair{"\xFF\xFE"sv, "UTF-16LE"}, std::pair{"\xFE\xFF"sv, "UTF-16BE"}};
   const char* wide = nullptr;
   for (const auto& [mark, encoding] : marks) {
     if (wide == nullptr && bytes.starts_with(mark)) wide = encoding;
@@ -73,15 +74,18 @@ std::string decode_text(std::string_view bytes) {
   std::string_view rest = decoded;
   while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
   // Word processors and spreadsheets put in no-break spaces and typographic minus signs.
-  constexpr std::array plain = {std::pair{"\r\r\n"sv, "\n"sv}, std::pair{"\r\n"sv, "\n"sv}, std::pair{"\r"sv, "\n"sv},
-                                std::pair{"\u00A0"sv, " "sv}, std::pair{"\u2212"sv, "-"sv}, std::pair{"\x1A"sv, ""sv}};
+  constexpr std::array plain = {std::pair{"\r\r\n"sv, "\n"sv}, std::pair{"\r\n"sv, "\n"sv},
+                                std::pair{"\r"sv, "\n"sv},     std::pair{"\u00A0"sv, " "sv},
+                                std::pair{"\u2212"sv, "-"sv},  std::pair{"\x1A"sv, ""sv}};
   std::string text;
   text.reserve(rest.size());
   while (!rest.empty()) {
     if (rest[0] == 0) refuse("it holds binary data where text is expected");
     const auto* match = rest[0] >= ' ' && rest[0] <= '~'
                             ? plain.end()
-                            : std::find_if(plain.begin(), plain.end(), [&](const auto& p) { return rest.starts_with(p.first); });
+                            : std::find_if(plain.begin(), plain.end(), [&](const auto& p) {
+                                return rest.starts_with(p.first);
+                              });
     text += match == plain.end() ? rest.substr(0, 1) : match->second;
     rest.remove_prefix(match == plain.end() ? 1 : match->first.size());
   }
@@ -93,7 +97,8 @@ std::string quote(std::string_view text) {
   std::size_t length = std::min(text.size(), longest);
   while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;  // finish the character
   std::string shown(text.substr(0, length));
-  std::replace_if(shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
   return fmt::format("\"{}{}\"", shown, length < text.size() ? "..." : "");
 }
 
@@ -106,7 +111,8 @@ std::string_view trim(std::string_view text) {
 std::optional<double> parse_real(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   std::string copy(text);
-  std::replace_if(copy.begin(), copy.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
+  std::replace_if(
+      copy.begin(), copy.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
   double value = 0;
   const auto [end, error] = std::from_chars(copy.data(), copy.data() + copy.size(), value);
   if (error != std::errc() || end != copy.data() + copy.size() || !std::isfinite(value)) return {};

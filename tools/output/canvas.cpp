@@ -23,8 +23,10 @@ double width(const Rectangle& r) { return r.upper.x - r.lower.x; }
 double height(const Rectangle& r) { return r.upper.y - r.lower.y; }
 
 Rectangle frame_for(const Axes& axes) {
-  const double ratio = axes.equal_scales ? std::clamp(height(axes.limits) / width(axes.limits), 0.2, 5.0) : 0.62;
-  const Point size = {std::round(longer_side / std::max(ratio, 1.0)), std::round(longer_side * std::min(ratio, 1.0))};
+  const double ratio =
+      axes.equal_scales ? std::clamp(height(axes.limits) / width(axes.limits), 0.2, 5.0) : 0.62;
+  const Point size = {std::round(longer_side / std::max(ratio, 1.0)),
+                      std::round(longer_side * std::min(ratio, 1.0))};
   const double left = left_margin + std::round((longer_side - size.x) / 2);
   return {{left, top_margin}, {left + size.x, top_margin + size.y}};
 }
@@ -34,13 +36,15 @@ Rectangle frame_for(const Axes& axes) {
 Canvas::Canvas(Axes axes)
     : axes_(std::move(axes)),
       frame_(frame_for(axes_)),
-      surface_(cairo_image_surface_create(CAIRO_FORMAT_RGB24, static_cast<int>(left_margin + longer_side + right_margin),
-                                          static_cast<int>(frame_.upper.y + bottom_margin)),
+      surface_(cairo_image_surface_create(
+                   CAIRO_FORMAT_RGB24, static_cast<int>(left_margin + longer_side + right_margin),
+                   static_cast<int>(frame_.upper.y + bottom_margin)),
                cairo_surface_destroy),
       cairo_(cairo_create(surface_.get()), cairo_destroy) {
   set_colour({1, 1, 1});
   cairo_paint(cairo_.get());
-  cairo_select_font_face(cairo_.get(), "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_select_font_face(cairo_.get(), "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
+                         CAIRO_FONT_WEIGHT_NORMAL);
   cairo_font_options_t* options = cairo_font_options_create();
   cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
   cairo_set_font_options(cairo_.get(), options);
@@ -49,11 +53,14 @@ Canvas::Canvas(Axes axes)
 }
 
 Point Canvas::to_page(Point point) const {
-  return {frame_.lower.x + width(frame_) * (point.x - axes_.limits.lower.x) / width(axes_.limits),
-          frame_.upper.y - height(frame_) * (point.y - axes_.limits.lower.y) / height(axes_.limits)};
+  return {
+      frame_.lower.x + width(frame_) * (point.x - axes_.limits.lower.x) / width(axes_.limits),
+      frame_.upper.y - height(frame_) * (point.y - axes_.limits.lower.y) / height(axes_.limits)};
 }
 
-void Canvas::set_colour(Colour colour) { cairo_set_source_rgb(cairo_.get(), colour[0], colour[1], colour[2]); }
+void Canvas::set_colour(Colour colour) {
+  cairo_set_source_rgb(cairo_.get(), colour[0], colour[1], colour[2]);
+}
 
 /// Undone by `cairo_restore`.
 void Canvas::clip() {
@@ -67,14 +74,17 @@ void Canvas::image(std::span<const double> values, std::size_t columns, const Co
   std::vector<std::uint32_t> pixels;
   for (const double value : values) {
     std::uint32_t pixel = 0;
-    for (const double c : std::isnan(value) ? ink : scale(value)) pixel = pixel << 8 | static_cast<std::uint32_t>(std::lround(255 * c));
+    for (const double c : std::isnan(value) ? ink : scale(value))
+      pixel = pixel << 8 | static_cast<std::uint32_t>(std::lround(255 * c));
     pixels.push_back(pixel);
   }
-  cairo_surface_t* source = cairo_image_surface_create_for_data(reinterpret_cast<unsigned char*>(pixels.data()), CAIRO_FORMAT_RGB24,
-                                                                static_cast<int>(columns), static_cast<int>(rows), static_cast<int>(4 * columns));
+  cairo_surface_t* source = cairo_image_surface_create_for_data(
+      reinterpret_cast<unsigned char*>(pixels.data()), CAIRO_FORMAT_RGB24,
+      static_cast<int>(columns), static_cast<int>(rows), static_cast<int>(4 * columns));
   clip();
   cairo_translate(cairo_.get(), frame_.lower.x, frame_.upper.y);
-  cairo_scale(cairo_.get(), width(frame_) / static_cast<double>(columns - 1), -height(frame_) / static_cast<double>(rows - 1));
+  cairo_scale(cairo_.get(), width(frame_) / static_cast<double>(columns - 1),
+              -height(frame_) / static_cast<double>(rows - 1));
   cairo_set_source_surface(cairo_.get(), source, -0.5, -0.5);
   cairo_pattern_set_extend(cairo_get_source(cairo_.get()), CAIRO_EXTEND_PAD);
   cairo_paint(cairo_.get());
@@ -129,21 +139,26 @@ void Canvas::text(const std::string& words, Point point, double anchor, double s
 
 void Canvas::ticks(double low, double high, Point start, Point end, double outward) {
   const bool level = start.y == end.y;
-  const double wanted = (high - low) * 85 / std::max(170.0, std::hypot(end.x - start.x, end.y - start.y));
+  const double wanted =
+      (high - low) * 85 / std::max(170.0, std::hypot(end.x - start.x, end.y - start.y));
   double step = std::pow(10, std::floor(std::log10(wanted)));
   for (const double factor : {2.0, 2.5, 2.0}) step *= step < 0.8 * wanted ? factor : 1;
   const int digits = std::max(4, 2 + static_cast<int>(std::log10(std::max(-low, high) / step + 1)));
-  for (auto k = std::llround(std::ceil(low / step - 1e-9)); static_cast<double>(k) * step <= high + 1e-9 * step; ++k) {
+  for (auto k = std::llround(std::ceil(low / step - 1e-9));
+       static_cast<double>(k) * step <= high + 1e-9 * step; ++k) {
     const double value = static_cast<double>(k) * step;
     const double t = (value - low) / (high - low);
     const Point at = {std::lerp(start.x, end.x, t), std::lerp(start.y, end.y, t)};
-    const auto away = [&](double d) { return level ? Point{at.x, at.y + d} : Point{at.x + outward * d, at.y}; };
+    const auto away = [&](double d) {
+      return level ? Point{at.x, at.y + d} : Point{at.x + outward * d, at.y};
+    };
     set_colour(ink);
     cairo_set_line_width(cairo_.get(), 1);
     cairo_move_to(cairo_.get(), at.x, at.y);
     cairo_line_to(cairo_.get(), away(5).x, away(5).y);
     cairo_stroke(cairo_.get());
-    text(fmt::format("{:.{}g}", value, digits), away(level ? 17 : 9), level ? 0.5 : (1 - outward) / 2, tick_size);
+    text(fmt::format("{:.{}g}", value, digits), away(level ? 17 : 9),
+         level ? 0.5 : (1 - outward) / 2, tick_size);
   }
 }
 
@@ -174,20 +189,24 @@ void Canvas::finish(std::ostream& out) {
   ticks(lower.y, upper.y, corner, frame_.lower, -1);
   set_colour(ink);
   cairo_set_line_width(cairo_.get(), 1);
-  cairo_rectangle(cairo_.get(), frame_.lower.x - 0.5, frame_.lower.y - 0.5, width(frame_) + 1, height(frame_) + 1);
+  cairo_rectangle(cairo_.get(), frame_.lower.x - 0.5, frame_.lower.y - 0.5, width(frame_) + 1,
+                  height(frame_) + 1);
   cairo_stroke(cairo_.get());
   const double middle = frame_.lower.x + width(frame_) / 2;
   text(axes_.title, {middle, top_margin / 2}, 0.5, 18);
   text(axes_.x_label, {middle, frame_.upper.y + 44}, 0.5, label_size);
-  text(axes_.y_label, {frame_.lower.x - 82, frame_.lower.y + height(frame_) / 2}, 0.5, label_size, false);
+  text(axes_.y_label, {frame_.lower.x - 82, frame_.lower.y + height(frame_) / 2}, 0.5, label_size,
+       false);
 
   const auto write = [](void* stream, const unsigned char* data, unsigned length) {
     static_cast<std::ostream*>(stream)->write(reinterpret_cast<const char*>(data), length);
     return CAIRO_STATUS_SUCCESS;
   };
   cairo_status_t status = cairo_status(cairo_.get());
-  if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_write_to_png_stream(surface_.get(), write, &out);
-  if (status != CAIRO_STATUS_SUCCESS) throw std::runtime_error(fmt::format("cannot draw: {}", cairo_status_to_string(status)));
+  if (status == CAIRO_STATUS_SUCCESS)
+    status = cairo_surface_write_to_png_stream(surface_.get(), write, &out);
+  if (status != CAIRO_STATUS_SUCCESS)
+    throw std::runtime_error(fmt::format("cannot draw: {}", cairo_status_to_string(status)));
 }
 
 }  // namespace lipscat::tools

@@ -11,7 +11,8 @@ namespace {
 
 template <typename Status>
 Status checked(Status status) {
-  if (status < 0) throw std::runtime_error("the HDF5 library failed; there may be too little memory");
+  if (status < 0)
+    throw std::runtime_error("the HDF5 library failed; there may be too little memory");
   return status;
 }
 
@@ -43,14 +44,16 @@ void write_hdf5(std::ostream& out, std::span<const Array> arrays) {
     const std::vector<hsize_t> shape(array.shape.begin(), array.shape.end());
     const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
     const hid_t type = array.is_complex ? *complex : H5T_NATIVE_DOUBLE;
-    const Handle set(H5Dcreate2(*file, array.name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    const Handle set(
+        H5Dcreate2(*file, array.name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
     checked(H5Dwrite(*set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.numbers.data()));
   }
   {
     const Handle text(H5Tcopy(H5T_C_S1));
     checked(H5Tset_size(*text, conventions.size() + 1));
     const Handle scalar(H5Screate(H5S_SCALAR));
-    const Handle attribute(H5Acreate2(*file, "conventions", *text, *scalar, H5P_DEFAULT, H5P_DEFAULT));
+    const Handle attribute(
+        H5Acreate2(*file, "conventions", *text, *scalar, H5P_DEFAULT, H5P_DEFAULT));
     checked(H5Awrite(*attribute, *text, std::string(conventions).c_str()));
   }
   checked(H5Fflush(*file, H5F_SCOPE_GLOBAL));

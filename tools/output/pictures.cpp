@@ -21,25 +21,33 @@ constexpr double picture_tolerance = 3e-3;
 
 constexpr Colour dark = {0.1, 0.1, 0.1};
 constexpr Colour light = {0.95, 0.95, 0.95};
-constexpr std::array<Colour, 3> line_colours = {{{0.1, 0.35, 0.7}, {0.85, 0.35, 0.1}, {0.25, 0.25, 0.25}}};
+constexpr std::array<Colour, 3> line_colours = {
+    {{0.1, 0.35, 0.7}, {0.85, 0.35, 0.1}, {0.25, 0.25, 0.25}}};
 
 Grid grid_over(const Rectangle& r, std::size_t count) {
   const double width = r.upper.x - r.lower.x;
   const double height = r.upper.y - r.lower.y;
   const auto along = [&](double side) {
-    return std::max(count / 5, static_cast<std::size_t>(static_cast<double>(count) * side / std::max(width, height)));
+    return std::max(count / 5, static_cast<std::size_t>(static_cast<double>(count) * side /
+                                                        std::max(width, height)));
   };
-  return {evenly_spaced(r.lower.x, r.upper.x, along(width)), evenly_spaced(r.lower.y, r.upper.y, along(height))};
+  return {evenly_spaced(r.lower.x, r.upper.x, along(width)),
+          evenly_spaced(r.lower.y, r.upper.y, along(height))};
 }
 
-Rectangle limits(const Grid& grid) { return {{grid.x.front(), grid.y.front()}, {grid.x.back(), grid.y.back()}}; }
+Rectangle limits(const Grid& grid) {
+  return {{grid.x.front(), grid.y.front()}, {grid.x.back(), grid.y.back()}};
+}
 
 std::vector<Point> outline(const Polygon& polygon) { return polygon.vertices; }
-std::vector<Point> outline(const Rectangle& r) { return {r.lower, {r.upper.x, r.lower.y}, r.upper, {r.lower.x, r.upper.y}}; }
+std::vector<Point> outline(const Rectangle& r) {
+  return {r.lower, {r.upper.x, r.lower.y}, r.upper, {r.lower.x, r.upper.y}};
+}
 std::vector<Point> outline(const Ellipse& e) {
   std::vector<Point> points;
   for (const double t : evenly_spaced(0, 2 * pi, 240)) {
-    const Complex z = Complex(e.radius_x * std::cos(t), e.radius_y * std::sin(t)) * std::polar(1.0, e.angle_radians);
+    const Complex z = Complex(e.radius_x * std::cos(t), e.radius_y * std::sin(t)) *
+                      std::polar(1.0, e.angle_radians);
     points.push_back({e.center.x + z.real(), e.center.y + z.imag()});
   }
   return points;
@@ -48,7 +56,8 @@ std::vector<Point> outline(const Disc& d) { return outline(Ellipse{d.center, d.r
 
 void draw_outlines(Canvas& canvas, const Medium& medium, Colour colour) {
   for (const Medium::Part& part : medium.parts()) {
-    std::vector<Point> points = std::visit([](const auto& shape) { return outline(shape); }, part.region);
+    std::vector<Point> points =
+        std::visit([](const auto& shape) { return outline(shape); }, part.region);
     points.push_back(points.front());
     canvas.line(points, colour, 1);
   }
@@ -63,8 +72,8 @@ double typical_peak(std::vector<double> values) {
   return *high > 0 ? *high : 1;
 }
 
-void draw_map(const Grid& grid, const Medium& medium, std::span<const double> values, const ColourScale& scale,
-              std::string title, std::ostream& out) {
+void draw_map(const Grid& grid, const Medium& medium, std::span<const double> values,
+              const ColourScale& scale, std::string title, std::ostream& out) {
   Canvas canvas({limits(grid), std::move(title)});
   canvas.image(values, grid.x.size(), scale);
   draw_outlines(canvas, medium, scale.map == ColourMap::sequential ? light : dark);
@@ -74,19 +83,24 @@ void draw_map(const Grid& grid, const Medium& medium, std::span<const double> va
 
 }  // namespace
 
-bool needs_solution(std::string_view kind) { return kind != "mesh" && !kind.starts_with("contrast"); }
+bool needs_solution(std::string_view kind) {
+  return kind != "mesh" && !kind.starts_with("contrast");
+}
 
 Grid grid_around(const Medium& medium, std::size_t count) {
   const auto [lower, upper] = medium.bounds();
   const double margin = 0.3 * std::max(upper.x - lower.x, upper.y - lower.y);
-  return grid_over({{lower.x - margin, lower.y - margin}, {upper.x + margin, upper.y + margin}}, count);
+  return grid_over({{lower.x - margin, lower.y - margin}, {upper.x + margin, upper.y + margin}},
+                   count);
 }
 
-Painter::Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves, const std::optional<Grid>& grid)
+Painter::Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves,
+                 const std::optional<Grid>& grid)
     : medium_(medium),
       wavenumber_(wavenumber),
       leaves_(std::move(leaves)),
-      grid_(grid ? grid_over(limits(*grid), picture_points) : grid_around(medium, picture_points)) {}
+      grid_(grid ? grid_over(limits(*grid), picture_points) : grid_around(medium, picture_points)) {
+}
 
 void Painter::set_field(const Incident& incident, const Field& field) {
   incident_ = incident;
@@ -104,7 +118,8 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
   if (scattered_.empty()) scattered_ = fields_.at(0).scattered(points);
   const bool total = !kind.starts_with("scattered");
   std::vector<double> values;
-  for (const Complex z : total ? add_incident(scattered_, {&incident_, 1}, wavenumber_, points) : scattered_) {
+  for (const Complex z :
+       total ? add_incident(scattered_, {&incident_, 1}, wavenumber_, points) : scattered_) {
     if (kind.ends_with("real")) values.push_back(z.real());
     if (kind.ends_with("magnitude")) values.push_back(std::abs(z));
     if (kind.ends_with("phase")) values.push_back(std::arg(z) * 180 / pi);
@@ -114,23 +129,27 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
   if (kind.ends_with("magnitude")) scale = {ColourMap::sequential, 0, peak, "|u|"};
   if (kind.ends_with("phase")) scale = {ColourMap::cyclic, -180, 180, "arg u (degrees)"};
   draw_map(grid_, medium_, values, scale,
-           fmt::format("{} field, κ = {:.5g}, {}", total ? "Total" : "Scattered", wavenumber_, describe(incident_)), out);
+           fmt::format("{} field, κ = {:.5g}, {}", total ? "Total" : "Scattered", wavenumber_,
+                       describe(incident_)),
+           out);
 }
 
 void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
   std::vector<double> values;
-  for (const Complex q : medium_.contrast(grid_.points())) values.push_back(imaginary ? q.imag() : q.real());
+  for (const Complex q : medium_.contrast(grid_.points()))
+    values.push_back(imaginary ? q.imag() : q.real());
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
   const double peak = std::max(-*low, *high) > 0 ? std::max(-*low, *high) : 1;
-  const ColourScale scale = {*low < 0 ? ColourMap::diverging : ColourMap::sequential, *low < 0 ? -peak : 0, peak,
-                             imaginary ? "Im q" : "Re q"};
+  const ColourScale scale = {*low < 0 ? ColourMap::diverging : ColourMap::sequential,
+                             *low < 0 ? -peak : 0, peak, imaginary ? "Im q" : "Re q"};
   draw_map(grid_, medium_, values, scale, "Contrast", out);
 }
 
 void Painter::draw_mesh(std::ostream& out) const {
   const auto log_size = [](const Rectangle& r) { return std::log10(r.upper.x - r.lower.x); };
   const double whole = log_size(medium_.bounds());
-  ColourScale scale = {ColourMap::sequential, whole - 0.5, leaves_.empty() ? whole : -HUGE_VAL, "log₁₀ of the leaf's side"};
+  ColourScale scale = {ColourMap::sequential, whole - 0.5, leaves_.empty() ? whole : -HUGE_VAL,
+                       "log₁₀ of the leaf's side"};
   for (const Rectangle& leaf : leaves_) {
     scale.low = std::min(scale.low, log_size(leaf) - 0.5);
     scale.high = std::max(scale.high, log_size(leaf));
@@ -146,7 +165,8 @@ void Painter::draw_far_field(std::ostream& out) const {
   constexpr double range_decibels = 60;
   const auto [lower, upper] = medium_.bounds();
   const double lobes = wavenumber_ * std::hypot(upper.x - lower.x, upper.y - lower.y);
-  const std::vector<double> angles = evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
+  const std::vector<double> angles =
+      evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
   const std::vector<Complex> far = fields_.at(0).far_field(angles);
   std::vector<Point> curve;
   double top = -300;
@@ -157,13 +177,17 @@ void Painter::draw_far_field(std::ostream& out) const {
     bottom = std::min(bottom, curve.back().y);
   }
   Canvas canvas({{{-180, std::max(bottom, top - range_decibels) - 3}, {180, top + 3}},
-                 fmt::format("Far field, κ = {:.5g}, {}", wavenumber_, describe(incident_)), "θ (degrees)", "10 log₁₀ |F|²", false});
+                 fmt::format("Far field, κ = {:.5g}, {}", wavenumber_, describe(incident_)),
+                 "θ (degrees)",
+                 "10 log₁₀ |F|²",
+                 false});
   canvas.line(curve, line_colours[0], 1.8);
   canvas.finish(out);
 }
 
-void draw_sweep(std::span<const double> x, const std::string& x_label, std::span<const CrossSections> sections,
-                const Incident& incident, std::ostream& out) {
+void draw_sweep(std::span<const double> x, const std::string& x_label,
+                std::span<const CrossSections> sections, const Incident& incident,
+                std::ostream& out) {
   constexpr std::size_t most_dots = 100;
   std::vector<std::size_t> order(x.size());
   std::iota(order.begin(), order.end(), 0);
@@ -175,7 +199,8 @@ void draw_sweep(std::span<const double> x, const std::string& x_label, std::span
     area.upper.y = std::max({area.upper.y, 1.05 * s.scattering, 1.05 * s.extinction});
   }
   if (area.upper.y == 0) area.upper.y = 1;
-  Canvas canvas({area, "Cross-sections, " + describe(incident), x_label, "cross-section (length)", false});
+  Canvas canvas(
+      {area, "Cross-sections, " + describe(incident), x_label, "cross-section (length)", false});
   const std::array curves = {std::tuple{"extinction", &CrossSections::extinction, line_colours[2]},
                              std::tuple{"scattering", &CrossSections::scattering, line_colours[0]},
                              std::tuple{"absorption", &CrossSections::absorption, line_colours[1]}};
@@ -184,7 +209,8 @@ void draw_sweep(std::span<const double> x, const std::string& x_label, std::span
     curve.reserve(order.size());
     for (const std::size_t i : order) curve.push_back({x[i], sections[i].*member});
     canvas.line(curve, colour, 1.8);
-    for (std::size_t i = 0; curve.size() <= most_dots && i < curve.size(); ++i) canvas.dot(curve[i], colour);
+    for (std::size_t i = 0; curve.size() <= most_dots && i < curve.size(); ++i)
+      canvas.dot(curve[i], colour);
     canvas.legend(label, colour);
   }
   canvas.finish(out);

@@ -7,9 +7,16 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::array<std::string_view, 10> picture_kinds = {
-    "real", "magnitude", "phase", "scattered-real", "scattered-magnitude", "scattered-phase",
-    "far-field", "contrast", "contrast-imaginary", "mesh"};
+inline constexpr std::array<std::string_view, 10> picture_kinds = {"real",
+                                                                   "magnitude",
+                                                                   "phase",
+                                                                   "scattered-real",
+                                                                   "scattered-magnitude",
+                                                                   "scattered-phase",
+                                                                   "far-field",
+                                                                   "contrast",
+                                                                   "contrast-imaginary",
+                                                                   "mesh"};
 
 /// Whether the picture shows a solution, and not just the medium or the mesh.
 bool needs_solution(std::string_view kind);
@@ -20,7 +27,8 @@ Grid grid_around(const Medium& medium, std::size_t count);
 class Painter {
  public:
   /// Shows the area of `grid` if there is one, and otherwise the medium's.
-  Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves, const std::optional<Grid>& grid);
+  Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves,
+          const std::optional<Grid>& grid);
 
   /// Needed before drawing a kind that `needs_solution`.
   void set_field(const Incident& incident, const Field& field);
@@ -43,7 +51,8 @@ class Painter {
 };
 
 /// Plots the three cross-sections against `x`.
-void draw_sweep(std::span<const double> x, const std::string& x_label, std::span<const CrossSections> sections,
-                const Incident& incident, std::ostream& out);
+void draw_sweep(std::span<const double> x, const std::string& x_label,
+                std::span<const CrossSections> sections, const Incident& incident,
+                std::ostream& out);
 
 }  // namespace lipscat::tools

@@ -21,14 +21,16 @@ Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
 template <typename Value>
 Json pairs(const std::vector<Value>& values, std::size_t j, std::size_t count) {
   Json list = Json::array();
-  for (const Value& value : std::span(values).subspan(j * count, count)) list.push_back(pair(value));
+  for (const Value& value : std::span(values).subspan(j * count, count))
+    list.push_back(pair(value));
   return list;
 }
 
 /// Shows the digits that the tolerance vouches for, relative to the largest of the values.
 class Shown {
  public:
-  Shown(std::span<const Complex> values, double tolerance) : digits_(static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9))) {
+  Shown(std::span<const Complex> values, double tolerance)
+      : digits_(static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9))) {
     double largest = 0;
     for (const Complex z : values) largest = std::max(largest, std::abs(z));
     fixed_ = largest > 0.02 && largest < 1000;
@@ -36,8 +38,10 @@ class Shown {
 
   std::string operator()(Complex z) const {
     const char sign = z.imag() < 0 ? '-' : '+';
-    return fixed_ ? fmt::format("{:{}.{}f} {} {:.{}f}i", z.real(), digits_ + 5, digits_, sign, std::abs(z.imag()), digits_)
-                  : fmt::format("{:{}.{}e} {} {:.{}e}i", z.real(), digits_ + 7, digits_ - 1, sign, std::abs(z.imag()), digits_ - 1);
+    return fixed_ ? fmt::format("{:{}.{}f} {} {:.{}f}i", z.real(), digits_ + 5, digits_, sign,
+                                std::abs(z.imag()), digits_)
+                  : fmt::format("{:{}.{}e} {} {:.{}e}i", z.real(), digits_ + 7, digits_ - 1, sign,
+                                std::abs(z.imag()), digits_ - 1);
   }
   int digits() const { return digits_; }
 
@@ -59,21 +63,26 @@ std::string table(Cells heading, std::size_t count, const std::function<Cells(st
   for (std::size_t i = 0; i < std::min(count, most_rows); ++i) rows.push_back(row(i));
   std::vector<std::size_t> widths(rows[0].size());
   for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c) widths[c] = std::max(widths[c], columns_taken(cells[c]));
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      widths[c] = std::max(widths[c], columns_taken(cells[c]));
   }
   std::string text;
   for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c) text.append(widths[c] - columns_taken(cells[c]) + 2, ' ') += cells[c];
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      text.append(widths[c] - columns_taken(cells[c]) + 2, ' ') += cells[c];
     text += '\n';
   }
-  if (count > most_rows) text += fmt::format("  and {} more; --json and --output give all\n", count - most_rows);
+  if (count > most_rows)
+    text += fmt::format("  and {} more; --json and --output give all\n", count - most_rows);
   return text + '\n';
 }
 
 std::string field_text(const Results& results, std::size_t j) {
   const Outputs& outputs = results.outputs;
   const std::size_t n = outputs.points.size();
-  const auto point = [&](std::size_t i) { return fmt::format("({:.6g}, {:.6g})", outputs.points[i].x, outputs.points[i].y); };
+  const auto point = [&](std::size_t i) {
+    return fmt::format("({:.6g}, {:.6g})", outputs.points[i].x, outputs.points[i].y);
+  };
   const auto total = std::span(results.total).subspan(j * n, n);
   const auto scattered = std::span(results.scattered).subspan(j * n, n);
   const Shown value(total, results.tolerance);
@@ -85,16 +94,20 @@ std::string field_text(const Results& results, std::size_t j) {
   if (outputs.gradient && n > 0) {
     const auto gradient = std::span(results.gradient).subspan(j * n, n);
     const Shown slope({gradient[0].data(), 2 * n}, std::min(0.01, 100 * results.tolerance));
-    text += table({"point", "∂u/∂x", "∂u/∂y"}, n, [&](std::size_t i) { return Cells{point(i), slope(gradient[i][0]), slope(gradient[i][1])}; });
+    text += table({"point", "∂u/∂x", "∂u/∂y"}, n, [&](std::size_t i) {
+      return Cells{point(i), slope(gradient[i][0]), slope(gradient[i][1])};
+    });
   }
-  const auto far = std::span(results.far_field).subspan(j * outputs.angles_degrees.size(), outputs.angles_degrees.size());
+  const auto far = std::span(results.far_field)
+                       .subspan(j * outputs.angles_degrees.size(), outputs.angles_degrees.size());
   const Shown amplitude(far, results.tolerance);
   text += table({"angle", "far field"}, far.size(), [&](std::size_t i) {
     return Cells{fmt::format("{:.6g}°", outputs.angles_degrees[i]), amplitude(far[i])};
   });
   if (const auto& s = results.cross_sections[j]) {
-    text += fmt::format("  cross-sections: scattering {1:.{0}g}, absorption {2:.{0}g}, extinction {3:.{0}g}\n\n",
-                        value.digits(), s->scattering, s->absorption, s->extinction);
+    text += fmt::format(
+        "  cross-sections: scattering {1:.{0}g}, absorption {2:.{0}g}, extinction {3:.{0}g}\n\n",
+        value.digits(), s->scattering, s->absorption, s->extinction);
   }
   return text;
 }
@@ -102,20 +115,25 @@ std::string field_text(const Results& results, std::size_t j) {
 }  // namespace
 
 std::string describe(const Incident& incident) {
-  if (const auto* wave = std::get_if<PlaneWave>(&incident)) return fmt::format("plane wave at {:.6g}°", degrees(*wave));
+  if (const auto* wave = std::get_if<PlaneWave>(&incident))
+    return fmt::format("plane wave at {:.6g}°", degrees(*wave));
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
 }
 
 std::string describe_mesh(const Summary& summary) {
-  return fmt::format("{} leaves of order {} ({}), {} nodes, {} solver, about {:.0f} MB", summary.leaves, summary.order,
-                     name(summary.node_family), summary.nodes, name(summary.solver), static_cast<double>(summary.memory_bytes) / 1e6);
+  return fmt::format("{} leaves of order {} ({}), {} nodes, {} solver, about {:.0f} MB",
+                     summary.leaves, summary.order, name(summary.node_family), summary.nodes,
+                     name(summary.solver), static_cast<double>(summary.memory_bytes) / 1e6);
 }
 
 Json to_json(const Summary& summary) {
-  return {{"order", summary.order},       {"node_family", name(summary.node_family)},
-          {"leaves", summary.leaves},     {"nodes", summary.nodes},
-          {"unknowns", summary.unknowns}, {"solver", name(summary.solver)},
+  return {{"order", summary.order},
+          {"node_family", name(summary.node_family)},
+          {"leaves", summary.leaves},
+          {"nodes", summary.nodes},
+          {"unknowns", summary.unknowns},
+          {"solver", name(summary.solver)},
           {"memory_bytes", summary.memory_bytes}};
 }
 
@@ -128,7 +146,7 @@ Json to_json(const Results& results) {
                {"tolerance", results.tolerance},
                {"error_estimate", results.error_estimate()},
                {"error_estimate_anywhere", results.error_anywhere},
-{"tolerance_met", results.tolerance_met},
+               {"tolerance_met", results.tolerance_met},
                {"factorizations", summary.factorizations},
                {"seconds",
                 {{"mesh", summary.mesh_seconds},
@@ -141,15 +159,18 @@ Json to_json(const Results& results) {
                {"far_field_angles", outputs.angles_degrees}});
   for (std::size_t j = 0; j < results.incident.size(); ++j) {
     const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
-    Json field = wave != nullptr ? Json{{"angle", degrees(*wave)}}
-                                 : Json{{"source", pair(std::get<PointSource>(results.incident[j]).position)}};
+    Json field = wave != nullptr
+                     ? Json{{"angle", degrees(*wave)}}
+                     : Json{{"source", pair(std::get<PointSource>(results.incident[j]).position)}};
     field["error_estimate"] = results.error_estimates[j];
     field["total"] = pairs(results.total, j, n);
     field["scattered"] = pairs(results.scattered, j, n);
     if (outputs.gradient) field["gradient"] = pairs(results.gradient, j, n);
     field["far_field"] = pairs(results.far_field, j, outputs.angles_degrees.size());
     if (const auto& s = results.cross_sections[j]) {
-      field["cross_sections"] = {{"scattering", s->scattering}, {"extinction", s->extinction}, {"absorption", s->absorption}};
+      field["cross_sections"] = {{"scattering", s->scattering},
+                                 {"extinction", s->extinction},
+                                 {"absorption", s->absorption}};
     }
     json["fields"].push_back(std::move(field));
   }
@@ -160,13 +181,19 @@ std::string to_text(const Results& results) {
   const std::size_t fields = results.incident.size();
   std::string text;
   for (std::size_t j = 0; j < std::min(fields, most_fields); ++j) text += field_text(results, j);
-  if (fields > most_fields) text += fmt::format("There are {} more fields; --json and --output give all.\n\n", fields - most_fields);
+  if (fields > most_fields)
+    text += fmt::format("There are {} more fields; --json and --output give all.\n\n",
+                        fields - most_fields);
   const Summary& summary = results.summary;
-  return text + fmt::format("Mesh     {}\nError    about {:.1e} here and {:.1e} anywhere, for a tolerance of {:g}{}\n"
-                            "Seconds  {:.2f}: mesh {:.2f}, factor {:.2f}, estimate {:.2f}, solve {:.2f}, evaluate {:.2f}\n",
-                            describe_mesh(summary), results.error_estimate(), results.error_anywhere, results.tolerance,
-                            results.tolerance_met ? "" : ", which is NOT met", results.total_seconds, summary.mesh_seconds,
-                            summary.factor_seconds, summary.estimate_seconds, results.solve_seconds, results.evaluate_seconds);
+  return text + fmt::format(
+                    "Mesh     {}\nError    about {:.1e} here and {:.1e} anywhere, for a tolerance "
+                    "of {:g}{}\n"
+                    "Seconds  {:.2f}: mesh {:.2f}, factor {:.2f}, estimate {:.2f}, solve {:.2f}, "
+                    "evaluate {:.2f}\n",
+                    describe_mesh(summary), results.error_estimate(), results.error_anywhere,
+                    results.tolerance, results.tolerance_met ? "" : ", which is NOT met",
+                    results.total_seconds, summary.mesh_seconds, summary.factor_seconds,
+                    summary.estimate_seconds, results.solve_seconds, results.evaluate_seconds);
 }
 
 }  // namespace lipscat::tools

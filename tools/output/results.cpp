@@ -17,20 +17,28 @@ void append(std::vector<Value>& all, const std::vector<Value>& more) {
 
 /// `Value` is made of doubles alone.
 template <typename Value>
-Array make_array(std::string name, std::vector<std::size_t> shape, const std::vector<Value>& values) {
+Array make_array(std::string name, std::vector<std::size_t> shape,
+                 const std::vector<Value>& values) {
   const auto* first = reinterpret_cast<const double*>(values.data());
-  return {std::move(name), std::move(shape), {first, first + values.size() * (sizeof(Value) / sizeof(double))},
+  return {std::move(name),
+          std::move(shape),
+          {first, first + values.size() * (sizeof(Value) / sizeof(double))},
           std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>};
 }
 
 }  // namespace
 
-double Results::error_estimate() const { return *std::max_element(error_estimates.begin(), error_estimates.end()); }
+double Results::error_estimate() const {
+  return *std::max_element(error_estimates.begin(), error_estimates.end());
+}
 
-double degrees(const PlaneWave& wave) { return std::round(wave.angle_radians * 180 / std::numbers::pi * 1e11) / 1e11; }
+double degrees(const PlaneWave& wave) {
+  return std::round(wave.angle_radians * 180 / std::numbers::pi * 1e11) / 1e11;
+}
 
-std::vector<Complex> add_incident(std::vector<Complex> scattered, std::span<const Incident> incident,
-                                  double wavenumber, std::span<const Point> points) {
+std::vector<Complex> add_incident(std::vector<Complex> scattered,
+                                  std::span<const Incident> incident, double wavenumber,
+                                  std::span<const Point> points) {
   for (std::size_t j = 0; j < incident.size(); ++j) {
     const std::vector<Complex> values = incident_field(incident[j], wavenumber, points);
     for (std::size_t i = 0; i < points.size(); ++i) scattered[j * points.size() + i] += values[i];
@@ -72,7 +80,8 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
     const bool everywhere = !grid.empty() || outputs.points.empty() || !fields.tolerance_met();
     const std::vector<double> anywhere = fields.error_estimates();
     append(results.error_estimates, everywhere ? anywhere : fields.error_estimates(outputs.points));
-    results.error_anywhere = std::max(results.error_anywhere, *std::max_element(anywhere.begin(), anywhere.end()));
+    results.error_anywhere =
+        std::max(results.error_anywhere, *std::max_element(anywhere.begin(), anywhere.end()));
     results.tolerance_met = results.tolerance_met && fields.tolerance_met();
     results.solve_seconds += std::chrono::duration<double>(solved - start).count();
     results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
@@ -111,7 +120,8 @@ std::vector<Array> to_arrays(const Results& results) {
   for (std::size_t j = 0; j < fields; ++j) {
     const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
     angles.push_back(wave != nullptr ? degrees(*wave) : NAN);
-    sources.push_back(wave != nullptr ? Point{NAN, NAN} : std::get<PointSource>(results.incident[j]).position);
+    sources.push_back(wave != nullptr ? Point{NAN, NAN}
+                                      : std::get<PointSource>(results.incident[j]).position);
     sections.push_back(results.cross_sections[j].value_or(CrossSections{NAN, NAN, NAN}));
   }
   add("cross_sections", {fields, 3}, sections);

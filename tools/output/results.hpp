@@ -43,8 +43,9 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
                         const Options& options, Outputs outputs);
 
 /// The total field from the scattered one. On a point source it is not a number.
-std::vector<Complex> add_incident(std::vector<Complex> scattered, std::span<const Incident> incident,
-                                  double wavenumber, std::span<const Point> points);
+std::vector<Complex> add_incident(std::vector<Complex> scattered,
+                                  std::span<const Incident> incident, double wavenumber,
+                                  std::span<const Point> points);
 
 /// An array in C order.
 struct Array {

@@ -13,31 +13,40 @@ std::string cells(Complex z) { return fmt::format("{},{}", z.real(), z.imag()); 
 void write_csv(std::ostream& out, const Results& results) {
   const Outputs& outputs = results.outputs;
   const std::vector<Point> grid = outputs.grid ? outputs.grid->points() : std::vector<Point>();
-  out << "field,incident_angle,source_x,source_y,kind,x,y,total_re,total_im,scattered_re,scattered_im,"
+  out << "field,incident_angle,source_x,source_y,kind,x,y,total_re,total_im,scattered_re,scattered_"
+         "im,"
          "dx_re,dx_im,dy_re,dy_im,angle,far_field_re,far_field_im,scattering,extinction,absorption,"
          "wavenumber,error_estimate,time_factor\n";
   for (std::size_t j = 0; j < results.incident.size(); ++j) {
     const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
-    const Point source = wave != nullptr ? Point{} : std::get<PointSource>(results.incident[j]).position;
+    const Point source =
+        wave != nullptr ? Point{} : std::get<PointSource>(results.incident[j]).position;
     const std::string head = wave != nullptr ? fmt::format("{},{},,", j + 1, degrees(*wave))
                                              : fmt::format("{},,{},{}", j + 1, source.x, source.y);
-    const std::string tail = fmt::format("{},{},exp(-iwt)", results.wavenumber, results.error_estimates[j]);
-    const auto place_row = [&](const char* kind, Point p, Complex total, Complex scattered, const std::string& gradient) {
-      out << fmt::format("{},{},{},{},{},{},{},,,,,,,{}\n", head, kind, p.x, p.y, cells(total), cells(scattered), gradient, tail);
+    const std::string tail =
+        fmt::format("{},{},exp(-iwt)", results.wavenumber, results.error_estimates[j]);
+    const auto place_row = [&](const char* kind, Point p, Complex total, Complex scattered,
+                               const std::string& gradient) {
+      out << fmt::format("{},{},{},{},{},{},{},,,,,,,{}\n", head, kind, p.x, p.y, cells(total),
+                         cells(scattered), gradient, tail);
     };
     for (std::size_t i = 0, k = j * outputs.points.size(); i < outputs.points.size(); ++i, ++k) {
       place_row("point", outputs.points[i], results.total[k], results.scattered[k],
-                outputs.gradient ? cells(results.gradient[k][0]) + ',' + cells(results.gradient[k][1]) : ",,,");
+                outputs.gradient
+                    ? cells(results.gradient[k][0]) + ',' + cells(results.gradient[k][1])
+                    : ",,,");
     }
     for (std::size_t i = 0, k = j * grid.size(); i < grid.size(); ++i, ++k) {
       place_row("grid", grid[i], results.grid_total[k], results.grid_scattered[k], ",,,");
     }
     const std::vector<double>& angles = outputs.angles_degrees;
     for (std::size_t i = 0, k = j * angles.size(); i < angles.size(); ++i, ++k) {
-      out << fmt::format("{},far_field,,,,,,,,,,,{},{},,,,{}\n", head, angles[i], cells(results.far_field[k]), tail);
+      out << fmt::format("{},far_field,,,,,,,,,,,{},{},,,,{}\n", head, angles[i],
+                         cells(results.far_field[k]), tail);
     }
     if (const auto& s = results.cross_sections[j]) {
-      out << fmt::format("{},cross_sections,,,,,,,,,,,,,,{},{},{},{}\n", head, s->scattering, s->extinction, s->absorption, tail);
+      out << fmt::format("{},cross_sections,,,,,,,,,,,,,,{},{},{},{}\n", head, s->scattering,
+                         s->extinction, s->absorption, tail);
     }
   }
 }

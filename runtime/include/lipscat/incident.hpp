@@ -20,7 +20,8 @@ struct PointSource {
 };
 
 /// A field of the user's own, which should solve Δu + κ²u = 0 on the medium. `value` is needed on
-/// the medium's bounding square and a margin of its size, and wherever the total field is asked for.
+/// the medium's bounding square and a margin of its size, and wherever the total field is asked
+/// for.
 struct CustomField {
   BatchFunction value;
   std::array<BatchFunction, 2> gradient = {};  ///< ∂x and ∂y; needed only for the total gradient

@@ -43,13 +43,17 @@ typedef struct lipscat_medium lipscat_medium;
 
 LIPSCAT_API lipscat_status lipscat_medium_create(lipscat_medium** medium);
 LIPSCAT_API void lipscat_medium_destroy(lipscat_medium* medium);
-LIPSCAT_API lipscat_status lipscat_medium_add_constant(lipscat_medium* medium, int shape, size_t count,
-                                                       const double* parameters, double real, double imaginary);
-LIPSCAT_API lipscat_status lipscat_medium_add_function(lipscat_medium* medium, int shape, size_t count,
-                                                       const double* parameters, lipscat_function contrast, void* context);
-/* Copies rows × columns complex values, row by row, with y rising. They are pixels unless `cubic`. */
-LIPSCAT_API lipscat_status lipscat_medium_add_samples(lipscat_medium* medium, int shape, size_t count,
-                                                      const double* parameters, size_t rows, size_t columns,
+LIPSCAT_API lipscat_status lipscat_medium_add_constant(lipscat_medium* medium, int shape,
+                                                       size_t count, const double* parameters,
+                                                       double real, double imaginary);
+LIPSCAT_API lipscat_status lipscat_medium_add_function(lipscat_medium* medium, int shape,
+                                                       size_t count, const double* parameters,
+                                                       lipscat_function contrast, void* context);
+/* Copies rows × columns complex values, row by row, with y rising. They are pixels unless `cubic`.
+ */
+LIPSCAT_API lipscat_status lipscat_medium_add_samples(lipscat_medium* medium, int shape,
+                                                      size_t count, const double* parameters,
+                                                      size_t rows, size_t columns,
                                                       const double* values, int cubic);
 
 /* Incident fields. */
@@ -70,7 +74,8 @@ typedef struct lipscat_incident {
   void* context;
 } lipscat_incident;
 
-/* Solvers. The two structs may gain members: set `size` to their sizeof, and zero the rest first. */
+/* Solvers. The two structs may gain members: set `size` to their sizeof, and zero the rest first.
+ */
 
 typedef struct lipscat_options {
   size_t size;
@@ -98,43 +103,59 @@ typedef struct lipscat_fields lipscat_fields;
 
 /* `options` may be null. The medium may be destroyed afterwards. */
 LIPSCAT_API lipscat_status lipscat_solver_create(const lipscat_medium* medium, double wavenumber,
-                                                 const lipscat_options* options, lipscat_solver** solver);
+                                                 const lipscat_options* options,
+                                                 lipscat_solver** solver);
 LIPSCAT_API void lipscat_solver_destroy(lipscat_solver* solver);
-LIPSCAT_API lipscat_status lipscat_solver_summary(const lipscat_solver* solver, lipscat_summary* summary);
+LIPSCAT_API lipscat_status lipscat_solver_summary(const lipscat_solver* solver,
+                                                  lipscat_summary* summary);
 LIPSCAT_API lipscat_status lipscat_solve(const lipscat_solver* solver, size_t count,
                                          const lipscat_incident* incident, lipscat_fields** fields);
 
 /* A point and a weight for each of the summary's nodes. */
-LIPSCAT_API lipscat_status lipscat_solver_nodes(const lipscat_solver* solver, double* points, double* weights);
+LIPSCAT_API lipscat_status lipscat_solver_nodes(const lipscat_solver* solver, double* points,
+                                                double* weights);
 /* Complex entries of the matrix, row by row. Indices count from 0. */
-LIPSCAT_API lipscat_status lipscat_solver_block(const lipscat_solver* solver, size_t row_count, const size_t* rows,
-                                                size_t column_count, const size_t* columns, double* entries);
+LIPSCAT_API lipscat_status lipscat_solver_block(const lipscat_solver* solver, size_t row_count,
+                                                const size_t* rows, size_t column_count,
+                                                const size_t* columns, double* entries);
 /* Overwrites `count` right-hand sides, of a complex value for each node, with their solutions. */
-LIPSCAT_API lipscat_status lipscat_solve_density(const lipscat_solver* solver, size_t count, double* values);
+LIPSCAT_API lipscat_status lipscat_solve_density(const lipscat_solver* solver, size_t count,
+                                                 double* values);
 
 /* Fields. For each, these give a complex value at each point or angle, or two for a gradient. */
 
 LIPSCAT_API void lipscat_fields_destroy(lipscat_fields* fields);
-LIPSCAT_API lipscat_status lipscat_fields_total(const lipscat_fields* fields, size_t count, const double* points, double* values);
-LIPSCAT_API lipscat_status lipscat_fields_scattered(const lipscat_fields* fields, size_t count, const double* points, double* values);
-LIPSCAT_API lipscat_status lipscat_fields_total_gradient(const lipscat_fields* fields, size_t count, const double* points, double* values);
-LIPSCAT_API lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count, const double* angles_radians, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_total(const lipscat_fields* fields, size_t count,
+                                                const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_scattered(const lipscat_fields* fields, size_t count,
+                                                    const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_total_gradient(const lipscat_fields* fields, size_t count,
+                                                         const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count,
+                                                    const double* angles_radians, double* values);
 /* A complex value for each field and node. */
 LIPSCAT_API lipscat_status lipscat_fields_density(const lipscat_fields* fields, double* values);
 /* Scattering, extinction and absorption for each field; NaN unless it is a plane wave. */
-LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields,
+                                                         double* values);
 /* One real number for each field. */
-LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields,
+                                                          double* values);
 
 /* Derivatives with respect to the contrast. All values are complex. */
 
 typedef struct lipscat_sensitivity lipscat_sensitivity;
 
-LIPSCAT_API lipscat_status lipscat_sensitivity_create(const lipscat_solver* solver, const lipscat_fields* fields,
-                                                      size_t count, const double* receivers, lipscat_sensitivity** sensitivity);
+LIPSCAT_API lipscat_status lipscat_sensitivity_create(const lipscat_solver* solver,
+                                                      const lipscat_fields* fields, size_t count,
+                                                      const double* receivers,
+                                                      lipscat_sensitivity** sensitivity);
 LIPSCAT_API void lipscat_sensitivity_destroy(lipscat_sensitivity* sensitivity);
-LIPSCAT_API lipscat_status lipscat_sensitivity_apply(const lipscat_sensitivity* sensitivity, const double* at_nodes, double* at_receivers);
-LIPSCAT_API lipscat_status lipscat_sensitivity_adjoint(const lipscat_sensitivity* sensitivity, const double* at_receivers, double* at_nodes);
+LIPSCAT_API lipscat_status lipscat_sensitivity_apply(const lipscat_sensitivity* sensitivity,
+                                                     const double* at_nodes, double* at_receivers);
+LIPSCAT_API lipscat_status lipscat_sensitivity_adjoint(const lipscat_sensitivity* sensitivity,
+                                                       const double* at_receivers,
+                                                       double* at_nodes);
 
 #ifdef __cplusplus
 }

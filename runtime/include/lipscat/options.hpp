@@ -39,8 +39,9 @@ struct LIPSCAT_API Options {
   /// In bytes. By default, the machine's physical memory.
   std::optional<std::size_t> max_memory = {};
 
-  /// Fields that the mesh must resolve, besides all plane waves. List sources in or near the medium.
-  /// If there are from one to four, the solver is built sooner and each solve takes longer.
+  /// Fields that the mesh must resolve, besides all plane waves. List sources in or near the
+  /// medium. If there are from one to four, a large solver is built sooner and each solve takes
+  /// longer.
   std::vector<Incident> expected = {};
 
   /// Called often during long work, on the thread that called the library. Return false to cancel.

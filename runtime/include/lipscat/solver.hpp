@@ -18,8 +18,8 @@ LIPSCAT_API Plan plan(const Medium& medium, double wavenumber, const Options& op
 
 class Sensitivity;
 
-/// A factorization for one medium and wavenumber. It is cheap to copy, and all members may be called
-/// from several threads at once.
+/// A factorization for one medium and wavenumber. It is cheap to copy, and all members may be
+/// called from several threads at once.
 class LIPSCAT_API Solver {
  public:
   /// Meshes, factors and measures the error, and repeats that until it is within the tolerance or a
@@ -58,8 +58,8 @@ class LIPSCAT_API Solver {
   std::shared_ptr<const State> state_;
 };
 
-/// The derivative J of the receivers' values, laid out as `Fields::total` returns them, with respect
-/// to the contrast at `Solver::nodes()`.
+/// The derivative J of the receivers' values, laid out as `Fields::total` returns them, with
+/// respect to the contrast at `Solver::nodes()`.
 class LIPSCAT_API Sensitivity {
  public:
   /// J δq.

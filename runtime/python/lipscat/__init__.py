@@ -27,8 +27,22 @@ from ._core import (
 )
 
 __all__ = [
-    "Cancelled", "CrossSections", "CustomField", "Disc", "Ellipse", "Field", "Medium", "MemoryLimit",
-    "PlaneWave", "PointSource", "Polygon", "Rectangle", "Sensitivity", "Solver", "Summary", "ToleranceWarning",
+    "Cancelled",
+    "CrossSections",
+    "CustomField",
+    "Disc",
+    "Ellipse",
+    "Field",
+    "Medium",
+    "MemoryLimit",
+    "PlaneWave",
+    "PointSource",
+    "Polygon",
+    "Rectangle",
+    "Sensitivity",
+    "Solver",
+    "Summary",
+    "ToleranceWarning",
 ]
 __version__: str = _core.version()
 
@@ -44,7 +58,9 @@ def _complexes(values: ArrayLike) -> _Complexes:
 
 
 def _points(x: ArrayLike, y: ArrayLike) -> _Reals:
-    return np.stack(np.broadcast_arrays(x, y), axis=-1).astype(np.float64, order="C", casting="same_kind")
+    return np.stack(np.broadcast_arrays(x, y), axis=-1).astype(
+        np.float64, order="C", casting="same_kind"
+    )
 
 
 def _shaped(flat: ArrayLike, shape: _Shape) -> _Complexes:
@@ -67,7 +83,9 @@ class ToleranceWarning(RuntimeWarning):
 class CustomField(_core.CustomField):
     """An incident field from a vectorised function of (x, y), and optionally its ∂x and ∂y."""
 
-    def __init__(self, value: _Function, gradient: tuple[_Function, _Function] | None = None) -> None:
+    def __init__(
+        self, value: _Function, gradient: tuple[_Function, _Function] | None = None
+    ) -> None:
         dx, dy = map(_on_flat_points, gradient) if gradient else (None, None)
         super().__init__(_on_flat_points(value), dx, dy)
 
@@ -82,11 +100,20 @@ class Medium:
         self._core = _core.Medium()
 
     @staticmethod
-    def from_contrast(region: _Region, contrast: ArrayLike | _Function, interpolation: Literal["pixels", "cubic"] = "pixels") -> Medium:
+    def from_contrast(
+        region: _Region,
+        contrast: ArrayLike | _Function,
+        interpolation: Literal["pixels", "cubic"] = "pixels",
+    ) -> Medium:
         """A medium of one part; see `add`."""
         return Medium().add(region, contrast, interpolation)
 
-    def add(self, region: _Region, contrast: ArrayLike | _Function, interpolation: Literal["pixels", "cubic"] = "pixels") -> Medium:
+    def add(
+        self,
+        region: _Region,
+        contrast: ArrayLike | _Function,
+        interpolation: Literal["pixels", "cubic"] = "pixels",
+    ) -> Medium:
         """Adds a part on top, and returns the medium.
 
         The contrast is a number, a vectorised function of (x, y), or an array indexed [y, x] with
@@ -122,7 +149,9 @@ class Field:
     def __init__(self, core: _core.Fields, shape: _Shape) -> None:
         self._core, self._shape = core, shape
 
-    def _at(self, quantity: Callable[[_Reals], ArrayLike], x: ArrayLike, y: ArrayLike, *axes: int) -> _Complexes:
+    def _at(
+        self, quantity: Callable[[_Reals], ArrayLike], x: ArrayLike, y: ArrayLike, *axes: int
+    ) -> _Complexes:
         points = _points(x, y)
         return _shaped(quantity(points), self._shape + points.shape[:-1] + axes)
 
@@ -190,8 +219,15 @@ class Solver:
     `progress(phase, fraction)` may return False to cancel.
     """
 
-    def __init__(self, medium: Medium, wavenumber: float, *, expected: Iterable[_Incident] = (),
-                 progress: Callable[[str, float], bool | None] | None = None, **options: float | str | None) -> None:
+    def __init__(
+        self,
+        medium: Medium,
+        wavenumber: float,
+        *,
+        expected: Iterable[_Incident] = (),
+        progress: Callable[[str, float], bool | None] | None = None,
+        **options: float | str | None,
+    ) -> None:
         settings = {name: str(value) for name, value in options.items() if value is not None}
         self._core = _core.Solver(medium._core, wavenumber, settings, list(expected), progress)
 
@@ -203,12 +239,16 @@ class Solver:
     def solve(self, incident: _Incident | Iterable[_Incident]) -> Field:
         """Gives a `ToleranceWarning` if a field misses the tolerance."""
         fields = list(incident) if isinstance(incident, Iterable) else [incident]
-        field = Field(self._core.solve(fields), (len(fields),) if isinstance(incident, Iterable) else ())
+        field = Field(
+            self._core.solve(fields), (len(fields),) if isinstance(incident, Iterable) else ()
+        )
         if not field.tolerance_met:
             warnings.warn(
                 f"the error is about {np.max(field.error_estimate):.1e}, above the tolerance; "
                 "if a source is in or near the medium, list it in the solver's `expected`",
-                ToleranceWarning, stacklevel=2)
+                ToleranceWarning,
+                stacklevel=2,
+            )
         return field
 
     @property
@@ -230,10 +270,14 @@ class Solver:
         """Solves Aψ = f for each f along the last axis."""
         values = _complexes(right_hand_sides)
         if values.shape[-1] != self.summary.nodes:
-            raise ValueError(f"the last axis has {values.shape[-1]} values; it needs {self.summary.nodes}")
+            raise ValueError(
+                f"the last axis has {values.shape[-1]} values; it needs {self.summary.nodes}"
+            )
         return _shaped(self._core.solve_density(values), values.shape)
 
     def sensitivity(self, field: Field, x: ArrayLike, y: ArrayLike) -> Sensitivity:
         """Linearises `field` at the receivers (x, y). Set `level` to have nodes where q is zero."""
         points = _points(x, y)
-        return Sensitivity(self._core.sensitivity(field._core, points), field._shape + points.shape[:-1])
+        return Sensitivity(
+            self._core.sensitivity(field._core, points), field._shape + points.shape[:-1]
+        )
