@@ -110,11 +110,13 @@ TEST_CASE("tables in every common dialect give the same numbers") {
         "3\0,\0"
         "4\0"s}) {
     INFO(text);
-    CHECK(parse_table(text).samples.values == expected);
+    CHECK(parse_table(text).values == expected);
   }
-  CHECK(parse_table("1e-1-2e+1i,3j").samples.values == std::vector<Complex>{{0.1, -20}, {0, 3}});
+  CHECK(parse_table("1e-1-2e+1i,3j").values == std::vector<Complex>{{0.1, -20}, {0, 3}});
   CHECK(refused_with("line 2 has 1 values", [] { parse_table("1,2\n3\n4,5"); }));
   CHECK(refused_with("line 1 has \"1.O\"", [] { parse_table("1.O,2\n3,4"); }));
+  CHECK(parse_table("name,Y (m),x\nA,-0.002,1.5\nB,4,3", {"x", "y"}).values == expected);
+  CHECK(refused_with("#DIV/0!", [] { parse_table("1,2\n#DIV/0!,3\n4,5"); }));
   CHECK(refused_with("thousands", [] { parse_table("1.234;2\n3,5;4"); }));
   CHECK(refused_with("\"nan\"", [] { parse_table("1,2\nnan,4"); }));
   CHECK(refused_with("\"nan\"", [] { parse_table("nan,nan\n3,4"); }));

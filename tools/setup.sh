@@ -43,6 +43,8 @@ install_python_packages() {
 }
 
 configure() {
+  # After an installation, forget any failed search for MPI.
+  [[ -e $build/build.ninja ]] || set -- -U 'MPI*' "$@"
   cmake -S "$root" --preset default "$@" >&2
 }
 

@@ -83,10 +83,10 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
     mesh_ = uniform_mesh(request_, *options.level, options.tolerance);
     return;
   }
-  // Where interfaces take most of the leaves, fewer digits cost far less, and are better than none.
+  // Where there are interfaces, fewer digits cost far less, and are better than none.
   for (;; aim_at(10 * aim_)) {
     MeshResult result = adaptive_mesh(request_, budget_);
-    const bool may_loosen = result.interfaces_dominate && 10 * aim_ <= loosest_tolerance;
+    const bool may_loosen = result.has_interfaces && 10 * aim_ <= loosest_tolerance;
     if (!result.mesh && !may_loosen) refuse("more than ", result.leaves_needed * bytes_per_leaf);
     if (!result.mesh) continue;
     mesh_ = std::move(*result.mesh);

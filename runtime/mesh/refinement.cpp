@@ -71,12 +71,14 @@ class Refiner {
   double leaves_needed() const { return leaves_needed_; }
   int order() const { return candidate_.order; }
 
-  bool interfaces_dominate() const {
+  bool has_interfaces() const {
     const auto count = std::count_if(cells_.begin(), cells_.end(), [&](const auto& entry) {
       return entry.second.rough(budget_, entry.first) &&
              entry.second.assessment.phase < order() / 4.0;
     });
-    return static_cast<double>(count) > leaves_needed_ / 10;
+    return static_cast<double>(count) > leaves_needed_ / 10 ||
+           std::any_of(cells_.begin(), cells_.end(),
+                       [](const auto& entry) { return entry.second.assessment.cut; });
   }
 
   /// Whether the leaves are mostly so far within the budget, or so small, that a lower order may
@@ -262,7 +264,7 @@ MeshResult adaptive_mesh(const MeshRequest& request, const Budget& budget) {
       const bool done = trial.refine(std::min(candidate.max_leaves, 1.3 * affordable), false);
       if (result.leaves_needed == 0) result.leaves_needed = trial.leaves_needed();
       if (!done && !best) {
-        result.interfaces_dominate = trial.interfaces_dominate();
+        result.has_interfaces = trial.has_interfaces();
         break;
       }
       if (done && static_cast<double>(trial.mesh().leaves.size()) < affordable) {
@@ -273,12 +275,12 @@ MeshResult adaptive_mesh(const MeshRequest& request, const Budget& budget) {
       }
     }
     // A lower order needs more leaves, unless their size is set by something other than smoothness.
-    if (best ? !improved || !best->order_is_spare() : !result.interfaces_dominate) break;
+    if (best ? !improved || !best->order_is_spare() : !result.has_interfaces) break;
   }
   if (!best) return result;
   if (best->refine(max_leaves, true)) result.mesh = best->mesh();
   result.leaves_needed = best->leaves_needed();
-  result.interfaces_dominate = best->interfaces_dominate();
+  result.has_interfaces = best->has_interfaces();
   return result;
 }
 

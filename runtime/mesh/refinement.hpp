@@ -33,8 +33,8 @@ struct MeshRequest {
 /// A mesh, or the reason why there is none.
 struct MeshResult {
   std::optional<Mesh> mesh;
-  double leaves_needed = 0;          ///< at least, with the first candidate, if there is no mesh
-  bool interfaces_dominate = false;  ///< so that a looser tolerance saves many leaves
+  double leaves_needed = 0;     ///< at least, with the first candidate, if there is no mesh
+  bool has_interfaces = false;  ///< so that a looser tolerance saves many leaves
 };
 
 /// Tries several orders and sizes of the root square, and keeps the mesh that is cheapest to solve.

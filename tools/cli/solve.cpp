@@ -159,10 +159,11 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));
   if (results.tolerance_met) return success;
-  console.error(
-      fmt::format("the error is about {:.1e}, and the tolerance is {:g}; that is the best within "
-                  "the memory limit and double precision",
-                  results.error_estimate(), results.tolerance));
+  console.error(fmt::format(
+      "the error is about {:.1e}, and the tolerance is {:g}. This answer took about {:.0f} MB; a "
+      "better one needs a higher --max-memory, or is beyond double precision",
+      results.error_estimate(), results.tolerance,
+      static_cast<double>(results.summary.memory_bytes) / 1e6));
   return limit_not_met;
 }
 

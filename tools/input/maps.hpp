@@ -3,7 +3,6 @@
 #pragma once
 
 #include <lipscat/medium.hpp>
-#include <string>
 #include <string_view>
 
 namespace lipscat::tools {
@@ -15,13 +14,9 @@ Samples parse_npy(std::string_view bytes);
 /// A greyscale PNG, with black as 0 and white as 1.
 Samples parse_png(std::string_view bytes);
 
-struct TextTable {
-  Samples samples;
-  std::vector<std::string> header;  ///< the columns' names in lower case, if it has them
-};
-
 /// Numbers in rows, as spreadsheets, NumPy, MATLAB and Fortran write them. Takes undecoded bytes.
-TextTable parse_table(std::string_view bytes);
+/// If a header has all of the `wanted` names, which are in lower case, only those columns are read.
+Samples parse_table(std::string_view bytes, std::initializer_list<std::string_view> wanted = {});
 
 bool is_npy(std::string_view bytes);
 bool is_png(std::string_view bytes);

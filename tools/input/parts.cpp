@@ -60,7 +60,7 @@ Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
   Samples samples = files.read(entry.at("file"), [&](std::string_view bytes) {
     picture = is_png(bytes);
     if (picture || is_npy(bytes)) return picture ? parse_png(bytes) : parse_npy(bytes);
-    Samples table = parse_table(bytes).samples;
+    Samples table = parse_table(bytes);
     refuse_numbered_columns(table);
     return table;
   });

@@ -38,26 +38,13 @@ std::vector<double> parse_numbers(const Entry& entry, std::size_t limit, double 
 }
 
 std::vector<Point> table_points(std::string_view bytes) {
-  const TextTable table = is_npy(bytes) ? TextTable{parse_npy(bytes), {}} : parse_table(bytes);
-  const Samples& samples = table.samples;
-  std::array<std::size_t, 2> columns = {0, 1};
-  int named = 0;
-  for (const int axis : {0, 1}) {
-    const auto found =
-        std::find_if(table.header.begin(), table.header.end(), [&](const std::string& name) {
-          return name.substr(0, name.find_first_of(" _([/")) == (axis == 0 ? "x" : "y");
-        });
-    if (found != table.header.end()) columns[axis] = found - table.header.begin();
-    named += found != table.header.end() ? 1 : 0;
-  }
-  if (named < 2) columns = {0, 1};
-  if (named < 2 ? samples.columns != 2 : table.header.size() != samples.columns) {
+  const Samples samples = is_npy(bytes) ? parse_npy(bytes) : parse_table(bytes, {"x", "y"});
+  if (samples.columns != 2)
     refuse("it has {} columns; it must have two, or a header that names x and y", samples.columns);
-  }
   std::vector<Point> points;
   for (std::size_t row = 0; row < samples.rows; ++row) {
-    const Complex x = samples.values[row * samples.columns + columns[0]];
-    const Complex y = samples.values[row * samples.columns + columns[1]];
+    const Complex x = samples.values[2 * row];
+    const Complex y = samples.values[2 * row + 1];
     if (x.imag() != 0 || y.imag() != 0 || !std::isfinite(x.real() + y.real()))
       refuse("point {} is not real and finite", row + 1);
     points.push_back({x.real(), y.real()});

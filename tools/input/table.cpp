@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "input/maps.hpp"
 #include "input/text.hpp"
@@ -11,13 +12,22 @@ struct Line {
   std::string_view text;
 };
 
+/// A # starts a comment, unless it starts a spreadsheet's error value such as #DIV/0! or #N/A.
+std::string_view without_comment(std::string_view line) {
+  const std::size_t start = std::min(line.find('#'), line.size());
+  const std::string_view word = line.substr(start, line.find_first_of(" \t,;\"", start) - start);
+  const bool is_error =
+      word.ends_with('!') || word.ends_with('?') || word == "#N/A" || word == "#NV";
+  return is_error ? line : line.substr(0, start);
+}
+
 /// The lines that hold more than separators and are not comments.
 std::vector<Line> content_lines(std::string_view text) {
   std::vector<Line> lines;
   for (std::size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find('\n'));
     text.remove_prefix(std::min(line.size() + 1, text.size()));
-    const std::string_view content = line.substr(0, line.find('#'));
+    const std::string_view content = without_comment(line);
     if (content.find_first_not_of(" \t,;\"") != std::string_view::npos &&
         !trim(content).starts_with('%')) {
       lines.push_back({number, content});
@@ -95,24 +105,45 @@ bool is_heading(const std::vector<std::string>& cells, std::size_t columns) {
                                    : !starts_as_number && cells.size() != columns;
 }
 
+/// The places of the wanted names in a header, where a unit may follow each; none if one is
+/// missing.
+std::vector<std::size_t> find_columns(std::vector<std::string> header,
+                                      std::initializer_list<std::string_view> wanted) {
+  for (std::string& name : header) {
+    name = name.substr(0, name.find_first_of(" _([/"));
+    for (char& c : name) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  std::vector<std::size_t> columns;
+  for (const std::string_view name : wanted) {
+    if (std::count(header.begin(), header.end(), name) != 1) return {};
+    columns.push_back(std::find(header.begin(), header.end(), name) - header.begin());
+  }
+  return columns;
+}
+
 }  // namespace
 
-TextTable parse_table(std::string_view bytes) {
+Samples parse_table(std::string_view bytes, std::initializer_list<std::string_view> wanted) {
   const std::string text = decode_text(bytes);
   const std::vector<Line> lines = content_lines(text);
   if (lines.empty()) refuse("it has no numbers");
   const char separator = find_separator(lines.back().text);
   const std::size_t last_width = split(lines.back().text, separator).size();
 
-  TextTable table;
-  Samples& samples = table.samples;
-  std::array<std::size_t, 2> marks = {
-      0, 0};  // a line with a decimal point, and one with a decimal comma
+  Samples samples;
+  std::vector<std::size_t> named;
+  std::array<std::size_t, 2> marks = {0, 0};  // lines with a decimal point and a decimal comma
   for (const Line& line : lines) {
-    const std::vector<std::string> cells = split(line.text, separator);
+    std::vector<std::string> cells = split(line.text, separator);
     if (samples.rows == 0 && is_heading(cells, last_width)) {
-      if (cells.size() == last_width) table.header = cells;
+      if (named.empty() && (separator != ' ' || cells.size() == last_width))
+        named = find_columns(cells, wanted);
       continue;
+    }
+    if (!named.empty()) {
+      const std::vector<std::string> all = std::exchange(cells, {});
+      for (const std::size_t column : named)
+        cells.push_back(column < all.size() ? all[column] : "");
     }
     if (samples.rows++ == 0) samples.columns = cells.size();
     check_map_shape(samples.rows, samples.columns);
@@ -125,8 +156,8 @@ TextTable parse_table(std::string_view bytes) {
       if (!value)
         refuse("line {} has {} where a finite number is expected", line.number, quote(cell));
       samples.values.push_back(*value);
-      for (const int k : {0, 1})
-        marks[k] = cell.find(".,"[k]) == std::string::npos ? marks[k] : line.number;
+      if (cell.find('.') != std::string::npos) marks[0] = line.number;
+      if (cell.find(',') != std::string::npos) marks[1] = line.number;
     }
   }
   if (samples.rows == 0) refuse("it has no numbers");
@@ -136,10 +167,7 @@ TextTable parse_table(std::string_view bytes) {
         "one decimal mark and no other",
         marks[0], marks[1]);
   }
-  for (std::string& name : table.header) {
-    for (char& c : name) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  }
-  return table;
+  return samples;
 }
 
 }  // namespace lipscat::tools
