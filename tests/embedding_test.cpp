@@ -115,6 +115,16 @@ TEST_CASE("a medium without contrast scatters nothing") {
   CHECK(field.tolerance_met());
 }
 
+TEST_CASE("empty lists give empty results") {
+  const Solver solver(gaussian_medium(), wavenumber, quick());
+  const Fields none = solver.solve(std::span<const Incident>());
+  CHECK(none.density().empty());
+  CHECK(none.total({&receiver, 1}).empty());
+  CHECK(solver.sensitivity(solver.solve(PlaneWave{}).batch(), {})
+            .apply(std::vector<Complex>(solver.summary().nodes))
+            .empty());
+}
+
 TEST_CASE("eight solvers at once, and concurrent solves on one") {
   const Solver shared(gaussian_medium(), wavenumber, quick());
   std::vector<std::future<bool>> results(8);

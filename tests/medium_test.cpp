@@ -47,6 +47,18 @@ TEST_CASE("shapes are integrated exactly, also where they touch a window's edge"
   check_moments(Medium::from_contrast(Rectangle{{0.1, -0.3}, {0.1001, 0.25}}, 1e3), 0.055, 0.10005);
 }
 
+TEST_CASE("edges along a window's diagonal are seen") {
+  check_moments(Medium::from_contrast(Polygon{{{-0.5, -0.5}, {0.5, -0.5}, {0.5, 0.5}}}, 1.0), 0.5,
+                1.0 / 6);
+  check_moments(Medium::from_contrast(Polygon{{{-0.5, 0}, {0, -0.5}, {0.5, 0}, {0, 0.5}}}, 1.0),
+                0.5, 0);
+}
+
+TEST_CASE("a long, thin medium is not taken for the square around it") {
+  const Medium strip = Medium::from_contrast(Rectangle{{0, 0}, {50, 1}}, 0.1);
+  CHECK(plan(strip, 40, {.tolerance = 1e-2, .max_memory = 4'000'000'000}).summary.leaves < 5000);
+}
+
 TEST_CASE("a later part covers an earlier one") {
   const double lens = 0.04 * (2 * pi / 3 - std::sqrt(3) / 2);
   check_moments(Medium::from_contrast(Disc{{-0.1, 0}, 0.2}, 1.0).add(Disc{{0.1, 0}, 0.2}, 1.0),

@@ -208,7 +208,8 @@ std::vector<double> Fields::error_estimates(std::span<const Point> points) const
 
 bool Fields::tolerance_met() const {
   const Problem& problem = *state_->problem;
-  if (problem.options.level) return problem.summary.tolerance_met;
+  if (problem.options.level || problem.accuracy > problem.options.tolerance)
+    return problem.summary.tolerance_met;
   return std::all_of(state_->errors.begin(), state_->errors.end(),
                      [&](double error) { return error <= problem.options.tolerance; });
 }

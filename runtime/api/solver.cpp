@@ -146,6 +146,8 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
     }
     previous = judged;
   }
+  if (total.tolerance_met)
+    problem.accuracy = options.tolerance;  // also if memory forced a looser aim
   Summary& summary = problem.summary;
   summary.factorizations = total.factorizations;
   summary.error_estimate = problem.measurement.error;

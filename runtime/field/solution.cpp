@@ -108,6 +108,7 @@ bool polish(const System& system, const Factorization& factorization, Solution& 
 
 Matrix summed_field(const System& system, const Solution& solution, double accuracy) {
   const std::vector<Box>& boxes = system.tree().boxes();
+  if (solution.incident.empty()) return Matrix::Zero(system.leaves() * system.leaf_nodes(), 0);
   return incident_on_boxes(system, solution.incident, boxes) +
          Summation(system.potential(), {boxes, solution.density}, accuracy).on_boxes(boxes);
 }

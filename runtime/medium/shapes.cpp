@@ -172,6 +172,8 @@ bool outline_enters(const Region& region, const Rectangle& window) {
     std::vector<double> places;
     add_crossings(region, axis, coordinate(window.lower, 1 - axis), places);
     add_crossings(region, axis, coordinate(window.upper, 1 - axis), places);
+    // A diagonal meets the sides only at their ends, where rounding decides.
+    add_crossings(region, axis, coordinate(center(window), 1 - axis), places);
     for (const double place : places) {
       if (place > coordinate(window.lower, axis) && place < coordinate(window.upper, axis))
         return true;

@@ -120,7 +120,8 @@ Assessor::Misfit Assessor::witness(const Window& window, const Matrix& values,
       misfit.rms += weight * std::norm(error);
       misfit.largest = std::max(misfit.largest, std::norm(error));
       result.scattering += weight * size;
-      result.filled += size > 1e-3 * result.strength ? weight : 0;
+      result.filled +=
+          std::norm(exact(i, j)) > 1e-6 * result.strength * result.strength ? weight : 0;
       result.phase = std::max(result.phase, std::norm(1.0 + exact(i, j)));
     }
   }

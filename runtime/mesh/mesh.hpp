@@ -39,7 +39,7 @@ struct Box {
   Point to_local(Point point) const { return {(point.x - x) / size(), (point.y - y) / size()}; }
   Point from_local(Point point) const { return {x + size() * point.x, y + size() * point.y}; }
 
-  auto operator<=>(const Box&) const = default;
+  auto operator<=>(const Box&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 
 /// The distance between two boxes in the maximum norm: zero if they touch, negative if they

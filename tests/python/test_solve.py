@@ -216,3 +216,14 @@ def test_progress_on_a_terminal_and_ctrl_c(cli, examples, tmp_path):
     assert b"interrupted" in shown
     assert b"\033" not in shown
     assert (tmp_path / "o.npz").read_text() == "earlier"
+
+
+def test_a_removable_singularity_on_the_grid_keeps_the_results(cli, tmp_path):
+    square = "x = [-1, 1], y = [-1, 1]"
+    part = f'[[medium]]\nrectangle = {{ {square} }}\ncontrast = "sin(r)/r"'
+    grid = f"[output]\ngrid = {{ {square}, count = 3 }}"
+    (tmp_path / "p.toml").write_text(f"wavenumber = 1\n{part}\n{grid}")
+    cli("solve", "p.toml", "--output", "o.npz")
+    arrays = np.load(tmp_path / "o.npz")
+    assert np.isfinite(arrays["grid_total"]).all()
+    assert np.isnan(arrays["grid_contrast"]).sum() == 1

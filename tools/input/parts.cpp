@@ -114,7 +114,7 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
 std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quantity,
                                                DataFiles& files) {
   if (entry.is_table())
-    return [samples = parse_map(entry, quantity, files)](double) { return samples; };
+    return [samples = Contrast(parse_map(entry, quantity, files))](double) { return samples; };
   const std::vector<Entry> components =
       entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
   if (entry.is_list() && components.size() != 2) entry.fail("a list must be [real, imaginary]");

@@ -184,8 +184,8 @@ bool has_gain(const Medium& part) {
     grid.y.push_back(std::lerp(limits.lower.y, limits.upper.y, t));
   }
   const auto* samples = std::get_if<Samples>(&part.parts()[0].contrast.form());
-  const std::vector<Complex> values =
-      samples != nullptr ? samples->values : part.contrast(grid.points());
+  const std::vector<Complex> sampled = part.contrast(grid.points());
+  const std::vector<Complex>& values = samples != nullptr ? samples->values : sampled;
   return std::any_of(values.begin(), values.end(), [](Complex q) { return q.imag() < 0; });
 }
 

@@ -136,7 +136,7 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
 
 void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
   std::vector<double> values;
-  for (const Complex q : medium_.contrast(grid_.points()))
+  for (const Complex q : contrast_where_finite(medium_, grid_.points()))
     values.push_back(imaginary ? q.imag() : q.real());
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
   const double peak = std::max(-*low, *high) > 0 ? std::max(-*low, *high) : 1;

@@ -2,13 +2,23 @@
 
 #include <algorithm>
 #include <chrono>
+#include <lipscat/error.hpp>
 #include <numbers>
 
 namespace lipscat::tools {
 namespace {
 
-/// Incident fields that are held at once.
-constexpr std::size_t batch_size = 120;
+/// The incident fields that are held at once: as many as pay, or as the memory limit leaves room
+/// for.
+std::size_t batch_size(const Summary& summary, const Options& options) {
+  constexpr std::size_t least = 8;  // the prediction allows for these
+  constexpr std::size_t most = 120;
+  constexpr std::size_t bytes_per_node = 48;
+  if (!options.max_memory) return most;
+  const std::size_t spare =
+      *options.max_memory - std::min(*options.max_memory, summary.memory_bytes);
+  return std::min(most, least + spare / (bytes_per_node * summary.nodes + 1));
+}
 
 template <typename Value>
 void append(std::vector<Value>& all, const std::vector<Value>& more) {
@@ -22,7 +32,7 @@ Array make_array(std::string name, std::vector<std::size_t> shape,
   const auto* first = reinterpret_cast<const double*>(values.data());
   return {std::move(name),
           std::move(shape),
-          {first, first + values.size() * (sizeof(Value) / sizeof(double))},
+          {first, first + std::span(values).size_bytes() / sizeof(double)},
           std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>};
 }
 
@@ -34,6 +44,17 @@ double Results::error_estimate() const {
 
 double degrees(const PlaneWave& wave) {
   return std::round(wave.angle_radians * 180 / std::numbers::pi * 1e11) / 1e11;
+}
+
+std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const Point> points) {
+  try {
+    return medium.contrast(points);
+  } catch (const InvalidInput&) {
+    if (points.size() == 1) return {{NAN, NAN}};
+  }
+  std::vector<Complex> values = contrast_where_finite(medium, points.first(points.size() / 2));
+  append(values, contrast_where_finite(medium, points.subspan(points.size() / 2)));
+  return values;
 }
 
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
@@ -56,12 +77,12 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
   results.incident = options.expected;
   results.leaves = solver.leaves();
   const std::vector<Point> grid = outputs.grid ? outputs.grid->points() : std::vector<Point>();
-  results.grid_contrast = medium.contrast(grid);
+  results.grid_contrast = contrast_where_finite(medium, grid);
   std::vector<double> angles = outputs.angles_degrees;
   for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
 
   for (std::span<const Incident> rest = results.incident; !rest.empty();) {
-    const auto batch = rest.first(std::min(batch_size, rest.size()));
+    const auto batch = rest.first(std::min(batch_size(results.summary, options), rest.size()));
     rest = rest.subspan(batch.size());
     const auto start = Clock::now();
     const Fields fields = solver.solve(batch);

@@ -42,6 +42,9 @@ struct Results {
 Results compute_results(const Solver& solver, const Medium& medium, double wavenumber,
                         const Options& options, Outputs outputs);
 
+/// The contrast, or NaN at a lone point where a formula such as sin(r)/r has no value.
+std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const Point> points);
+
 /// The total field from the scattered one. On a point source it is not a number.
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
                                   std::span<const Incident> incident, double wavenumber,

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <functional>
 #include <lipscat/geometry.hpp>
+#include <memory>
 #include <span>
 
 namespace lipscat {
@@ -32,21 +33,22 @@ class Contrast {
   using Form = std::variant<Complex, BatchFunction, Samples>;
 
   template <std::convertible_to<Form> Value>
-  Contrast(Value value) : form_(std::move(value)) {}
+  Contrast(Value value) : form_(std::make_shared<Form>(std::move(value))) {}
 
   /// From a function of (x, y), which may be called from several threads at once.
   template <std::invocable<double, double> Function>
   Contrast(Function function)
-      : form_(BatchFunction([function](std::span<const Point> points, std::span<Complex> values) {
-          for (std::size_t i = 0; i < points.size(); ++i) {
-            values[i] = function(points[i].x, points[i].y);
-          }
-        })) {}
+      : Contrast(
+            BatchFunction([function](std::span<const Point> points, std::span<Complex> values) {
+              for (std::size_t i = 0; i < points.size(); ++i) {
+                values[i] = function(points[i].x, points[i].y);
+              }
+            })) {}
 
-  const Form& form() const { return form_; }
+  const Form& form() const { return *form_; }
 
  private:
-  Form form_;
+  std::shared_ptr<const Form> form_;  ///< shared, so that copies of a large map cost nothing
 };
 
 /// Parts in order: a later one covers an earlier one. Outside all of them the contrast is zero.
