@@ -56,9 +56,10 @@ TEST_CASE("an interpolative decomposition finds the rank and keeps its threshold
 
 TEST_CASE("blocks match brute force for every kind of neighbour on random trees") {
   Random random(5);
-  for (const auto& [order, family] :
+  for (const auto& choice :
        {std::pair{4, NodeFamily::uniform}, {8, NodeFamily::chebyshev}, {12, NodeFamily::gauss}}) {
-    const Scheme scheme(*find_table(order, family));
+    const int order = choice.first;
+    const Scheme scheme(*find_table(order, choice.second));
     const Indices nodes = first_indices(scheme.node_count);
     const Indices functions = first_indices(scheme.basis_size);
     for (const double wavenumber : {4e-6, 64.0}) {
