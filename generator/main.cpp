@@ -84,8 +84,9 @@ int run(int argc, char** argv) {
     app.parse(argc, argv);
     if (!*order && !*hankel && !*check) throw CLI::RequiredError("--order, --hankel or --verify");
     if (*order && !*destination && !*check) throw CLI::RequiredError("--output");
-    if (std::isnan(request.max_kappa_l))
+    if (std::isnan(request.max_kappa_l)) {
       throw CLI::ValidationError("--max-kappa-l", "not a number");
+    }
     if (request.family == "uniform" && request.order > max_uniform_order) {
       throw CLI::ValidationError(
           "--order", fmt::format("{} is unstable on uniform nodes; use 2 to {}", request.order,

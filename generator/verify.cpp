@@ -152,8 +152,9 @@ Finding check_target(const tables::Table& table, int t, const Reals& places) {
       }
       Rows next = times_argument(current);
       for (std::size_t i = 0; m > 0 && i < next.size(); ++i) {
-        for (std::size_t j = 0; j < next[i].size(); ++j)
+        for (std::size_t j = 0; j < next[i].size(); ++j) {
           next[i][j] = 2 * next[i][j] - previous[i][j];
+        }
       }
       previous = std::exchange(current, std::move(next));
     }

@@ -52,8 +52,9 @@ TEST_CASE("the tolerance is met on a smooth medium") {
 }
 
 TEST_CASE("the tolerance is met on a disc") {
-  for (const double tolerance : {1e-3, 1e-5, 1e-7})
+  for (const double tolerance : {1e-3, 1e-5, 1e-7}) {
     check_disc({{0.1, -0.2}, 0.4}, 1.25, 6, tolerance);
+  }
 }
 
 TEST_CASE("random layered discs, lossy and metallic") {
@@ -99,8 +100,9 @@ TEST_CASE("a resonance is noticed and met") {
     return std::abs(RadialSolution(profile, k, PlaneWave{}).total({0.4, 0}).first);
   };
   double peak = 3.9;
-  for (int step = 0; step < 100; ++step)
+  for (int step = 0; step < 100; ++step) {
     peak = strength(3.9 + 0.003 * step) > strength(peak) ? 3.9 + 0.003 * step : peak;
+  }
   REQUIRE(strength(peak) > 6);
   check_disc({{0, 0}, 0.5}, 8, peak, 1e-4);
 }
@@ -111,8 +113,9 @@ TEST_CASE("weak and tiny scatterers keep their far field's digits") {
 }
 
 TEST_CASE("nothing depends on the unit, the origin or an empty margin") {
-  for (const double unit : {1e-7, 1e3})
+  for (const double unit : {1e-7, 1e3}) {
     check_disc({{300 * unit, -40 * unit}, 0.3 * unit}, {1, 0.1}, 6 / unit, 1e-5);
+  }
   const auto bump = [](double x, double y) { return 1.5 * std::exp(-160 * (x * x + y * y)); };
   const Summary wide = check_tolerance(Medium::from_contrast(Rectangle{{-30, -11}, {17, 20}}, bump),
                                        gaussian_profile(), 30, PlaneWave{}, 1e-6);
@@ -208,7 +211,7 @@ TEST_CASE("a dense grid meets the tolerance inside the medium and around it") {
     const RadialSolution exact(smooth ? gaussian_profile() : disc, 15, PlaneWave{});
     std::vector<Point> points = Random(22).points(40'000, {}, 0.6);
     for (int k = 0; k < 30; ++k) points[k] = {0.2999 * std::cos(k), 0.2999 * std::sin(k)};
-    const std::vector<Complex> values = field.batch().total(points);
+    const std::vector<Complex> values = field.total(points);
     for (int k = 0; k < 80; ++k) CHECK(std::abs(values[k] - exact.total(points[k]).first) < 1e-5);
   }
 }

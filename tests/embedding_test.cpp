@@ -48,12 +48,13 @@ TEST_CASE("the matrix, the density and a user's right-hand side agree") {
   const std::vector<Complex> right = Random(30).values(n);
   const std::vector<Complex> solution = solver.solve_density(right);
   std::vector<Complex> product(n);
-  for (std::size_t i = 0; i < n; ++i)
+  for (std::size_t i = 0; i < n; ++i) {
     product[i] = std::inner_product(solution.begin(), solution.end(), &matrix[i * n], Complex());
+  }
   CHECK(largest_difference(product, right) < 1e-8);
 
   const Field field = solver.solve(PlaneWave{1});
-  const std::vector<Complex> density = field.batch().density();
+  const std::vector<Complex> density = field.density();
   const std::vector<Complex> green = incident_field(PointSource{{2, 1}}, 6, nodes);
   const std::vector<double> weights = solver.weights();
   Complex scattered = 0;
@@ -80,8 +81,9 @@ TEST_CASE("the derivative matches finite differences, and its adjoint the dot pr
   constexpr double step = 1e-4;
   std::vector<Complex> difference = solver_at(step).solve(incident).total(receivers);
   const std::vector<Complex> behind = solver_at(-step).solve(incident).total(receivers);
-  for (std::size_t i = 0; i < difference.size(); ++i)
+  for (std::size_t i = 0; i < difference.size(); ++i) {
     difference[i] = (difference[i] - behind[i]) / (2 * step);
+  }
   CHECK(largest_difference(sensitivity.apply(direction), difference) < 1e-7);
 
   const std::vector<Complex> residual = Random(31).values(6);
@@ -93,8 +95,9 @@ TEST_CASE("the derivative matches finite differences, and its adjoint the dot pr
 TEST_CASE("a custom field gives what the plane wave does") {
   const auto wave = [](Complex factor) {
     return [factor](std::span<const Point> points, std::span<Complex> values) {
-      for (std::size_t i = 0; i < points.size(); ++i)
+      for (std::size_t i = 0; i < points.size(); ++i) {
         values[i] = factor * std::polar(1.0, wavenumber * points[i].y);
+      }
     };
   };
   const Solver solver(gaussian_medium(), wavenumber, quick());
@@ -120,7 +123,7 @@ TEST_CASE("empty lists give empty results") {
   const Fields none = solver.solve(std::span<const Incident>());
   CHECK(none.density().empty());
   CHECK(none.total({&receiver, 1}).empty());
-  CHECK(solver.sensitivity(solver.solve(PlaneWave{}).batch(), {})
+  CHECK(solver.sensitivity(solver.solve(std::vector<Incident>(1)), {})
             .apply(std::vector<Complex>(solver.summary().nodes))
             .empty());
 }

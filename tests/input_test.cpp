@@ -66,8 +66,9 @@ TEST_CASE("formulas mean what they say") {
   }
   CHECK(value_of("pi") == std::numbers::pi);
   CHECK(std::isnan(value_of("sqrt(y) > 0 ? 1 : 0")));
-  for (const Point p : testing::Random(40).points(200, {}, 400))
+  for (const Point p : testing::Random(40).points(200, {}, 400)) {
     CHECK(std::abs(value_of("exp(x)", p) / std::exp(p.x) - 1) < 5e-16);
+  }
   CHECK(std::isinf(value_of("exp(1000)")));
 }
 

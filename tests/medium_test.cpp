@@ -88,8 +88,9 @@ TEST_CASE("samples are pixels, or reproduce a plane when cubic") {
         samples.values[4]);
   samples.interpolation = Interpolation::cubic;
   const Medium smooth = Medium::from_contrast(unit_square, samples);
-  for (const Point p : Random(7).points(50, {}, 0.5))
+  for (const Point p : Random(7).points(50, {}, 0.5)) {
     CHECK(std::abs(smooth.contrast({&p, 1})[0] - (2 + p.x + 10 * p.y)) < 1e-13);
+  }
 }
 
 TEST_CASE("meshes are level-restricted, disjoint, and cover the contrast") {

@@ -71,14 +71,16 @@ TEST_CASE("blocks match brute force for every kind of neighbour on random trees"
         for (const Box& target : boxes) {
           const double distance =
               std::min(2.0, std::floor(2 * gap(target, source) / source.size()) / 2);
-          if (std::abs(target.level - source.level) <= 2)
+          if (std::abs(target.level - source.level) <= 2) {
             kinds.try_emplace({target.level - source.level, distance}, target, source);
+          }
         }
       }
       // Self, colleague, fine, coarse, separated fine, subdivided separated, and far.
       for (const auto& kind :
-           {std::pair{0, -1.0}, {0, 0}, {1, 0}, {-1, 0}, {1, 0.5}, {2, 0.5}, {0, 2}})
+           {std::pair{0, -1.0}, {0, 0}, {1, 0}, {-1, 0}, {1, 0.5}, {2, 0.5}, {0, 2}}) {
         REQUIRE(kinds.contains(kind));
+      }
       for (const auto& entry : kinds) {
         const Box target = entry.second.first;
         const Box source = entry.second.second;

@@ -32,8 +32,9 @@ void check_against_dense(const Medium& medium, double wavenumber, const std::vec
   };
   // The threshold is in the norm of L², where a leaf counts by its area and a node by its weight.
   const auto norm = [&](Matrix x) {
-    for (Index i = 0; i < x.rows(); ++i)
+    for (Index i = 0; i < x.rows(); ++i) {
       x.row(i) *= system.tree().boxes()[i * system.leaves() / x.rows()].size();
+    }
     for (Index i = 0; x.rows() != n && i < x.rows(); ++i) {
       x.row(i) *= std::sqrt(system.scheme().weights[i % system.leaf_nodes()]);
     }
@@ -95,7 +96,6 @@ TEST_CASE("the same input and thread count give the same bits") {
     const auto run = [&] {
       return Solver(medium, 12, {.tolerance = 1e-4, .order = 8, .solver = method, .threads = 3})
           .solve(PlaneWave{1})
-          .batch()
           .total(points);
     };
     CHECK(largest_difference(run(), run()) == 0);

@@ -73,8 +73,9 @@ TEST_CASE("the pseudoinverse reproduces polynomials") {
     const Scheme scheme(*table);
     const std::vector<Point> nodes = scheme.points({0, 0, 0});
     Matrix values(nodes.size(), 1);
-    for (int n = 0; n < values.rows(); ++n)
+    for (int n = 0; n < values.rows(); ++n) {
       values(n) = std::pow(0.3 + 0.9 * nodes[n].x - 0.5 * nodes[n].y, table->order - 1);
+    }
     CHECK(relative_error(real_product(scheme.basis, real_product(scheme.pseudoinverse, values)),
                          values) < 1e-13);
   }
@@ -93,8 +94,9 @@ TEST_CASE("every neighbour's nodes in the near zone are tabulated") {
             {std::ldexp(i % (1 << level), -level), std::ldexp(i >> level, -level)}, level);
         if (gap(box, source) != 0 && box != source) continue;
         for (const Point node : scheme.points(box)) {
-          if (in_near_zone(source.to_local(node)))
+          if (in_near_zone(source.to_local(node))) {
             ++(near.find(source.to_local(node)) ? found : missing);
+          }
         }
       }
     }
@@ -143,11 +145,13 @@ TEST_CASE("tables agree with multipoles of small enough pieces") {
     const Point point = {table->target(t)[0], table->target(t)[1]};
     if (point.x < 0.5) continue;
     const std::function<Matrix(const Box&)> by_multipoles = [&](const Box& box) {
-      if (std::hypot(point.x - box.x, point.y - box.y) >= 2 * box.size())
+      if (std::hypot(point.x - box.x, point.y - box.y) >= 2 * box.size()) {
         return potential.at_points({&point, 1}, box);
+      }
       Matrix sum = Matrix::Zero(1, scheme.basis_size);
-      for (int k = 0; k < 4; ++k)
+      for (int k = 0; k < 4; ++k) {
         sum += product_by_real(by_multipoles(box.child(k)), scheme.to_child[k]);
+      }
       return sum;
     };
     INFO(label(*table));

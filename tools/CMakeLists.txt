@@ -13,9 +13,11 @@ pkg_check_modules(cairo QUIET IMPORTED_TARGET cairo)
 lipscat_needs("the programs" muparser cairo)
 
 add_library(lipscat_input STATIC
-  input/entry.cpp input/formula.cpp input/npy.cpp input/parts.cpp input/png.cpp input/problem.cpp
+  input/data_files.cpp input/entry.cpp input/formula.cpp input/grid.cpp input/machine.cpp
+  input/npy.cpp input/parts.cpp input/places.cpp input/png.cpp input/problem.cpp input/syntax.cpp
   input/table.cpp input/tape.cpp input/text.cpp)
-target_include_directories(lipscat_input PUBLIC . PRIVATE ../runtime)
+set_target_properties(lipscat_input PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(lipscat_input PUBLIC . ../runtime)
 target_link_libraries(lipscat_input PUBLIC lipscat::lipscat fmt::fmt
   PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PNG::PNG Iconv::Iconv)
 set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
@@ -24,7 +26,8 @@ lipscat_configure(lipscat_input)
 
 add_executable(lipscat
   output/archives.cpp output/canvas.cpp output/colours.cpp output/destination.cpp output/hdf5.cpp
-  output/pictures.cpp output/report.cpp output/results.cpp output/tabular.cpp output/vtk.cpp
+  output/pictures.cpp output/report.cpp output/results.cpp output/spectrum.cpp output/tabular.cpp
+  output/vtk.cpp
   cli/console.cpp cli/main.cpp cli/ranks.cpp cli/solve.cpp cli/sweep.cpp cli/sweep_folder.cpp)
 target_link_libraries(lipscat PRIVATE
   lipscat_input CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::cairo HDF5::HDF5 ZLIB::ZLIB)

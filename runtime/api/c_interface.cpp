@@ -72,8 +72,9 @@ std::vector<Value> read(const void* data, std::size_t count, const char* name) {
 
 template <typename Value>
 void write(const std::vector<Value>& values, double* out) {
-  if (!values.empty())
+  if (!values.empty()) {
     std::memcpy(&given(out, "the result"), values.data(), values.size() * sizeof(Value));
+  }
 }
 
 BatchFunction to_function(lipscat_function function, void* context) {
@@ -108,8 +109,9 @@ std::vector<Incident> to_incident(std::size_t count, const lipscat_incident* lis
     require(f.kind >= LIPSCAT_PLANE_WAVE && f.kind <= LIPSCAT_CUSTOM_FIELD, "kind is ", f.kind,
             "; it must be from 0 to 2");
     if (f.kind == LIPSCAT_PLANE_WAVE) fields.emplace_back(PlaneWave{f.angle_radians});
-    if (f.kind == LIPSCAT_POINT_SOURCE)
+    if (f.kind == LIPSCAT_POINT_SOURCE) {
       fields.emplace_back(PointSource{{f.position[0], f.position[1]}});
+    }
     if (f.kind == LIPSCAT_CUSTOM_FIELD) {
       fields.emplace_back(CustomField{
           to_function(f.value, f.context),
@@ -169,6 +171,8 @@ lipscat_status create(Handle** handle, const Make& make) {
 }  // namespace
 
 const char* lipscat_last_error() { return last_error.data(); }
+
+const char* lipscat_version() { return LIPSCAT_VERSION; }
 
 lipscat_status lipscat_medium_create(lipscat_medium** medium) {
   return create(medium, [] { return lipscat_medium{}; });
@@ -274,6 +278,11 @@ lipscat_status lipscat_fields_total_gradient(const lipscat_fields* fields, size_
   return evaluate(fields, &Fields::total_gradient, count, points, values);
 }
 
+lipscat_status lipscat_fields_scattered_gradient(const lipscat_fields* fields, size_t count,
+                                                 const double* points, double* values) {
+  return evaluate(fields, &Fields::scattered_gradient, count, points, values);
+}
+
 lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count,
                                         const double* angles_radians, double* values) {
   return evaluate(fields, &Fields::far_field, count, angles_radians, values);
@@ -286,8 +295,9 @@ lipscat_status lipscat_fields_density(const lipscat_fields* fields, double* valu
 lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields, double* values) {
   return guarded([&] {
     std::vector<CrossSections> all;
-    for (const auto& each : given(fields, "fields").cross_sections())
+    for (const auto& each : given(fields, "fields").cross_sections()) {
       all.push_back(each.value_or(CrossSections{NAN, NAN, NAN}));
+    }
     write(all, values);
   });
 }

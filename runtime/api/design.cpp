@@ -43,8 +43,9 @@ std::vector<Candidate> candidates(const Options& options) {
   }
   std::sort(found.begin(), found.end(),
             [](const Candidate& a, const Candidate& b) { return a.order > b.order; });
-  while (options.level && found.size() > 1 && found[0].order > default_order)
+  while (options.level && found.size() > 1 && found[0].order > default_order) {
     found.erase(found.begin());
+  }
   return found;
 }
 
@@ -106,9 +107,10 @@ bool Design::polishes_on(const Mesh& mesh) const {
 }
 
 double Design::threshold_for(const Mesh& mesh, double compression) const {
-  if (polishes_on(mesh))
+  if (polishes_on(mesh)) {
     compression *=
         std::clamp(polished_compression / (compression_share * aim_), 1.0, polished_gain);
+  }
   // The leaves' errors add up like random ones.
   constexpr double usual_leaves = 400;
   return compression *
@@ -136,7 +138,7 @@ bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement,
   // No single step tightens by more than this: an error so large is not yet proportional to its
   // cause.
   constexpr double largest_step = 1e-4;
-  constexpr double finest_compression = 1e-14;
+  constexpr double finest_compression = 1e-14;  // rounding errors take over
   const double goal = retry_share * aim_;
   const auto step = [&](double error) { return std::clamp(goal / error, largest_step, 1.0); };
   const double compression = std::max(finest_compression, compression_ * step(solver_error));
@@ -146,19 +148,25 @@ bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement,
   const bool remesh = !options_.level && measurement.error > 2 * solver_error;
   if (remesh) {
     const double local = *std::max_element(measurement.local.begin(), measurement.local.end());
-    if (local > goal)
-      budget.local =
-          std::min(budget.local, std::max(mesh.local_error, budget.local / 4) * step(local));
+    // The mesh may be well within its budget, so tighten from what it predicts, within reason.
+    const auto in_force = [](double predicted, double allowed) {
+      return std::max(predicted, allowed / 4);
+    };
+    if (local > goal) {
+      budget.local = std::min(budget.local, in_force(mesh.local_error, budget.local) * step(local));
+    }
     if (measurement.radiated > goal) {
-      budget.radiated =
-          std::max(mesh.radiated_error, budget.radiated / 4) * step(measurement.radiated);
+      budget.radiated = in_force(mesh.radiated_error, budget.radiated) * step(measurement.radiated);
       budget.dropped *= step(measurement.radiated);
     }
+    // The worst leaves are split whatever is predicted, also if the next root square is another.
+    constexpr double among_the_worst = 0.1;
+    constexpr double smaller = 0.9;
     for (std::size_t i = 0; i < measurement.local.size(); ++i) {
-      if (measurement.local[i] < std::max(accepted_share * aim_, local / 10)) continue;
+      if (measurement.local[i] < std::max(accepted_share * aim_, among_the_worst * local)) continue;
       const Box& box = measured_mesh.leaves[i].box;
       budget.smaller_than.emplace_back(mesh.frame.to_user(box.center()),
-                                       0.9 * mesh.frame.size * box.size());
+                                       smaller * mesh.frame.size * box.size());
     }
     MeshResult result = adaptive_mesh(request_, budget);
     if (!result.mesh) return false;

@@ -35,8 +35,9 @@ std::vector<Point> Solver::nodes() const {
   const System& system = *state_->problem->system;
   std::vector<Point> points;
   for (const Box& box : system.tree().boxes()) {
-    for (const Point point : system.scheme().points(box))
+    for (const Point point : system.scheme().points(box)) {
       points.push_back(system.mesh().frame.to_user(point));
+    }
   }
   return points;
 }
@@ -66,8 +67,9 @@ std::vector<Complex> Solver::block(std::span<const std::size_t> rows,
   parallel_for(std::ssize(sources), [&](Index s) {
     const auto& [source, from] = sources[s];
     RealMatrix fit(system.leaf_unknowns(), from.nodes.size());
-    for (Index j = 0; j < fit.cols(); ++j)
+    for (Index j = 0; j < fit.cols(); ++j) {
       fit.col(j) = system.scheme().pseudoinverse.col(from.nodes[j]);
+    }
     for (const auto& [target, to] : targets) {
       // On a rough leaf, each row depends on the potential at all nodes.
       const BoxContrast& contrast = system.contrast(target);
@@ -135,7 +137,8 @@ Sensitivity Solver::sensitivity(const Fields& fields, std::span<const Point> rec
   const Fields reciprocal = solve(sources);
   const Call call(problem.options);
   const auto at_nodes = [&](const Fields& solved) {
-    return summed_field(*problem.system, solved.state_->solution, problem.accuracy / 100);
+    return summed_field(*problem.system, solved.state_->solution,
+                        direct_sum_share * problem.accuracy);
   };
   const std::vector<double> areas = weights();
   const RealVector scale =

@@ -12,8 +12,8 @@ namespace {
 
 using namespace detail;
 
-/// Far fields and node values are summed to this part of the tolerance.
-constexpr double far_field_share = 1e-3;
+/// Fewer points than this are not worth a second thread.
+constexpr Index point_grain = 10'000;
 
 /// Calls `work(part, first)` on groups of the solution's columns, few enough that the memory for
 /// `values_per_field` numbers each stays bounded.
@@ -38,7 +38,7 @@ void add_incident(const Problem& problem, const Solution& solution, std::span<co
                   Component component, const Add& add) {
   const Call call(problem.options);
   parallel_for(std::ssize(solution.incident), [&](Index j) {
-    parallel_runs(std::ssize(points), 10'000, [&](Index first, Index count) {
+    parallel_runs(std::ssize(points), point_grain, [&](Index first, Index count) {
       const Vector values = incident_values(solution.incident[j], problem.wavenumber,
                                             points.subspan(first, count), component);
       for (Index i = 0; i < count; ++i) add(j * std::ssize(points) + first + i, values[i]);
@@ -64,7 +64,7 @@ Matrix far_field_about(const Problem& problem, const Solution& solution,
   in_batches(solution, angles.size(), [&](const Solution& part, Index first) {
     values.middleCols(first, part.density.cols()) =
         Summation(system.potential(), {system.tree().boxes(), part.density},
-                  far_field_share * problem.accuracy)
+                  direct_sum_share * problem.accuracy)
             .fourier(angles, origin);
   });
   return values * std::polar(1 / std::sqrt(8 * pi * problem.wavenumber), pi / 4);
@@ -131,8 +131,9 @@ std::vector<Gradient> Fields::scattered_gradient(std::span<const Point> points) 
   std::vector<Gradient> result(size() * points.size());
   in_batches(state_->solution, 2 * points.size(), [&](const Solution& part, Index first) {
     const std::vector<Matrix> d = scattered_gradients(*problem.system, part, places, accuracy_);
-    for (Index i = 0; i < d[0].size(); ++i)
+    for (Index i = 0; i < d[0].size(); ++i) {
       result[first * d[0].rows() + i] = {d[0](i) / unit, d[1](i) / unit};
+    }
   });
   return result;
 }
@@ -157,8 +158,9 @@ std::vector<Gradient> Fields::total_gradient(std::span<const Point> points) cons
 }
 
 std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) const {
-  for (const double angle : angles_radians)
+  for (const double angle : angles_radians) {
     require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
+  }
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
   return to_vector(far_field_about(problem, state_->solution, angles_radians,
@@ -186,7 +188,7 @@ std::vector<Complex> Fields::density() const {
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
   const System& system = *problem.system;
-  Matrix values = summed_field(system, state_->solution, far_field_share * problem.accuracy);
+  Matrix values = summed_field(system, state_->solution, direct_sum_share * problem.accuracy);
   parallel_for(system.leaves(), [&](Index i) {
     auto own = values.middleRows(i * system.leaf_nodes(), system.leaf_nodes());
     own = node_density(system, i, own) / std::pow(system.mesh().frame.size, 2);
@@ -208,8 +210,9 @@ std::vector<double> Fields::error_estimates(std::span<const Point> points) const
 
 bool Fields::tolerance_met() const {
   const Problem& problem = *state_->problem;
-  if (problem.options.level || problem.accuracy > problem.options.tolerance)
+  if (problem.options.level || problem.accuracy > problem.options.tolerance) {
     return problem.summary.tolerance_met;
+  }
   return std::all_of(state_->errors.begin(), state_->errors.end(),
                      [&](double error) { return error <= problem.options.tolerance; });
 }

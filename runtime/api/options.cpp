@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "api/option_list.hpp"
 #include "medium/incident.hpp"
 #include "numerics/text.hpp"
 #include "operator/scheme.hpp"
@@ -66,7 +67,7 @@ void check_ranges(const Options& options) {
     require(given >= low && given <= high, option, " is ", given, "; it must be from ", low, " to ",
             high);
   };
-  within("order", options.order, 2, 20);
+  within("order", options.order, 2, detail::max_order);
   within("level", options.level, 0, max_uniform_level);
   within("threads", options.threads, 1, max_threads);
   within("nodes", static_cast<int>(options.nodes), 0, std::size(family_names) - 1);
@@ -95,10 +96,15 @@ void Options::set(std::string_view option, std::string_view value) {
     changed.level = parse_number<int>(option, value);
   } else if (option == "threads") {
     changed.threads = parse_number<int>(option, value);
-  } else {
-    require(option == "max_memory", "there is no option \"", option,
-            "\"; the options are tolerance, order, nodes, solver, level, threads and max_memory");
+  } else if (option == "max_memory") {
     changed.max_memory = parse_size(value);
+  } else {
+    std::string names;
+    for (const auto& known : detail::option_list) {
+      (names += names.empty() ? "" : ", ") += known.name;
+    }
+    throw InvalidInput(
+        detail::text("there is no option \"", option, "\"; the options are ", names));
   }
   check_ranges(changed);
   *this = std::move(changed);
@@ -119,8 +125,9 @@ void detail::validate(const Options& options) {
   if (!options.order || find_table(*options.order, options.nodes) != nullptr) return;
   std::string present;
   for (const tables::Table* table : tables::compiled()) {
-    if (table->family == name(options.nodes))
+    if (table->family == name(options.nodes)) {
       present += text(present.empty() ? "" : ", ", table->order);
+    }
   }
   throw InvalidInput(text(
       "order is ", *options.order, ", but on ", name(options.nodes), " nodes this build has only ",

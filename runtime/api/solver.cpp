@@ -15,16 +15,15 @@ constexpr int max_factorizations = 5;
 /// Another attempt is made only while the last one reduced the error by this factor.
 constexpr double least_gain = 1.3;
 
-Summary describe(const Design& design, const Options& options) {
-  const std::size_t leaves = design.mesh().leaves.size();
-  const int order = design.mesh().order;
-  return {order,
-          options.nodes,
-          options.solver,
-          leaves,
-          leaves * order * order,
-          leaves * tables::basis_size(order),
-          static_cast<std::size_t>(design.memory())};
+/// Sets those members of the summary that the design decides.
+void describe(const Design& design, const Options& options, Summary& summary) {
+  summary.order = design.mesh().order;
+  summary.node_family = options.nodes;
+  summary.solver = options.solver;
+  summary.leaves = design.mesh().leaves.size();
+  summary.nodes = summary.leaves * summary.order * summary.order;
+  summary.unknowns = summary.leaves * tables::basis_size(summary.order);
+  summary.memory_bytes = static_cast<std::size_t>(design.memory());
 }
 
 std::vector<Rectangle> rectangles(const Mesh& mesh) {
@@ -52,15 +51,19 @@ std::vector<Incident> trial_fields(const Options& options) {
   constexpr std::array<std::size_t, 2> most = {4, 16};  // plane waves, and others
   std::vector<Incident> fields;
   fields.reserve(directions);
-  // Steps of the golden angle avoid the symmetries that media tend to have.
-  for (int i = 0; i < directions; ++i) fields.emplace_back(PlaneWave{0.7 + 2.39996 * i});
+  // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.
+  constexpr double start = 0.7;
+  constexpr double golden_angle = 2.39996;
+  for (int i = 0; i < directions; ++i) fields.emplace_back(PlaneWave{start + golden_angle * i});
   std::array<std::vector<const Incident*>, 2> kinds;
-  for (const Incident& field : options.expected)
+  for (const Incident& field : options.expected) {
     kinds[std::holds_alternative<PlaneWave>(field) ? 0 : 1].push_back(&field);
+  }
   for (const int kind : {0, 1}) {
     const std::size_t count = std::min(most[kind], kinds[kind].size());
-    for (std::size_t i = 0; i < count; ++i)
+    for (std::size_t i = 0; i < count; ++i) {
       fields.push_back(*kinds[kind][i * kinds[kind].size() / count]);
+    }
   }
   return fields;
 }
@@ -78,8 +81,9 @@ Solution hardest_trials(const Problem& problem, const Factorization& factorizati
   };
   Indices chosen = {worst(&Indicators::tail, each.begin())};
   const int strongest = worst(&Indicators::norm, each.begin());
-  if (each[strongest].norm > distinctly_stronger * each[chosen[0]].norm)
+  if (each[strongest].norm > distinctly_stronger * each[chosen[0]].norm) {
     chosen.push_back(strongest);
+  }
   const auto is_plane = [&](int j) {
     return std::holds_alternative<PlaneWave>(trials.incident[j]);
   };
@@ -99,7 +103,8 @@ Plan plan(const Medium& medium, double wavenumber, const Options& options) {
   const Call call(options);
   Stopwatch watch;
   const Design design(medium, wavenumber, options);
-  Plan result{describe(design, options), rectangles(design.mesh())};
+  Plan result{{}, rectangles(design.mesh())};
+  describe(design, options, result.summary);
   result.summary.mesh_seconds = watch.lap();
   return result;
 }
@@ -113,7 +118,7 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
   Design design(problem.medium, wavenumber, problem.options);
   design.require_fit();
 
-  Summary total;
+  Summary& summary = problem.summary;
   for (double previous = HUGE_VAL;;) {
     state->factorization.reset();
     problem.system.reset();
@@ -121,14 +126,12 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
         std::make_unique<System>(problem.medium, wavenumber, design.mesh(),
                                  *find_table(design.mesh().order, options.nodes), design.aim());
     const System& system = *problem.system;
-    problem.summary = describe(design, options);
+    describe(design, options, summary);
     problem.accuracy = design.aim();
     problem.polishes = design.polishes();
-    total.mesh_seconds += watch.lap();
-    total.factor_flops -= call.flops();
+    summary.mesh_seconds += watch.lap();
     state->factorization = factor(options.solver, system, design.threshold());
-    total.factor_flops += call.flops();
-    total.factor_seconds += watch.lap();
+    summary.factor_seconds += watch.lap();
 
     const Solution trials = hardest_trials(problem, *state->factorization);
     problem.measurement = measure_error(system, *state->factorization, trials, design.aim());
@@ -137,26 +140,20 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
     const double by_solver =
         missed ? solver_error(system, *state->factorization, trials, design.aim()) : 0;
     const double judged = options.level ? by_solver : problem.measurement.error;
-    total.estimate_seconds += watch.lap();
-    total.tolerance_met = judged <= options.tolerance;
-    if (++total.factorizations == max_factorizations || judged <= accepted ||
+    summary.estimate_seconds += watch.lap();
+    summary.tolerance_met = judged <= options.tolerance;
+    if (++summary.factorizations == max_factorizations || judged <= accepted ||
         !(judged * least_gain < previous) ||
         !design.tighten(system.mesh(), problem.measurement, by_solver)) {
       break;
     }
     previous = judged;
   }
-  if (total.tolerance_met)
-    problem.accuracy = options.tolerance;  // also if memory forced a looser aim
-  Summary& summary = problem.summary;
-  summary.factorizations = total.factorizations;
+  summary.mesh_seconds += watch.lap();
   summary.error_estimate = problem.measurement.error;
-  summary.tolerance_met = total.tolerance_met;
-  summary.mesh_seconds = total.mesh_seconds + watch.lap();
-  summary.factor_seconds = total.factor_seconds;
-  summary.estimate_seconds = total.estimate_seconds;
-  summary.factor_flops = total.factor_flops;
-  constexpr double full_precision = 1e-15;
+  // A design that memory forced to aim lower may have met the tolerance all the same.
+  if (summary.tolerance_met) problem.accuracy = options.tolerance;
+
   state->exact = std::make_unique<Potential>(problem.system->scheme(), problem.system->wavenumber(),
                                              full_precision);
   state_ = state;

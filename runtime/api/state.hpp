@@ -8,6 +8,9 @@
 namespace lipscat {
 namespace detail {
 
+/// Far fields and values at the nodes are summed to this part of the tolerance.
+inline constexpr double direct_sum_share = 1e-3;
+
 /// All of a solver but its factorization: what its fields still need.
 struct Problem {
   Medium medium;

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 
-#include "mesh/assessor.hpp"
 #include "numerics/parallel.hpp"
 
 namespace lipscat::detail {
@@ -18,10 +17,8 @@ constexpr double measuring_share = 1e-2;
 /// The error of the error needs few digits.
 constexpr double defect_accuracy = 1e-3;
 
-/// The gradient and the far field may be ten times less accurate; a cross-section doubles the far
-/// field's error.
-constexpr double gradient_slack = 10;
-constexpr double far_field_slack = 5;
+/// A cross-section doubles the far field's error.
+constexpr double far_field_slack = derived_slack / 2;
 
 /// Dropped leaves are not measured. The mesh bounds their effect as if they all scattered in phase,
 /// of which this much is typical.
@@ -34,6 +31,20 @@ double peak(const Values& values) {
   return values.allFinite() ? std::sqrt(values.cwiseAbs2().maxCoeff()) : HUGE_VAL;
 }
 
+/// The largest values on one leaf, relative to the incident field.
+struct LeafError {
+  double whole = 0;     ///< the error of the field and of its gradient
+  double radiated = 0;  ///< the part of it that comes from elsewhere
+  double value = 0;     ///< the error of the field alone
+  double field = 0;     ///< the field itself
+
+  void raise(const LeafError& other) {
+    *this = {std::max(whole, other.whole), std::max(radiated, other.radiated),
+             std::max(value, other.value), std::max(field, other.field)};
+  }
+};
+
+/// The mesh with every leaf split in four.
 class FineMesh {
  public:
   explicit FineMesh(const System& system) : system_(system), contrasts_(4 * system.leaves()) {
@@ -47,8 +58,9 @@ class FineMesh {
     const Scheme& scheme = system.scheme();
     RealMatrix differentiate = RealMatrix::Zero(scheme.order, scheme.order);
     for (int a = 1; a < scheme.order; ++a) {
-      for (int b = a - 1; b >= 0; b -= 2)
+      for (int b = a - 1; b >= 0; b -= 2) {
         differentiate(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
+      }
     }
     derivative_ = legendre_values(scheme.nodes, scheme.order)
                       .lazyProduct(differentiate)
@@ -99,31 +111,14 @@ double far_field_error(const System& system, const Matrix& density, const Matrix
                          .fourier(far_field_angles(system), {0.5, 0.5});
   double worst = 0;
   for (Index j = 0; j < density.cols(); ++j) {
-    if (peak(far.col(j)) > 0)
+    if (peak(far.col(j)) > 0) {
       worst = std::max(worst, peak(far.col(density.cols() + j)) / peak(far.col(j)));
+    }
   }
   return worst;
 }
 
 }  // namespace
-
-std::vector<Indicators> indicators(const System& system, const Solution& solution) {
-  const Index unknowns = system.leaf_unknowns();
-  const Index highest = 2 * system.scheme().order - 1;
-  std::vector<Indicators> result(solution.incident.size());
-  parallel_for(std::ssize(result), [&](Index j) {
-    Indicators& own = result[j];
-    for (Index i = 0; i < system.leaves(); ++i) {
-      const auto c = solution.density.col(j).segment(i * unknowns, unknowns);
-      const double area = std::pow(system.tree().boxes()[i].size(), 2);
-      own.norm += area * c.squaredNorm();
-      if (!system.contrast(i).integrated)
-        own.tail = std::max(own.tail, area * c.tail(highest).norm());
-    }
-    own = {std::sqrt(own.norm) / solution.sizes[j], own.tail / solution.sizes[j]};
-  });
-  return result;
-}
 
 Measurement measure_error(const System& system, const Factorization& factorization,
                           const Solution& solution, double tolerance) {
@@ -174,8 +169,7 @@ Measurement measure_error(const System& system, const Factorization& factorizati
   });
   const Matrix response = respond(system, factorization, correction);
 
-  // For each leaf: the whole error, its radiated part, the field's size, and its error.
-  Eigen::Array4Xd errors = Eigen::Array4Xd::Zero(4, system.leaves());
+  std::vector<LeafError> errors(system.leaves());
   parallel_for(system.leaves(), [&](Index i) {
     for (int k = 0; k < 4; ++k) {
       const Matrix smooth = scheme.values_on_child(k, part(response, i, nodes));
@@ -186,33 +180,32 @@ Measurement measure_error(const System& system, const Factorization& factorizati
         const double slope =
             std::max(fine.steepest(u), size * system.wavenumber() * fine.boxes()[4 * i + k].size());
         const double whole =
-            std::max(peak(error) / size, fine.steepest(error) / (gradient_slack * slope));
+            std::max(peak(error) / size, fine.steepest(error) / (derived_slack * slope));
         // Only the lowest degrees of the error are more than a local ripple.
         const Index low = tables::basis_size(scheme.order / 4 + 1);
         const Matrix broad =
             real_product(scheme.basis.leftCols(low),
                          real_product(scheme.pseudoinverse.topRows(low), smooth.col(j)));
-        const double radiated = std::min(whole, peak(broad) / size);
-        errors.col(i) =
-            errors.col(i).max(Eigen::Array4d(whole, radiated, peak(u) / size, peak(error) / size));
+        errors[i].raise(
+            {whole, std::min(whole, peak(broad) / size), peak(error) / size, peak(u) / size});
       }
     }
   });
 
   Measurement result;
+  LeafError worst;
   for (Index i = 0; i < system.leaves(); ++i) {
-    result.error = std::max(result.error, errors(0, i));
-    result.local.push_back(errors(0, i) - errors(1, i));
-    result.value.push_back(errors(3, i));
-    result.radiated = std::max(result.radiated, errors(1, i));
+    worst.raise(errors[i]);
+    result.local.push_back(errors[i].whole - errors[i].radiated);
+    result.value.push_back(errors[i].value);
     if (!leaves[i].rough) result.smooth_local = std::max(result.smooth_local, result.local.back());
   }
   const double far =
       far_field_error(system, solution.density, change + correction) / far_field_slack;
-  const double dropped = dropped_coherence * system.mesh().dropped_error *
-                         std::sqrt(std::max(1.0, peak(errors.row(2))));
-  result.radiated = std::max({result.radiated, far, dropped});
-  result.error = std::max(result.error, result.radiated);
+  const double dropped =
+      dropped_coherence * system.mesh().dropped_error * std::sqrt(std::max(1.0, worst.field));
+  result.radiated = std::max({worst.radiated, far, dropped});
+  result.error = std::max(worst.whole, result.radiated);
   for (const Indicators& each : indicators(system, solution)) {
     result.measured = {std::max(result.measured.norm, each.norm),
                        std::max(result.measured.tail, each.tail)};
@@ -227,51 +220,10 @@ double solver_error(const System& system, const Factorization& factorization,
       solution.density;
   const Matrix error = respond(system, factorization, residual);
   double worst = 0;
-  for (Index j = 0; j < error.cols(); ++j)
+  for (Index j = 0; j < error.cols(); ++j) {
     worst = std::max(worst, peak(error.col(j)) / solution.sizes[j]);
-  return worst;
-}
-
-double share_at(const System& system, const Measurement& measurement,
-                std::span<const Point> points) {
-  if (system.leaves() == 0 || !(measurement.error > 0) || std::isinf(measurement.error)) return 1;
-  double worst = measurement.radiated;
-  for (const Point point : points) {
-    for (const int leaf :
-         system.tree().leaves_around({}, inflated({point, point}, Box{max_level}.size()))) {
-      worst = std::max(worst, measurement.value[leaf]);
-    }
   }
-  return worst / measurement.error;
-}
-
-std::vector<double> infer_errors(const System& system, const Solution& solution,
-                                 const Measurement& measurement) {
-  // A weaker field is given credit for being so, but only this much.
-  constexpr double least_ratio = 0.3;
-  const auto ratio = [](double own, double measured) { return measured > 0 ? own / measured : 1; };
-  const std::vector<Indicators> each = indicators(system, solution);
-  std::vector<double> errors(each.size());
-  parallel_for(std::ssize(errors), [&](Index j) {
-    errors[j] = std::max(
-        measurement.error * std::max(least_ratio, ratio(each[j].norm, measurement.measured.norm)),
-        measurement.smooth_local * ratio(each[j].tail, measurement.measured.tail));
-    if (std::holds_alternative<PlaneWave>(solution.incident[j])) return;
-    // The indicators miss a singularity in a rough leaf, and underrate one in a smooth leaf.
-    const auto* source = std::get_if<PointSource>(&solution.incident[j]);
-    for (const Leaf& leaf : system.mesh().leaves) {
-      const Rectangle near = inflated(leaf.box.rectangle(), leaf.box.size() / 4);
-      if (source != nullptr ? !contains(near, system.mesh().frame.from_user(source->position))
-                            : !leaf.rough)
-        continue;
-      const double tail =
-          system.scheme().interpolation_tail(system.incident_on(solution.incident[j], leaf.box))[0];
-      errors[j] =
-          std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
-                                  smoothing(system.scheme().order) * tail / solution.sizes[j]);
-    }
-  });
-  return errors;
+  return worst;
 }
 
 }  // namespace lipscat::detail

@@ -27,8 +27,9 @@ class Interpolator {
 
   Matrix run(std::span<const double> sizes) {
     std::map<Box, Indices> top;
-    for (int i = 0; i < std::ssize(points_); ++i)
+    for (int i = 0; i < std::ssize(points_); ++i) {
       top[Box::around(points_[i], summation_.top_level())].push_back(i);
+    }
     for (auto& [box, points] : top) place({box, std::move(points)});
 
     Matrix values(points_.size(), sizes.size());
@@ -60,12 +61,14 @@ class Interpolator {
 
  private:
   void place(Group group) {
-    // A point near a source costs as much as this many nodes, and a point elsewhere as one.
+    // A point costs as much as this many nodes, near a source and elsewhere.
     constexpr Index near_cost = 64;
+    constexpr Index far_cost = 4;
     const Index count = std::ssize(group.points);
     if (count == 0) return;
     const int finest = summation_.finest_level_at(group.box);
-    if (count * (finest < 0 ? 4 : near_cost) < scheme_.node_count || group.box.level == max_level) {
+    if (count * (finest < 0 ? far_cost : near_cost) < scheme_.node_count ||
+        group.box.level == max_level) {
       direct_.insert(direct_.end(), group.points.begin(), group.points.end());
     } else if (group.box.size() <= max_size_ && group.box.level > finest) {
       patches_.push_back(std::move(group));
@@ -98,8 +101,9 @@ class Interpolator {
       for (Index j = 0; j < at_nodes.cols(); ++j) {
         const Matrix lines =
             product_by_real(reshaped(at_nodes.col(j), p, p), in_y, Transposed::right);
-        for (Index i = 0; i < lines.cols(); ++i)
+        for (Index i = 0; i < lines.cols(); ++i) {
           values(points[i], j) = in_x.col(i).dot(lines.col(i));
+        }
       }
     }
   }

@@ -7,6 +7,8 @@
 namespace lipscat::detail {
 namespace {
 
+/// Dense translations of longer expansions cost more than the pairs of smaller boxes that they
+/// save.
 constexpr double max_expansion_kappa_l = 100;
 
 /// Products are at most this wide, to stay in the cache.
@@ -24,8 +26,9 @@ void apply_equal(std::span<const Transfer> transfers, const Matrix& matrix, Matr
   for (Index first = 0; first < std::ssize(transfers); first += per_batch) {
     const auto batch = transfers.subspan(first, std::min(per_batch, std::ssize(transfers) - first));
     Matrix packed(matrix.cols(), std::ssize(batch) * width);
-    for (Index i = 0; i < std::ssize(batch); ++i)
+    for (Index i = 0; i < std::ssize(batch); ++i) {
       packed.middleCols(i * width, width) = batch[i].from->*input;
+    }
     const Matrix result = product(matrix, packed);
     for (Index i = 0; i < std::ssize(batch); ++i) {
       Matrix& sum = batch[i].to->*output;
@@ -66,8 +69,9 @@ void apply_transfers(std::vector<Transfer> transfers, Matrix Site::*input, Matri
   const Index threads = available_threads();
   std::vector<std::vector<Transfer>> shares(threads);
   for (Index i = 0, share = 0; i < std::ssize(transfers); ++i) {
-    if (i > 0 && transfers[i].to != transfers[i - 1].to)
+    if (i > 0 && transfers[i].to != transfers[i - 1].to) {
       share = i * threads / std::ssize(transfers);
+    }
     shares[share].push_back(transfers[i]);
   }
   parallel_for(threads, [&](Index k) {

@@ -17,8 +17,9 @@ class Sharpener {
 
   Summation summation(const Solution& solution, double accuracy) const {
     const std::vector<Box>& leaves = system_.tree().boxes();
-    if (solution.field.rows() == 0)
+    if (solution.field.rows() == 0) {
       return {system_.potential(), {leaves, solution.density}, accuracy};
+    }
     const std::vector<Indices> near = points_near_rough_leaves();
     std::vector<Pieces> pieces(leaves.size());
     parallel_for(system_.leaves(), [&](Index i) {
@@ -40,9 +41,10 @@ class Sharpener {
     Matrix density(std::ssize(boxes) * system_.leaf_unknowns(), solution.density.cols());
     Index row = 0;
     for (const Pieces& leaf : pieces) {
-      for (const auto& piece : leaf)
+      for (const auto& piece : leaf) {
         density.middleRows(std::exchange(row, row + piece.second.rows()), piece.second.rows()) =
             piece.second;
+      }
     }
     return {system_.potential(), {boxes, density}, accuracy};
   }
@@ -75,7 +77,7 @@ class Sharpener {
     const double scale = box.size() / system_.scheme().order;
     const double residual = amplitude * contrast.roughness;
     const double slope =
-        10 * std::max(system_.wavenumber(), std::min(1.0, system_.weights().typical()));
+        derived_slack * std::max(system_.wavenumber(), std::min(1.0, system_.weights().typical()));
     return box.level < max_level &&
            residual * scale * (gradient_ ? 1 / slope : scale) > sharpening_share * tolerance_;
   }

@@ -70,6 +70,8 @@ bool polish(const System& system, const Factorization& factorization, const Matr
   constexpr double margin = 0.01;
   // The first step does better than later ones, whose residuals are rougher.
   constexpr double best_rate = 0.03;
+  // However small a correction is, its sum must not slow the convergence.
+  constexpr double coarsest_sum = 1e-3;
   const std::vector<Box>& boxes = system.tree().boxes();
   RealVector sides(density.rows());
   for (Index i = 0; i < sides.size(); ++i) sides[i] = boxes[i / system.leaf_unknowns()].size();
@@ -81,9 +83,9 @@ bool polish(const System& system, const Factorization& factorization, const Matr
   Matrix change = density;
   double previous = 1;
   for (int step = 0; step < max_steps && density.size() > 0; ++step) {
-    field +=
-        Summation(system.potential(), {boxes, change}, std::min(1e-3, margin * accuracy / previous))
-            .on_boxes(boxes);
+    field += Summation(system.potential(), {boxes, change},
+                       std::min(coarsest_sum, margin * accuracy / previous))
+                 .on_boxes(boxes);
     change = system.apply_contrast(0, field) - density;
     if (g.rows() > 0) change += g;
     Matrix potential = Matrix::Zero(field.rows(), field.cols());
@@ -114,7 +116,8 @@ Matrix summed_field(const System& system, const Solution& solution, double accur
 }
 
 std::vector<double> far_field_angles(const System& system) {
-  const double z = system.wavenumber() / std::numbers::sqrt2;  // for the root's corner
+  // J_n(z) is below rounding from the order z + 9 ∛z on; z is that of the root's corner.
+  const double z = system.wavenumber() / std::numbers::sqrt2;
   const int count = 2 * static_cast<int>(z + 9 * std::cbrt(z) + 8);
   std::vector<double> angles(count);
   for (int i = 0; i < count; ++i) angles[i] = 2 * pi * i / count;

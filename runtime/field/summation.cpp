@@ -27,8 +27,9 @@ std::map<int, std::vector<Transfer>> links(Forest& forest, bool upward, const Wa
 void distribute(Forest& forest, Site& site, std::span<const Point> points) {
   site.is_leaf = site.points.size() <= max_points || site.box.level == max_level;
   if (site.is_leaf) return;
-  for (const int i : site.points)
+  for (const int i : site.points) {
     forest.child(site, site.box.child_toward(points[i])).points.push_back(i);
+  }
   for (Site* child : site.children) {
     if (child != nullptr) distribute(forest, *child, points);
   }
@@ -159,8 +160,9 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
   const Indices functions = first_indices(scheme.basis_size);
   apply_transfers(std::move(lists.near), &Site::data, &Site::data,
                   [&](const Box& source, const Box& target) -> TransferMatrix {
-                    if (Potential::are_close(target, source))
+                    if (Potential::are_close(target, source)) {
                       return &potential_.close_block(target, source);
+                    }
                     return potential_.block(Patches{{target, nodes}}, Patches{{source, functions}});
                   });
   std::vector<Transfer> expanded = leaves;
@@ -181,8 +183,9 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
 std::vector<Matrix> Summation::at_points(std::span<const Point> points,
                                          std::span<const Component> components) {
   Forest targets(top_level());
-  for (int i = 0; i < std::ssize(points); ++i)
+  for (int i = 0; i < std::ssize(points); ++i) {
     targets.at(Box::around(points[i], top_level())).points.push_back(i);
+  }
   for (Site* root : targets.roots()) distribute(targets, *root, points);
   std::map<const Site*, std::vector<const Site*>> near;
   for (const Transfer& transfer : gather(targets).near) near[transfer.to].push_back(transfer.from);

@@ -10,6 +10,8 @@ constexpr double test_gap = 0.1;
 
 /// A function that needs more than this is noise, or has structure that the mesh must resolve.
 constexpr std::size_t max_found_per_line = 48;
+/// The part of the tolerance that the uncertain place of one break may use.
+constexpr double bracket_share = 1.0 / 16;
 
 struct Piece {
   int line;
@@ -73,7 +75,7 @@ class Finder {
         const double step = (piece.to - piece.from) / 4;
         piece = {piece.line, piece.from + best * step, piece.to - (2 - best) * step};
         std::copy_n(&f[best], 3, &kept[3 * k]);
-        if (std::sqrt(bend(best)) * step > tolerance_ / 16 && step > window_.inset()) {
+        if (std::sqrt(bend(best)) * step > bracket_share * tolerance_ && step > window_.inset()) {
           still_open.push_back(open[j]);
         }
       }
@@ -96,15 +98,13 @@ class Finder {
 }  // namespace
 
 std::vector<double> partition(std::vector<double> places, double widest, double inset) {
-  // A function on a small region asks for a fine spacing, but only the mesh can keep that local.
-  constexpr double narrowest = 1.0 / 128;
   places.push_back(0.5);
   std::sort(places.begin(), places.end());
   std::vector<double> cuts = {-0.5};
   for (const double place : places) {
     const double from = cuts.back();
     if (place - from <= 2 * inset) continue;
-    const int count = 1 + static_cast<int>((place - from) / std::max(widest, narrowest));
+    const int count = 1 + static_cast<int>((place - from) / std::max(widest, narrowest_gap));
     for (int i = 1; i < count; ++i) cuts.push_back(from + (place - from) * i / count);
     cuts.push_back(place);
   }

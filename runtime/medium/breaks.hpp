@@ -8,6 +8,10 @@ namespace lipscat::detail {
 /// Between two breaks, a function is a polynomial of this degree to within the tolerance.
 inline constexpr int piece_degree = 16;
 
+/// No even partition is finer than this. A function on a small region asks for a finer one, but
+/// only the mesh can keep that local.
+inline constexpr double narrowest_gap = 1.0 / 128;
+
 struct LineBreaks {
   std::vector<double> interfaces;  ///< known or found jumps and kinks
   std::vector<double> all;         ///< those, both ends and any further cuts, ascending

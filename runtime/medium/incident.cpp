@@ -136,8 +136,9 @@ std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, 
   std::vector<Complex> result(values.begin(), values.end());
   const auto* source = std::get_if<PointSource>(&incident);
   for (std::size_t i = 0; source != nullptr && i < points.size(); ++i) {
-    if (points[i].x == source->position.x && points[i].y == source->position.y)
+    if (points[i].x == source->position.x && points[i].y == source->position.y) {
       result[i] = {NAN, NAN};
+    }
   }
   return result;
 }

@@ -54,8 +54,9 @@ void evaluate_layer(const Layer& layer, std::span<const Point> points, std::span
   if (const auto* constant = std::get_if<Complex>(layer.form)) {
     std::fill(values.begin(), values.end(), *constant);
   } else if (const auto* samples = std::get_if<Samples>(layer.form)) {
-    for (std::size_t i = 0; i < points.size(); ++i)
+    for (std::size_t i = 0; i < points.size(); ++i) {
       values[i] = sample(*samples, layer.bounds, points[i]);
+    }
   } else {
     std::get<BatchFunction> (*layer.form)(points, values);
     for (std::size_t i = 0; i < points.size(); ++i) {

@@ -18,6 +18,11 @@ constexpr int max_halvings = 300;
 
 /// Near a tangent point, halving converges quickly only with a rule of high order.
 constexpr std::size_t points_once_halved = 20;
+/// The inner integrals get this part of the tolerance, so that the outer rule sees no noise.
+constexpr double inner_share = 1.0 / 16;
+/// The search for short chords is at most this much finer than the one for features.
+constexpr double max_zoom = 6;
+constexpr int least_points = 6;
 
 /// The length of the range that holds the interfaces on the square's edges, along `axis`.
 double spread(const std::array<std::vector<LineBreaks>, 2>& edges, int axis) {
@@ -35,16 +40,17 @@ double spread(const std::array<std::vector<LineBreaks>, 2>& edges, int axis) {
 }  // namespace
 
 ContrastProjector::ContrastProjector(int degrees) : degrees_(degrees) {
-  for (int count = 0; count <= degrees + piece_degree + 6; ++count)
+  for (int count = 0; count <= degrees + piece_degree + least_points; ++count) {
     rules_.push_back(gauss_rule(count));
+  }
 }
 
 /// A rule for q times a polynomial of that degree. A short piece sees little of its oscillation.
 const Quadrature& ContrastProjector::rule(const Window& window, double from, double to,
                                           int degree) const {
   const double angle = std::acos(2 * from) - std::acos(2 * to);
-  const int count = std::min(degree / 2 + 2, 6 + static_cast<int>(0.4 * degree * angle));
-  return rules_[std::max(count, 6) + (window.opaque() ? piece_degree / 2 : 0)];
+  const int count = std::min(degree / 2 + 2, least_points + static_cast<int>(0.4 * degree * angle));
+  return rules_[std::max(count, least_points) + (window.opaque() ? piece_degree / 2 : 0)];
 }
 
 /// Entry (a, i) is ∫ q L_a along line i.
@@ -83,7 +89,7 @@ Matrix ContrastProjector::line_moments(const Window& window, int axis,
 }
 
 Matrix ContrastProjector::project(const Window& window, double tolerance) const {
-  const double inner_tolerance = tolerance / 16;
+  const double inner_tolerance = inner_share * tolerance;
   const std::array<double, 2> ends = {window.inset() - 0.5, 0.5 - window.inset()};
   const std::array<std::vector<LineBreaks>, 2> edges = {
       find_breaks(window, 0, ends, inner_tolerance), find_breaks(window, 1, ends, inner_tolerance)};
@@ -92,7 +98,8 @@ Matrix ContrastProjector::project(const Window& window, double tolerance) const 
   // A small feature that is wholly inside has tangents to the lines, where its chords become short.
   // The finer search is kept to squares that are small enough for it to be cheap.
   const bool enclosed = spread(edges, outer) == 0;
-  const double zoom = enclosed ? std::clamp(128 * window.feature_spacing(0), 1.0, 6.0) : 1;
+  const double zoom =
+      enclosed ? std::clamp(window.feature_spacing(0) / narrowest_gap, 1.0, max_zoom) : 1;
 
   std::vector<double> cuts = window.turning_places(outer);
   for (const LineBreaks& edge : edges[outer]) {

@@ -175,8 +175,9 @@ bool outline_enters(const Region& region, const Rectangle& window) {
     // A diagonal meets the sides only at their ends, where rounding decides.
     add_crossings(region, axis, coordinate(center(window), 1 - axis), places);
     for (const double place : places) {
-      if (place > coordinate(window.lower, axis) && place < coordinate(window.upper, axis))
+      if (place > coordinate(window.lower, axis) && place < coordinate(window.upper, axis)) {
         return true;
+      }
     }
   }
   const std::vector<Point> points = turning_points(region);

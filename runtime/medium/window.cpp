@@ -5,6 +5,14 @@
 namespace lipscat::detail {
 namespace {
 
+/// A few ulps of the square's coordinates, in units of its side.
+double inset_for(Point center, double size) {
+  constexpr double rounding = 1e-15;
+  constexpr double least = 1e-13;  // of the arithmetic on outlines
+  constexpr double most = 1e-3;    // on the smallest box that refinement makes
+  return std::clamp(rounding * (std::abs(center.x) + std::abs(center.y)) / size, least, most);
+}
+
 bool is_function(const Layer& layer) { return std::holds_alternative<BatchFunction>(*layer.form); }
 
 double cells(const Samples& samples, int axis) {
@@ -16,7 +24,7 @@ double cells(const Samples& samples, int axis) {
 Window::Window(const Medium& medium, Point center, double size)
     : center_(center),
       size_(size),
-      inset_(std::clamp(1e-15 * (std::abs(center.x) + std::abs(center.y)) / size, 1e-13, 1e-3)),
+      inset_(inset_for(center, size)),
       square_(inflated({center, center}, size * (0.5 - inset_ / 2))) {
   for (auto part = medium.parts().rbegin(); part != medium.parts().rend(); ++part) {
     const Rectangle limits = bounds(part->region);

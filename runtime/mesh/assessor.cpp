@@ -20,6 +20,10 @@ constexpr double unweighted_leak = 0.02;
 
 /// Differences below this, relative to the contrast, are rounding noise.
 constexpr double contrast_noise = 2e-14;
+/// Over the window's inset, q may change by this many times the inset.
+constexpr double steepest_contrast = 100;
+/// Below this, relative to its largest value in the box, q does not count as filling it.
+constexpr double faint_contrast = 1e-3;
 
 /// The Clenshaw-Curtis rule with `intervals` + 1 points, for an even number of intervals.
 Quadrature clenshaw_curtis(int intervals) {
@@ -121,11 +125,11 @@ Assessor::Misfit Assessor::witness(const Window& window, const Matrix& values,
       misfit.largest = std::max(misfit.largest, std::norm(error));
       result.scattering += weight * size;
       result.filled +=
-          std::norm(exact(i, j)) > 1e-6 * result.strength * result.strength ? weight : 0;
+          std::norm(exact(i, j)) > std::pow(faint_contrast * result.strength, 2) ? weight : 0;
       result.phase = std::max(result.phase, std::norm(1.0 + exact(i, j)));
     }
   }
-  const double floor = (contrast_noise + 100 * window.inset()) * result.strength;
+  const double floor = (contrast_noise + steepest_contrast * window.inset()) * result.strength;
   const auto above_noise = [](double size, double level) { return std::max(0.0, size - level); };
   return {above_noise(std::sqrt(misfit.largest), floor), above_noise(std::sqrt(misfit.rms), floor),
           above_noise(std::abs(mean), floor)};
@@ -135,13 +139,15 @@ void Assessor::scan_for_features(const Window& window, const Matrix& values, Mis
                                  Assessment& result) const {
   // The scan may exceed the witnesses by this much without having found anything new.
   constexpr double chance = 3;
+  // Interpolating to the scan's own grid has rounding errors below this, relative to q.
+  constexpr double scan_noise = 1e-9;
   for (const auto& [x, y] : window.scan_grids()) {
     const Matrix exact = window.on_grid(x, y);
     const RealMatrix error = (exact - on_both_axes(interpolation(nodes_.nodes, x),
                                                    interpolation(nodes_.nodes, y), values))
                                  .cwiseAbs2();
     const double largest = std::sqrt(error.maxCoeff());
-    if (largest <= chance * misfit.largest + 1e-9 * result.strength) continue;
+    if (largest <= chance * misfit.largest + scan_noise * result.strength) continue;
     const auto span = [](const std::vector<double>& v) {
       return v.size() > 1 ? v.back() - v.front() + v[1] - v[0] : 1.0;
     };
@@ -180,9 +186,9 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
     result.spectrum[degree] = static_cast<float>(
         std::max<double>({result.spectrum[degree], result.strength * field[degree], unseen}));
   }
-  // The local error varies on the scale of the nodes; the gradient may be ten times less accurate.
+  // The local error varies on the scale of the nodes, so its gradient may be what counts.
   const double slope = std::max(result.phase, kl * kl * result.strength / 4);
-  const double steepness = std::max(1.0, 2 * order_ / (10 * slope));
+  const double steepness = std::max(1.0, 2 * order_ / (derived_slack * slope));
   const double source = result.strength * demand;
   const double leak = family_ == NodeFamily::gauss ? 0 : unweighted_leak;
   const double radiated = density_tail * field_tail + source / order_;

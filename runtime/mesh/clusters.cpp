@@ -16,16 +16,20 @@ struct Cut {
 
 /// What a leaf adds to the rank of a cut that it touches: less where the contrast is weak.
 double rank_share(const Leaf& leaf, double strongest) {
-  constexpr double digits = 8;
-  if (leaf.strength == 0) return 0.1;
+  constexpr double digits = 8;  // of a typical compression
+  constexpr double least_share = 0.1;
+  if (leaf.strength == 0) return least_share;
   // Whole steps keep clusters of like leaves alike.
-  return std::max(0.1, 1 - 2 * std::floor(std::log10(strongest / leaf.strength) / 2) / digits);
+  return std::max(least_share,
+                  1 - 2 * std::floor(std::log10(strongest / leaf.strength) / 2) / digits);
 }
 
 /// The line along leaves' edges that few leaves touch and that parts the rest evenly.
 Cut best_cut(std::span<const Leaf> leaves) {
   // A leaf that the line passes through meets the other side along two more edges.
   constexpr double straddling = 4;
+  // Rounding must not break ties, or equal clusters would be cut differently.
+  constexpr double clearly_better = 0.999;
   struct Line {
     double entering = 0;  ///< the shares of the leaves that start here
     double leaving = 0;   ///< and of those that end here
@@ -50,8 +54,9 @@ Cut best_cut(std::span<const Leaf> leaves) {
       const double part = below / static_cast<double>(leaves.size());
       const double balance = std::pow(4 * part * (1 - part), 2);
       const double cost = (1 + line.entering + line.leaving + straddling * across) / balance;
-      // Rounding must not break ties, or equal clusters would be cut differently.
-      if (line.entering + line.leaving > 0 && cost < 0.999 * best.cost) best = {axis, place, cost};
+      if (line.entering + line.leaving > 0 && cost < clearly_better * best.cost) {
+        best = {axis, place, cost};
+      }
       across += line.entering;
       below += line.centres;
     }

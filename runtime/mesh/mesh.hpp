@@ -60,8 +60,11 @@ struct Frame {
   Point from_user(Point p) const { return {(p.x - origin.x) / size, (p.y - origin.y) / size}; }
 };
 
+/// The generator makes no higher order.
+inline constexpr int max_order = 20;
+
 /// The expected size of q times the field in each total degree, for a field of unit size.
-using Spectrum = std::array<float, 20>;
+using Spectrum = std::array<float, max_order>;
 
 struct Leaf {
   Box box;
@@ -69,6 +72,10 @@ struct Leaf {
   double strength = 0;  ///< the largest |q| seen
   Spectrum spectrum = {};
 };
+
+/// The gradient, the far field and the cross-sections may be this much less accurate than the
+/// field.
+inline constexpr double derived_slack = 10;
 
 /// Leaves that touch differ by at most one level. Those where the contrast vanishes are left out.
 struct Mesh {

@@ -141,8 +141,9 @@ Interpolative interpolative(const RealView& a, double threshold) {
   const Indices columns = sort(result.redundant);
   RealMatrix sorted(rows.size(), columns.size());
   for (Index j = 0; j < sorted.cols(); ++j) {
-    for (Index i = 0; i < sorted.rows(); ++i)
+    for (Index i = 0; i < sorted.rows(); ++i) {
       sorted(i, j) = result.coefficients(rows[i], columns[j]);
+    }
   }
   result.coefficients = std::move(sorted);
   return result;
@@ -154,8 +155,9 @@ Matrix Interpolative::gather(const View& x, Index first) const {
   Matrix result = real_product(coefficients.middleCols(rest.start, std::ssize(rest.places)),
                                rows_of(x, rest.places));
   for (Index j = 0; j < x.cols(); ++j) {
-    for (Index i = 0; i < std::ssize(kept.places); ++i)
+    for (Index i = 0; i < std::ssize(kept.places); ++i) {
       result(kept.start + i, j) += x(kept.places[i], j);
+    }
   }
   return result;
 }
@@ -176,8 +178,9 @@ Matrix Interpolative::gather_columns(const View& x, Index first) const {
   Matrix result = product_by_real(columns_of(x, rest.places),
                                   coefficients.middleCols(rest.start, std::ssize(rest.places)),
                                   Transposed::right);
-  for (Index j = 0; j < std::ssize(kept.places); ++j)
+  for (Index j = 0; j < std::ssize(kept.places); ++j) {
     result.col(kept.start + j) += x.col(kept.places[j]);
+  }
   return result;
 }
 

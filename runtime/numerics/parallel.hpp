@@ -18,6 +18,7 @@ class Call {
   Call& operator=(const Call&) = delete;
   ~Call();
 
+  /// The real operations of dense algebra so far, for the benchmark.
   double flops() const { return static_cast<double>(flops_); }
 
   /// What a thread knows about the call that it works for.

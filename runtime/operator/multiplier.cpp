@@ -28,12 +28,13 @@ const BoxContrast& Multiplier::integrate(const Box& box) const {
   return integrated_.get(box, [&] {
     // Boxes along an interface share the tolerance in proportion to their side. Small boxes and
     // weak scatterers still get a few digits more than the tolerance, relative to q itself.
+    constexpr double noise = 1e-14;
     const Window view = window(box);
     const double size = view.on_grid(scheme_.nodes, scheme_.nodes).cwiseAbs().maxCoeff();
     double tolerance = tolerance_ / (squared_wavenumber_ * box.size());
     tolerance = std::min(tolerance, tolerance_ * (size > 0 ? size : 1) / box.size());
     const Matrix series =
-        squared_wavenumber_ * projector_.project(view, std::max(tolerance, 1e-14 * size));
+        squared_wavenumber_ * projector_.project(view, std::max(tolerance, noise * size));
     const Index low = scheme_.order / 2;
     const Index high = series.rows() - low;
     return BoxContrast{
@@ -60,11 +61,13 @@ Matrix Multiplier::apply(const BoxContrast& contrast, const View& fields) const 
 
 RealVector Multiplier::loss(const BoxContrast& contrast, const View& fields) const {
   RealVector weights = contrast.values.imag();
-  if (!contrast.integrated)
+  if (!contrast.integrated) {
     return fields.cwiseAbs2().transpose() * weights.cwiseProduct(scheme_.weights);
+  }
   const Index n = std::ssize(fine_.weights);
-  for (Index i = 0; i < weights.size(); ++i)
+  for (Index i = 0; i < weights.size(); ++i) {
     weights[i] *= fine_.weights[i % n] * fine_.weights[i / n];
+  }
   return tensor_apply(to_fine_, to_fine_, fields).cwiseAbs2().transpose() * weights;
 }
 

@@ -12,6 +12,11 @@ int first_term(int degree_x, int degree_y) {
   return 2 * ((degree_x + degree_y) % 2) + degree_y % 2;
 }
 
+/// Enough at `multipole_reach`: terms start to fall near the order 0.6 κL, then a digit in four.
+int order_within_reach(double kappa_l, double accuracy) {
+  return 4 + static_cast<int>(0.6 * kappa_l - 1.7 * std::log(accuracy));
+}
+
 /// Integrates over one quadrant; symmetry gives the rest.
 RealMatrix integrate_moments(const Scheme& scheme, const Waves& waves, double kappa_l, double size,
                              int order) {
@@ -68,7 +73,7 @@ LIPSCAT_VECTORISED void contract(const Lanes* terms, const double* moments, Inde
 
 Multipole::Multipole(const Scheme& scheme, double wavenumber, double size, double accuracy)
     : scheme_(scheme),
-      max_order_(4 + static_cast<int>(0.6 * wavenumber * size - 1.7 * std::log(accuracy))),
+      max_order_(order_within_reach(wavenumber * size, accuracy)),
       waves_(wavenumber, size, max_order_ + 1) {
   moments_[0] = integrate_moments(scheme, waves_, wavenumber * size, size, max_order_);
   for (const int axis : {0, 1}) {

@@ -83,6 +83,7 @@ std::optional<Vector> NearTable::find(Point point) const {
 // panels grow geometrically from the target's foot.
 PolarQuadrature::PolarQuadrature(const Scheme& scheme, double kappa_l, double accuracy)
     : scheme_(scheme), kappa_l_(kappa_l) {
+  // Each rule needs points for the polynomial, for the kernel's waves and for the digits.
   const double digits = -std::log10(accuracy);
   along_edge_ = gauss_rule(static_cast<int>(0.5 * scheme.order + 0.3 * kappa_l + 0.7 * digits) + 2);
   const int count = scheme.order + static_cast<int>(kappa_l + digits) + 2;
@@ -172,8 +173,9 @@ Vector PolarQuadrature::integrate(Point point, Component component) const {
     }
   }
   Vector row(scheme_.basis_size);
-  for (int l = 0; l < scheme_.basis_size; ++l)
+  for (int l = 0; l < scheme_.basis_size; ++l) {
     row[l] = sum(scheme_.degrees[l][0], scheme_.degrees[l][1]);
+  }
   return row;
 }
 

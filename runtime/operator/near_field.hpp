@@ -40,8 +40,8 @@ class PolarQuadrature {
   double kappa_l_;
   Quadrature along_edge_;
   Quadrature radial_;  ///< on [0, 1]
-  std::vector<double>
-      log_correction_;  ///< what the weights lack for integrands with a factor log t
+  /// What the radial weights lack for integrands with a factor log t.
+  std::vector<double> log_correction_;
 };
 
 }  // namespace lipscat::detail

@@ -13,8 +13,9 @@ bool is_far(Point offset, double size) {
 /// Where each patch starts when they are laid end to end, and where the last one ends.
 Indices starts_of(std::span<const Patch> patches) {
   Indices starts = {0};
-  for (const Patch& patch : patches)
+  for (const Patch& patch : patches) {
     starts.push_back(starts.back() + static_cast<int>(patch.indices.size()));
+  }
   return starts;
 }
 
@@ -125,8 +126,9 @@ Matrix Potential::at_points(std::span<const Point> points, std::span<const Patch
                   std::vector<Point> offsets(points.size());
                   for (Index s = first; s < first + count; ++s) {
                     const Box& box = sources[s].box;
-                    for (const int i : rows)
+                    for (const int i : rows) {
                       offsets[i] = {points[i].x - box.x, points[i].y - box.y};
+                    }
                     fill(offsets, rows, sources[s],
                          result.middleCols(columns[s], columns[s + 1] - columns[s]));
                   }
@@ -205,8 +207,9 @@ const Matrix& Potential::close_block(int level, int finer, Point offset) const {
     Matrix result(original.rows(), original.cols());
     for (int l = 0; l < scheme_.basis_size; ++l) {
       const auto [function, sign] = scheme_.image_of_function(symmetry, l);
-      for (int n = 0; n < scheme_.node_count; ++n)
+      for (int n = 0; n < scheme_.node_count; ++n) {
         result(n, l) = sign * original(nodes[n], function);
+      }
     }
     return result;
   });

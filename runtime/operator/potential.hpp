@@ -7,6 +7,9 @@
 
 namespace lipscat::detail {
 
+/// The best relative accuracy that entries can have.
+inline constexpr double full_precision = 1e-15;
+
 /// Some of a box's nodes, or some of its basis functions.
 struct Patch {
   Box box;

@@ -20,7 +20,7 @@ struct Symmetry {
 
   /// The one that takes `point` into the octant 0 ≤ y ≤ x.
   static Symmetry toward_octant(Point point) {
-    return {point.x < 0, point.y<0, std::abs(point.y)> std::abs(point.x)};
+    return {point.x < 0, point.y < 0, std::abs(point.x) < std::abs(point.y)};
   }
   Point operator()(Point point) const {
     return on_axis(exchange ? 1 : 0, flip_x ? -point.x : point.x, flip_y ? -point.y : point.y);

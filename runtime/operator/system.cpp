@@ -9,7 +9,10 @@ namespace {
 
 /// Entries are this much more accurate than the field, to leave room for resonance.
 constexpr double entry_margin = 1e-4;
-constexpr double best_accuracy = 1e-15;
+/// The part of the tolerance that integrating q across interfaces may use.
+constexpr double integration_share = 1e-2;
+/// Fewer proxies than this are not worth a second thread.
+constexpr Index proxy_grain = 32;
 
 }  // namespace
 
@@ -19,8 +22,9 @@ System::System(const Medium& medium, double wavenumber, Mesh mesh, const tables:
       tree_(mesh_.leaves),
       scheme_(table),
       potential_(scheme_, wavenumber * mesh_.frame.size,
-                 std::max(best_accuracy, entry_margin * tolerance)),
-      multiplier_(scheme_, medium, mesh_.frame, potential_.wavenumber(), tolerance / 100),
+                 std::max(full_precision, entry_margin * tolerance)),
+      multiplier_(scheme_, medium, mesh_.frame, potential_.wavenumber(),
+                  integration_share * tolerance),
       user_wavenumber_(wavenumber),
       counting_(first_indices(scheme_.node_count)),
       contrasts_(mesh_.leaves.size()),
@@ -40,7 +44,7 @@ Matrix System::from_points(std::span<const Patch> nodes, std::span<const Point> 
     }
   }
   Matrix result(targets.size(), points.size());
-  parallel_runs(result.cols(), 32, [&](Index first, Index count) {
+  parallel_runs(result.cols(), proxy_grain, [&](Index first, Index count) {
     for (Index j = first; j < first + count; ++j) {
       result.col(j) = incident_values(PointSource{points[j]}, wavenumber(), targets);
     }

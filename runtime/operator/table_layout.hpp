@@ -1,4 +1,4 @@
-// The layout of the generated tables: all that the generator and the runtime share.
+// The layout of the generated tables, which the generator and the runtime share.
 //
 // The source box is [-1/2, 1/2]². Basis function (a, b) is L_a(x) L_b(y), where L_a is the Legendre
 // polynomial that is orthonormal on [-1/2, 1/2]. Node (i, j) has index i + p j.

@@ -9,6 +9,8 @@ namespace {
 /// The contrast of one kind spans this many digits. More kinds lower the ranks but share fewer
 /// bases.
 constexpr double digits_per_kind = 2.5;
+/// Leaves that are weaker still have so low a rank that further kinds gain nothing.
+constexpr double weakest_band = 4;
 
 /// No degree is expected below this, relative to the leaf's contrast: the field has weak
 /// singularities that the spectrum does not foresee, as at corners.
@@ -40,12 +42,13 @@ Weights::Weights(std::span<const Leaf> leaves, const Scheme& scheme, double wave
   for (const Leaf& leaf : leaves) {
     const double weakness =
         std::log10(reference / std::max(leaf.strength, least_contrast * reference));
-    const int band = static_cast<int>(std::clamp(weakness / digits_per_kind, 0.0, 4.0));
+    const int band = static_cast<int>(std::clamp(weakness / digits_per_kind, 0.0, weakest_band));
     const auto [entry, is_new] = known.try_emplace({leaf.box.level, band}, envelopes.size());
     Leaf& envelope = is_new ? envelopes.emplace_back(leaf) : envelopes[entry->second];
     envelope.strength = std::max({envelope.strength, leaf.strength, least_contrast * reference});
-    for (int d = 0; d < scheme.order; ++d)
+    for (int d = 0; d < scheme.order; ++d) {
       envelope.spectrum[d] = std::max(envelope.spectrum[d], leaf.spectrum[d]);
+    }
     kinds_.push_back(entry->second);
   }
 

@@ -69,8 +69,9 @@ BatchFunction to_function(const nb::object& callable) {
     const nb::gil_scoped_acquire acquired;
     const auto result =
         nb::cast<In<Complex>>((*held)(give<double>(std::vector(points.begin(), points.end()))));
-    if (result.size() != values.size())
+    if (result.size() != values.size()) {
       throw InvalidInput("a function returned the wrong number of values");
+    }
     std::copy_n(result.data(), values.size(), values.begin());
   };
 }
@@ -141,8 +142,9 @@ void bind_media(nb::module_& m) {
                               const nb::object& f) { self.add(region, to_function(f)); })
       .def("add_samples",
            [](Medium& self, const Region& region, const In<Complex>& values, bool cubic) {
-             if (values.ndim() != 2)
+             if (values.ndim() != 2) {
                throw InvalidInput("the contrast array must have 2 dimensions");
+             }
              self.add(region, Samples{values.shape(0),
                                       values.shape(1),
                                       {values.data(), values.data() + values.size()},
@@ -175,7 +177,13 @@ void bind_solvers(nb::module_& m) {
       .def_ro("nodes", &Summary::nodes)
       .def_ro("memory_bytes", &Summary::memory_bytes)
       .def_ro("error_estimate", &Summary::error_estimate)
-      .def_ro("tolerance_met", &Summary::tolerance_met);
+      .def_ro("tolerance_met", &Summary::tolerance_met)
+      .def("__repr__", [](const Summary& s) {
+        return nb::str(
+                   "Summary(order={}, leaves={}, nodes={}, memory_bytes={}, error_estimate={:.1e}, "
+                   "tolerance_met={})")
+            .format(s.order, s.leaves, s.nodes, s.memory_bytes, s.error_estimate, s.tolerance_met);
+      });
   nb::class_<Fields>(m, "Fields")
       .def("total", on_arrays<double, Complex>(&Fields::total))
       .def("scattered", on_arrays<double, Complex>(&Fields::scattered))
@@ -188,8 +196,9 @@ void bind_solvers(nb::module_& m) {
       .def("tolerance_met", &Fields::tolerance_met)
       .def("cross_sections", [](const Fields& self) {
         std::vector<CrossSections> all;
-        for (const auto& each : without_gil([&] { return self.cross_sections(); }))
+        for (const auto& each : without_gil([&] { return self.cross_sections(); })) {
           all.push_back(each.value_or(CrossSections{NAN, NAN, NAN}));
+        }
         return give<double>(std::move(all));
       });
   nb::class_<Sensitivity>(m, "Sensitivity")

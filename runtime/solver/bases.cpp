@@ -1,8 +1,7 @@
 #include "solver/bases.hpp"
 
-#include <random>
-
 #include "numerics/parallel.hpp"
+#include "numerics/sketch.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -13,62 +12,6 @@ constexpr int outgoing = 1;
 /// From this many leaves on, clusters share a basis only if others touch the same sides of them: a
 /// free side saves more in rank than sharing would.
 constexpr int least_leaves_to_mind_sides = 16;
-
-/// Compresses a wide matrix, given in pieces, to about as many columns as it has rows. Each column
-/// is added to a few random ones with random signs, which keeps the dependences among the rows.
-class Sketch {
- public:
-  Sketch(Index rows, Index columns)
-      : exact_(columns <= width(rows)), sum_(Matrix::Zero(rows, std::min(columns, width(rows)))) {}
-
-  void add(const Matrix& piece, const RealVector& weights) {
-    if (exact_) {
-      sum_.middleCols(filled_, piece.cols()) = piece * weights.asDiagonal();
-      filled_ += piece.cols();
-      return;
-    }
-    std::vector<std::uint32_t> draws(copies * piece.cols());
-    for (auto& draw : draws) draw = random_();
-    const Index stripe = sum_.cols() / copies;
-    parallel_runs(copies, piece.size() > 20'000 ? 1 : copies, [&](Index first, Index count) {
-      for (Index j = 0; j < piece.cols(); ++j) {
-        for (Index k = first; k < first + count; ++k) {
-          const std::uint32_t draw = draws[copies * j + k];
-          const double factor = weights[j] * (draw % 2 == 0 ? 1 : -1) / std::sqrt(copies);
-          add_scaled(factor, piece.col(j).data(), piece.rows(),
-                     sum_.col(k * stripe + draw / 2 % stripe).data());
-        }
-      }
-    });
-  }
-
-  /// Picks the rows that span the rest, and returns their weights in place of all `weights`.
-  Interpolative decompose(RealVector& weights, double threshold) const {
-    const Matrix tall = (weights.asDiagonal() * sum_).transpose();
-    Interpolative result = interpolative(as_real(tall), threshold);
-    weights = result.unweight(weights);
-    return result;
-  }
-
- private:
-  static constexpr Index copies = 4;
-
-  /// Real and imaginary parts count separately, so this oversamples by half.
-  static Index width(Index rows) { return copies * (3 * rows / (4 * copies) + 4); }
-
-  LIPSCAT_VECTORISED static void add_scaled(double factor, const Complex* from, Index count,
-                                            Complex* to) {
-    const auto* x = reinterpret_cast<const double*>(from);
-    auto* y = reinterpret_cast<double*>(to);
-#pragma omp simd
-    for (Index i = 0; i < 2 * count; ++i) y[i] += factor * x[i];
-  }
-
-  bool exact_;
-  Matrix sum_;
-  Index filled_ = 0;
-  std::mt19937 random_;
-};
 
 RealVector joined(const RealVector& a, const RealVector& b) {
   RealVector both(a.size() + b.size());
@@ -92,6 +35,7 @@ Bases::Bases(const System& system, double threshold)
     std::vector<double> costs;
     for (const int s : fresh) {
       const Cluster& cluster = tree_[shapes_[s].members[0]];
+      // Relative costs, as measured: they only share the jobs among the threads.
       const double size = std::pow(candidates(cluster, outgoing).weights.size(), 2.5);
       const double basis = cluster.count == system.leaves() ? 0 : size;
       const double coupling = cluster.is_leaf() ? 0 : size / 8;
@@ -139,8 +83,9 @@ Selection Bases::candidates(const Cluster& cluster, int direction) const {
   }
   Selection both = (*this)[cluster.children[0]].skeletons[direction];
   const Selection& second = (*this)[cluster.children[1]].skeletons[direction];
-  for (const int leaf : second.leaves)
+  for (const int leaf : second.leaves) {
     both.leaves.push_back(leaf + tree_[cluster.children[0]].count);
+  }
   both.indices.insert(both.indices.end(), second.indices.begin(), second.indices.end());
   both.weights = joined(both.weights, second.weights);
   return both;
@@ -167,8 +112,9 @@ void Bases::keep_skeletons(const Indices& clusters) {
       std::fill_n(&remainders[tree_[i].first], tree_[i].count, Remainder{});
       for (std::size_t k = 0; k < skeleton.leaves.size(); ++k) {
         Remainder& own = remainders[tree_[i].first + skeleton.leaves[k]];
-        if (own.indices.empty())
+        if (own.indices.empty()) {
           own = {std::span(skeleton.indices).subspan(k, 0), skeleton.weights.data() + k};
+        }
         own.indices = {own.indices.data(), own.indices.size() + 1};
       }
     }
@@ -186,8 +132,9 @@ Surroundings Bases::surroundings(const Shape& shape, int direction) const {
   if (cluster.is_leaf() || shape.members.size() > 1) return around;
   const std::vector<Remainder>& remainders = remainders_[1 - direction];
   auto affordable = static_cast<double>(around.proxies.size());
-  for (const auto& entry : around.leaves)
+  for (const auto& entry : around.leaves) {
     affordable += static_cast<double>(remainders[entry.second].indices.size());
+  }
   affordable *= worth_lower_rank;
   Surroundings all;
   for (int leaf = 0; leaf < system_.leaves() && affordable >= 0; ++leaf) {
@@ -232,8 +179,9 @@ void Bases::compress(Shape& shape, int direction) {
   constexpr Index piece_columns = 256;  // small enough for the cache
   for (std::size_t first = 0, end = 0; first < near.size(); first = end) {
     RealVector weights;
-    while (end < near.size() && weights.size() < piece_columns)
+    while (end < near.size() && weights.size() < piece_columns) {
       weights = joined(weights, near_weights[end++]);
+    }
     const auto piece = std::span(near).subspan(first, end - first);
     sketch.add(
         direction == incoming ? system_.block(own, piece) : system_.block(piece, own).transpose(),

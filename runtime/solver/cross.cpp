@@ -87,8 +87,9 @@ class Cross {
       result.weights.segment(i * result.per_leaf, result.per_leaf) =
           nodes ? system_.weights().of(own.first + i).nodes
                 : system_.weights().of(own.first + i).unknowns;
-      if (overlap(inflated(box.rectangle(), box.size() / 2), other.hull))
+      if (overlap(inflated(box.rectangle(), box.size() / 2), other.hull)) {
         result.touching.push_back(i);
+      }
     }
     return result;
   }
@@ -136,8 +137,9 @@ class Cross {
     Matrix crossing = residual(1 - s, pivots).transpose();
     Lu(rows_of(multipliers, pivots)).solve(crossing);
     for (Side& each : sides_) {
-      if (each.factor.cols() < rank_ + count)
+      if (each.factor.cols() < rank_ + count) {
         each.factor.conservativeResize(Eigen::NoChange, (rank_ + count) * 3 / 2);
+      }
     }
     sides_[1 - s].factor.middleCols(rank_, count) = multipliers;
     sides_[s].factor.middleCols(rank_, count) = crossing.transpose();

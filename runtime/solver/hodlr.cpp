@@ -92,8 +92,9 @@ class Hodlr final : public Factorization {
       return field.middleRows(c.first * system_.leaf_nodes(), c.count * system_.leaf_nodes());
     };
     const Cluster& cluster = tree_[index];
-    if (cluster.is_leaf())
+    if (cluster.is_leaf()) {
       return multiply(values(cluster), diagonal_block(system_, cluster), unknowns(cluster), 1);
+    }
     for (const int side : {0, 1}) {
       const LowRank& block = nodes_[index].from_sibling[side];
       Matrix exchanged(block.left.cols(), density.cols());

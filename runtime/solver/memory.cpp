@@ -29,6 +29,7 @@ Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber
   const double unknowns = tables::basis_size(mesh.order);
   Ranks ranks;
   for (const Cluster& cluster : tree.clusters()) {
+    // A part for the digits, one for the waves along the hull, and one for each leaf that touches.
     double rank =
         1.5 * digits + 0.4 * wavenumber * (extent(cluster.hull, 0) + extent(cluster.hull, 1));
     for (const int leaf :
@@ -74,6 +75,7 @@ double predict_memory(Method method, const Mesh& mesh, double wavenumber, double
       const double r = ranks.outer[i];
       const double m = ranks.coupling[i];
       if (tree[i].is_leaf()) entries += unknowns * (unknowns + (method == Method::nested ? r : 0));
+      // What a merge keeps: see the `Node` of either solver, and the nested one's bases.
       if (method == Method::hodlr) {
         entries += 1.2 * m * tree[i].count * (nodes + 2 * unknowns) + 4 * m * m;
         held += m * tree[i].count * nodes;

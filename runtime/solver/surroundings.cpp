@@ -42,14 +42,17 @@ double cheapest_margin(const ClusterTree& tree, const Cluster& cluster) {
 void place_proxies(const Rectangle& inner, const Rectangle& window, double wavenumber,
                    double accuracy, Surroundings& result) {
   constexpr double oversampling = 1.3;
-  const double decay = std::max(4.0, -std::log(accuracy));
+  constexpr double least_decay = 4;
+  // Waves along the contour are resolved up to this multiple of κ, even far from the cluster.
+  constexpr double bandwidth = 1.5;
+  const double decay = std::max(least_decay, -std::log(accuracy));
   for (int side = 0; side < 4; ++side) {
     const int axis = side % 2;
     const double across = coordinate(side < 2 ? window.lower : window.upper, 1 - axis);
     for (double along = coordinate(window.lower, axis); along < coordinate(window.upper, axis);) {
       // Modes of the contour that vary faster than this have died out on reaching the cluster.
       const double reach = distance(on_axis(axis, along, across), inner);
-      const double step = pi / (oversampling * std::hypot(1.5 * wavenumber, decay / reach));
+      const double step = pi / (oversampling * std::hypot(bandwidth * wavenumber, decay / reach));
       const double inward =
           result.proxies.size() % 2 == 0 ? 0 : std::min(reach / 8, 1 / wavenumber);
       result.proxies.push_back(
@@ -67,8 +70,9 @@ Surroundings find_surroundings(const System& system, const Indices& members, dou
   const Cluster& first = tree[members[0]];
   const auto count_within = [&](const Margins& margins) {
     std::size_t count = 0;
-    for (const int i : members)
+    for (const int i : members) {
       count += tree.leaves_around(tree[i], widened(tree[i].hull, margins)).size();
+    }
     return count;
   };
   Margins margins;

@@ -26,12 +26,14 @@ class Integrator {
     const double width = upper.x - lower.x;
     const double height = upper.y - lower.y;
     const double length = std::max(width, height);
-    if (width <= 0 || height <= 0 || length < (component_ == Component::value ? 1e-9 : 1e-14))
+    if (width <= 0 || height <= 0 || length < (component_ == Component::value ? 1e-9 : 1e-14)) {
       return;
+    }
     const double distance =
         std::hypot(std::max({lower.x, -upper.x, 0.0}), std::max({lower.y, -upper.y, 0.0}));
-    if (distance >= 0.99 * length && length <= 0.5)
+    if (distance >= 0.99 * length && length <= 0.5) {
       return length > 0.02 ? gauss<20>(lower, upper) : gauss<12>(lower, upper);
+    }
     const Point middle = {(lower.x + upper.x) / 2, (lower.y + upper.y) / 2};
     add(lower, width > height ? Point{middle.x, upper.y} : Point{upper.x, middle.y});
     add(width > height ? Point{middle.x, lower.y} : Point{lower.x, middle.y}, upper);
@@ -86,8 +88,9 @@ class Integrator {
         for (int a = 0; a < order_; ++a) line[a] += value * x.legendre[a];
       }
       for (int a = 0; a < order_; ++a) {
-        for (int b = 0; a + b < order_; ++b)
+        for (int b = 0; a + b < order_; ++b) {
           sum_[tables::basis_index(a, b)] += line[a] * y.legendre[b];
+        }
       }
     }
   }

@@ -80,9 +80,10 @@ std::pair<Complex, Gradient> RadialSolution::total(Point point) const {
   Complex angular = 0;
   std::pair<Complex, Complex> shape;
   for (const Mode& mode : modes_) {
-    if (mode.n <= 0)
+    if (mode.n <= 0) {
       shape = inside ? regular(-mode.n, r)
                      : std::pair(hankel(-mode.n, z), wavenumber_ * hankel_slope(-mode.n, z));
+    }
     const Complex factor =
         (inside ? mode.inside : mode.scattered) * std::polar(1.0, mode.n * std::arg(d));
     u += factor * shape.first;
@@ -114,8 +115,9 @@ std::pair<Complex, Gradient> RadialSolution::total(Point point) const {
 
 Complex RadialSolution::far_field(double angle) const {
   Complex sum = 0;
-  for (const Mode& mode : modes_)
+  for (const Mode& mode : modes_) {
     sum += mode.scattered * std::polar(1.0, mode.n * angle - std::abs(mode.n) * pi / 2);
+  }
   const double shift =
       wavenumber_ * (medium_.center.x * std::cos(angle) + medium_.center.y * std::sin(angle));
   return sum * std::polar(std::sqrt(2 / (pi * wavenumber_)), -pi / 4 - shift);
@@ -132,8 +134,8 @@ CrossSections RadialSolution::cross_sections() const {
 }
 
 Errors compare(const Field& field, const RadialSolution& exact, std::span<const Point> points) {
-  const std::vector<Complex> values = field.batch().total(points);
-  const std::vector<Gradient> gradients = field.batch().total_gradient(points);
+  const std::vector<Complex> values = field.total(points);
+  const std::vector<Gradient> gradients = field.total_gradient(points);
   // For the field, the gradient and the far field: the largest error and the largest exact value.
   std::array<std::array<double, 2>, 3> worst = {};
   const auto note = [&](int quantity, Complex got, Complex wanted) {
@@ -147,7 +149,7 @@ Errors compare(const Field& field, const RadialSolution& exact, std::span<const 
     for (const int axis : {0, 1}) note(1, gradients[k][axis], gradient[axis]);
   }
   const std::vector<double> angles = {0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5, 6};
-  const std::vector<Complex> far = field.batch().far_field(angles);
+  const std::vector<Complex> far = field.far_field(angles);
   for (std::size_t k = 0; k < angles.size(); ++k) note(2, far[k], exact.far_field(angles[k]));
 
   Errors errors{worst[0][0] / worst[0][1],

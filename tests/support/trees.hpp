@@ -18,8 +18,9 @@ inline std::vector<detail::Box> random_tree(Random& random, int level, int split
   };
   while (boxes[0].level < level) split(0);
   // The newest leaves are picked half of the time, which makes the tree deep.
-  for (int k = 0; k < splits; ++k)
+  for (int k = 0; k < splits; ++k) {
     split(std::ssize(boxes) - 1 - random.below(k % 2 == 0 ? std::ssize(boxes) : 4));
+  }
   const auto too_coarse = [&](const detail::Box& box) {
     return std::any_of(boxes.begin(), boxes.end(), [&](const auto& other) {
       return other.level > box.level + 1 && gap(box, other) == 0;

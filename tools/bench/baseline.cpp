@@ -106,8 +106,9 @@ void Baseline::prepare(const Medium& medium, double wavenumber) {
 #pragma omp parallel for num_threads(threads_)
   for (Index j = 0; j < half; ++j) {
     std::vector<double> arguments(half);
-    for (Index i = 0; i < half; ++i)
+    for (Index i = 0; i < half; ++i) {
       arguments[i] = radius * std::sqrt(std::norm(Complex(frequency(i), frequency(j)))) + 1e-30;
+    }
     std::vector<Complex> h0(half);
     std::vector<Complex> h1(half);
     detail::hankel01(arguments, h0, h1);
@@ -122,8 +123,9 @@ void Baseline::prepare(const Medium& medium, double wavenumber) {
   // Everything is even in both axes, so forward and backward transforms are the same.
   Complex* data = wide_.get();
   for (Index j = 0; j < wide; ++j) {
-    for (Index i = 0; i < wide; ++i)
+    for (Index i = 0; i < wide; ++i) {
       data[j * wide + i] = symbol_[std::min(j, wide - j) * half + std::min(i, wide - i)];
+    }
   }
   fftw_execute(wide_plan_.get());
   const Index twice = 2 * n_;
@@ -214,19 +216,22 @@ std::vector<Complex> Baseline::potential(const std::vector<Complex>& density,
   for (Index j = 0; j < n_; ++j) std::copy_n(&density[j * n_], n_, data + j * wide);
   fftw_execute(wide_plan_.get());
   for (Index j = 0; j < wide; ++j) {
-    for (Index i = 0; i < wide; ++i)
+    for (Index i = 0; i < wide; ++i) {
       data[j * wide + i] *= symbol_[std::min(j, wide - j) * half + std::min(i, wide - i)];
+    }
   }
   std::vector<Complex> values;
   for (const Point point : points) {
     Complex sum = 0;
     if (detail::contains(detail::inflated(square_, 0.05 * detail::extent(square_, 0)), point)) {
       std::vector<Complex> wave(wide);
-      for (Index i = 0; i < wide; ++i)
+      for (Index i = 0; i < wide; ++i) {
         wave[i] = std::polar(1.0, -frequency(i) * (point.x - grid_[0].x));
-      for (Index j = 0; j < wide; ++j)
+      }
+      for (Index j = 0; j < wide; ++j) {
         sum += std::polar(1.0, frequency(j) * (point.y - grid_[0].y)) *
                dot(wave.data(), data + j * wide, wide);
+      }
     } else {
       const std::vector<Complex> green = incident_field(PointSource{point}, wavenumber_, grid_);
       for (std::size_t i = 0; i < green.size(); ++i) sum += step_ * step_ * green[i] * density[i];

@@ -46,8 +46,9 @@ Case::Case(const Settings& settings, const std::string& problem_name) : name(pro
   const auto answer = nlohmann::json::parse(
       std::ifstream(settings.source / "tests" / "references" / (name + ".json")));
   accuracy = answer.at("accuracy");
-  for (const auto& z : answer.at("fields").at(0).at("total"))
+  for (const auto& z : answer.at("fields").at(0).at("total")) {
     exact.emplace_back(z.at(0).get<double>(), z.at(1).get<double>());
+  }
 }
 
 double Case::error(std::span<const Complex> values) const {
@@ -72,16 +73,24 @@ Run run(const Case& problem, const Options& options, int repeats) {
     std::vector<Complex> values = fields.total(problem.points);
     const double seconds = watch.lap();
     values.resize(problem.points.size());
-    if (seconds < best.seconds)
+    if (seconds < best.seconds) {
       best = {solver.summary(), values, fields.error_estimates(problem.points)[0], seconds,
               peak_bytes()};
+    }
   }
   return best;
 }
 
-void heading(std::string_view title, std::initializer_list<std::string_view> columns) {
+void heading(std::string_view title, const std::vector<std::string_view>& columns) {
   fmt::print("\n{}\n\n| {} |\n| {} |\n", title, fmt::join(columns, " | "),
              fmt::join(std::vector<std::string>(columns.size(), "---"), " | "));
+}
+
+void run_parts(const Settings& settings,
+               std::initializer_list<std::pair<const char*, void (*)(const Settings&)>> parts) {
+  for (const auto& [name, measure] : parts) {
+    if (settings.wants(name)) measure(settings);
+  }
 }
 
 }  // namespace lipscat::bench

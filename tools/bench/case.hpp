@@ -47,7 +47,11 @@ struct Run {
 Run run(const Case& problem, const Options& options, int repeats = 1);
 
 /// Prints a table's heading, as Markdown.
-void heading(std::string_view title, std::initializer_list<std::string_view> columns);
+void heading(std::string_view title, const std::vector<std::string_view>& columns);
+
+/// Runs those of a benchmark's named parts that the user wants.
+void run_parts(const Settings& settings,
+               std::initializer_list<std::pair<const char*, void (*)(const Settings&)>> parts);
 
 void run_speed(const Settings& settings);
 void run_scale(const Settings& settings);

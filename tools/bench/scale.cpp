@@ -1,4 +1,5 @@
 // Large problems, growth with size and threads, and the other figures of docs/performance.md.
+#include "api/design.hpp"
 #include "bench/baseline.hpp"
 #include "bench/case.hpp"
 #include "numerics/dense.hpp"
@@ -37,13 +38,24 @@ double product_rate(const Options& options) {
   return 8.0 * n * n * n / best;
 }
 
+/// The operations of dense algebra, over the whole time of the factorization.
+double factorization_rate(const Case& problem) {
+  const detail::Call call(problem.options);
+  const detail::Design design(problem.medium, problem.wavenumber, problem.options);
+  const detail::System system(problem.medium, problem.wavenumber, design.mesh(),
+                              *detail::find_table(design.mesh().order, problem.options.nodes),
+                              design.aim());
+  const double before = call.flops();
+  detail::Stopwatch watch;
+  const auto factorization = factor(problem.options.solver, system, design.threshold());
+  return (call.flops() - before) / watch.lap();
+}
+
 void lens(const Settings& settings) {
   const Case problem(settings, "lens");
-  const Run ours = run(problem, problem.options);
-  row("lens", fmt::format("error {:.1e}; {}", problem.error(ours.values), cost(ours)));
-  const double rate = ours.summary.factor_flops / ours.summary.factor_seconds;
+  const double rate = factorization_rate(problem);
   const double peak = product_rate(problem.options);
-  row("its factorization against a complex product of size 2000",
+  row("lens: the factorization against a complex product of size 2000",
       fmt::format("{:.1f} and {:.1f} Gflop/s: {:.2f}", rate / 1e9, peak / 1e9, rate / peak));
   if (!settings.full) return;
   detail::Stopwatch watch;
@@ -108,51 +120,17 @@ void solvers(const Settings& settings) {
     options.solver = method;
     row(fmt::format("gaussian, {}", name(method)), cost(run(problem, options, settings.repeats)));
   }
-  // Each at the loosest tolerance whose true error is within 1e-4.
-  const auto cheapest = [&](Options trial, int repeats) {
-    for (const double tolerance : {1e-2, 3e-3, 1e-3, 3e-4, 1e-4}) {
-      trial.tolerance = tolerance;
-      Run result = run(problem, trial, repeats);
-      if (problem.error(result.values) <= 1e-4) return result;
-    }
-    throw std::runtime_error("no tolerance reaches an error of 1e-4");
-  };
-  options.order = 4;
-  options.nodes = NodeFamily::uniform;
-  const Run theirs = cheapest(options, 1);
-  const Run ours = cheapest(problem.options, settings.repeats);
-  row("gaussian at an error of 1e-4: the paper's scheme with HODLR, and the default",
-      fmt::format("{:.3g} s on {} nodes, and {:.3g} s on {}: {:.0f} times as fast", theirs.seconds,
-                  theirs.summary.nodes, ours.seconds, ours.summary.nodes,
-                  theirs.seconds / ours.seconds));
-}
-
-void orders(const Settings& settings) {
-  for (const char* problem_name : {"flat-bump", "cavity", "glass-disc"}) {
-    const Case problem(settings, problem_name);
-    Options options = problem.options;
-    std::string times;
-    for (const int order : {12, 16}) {
-      options.order = order;
-      times +=
-          fmt::format("{}{:.3g} s", times.empty() ? "" : " and ", run(problem, options).seconds);
-    }
-    row(fmt::format("{} at orders 12 and 16", problem_name), times);
-  }
 }
 
 }  // namespace
 
 void run_scale(const Settings& settings) {
   heading("Scale", {"measurement", "result"});
-  for (const auto& [part, measure] : {std::pair{"lens", &lens},
-                                      {"million", million},
-                                      {"threads", threads},
-                                      {"grid", grid},
-                                      {"solvers", solvers},
-                                      {"orders", orders}}) {
-    if (settings.wants(part)) measure(settings);
-  }
+  run_parts(settings, {{"lens", lens},
+                       {"million", million},
+                       {"threads", threads},
+                       {"grid", grid},
+                       {"solvers", solvers}});
 }
 
 }  // namespace lipscat::bench

@@ -45,9 +45,10 @@ std::optional<Tuned> tune_on(const Case& problem, const Rectangle& square, int n
           baseline.solve(first, problem.points, best.residual, max_iterations);
       const double one = watch.lap();
       if (setup + one >= best.first_seconds) continue;
-      for (const double angle : {50.0, 170.0})
+      for (const double angle : {50.0, 170.0}) {
         baseline.solve(PlaneWave::from_degrees(angle), problem.points, best.residual,
                        max_iterations);
+      }
       best = {n,
               result.iterations,
               best.residual,
@@ -90,8 +91,9 @@ void run_speed(const Settings& settings) {
     if (!settings.wants(name)) continue;
     const Case problem(settings, name);
     const std::optional<Tuned> baseline = tune_baseline(problem, settings);
-    if (!baseline)
+    if (!baseline) {
       throw std::runtime_error(fmt::format("the baseline does not reach {} on {}", goal, name));
+    }
     Options options = problem.options;
     options.tolerance = goal;
     for (const int count : {1, waves}) {

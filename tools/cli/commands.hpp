@@ -28,8 +28,9 @@ struct Arguments {
   bool restart = false;
 };
 
-/// Reads the problem, applies the flags, and connects it to the console.
-Problem load_problem(const Arguments& arguments, Console& console);
+/// Reads the problem, applies the flags, and connects it to the console. That many `processes`
+/// share the machine.
+Problem load_problem(const Arguments& arguments, Console& console, int processes = 1);
 
 ExitStatus run_solve(const Arguments& arguments, Console& console);
 ExitStatus run_sweep(const Arguments& arguments, Console& console);

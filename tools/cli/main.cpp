@@ -5,6 +5,7 @@
 #include <lipscat/error.hpp>
 
 #include "allocator.hpp"
+#include "api/option_list.hpp"
 #include "cli/commands.hpp"
 #include "output/pictures.hpp"
 #include "output/report.hpp"
@@ -44,25 +45,17 @@ void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
   command.add_flag("-q,--quiet", quiet, "Show no progress and no warnings");
   command.add_option("--field", arguments.field, "The incident field that pictures show, from 1")
       ->type_name("N");
-  const std::array<std::array<std::string, 3>, 7> options = {
-      {{"tolerance", "T", "The error allowed in the field, 1e-12 to 1e-2 (default 1e-6)"},
-       {"order", "P", "Nodes along a leaf's side (default: the fastest)"},
-       {"nodes", "NAME", "gauss (default), chebyshev or uniform"},
-       {"solver", "NAME", "nested (default), hodlr or dense"},
-       {"level", "L", "Use a uniform tree of 4^L leaves"},
-       {"threads", "N", "Default: all cores"},
-       {"max_memory", "SIZE", "Such as 4GB (default: the machine's)"}}};
-  for (const auto& [option, type, help] : options) {
-    std::string flag = "--" + option;
+  for (const auto& [option, type, help] : detail::option_list) {
+    std::string flag = fmt::format("--{}", option);
     std::replace(flag.begin(), flag.end(), '_', '-');
     command
         .add_option_function<std::string>(
             flag,
-            [&arguments, key = option](const std::string& value) {
+            [&arguments, key = std::string(option)](const std::string& value) {
               arguments.options[key] = value;
             },
-            help)
-        ->type_name(type)
+            std::string(help))
+        ->type_name(std::string(type))
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
   }
 }

@@ -28,6 +28,10 @@ Ranks::Ranks() {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  MPI_Comm local = MPI_COMM_NULL;
+  MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
+  MPI_Comm_size(local, &local_size_);
+  MPI_Comm_free(&local);
 }
 
 Ranks::~Ranks() {
@@ -43,10 +47,11 @@ bool Ranks::any(bool failed) const {
 #else
 
 Ranks::Ranks() {
-  if (launched())
+  if (launched()) {
     refuse(
         "this lipscat was built without MPI; install one, such as libopenmpi-dev, and run cmake "
         "again");
+  }
 }
 
 Ranks::~Ranks() = default;

@@ -13,6 +13,8 @@ class Ranks {
 
   int rank() const { return rank_; }
   int size() const { return size_; }
+  /// The ranks on this machine.
+  int local_size() const { return local_size_; }
 
   /// Waits for all ranks, and says whether any of them failed.
   bool any(bool failed) const;
@@ -20,6 +22,7 @@ class Ranks {
  private:
   int rank_ = 0;
   int size_ = 1;
+  int local_size_ = 1;
 };
 
 }  // namespace lipscat::tools

@@ -4,6 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "input/limits.hpp"
+#include "input/machine.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
@@ -29,8 +30,9 @@ std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
 /// The array that a .npy file gets.
 std::string npy_array(const Arguments& arguments, const Outputs& outputs) {
   std::vector<std::string> offered;
-  if (outputs.grid)
+  if (outputs.grid) {
     offered.insert(offered.end(), {"grid_total", "grid_scattered", "grid_contrast"});
+  }
   if (!outputs.points.empty()) offered.insert(offered.end(), {"total", "scattered"});
   if (!outputs.points.empty() && outputs.gradient) offered.emplace_back("gradient");
   if (!outputs.angles_degrees.empty()) offered.emplace_back("far_field");
@@ -47,12 +49,15 @@ std::string npy_array(const Arguments& arguments, const Outputs& outputs) {
 Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, const Medium& medium,
                         Console& console) {
   const std::size_t fields = problem.options.expected.size();
-  if (arguments.shows.size() > arguments.plots.size())
+  if (arguments.shows.size() > arguments.plots.size()) {
     refuse("each --show needs a --plot FILE.png");
-  if (arguments.field < 1 || arguments.field > fields)
+  }
+  if (arguments.field < 1 || arguments.field > fields) {
     refuse("--field is {}; it must be from 1 to {}", arguments.field, fields);
-  if (arguments.dry_run && !arguments.outputs.empty())
+  }
+  if (arguments.dry_run && !arguments.outputs.empty()) {
     refuse("a dry run has no results for --output");
+  }
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
     known_extension(arguments.plots[i], {".png"});
     check_destination(arguments.plots[i], problem.inputs);
@@ -69,8 +74,9 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, cons
     grid_is_written = grid_is_written || format != ".json";
     if (format == ".vtk") check_destination(mesh_beside(path), problem.inputs);
     if (format == ".vtk" && !outputs.grid) {
-      if (fields * default_grid_points * default_grid_points > limits::values)
+      if (fields * default_grid_points * default_grid_points > limits::values) {
         refuse("{} fields are too many for a VTK file's default grid; give output.grid", fields);
+      }
       outputs.grid = grid_around(medium, default_grid_points);
     }
   }
@@ -94,12 +100,14 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
         if (array.name == npy_array(arguments, results.outputs)) write_npy(out, array);
       }
     }
-    if (format == ".vtk" && results.outputs.grid)
+    if (format == ".vtk" && results.outputs.grid) {
       write_vtk_grid(out, results, *results.outputs.grid);
+    }
     Console::check_interrupt();
   });
-  if (format == ".vtk")
+  if (format == ".vtk") {
     write_file(mesh_beside(path), [&](std::ostream& out) { write_vtk_mesh(out, results); });
+  }
 }
 
 void draw_plots(const Arguments& arguments, Painter& painter) {
@@ -113,9 +121,10 @@ void draw_plots(const Arguments& arguments, Painter& painter) {
 
 }  // namespace
 
-Problem load_problem(const Arguments& arguments, Console& console) {
+Problem load_problem(const Arguments& arguments, Console& console, int processes) {
   Problem problem = read_problem(arguments.file);
   for (const auto& [option, value] : arguments.options) problem.options.set(option, value);
+  share_machine(problem.options, processes);
   problem.options.progress = [&console](const Progress& progress) {
     return console.progress(progress);
   };
@@ -154,7 +163,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   if (!arguments.plots.empty()) {
     Painter painter(medium, wavenumber, results.leaves, problem.outputs.grid);
     const Incident& shown = results.incident[arguments.field - 1];
-    painter.set_field(shown, solver.solve(shown));
+    painter.set_field(shown, solver.solve(std::span(&shown, 1)));
     draw_plots(arguments, painter);
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));

@@ -8,6 +8,7 @@
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
+#include "output/spectrum.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -35,19 +36,21 @@ std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
   return range ? evenly_spaced(values[0], values[1], static_cast<std::size_t>(values[2])) : values;
 }
 
-Problem prepare(const Arguments& arguments, Console& console) {
-  Problem problem = load_problem(arguments, console);
+Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks) {
+  Problem problem = load_problem(arguments, console, ranks.local_size());
   if (!arguments.wavenumbers.empty() || !arguments.wavelengths.empty()) {
     problem.sweep_by_wavelength = !arguments.wavelengths.empty();
     problem.sweep = problem.sweep_by_wavelength
                         ? parse_steps("--wavelengths", arguments.wavelengths)
                         : parse_steps("--wavenumbers", arguments.wavenumbers);
-    for (double& value : problem.sweep)
+    for (double& value : problem.sweep) {
       value = problem.sweep_by_wavelength ? two_pi / value : value;
+    }
   }
-  if (problem.sweep.empty())
+  if (problem.sweep.empty()) {
     refuse("{}: there is nothing to sweep; give --wavenumbers, --wavelengths or a [sweep] table",
            arguments.file);
+  }
   const std::vector<Incident>& incident = problem.options.expected;
   for (const std::string& path : arguments.plots) {
     known_extension(path, {".png"});
@@ -90,108 +93,33 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
   }
 }
 
-/// One wavenumber and incident field. A point source has no cross-sections.
-struct Row {
-  double wavenumber;
-  std::size_t field;
-  CrossSections sections;
-  double error_estimate;
-};
-
-double number(const Json& value) { return value.is_number() ? value.get<double>() : NAN; }
-
-std::vector<Row> to_rows(const Json& results) {
-  std::vector<Row> rows;
-  for (const Json& result : results) {
-    std::size_t index = 0;
-    for (const Json& field : result.at("fields")) {
-      const Json s = field.value("cross_sections", Json::object());
-      const auto section = [&](const char* key) { return number(s.value(key, Json())); };
-      rows.push_back({number(result.at("wavenumber")),
-                      ++index,
-                      {section("scattering"), section("extinction"), section("absorption")},
-                      number(field.at("error_estimate"))});
-    }
-  }
-  return rows;
-}
-
-std::vector<Array> sweep_arrays(const Problem& problem, const Json& results) {
-  const std::size_t steps = results.size();
-  const std::size_t fields = problem.options.expected.size();
-  const Outputs& outputs = problem.outputs;
-  std::vector<Array> arrays = {
-      {"wavenumber", {steps}, problem.sweep},
-      {"cross_sections", {steps, fields, 3}, {}},
-      {"error_estimate", {steps, fields}, {}},
-      {"points", {outputs.points.size(), 2}, {}},
-      {"far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees}};
-  for (const Row& row : to_rows(results)) {
-    arrays[1].numbers.insert(
-        arrays[1].numbers.end(),
-        {row.sections.scattering, row.sections.extinction, row.sections.absorption});
-    arrays[2].numbers.push_back(row.error_estimate);
-  }
-  for (const Point point : outputs.points)
-    arrays[3].numbers.insert(arrays[3].numbers.end(), {point.x, point.y});
-  for (const std::string name : {"total", "scattered", "far_field"}) {
-    Array array{name,
-                {steps, fields,
-                 name == "far_field" ? outputs.angles_degrees.size() : outputs.points.size()},
-                {},
-                true};
-    for (const Json& result : results) {
-      for (const Json& field : result.at("fields")) {
-        for (const Json& z : field.at(name))
-          array.numbers.insert(array.numbers.end(), {number(z.at(0)), number(z.at(1))});
-      }
-    }
-    arrays.push_back(std::move(array));
-  }
-  std::erase_if(arrays, [](const Array& array) { return array.numbers.empty(); });
-  return arrays;
-}
-
-std::string to_table(const std::vector<Row>& rows, bool csv) {
-  std::string text =
-      csv ? "wavenumber,wavelength,field,scattering,extinction,absorption,error_estimate\n"
-          : "    wavenumber    wavelength  field    scattering    extinction    absorption    "
-            "error\n";
-  for (const auto& [wavenumber, field, s, error] : rows) {
-    text += fmt::format(fmt::runtime(csv ? "{},{},{},{},{},{},{}\n"
-                                         : "{:14.7g}{:14.7g}{:7}{:14.7g}{:14.7g}{:14.7g}{:9.1e}\n"),
-                        wavenumber, two_pi / wavenumber, field, s.scattering, s.extinction,
-                        s.absorption, error);
-  }
-  return text;
-}
-
 ExitStatus present(const Arguments& arguments, const Problem& problem, const SweepFolder& folder,
                    Console& console) {
   Json results = Json::array();
   std::size_t missed = 0;
   for (const double wavenumber : problem.sweep) {
     const std::optional<Json> result = folder.load(wavenumber);
-    if (!result)
+    if (!result) {
       throw std::runtime_error(fmt::format(
           "the result for wavenumber {} is gone; all ranks must see the same folder", wavenumber));
+    }
     missed += result->at("tolerance_met") == true ? 0 : 1;
     results.push_back(*result);
   }
-  const std::vector<Row> rows = to_rows(results);
+  const std::vector<SpectrumRow> rows = spectrum_rows(results);
   const auto as_json = [&] { return Json{{"results", results}}.dump() + '\n'; };
   for (const std::string& path : arguments.outputs) {
     write_file(path, [&, format = sweep_format(path)](std::ostream& out) {
-      if (format == ".csv") out << to_table(rows, true);
+      if (format == ".csv") out << spectrum_table(rows, true);
       if (format == ".json") out << as_json();
-      if (format == ".npz") write_npz(out, sweep_arrays(problem, results));
-      if (format == ".h5" || format == ".hdf5") write_hdf5(out, sweep_arrays(problem, results));
+      if (format == ".npz") write_npz(out, spectrum_arrays(problem, results));
+      if (format == ".h5" || format == ".hdf5") write_hdf5(out, spectrum_arrays(problem, results));
     });
   }
   for (const std::string& path : arguments.plots) {
     std::vector<double> x;
     std::vector<CrossSections> sections;
-    for (const Row& row : rows) {
+    for (const SpectrumRow& row : rows) {
       if (row.field != arguments.field) continue;
       x.push_back(problem.sweep_by_wavelength ? two_pi / row.wavenumber : row.wavenumber);
       sections.push_back(row.sections);
@@ -201,10 +129,11 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
                  problem.options.expected[arguments.field - 1], out);
     });
   }
-  console.print(arguments.json ? as_json() : to_table(rows, false));
-  if (missed > 0)
+  console.print(arguments.json ? as_json() : spectrum_table(rows, false));
+  if (missed > 0) {
     console.error(fmt::format("the tolerance of {:g} is not met at {} of the wavenumbers",
                               problem.options.tolerance, missed));
+  }
   return missed > 0 ? limit_not_met : success;
 }
 
@@ -224,7 +153,7 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
     if (ranks.any(false)) throw std::runtime_error("another rank has failed");
   };
   Problem problem;
-  together([&] { problem = prepare(arguments, console); });
+  together([&] { problem = prepare(arguments, console, ranks); });
   const SweepFolder folder(arguments.folder.empty()
                                ? fs::path(arguments.file).filename().replace_extension(".sweep")
                                : fs::path(arguments.folder),
@@ -238,8 +167,10 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
     for (const double wavenumber : problem.sweep) {
       // A miss is tried again, since the memory limit may have been raised.
       const std::optional<Json> stored = folder.load(wavenumber);
-      if ((!stored || stored->at("tolerance_met") != true) && open++ % ranks.size() == ranks.rank())
+      if ((!stored || stored->at("tolerance_met") != true) &&
+          open++ % ranks.size() == ranks.rank()) {
         share.push_back(wavenumber);
+      }
     }
   });
   together([&] { solve_share(problem, folder, share, console); });

@@ -50,8 +50,9 @@ void SweepFolder::open(bool restart) const {
   }
   for (const fs::path& file : fs::directory_iterator(path_)) {
     if (restart && file.filename().string().starts_with(result_prefix) &&
-        file.extension() == ".json")
+        file.extension() == ".json") {
       fs::remove(file);
+    }
   }
   write_file(manifest_path, [&](std::ostream& out) { out << wanted.dump(2) << '\n'; });
 }
@@ -59,8 +60,9 @@ void SweepFolder::open(bool restart) const {
 std::optional<Json> SweepFolder::load(double wavenumber) const {
   const Json stored = read_json(file_for(wavenumber));
   if (!stored.is_object() || stored.value("problem", Json()) != identity_ ||
-      !stored.contains("result"))
+      !stored.contains("result")) {
     return {};
+  }
   return std::optional<Json>(std::in_place, stored["result"]);
 }
 

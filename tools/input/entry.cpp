@@ -49,8 +49,9 @@ std::string Entry::written() const {
 std::string Entry::canonical() const {
   std::string result;
   if (is_table()) {
-    for (const auto& [key, value] : *node_->as_table())
+    for (const auto& [key, value] : *node_->as_table()) {
       result += fmt::format("{}={};", key.str(), Entry(value, "").canonical());
+    }
     return fmt::format("{{{}}}", result);
   }
   if (is_list()) {
@@ -89,8 +90,9 @@ std::optional<std::pair<std::string_view, Entry>> Entry::one_of(const Keys& keys
   std::optional<std::pair<std::string_view, Entry>> chosen;
   for (const std::string_view key : keys) {
     const auto found = find(key);
-    if (found && chosen)
+    if (found && chosen) {
       found->fail(fmt::format("both {} and {} are given; keep one", chosen->first, key));
+    }
     if (found) chosen.emplace(key, *found);
   }
   return chosen;
@@ -100,8 +102,9 @@ std::vector<Entry> Entry::items(std::size_t limit) const {
   if (is_table()) return {*this};
   if (!is_list()) expected("a list");
   const toml::array& list = *node_->as_array();
-  if (list.size() > limit)
+  if (list.size() > limit) {
     fail(fmt::format("it has {} elements; the limit is {}", list.size(), limit));
+  }
   std::vector<Entry> entries;
   for (const toml::node& item : list) entries.emplace_back(item, key_);
   return entries;
@@ -115,8 +118,9 @@ double Entry::number() const {
 }
 
 double Entry::positive() const {
-  if (!node_->is_number() || !(node_->value_or(1.0) > 0) || !(number() > 0))
+  if (!node_->is_number() || !(node_->value_or(1.0) > 0) || !(number() > 0)) {
     expected("a positive number");
+  }
   return number();
 }
 

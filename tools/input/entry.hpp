@@ -19,16 +19,6 @@ class Entry {
   std::string place() const;
   [[noreturn]] void fail(std::string_view reason) const;
 
-  /// Runs `work`, and puts this place before the message of any `InvalidInput` from it.
-  template <typename Work>
-  auto blame(const Work& work) const {
-    try {
-      return work();
-    } catch (const InvalidInput& error) {
-      fail(error.what());
-    }
-  }
-
   bool is_table() const { return node_->is_table(); }
   bool is_list() const { return node_->is_array(); }
   bool is_text() const { return node_->is_string(); }

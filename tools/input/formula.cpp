@@ -79,8 +79,9 @@ double negate(double a) { return std::isnan(a) ? basic<Kind::subtract>(0, a) : -
 
 double power(double base, double exponent) {
   constexpr double most_by_squaring = 64;
-  if (!(exponent >= 1 && exponent <= most_by_squaring && exponent == std::round(exponent)))
+  if (!(exponent >= 1 && exponent <= most_by_squaring && exponent == std::round(exponent))) {
     return binary<std::pow>(base, exponent);
+  }
   if (exponent == 1) return base;
   const double half = power(base, std::floor(exponent / 2));
   const double square = basic<Kind::multiply>(half, half);
@@ -168,15 +169,17 @@ std::string prepare(std::string_view text) {
     line += c;
     if (c == '(') compared.push_back(false);
     if (c == ')' && compared.size() > 1) compared.pop_back();
-    if (std::ssize(compared) > limits::formula_nesting + 1)
+    if (std::ssize(compared) > limits::formula_nesting + 1) {
       refuse("the formula nests brackets deeper than {}", limits::formula_nesting);
+    }
     if (c == ',' && compared.size() == 1) {
       refuse("{} has a comma outside any function; write decimals with a point",
              quote(trim(text.substr(i - std::min<std::size_t>(i, 20)))));
     }
     if (std::string_view("?:&|,").find(c) != std::string_view::npos) compared.back() = false;
-    if ((c == '<' || c == '>') && compared.back())
+    if ((c == '<' || c == '>') && compared.back()) {
       refuse("{} chains comparisons; write a < x && x < b", quote(trim(text)));
+    }
     if (c == '<' || c == '>') compared.back() = true;
   }
   return line;
@@ -206,8 +209,9 @@ Formula::Formula(std::string_view text, double wavenumber) {
       }
       const double x = record({Kind::x});
       const double y = record({Kind::y});
-      if (name == "r")
+      if (name == "r") {
         variables[name] = basic<Kind::sqrt>(basic<Kind::add>(power(x, 2), power(y, 2)));
+      }
       if (name == "theta") variables[name] = binary<std::atan2>(y, x);
       if (name.size() == 1 && name != "r") variables[name] = name == "x" ? x : y;
     }

@@ -47,8 +47,9 @@ std::string_view after_key(std::string_view header, std::string_view key) {
 }
 
 std::vector<std::size_t> parse_shape(std::string_view text) {
-  if (!text.starts_with('(') || text.find(')') == std::string_view::npos)
+  if (!text.starts_with('(') || text.find(')') == std::string_view::npos) {
     refuse("its .npy header has a damaged shape");
+  }
   std::vector<std::size_t> shape;
   for (text = text.substr(1, text.find(')') - 1); !(text = trim(text)).empty();) {
     const auto [end, error] =
@@ -73,8 +74,9 @@ void check_map_shape(std::size_t rows, std::size_t columns) {
 Samples parse_npy(std::string_view bytes) {
   if (!is_npy(bytes) || bytes.size() < 12) refuse("it is not a .npy file, or is cut short");
   const int version = static_cast<unsigned char>(bytes[6]);
-  if (version < 1 || version > 3)
+  if (version < 1 || version > 3) {
     refuse("its .npy version is {}; versions 1 to 3 are known", version);
+  }
   const std::size_t start = version == 1 ? 10 : 12;
   const std::size_t length = read_unsigned(bytes.substr(8, start - 8), false);
   if (length > bytes.size() - start) refuse("its .npy header is cut short");
@@ -94,8 +96,9 @@ Samples parse_npy(std::string_view bytes) {
   }
   const std::size_t size = std::stoul(std::string(type.substr(2)));
   const std::string_view order = after_key(header, "fortran_order");
-  if (!order.starts_with("True") && !order.starts_with("False"))
+  if (!order.starts_with("True") && !order.starts_with("False")) {
     refuse("its .npy header has a damaged fortran_order");
+  }
   const std::vector<std::size_t> shape = parse_shape(after_key(header, "shape"));
   if (shape.size() != 2) refuse("it has {} dimensions; it must have 2", shape.size());
   check_map_shape(shape[0], shape[1]);

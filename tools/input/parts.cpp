@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "input/formula.hpp"
+#include "input/grid.hpp"
 #include "input/limits.hpp"
 #include "input/maps.hpp"
 
@@ -36,8 +37,9 @@ Region parse_region(std::string_view shape, const Entry& entry) {
                    angle ? angle->number() * std::numbers::pi / 180 : 0};
   }
   Polygon polygon;
-  for (const Entry& vertex : entry.items(limits::vertices))
+  for (const Entry& vertex : entry.items(limits::vertices)) {
     polygon.vertices.push_back(vertex.pair());
+  }
   return polygon;
 }
 
@@ -65,22 +67,26 @@ Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
     return table;
   });
   const auto range = entry.find("range");
-  if (picture && !range)
+  if (picture && !range) {
     entry.fail("a PNG needs range = [black, white], the values of its darkest and lightest grey");
+  }
   if (range && !picture) range->fail("it applies only to a PNG");
   const Point ends = range ? range->pair() : Point{0, 1};
-  for (Complex& value : samples.values)
+  for (Complex& value : samples.values) {
     value = to_contrast(quantity, ends.x + (ends.y - ends.x) * value);
+  }
 
   const auto first_row = entry.find("first_row");
   if (first_row ? first_row->choice({"bottom", "top"}) == "top" : picture) {
     const auto row = [&](std::size_t j) { return samples.values.data() + j * samples.columns; };
-    for (std::size_t j = 0; j < samples.rows / 2; ++j)
+    for (std::size_t j = 0; j < samples.rows / 2; ++j) {
       std::swap_ranges(row(j), row(j + 1), row(samples.rows - 1 - j));
+    }
   }
   const auto interpolation = entry.find("interpolation");
-  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic")
+  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic") {
     samples.interpolation = Interpolation::cubic;
+  }
   return samples;
 }
 
@@ -104,8 +110,9 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
     }
   };
   if (!std::all_of(formulas.begin(), formulas.end(),
-                   [](const Formula& f) { return f.is_constant(); }))
+                   [](const Formula& f) { return f.is_constant(); })) {
     return function;
+  }
   Complex value;
   function(std::array{Point{}}, {&value, 1});
   return value;
@@ -113,41 +120,41 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
 
 std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quantity,
                                                DataFiles& files) {
-  if (entry.is_table())
+  if (entry.is_table()) {
     return [samples = Contrast(parse_map(entry, quantity, files))](double) { return samples; };
+  }
   const std::vector<Entry> components =
       entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
   if (entry.is_list() && components.size() != 2) entry.fail("a list must be [real, imaginary]");
   std::vector<std::string> texts;
   for (const Entry& component : components) {
     texts.push_back(component.is_text() ? component.text() : fmt::format("{}", component.number()));
-    component.blame([&] { return Formula(texts.back(), 1); });
+    blame(component.place(), [&] { return Formula(texts.back(), 1); });
   }
   return [texts, quantity, place = entry.place()](double wavenumber) {
     return compile(texts, quantity, wavenumber, place);
   };
 }
 
+/// Whether Im q < 0 somewhere on a coarse grid. Evaluating there also finds a formula that is not
+/// finite before any long work starts.
+bool has_gain(const Medium& part) {
+  constexpr std::size_t lines = 40;
+  const Rectangle limits = part.bounds();
+  // Off the lines of symmetry, where a removable singularity is likely to lie.
+  const std::vector<double> fractions = evenly_spaced(0.0123, 0.9871, lines);
+  Grid grid;
+  for (const double t : fractions) {
+    grid.x.push_back(std::lerp(limits.lower.x, limits.upper.x, t));
+    grid.y.push_back(std::lerp(limits.lower.y, limits.upper.y, t));
+  }
+  const auto* samples = std::get_if<Samples>(&part.parts()[0].contrast.form());
+  const std::vector<Complex> sampled = part.contrast(grid.points());
+  const std::vector<Complex>& values = samples != nullptr ? samples->values : sampled;
+  return std::any_of(values.begin(), values.end(), [](Complex q) { return q.imag() < 0; });
+}
+
 }  // namespace
-
-fs::path DataFiles::locate(const Entry& name) const {
-  std::string text = name.text();
-  std::error_code ignored;
-  if (!fs::exists(folder_ / text, ignored))
-    std::replace(text.begin(), text.end(), '\\', '/');  // written on Windows
-  return folder_ / text;
-}
-
-std::string DataFiles::load(const fs::path& path) {
-  std::string bytes = read_bytes(path, limits::data_file_bytes);
-  paths_.push_back(path);
-  note(bytes);
-  return bytes;
-}
-
-void DataFiles::note(std::string_view bytes) {
-  for (const unsigned char byte : bytes) checksum_ = (checksum_ ^ byte) * 0x100000001B3;
-}
 
 Part parse_part(const Entry& entry, DataFiles& files) {
   entry.allow({"rectangle", "disc", "ellipse", "polygon", "contrast", "permittivity", "index"});
@@ -156,10 +163,27 @@ Part parse_part(const Entry& entry, DataFiles& files) {
   if (!shape) entry.fail("it has no region; give rectangle, disc, ellipse or polygon");
   if (!material) entry.fail("it has no material; give contrast, permittivity or index");
   const Region region = parse_region(shape->first, shape->second);
-  shape->second.blame([&] { return Medium::from_contrast(region, 0.0); });
+  blame(shape->second.place(), [&] { return Medium::from_contrast(region, 0.0); });
   Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
   if (material->first == "contrast") quantity = Quantity::contrast;
   return {material->second.place(), region, parse_material(material->second, quantity, files)};
+}
+
+Medium assemble(const std::vector<Part>& parts, double wavenumber,
+                std::vector<std::string>& warnings) {
+  Medium medium;
+  for (const Part& part : parts) {
+    Contrast contrast = part.contrast(wavenumber);
+    const Medium alone =
+        blame(part.place, [&] { return Medium::from_contrast(part.region, contrast); });
+    if (has_gain(alone)) {
+      warnings.push_back(part.place +
+                         ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
+                         "assume exp(+iωt), negate the imaginary part");
+    }
+    medium.add(part.region, std::move(contrast));
+  }
+  return medium;
 }
 
 }  // namespace lipscat::tools

@@ -3,41 +3,9 @@
 
 #include <lipscat/medium.hpp>
 
-#include "input/entry.hpp"
+#include "input/data_files.hpp"
 
 namespace lipscat::tools {
-
-/// Reads the files that a problem names, relative to its folder, and keeps a checksum of them.
-class DataFiles {
- public:
-  explicit DataFiles(fs::path folder) : folder_(std::move(folder)) {}
-
-  /// Returns `parse(bytes)` for the file that the entry names, and blames failures on both.
-  template <typename Parse>
-  auto read(const Entry& name, const Parse& parse) {
-    const fs::path path = locate(name);
-    try {
-      const std::string bytes = load(path);
-      return parse(std::string_view(bytes));
-    } catch (const InvalidInput& error) {
-      name.fail(fmt::format("{}: {}", quote(name.text()), error.what()));
-    }
-  }
-
-  /// FNV-1a over everything read or noted so far.
-  std::uint64_t checksum() const { return checksum_; }
-  void note(std::string_view bytes);
-
-  const std::vector<fs::path>& paths() const { return paths_; }
-
- private:
-  fs::path locate(const Entry& name) const;
-  std::string load(const fs::path& path);
-
-  fs::path folder_;
-  std::vector<fs::path> paths_;
-  std::uint64_t checksum_ = 0xCBF29CE484222325;
-};
 
 /// A part whose material may depend on the wavenumber.
 struct Part {
@@ -47,5 +15,9 @@ struct Part {
 };
 
 Part parse_part(const Entry& entry, DataFiles& files);
+
+/// The medium at a wavenumber. Adds to `warnings` for each part that has gain.
+Medium assemble(const std::vector<Part>& parts, double wavenumber,
+                std::vector<std::string>& warnings);
 
 }  // namespace lipscat::tools

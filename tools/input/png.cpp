@@ -72,8 +72,9 @@ Samples parse_png(std::string_view bytes) {
   constexpr std::size_t pixel_bytes = 8;  // red, green, blue and alpha, of 16 bits each
   std::vector<png_byte> pixels(samples.rows * samples.columns * pixel_bytes);
   std::vector<png_bytep> rows(samples.rows);
-  for (std::size_t j = 0; j < samples.rows; ++j)
+  for (std::size_t j = 0; j < samples.rows; ++j) {
     rows[j] = &pixels[j * samples.columns * pixel_bytes];
+  }
   reader.guarded([&](png_structp png, png_infop info) {
     png_set_expand_16(png);
     png_set_gray_to_rgb(png);

@@ -4,18 +4,9 @@
 #include <filesystem>
 #include <lipscat/options.hpp>
 
+#include "input/grid.hpp"
+
 namespace lipscat::tools {
-
-/// Points with x running fastest. Each axis is evenly spaced and has at least two.
-struct Grid {
-  std::vector<double> x;
-  std::vector<double> y;
-
-  std::vector<Point> points() const;
-};
-
-/// `count` numbers from `from` to `to`, both included.
-std::vector<double> evenly_spaced(double from, double to, std::size_t count);
 
 struct Outputs {
   std::vector<Point> points;  ///< those listed, then the line's, then the ring's

@@ -136,14 +136,16 @@ Samples parse_table(std::string_view bytes, std::initializer_list<std::string_vi
   for (const Line& line : lines) {
     std::vector<std::string> cells = split(line.text, separator);
     if (samples.rows == 0 && is_heading(cells, last_width)) {
-      if (named.empty() && (separator != ' ' || cells.size() == last_width))
+      if (named.empty() && (separator != ' ' || cells.size() == last_width)) {
         named = find_columns(cells, wanted);
+      }
       continue;
     }
     if (!named.empty()) {
       const std::vector<std::string> all = std::exchange(cells, {});
-      for (const std::size_t column : named)
+      for (const std::size_t column : named) {
         cells.push_back(column < all.size() ? all[column] : "");
+      }
     }
     if (samples.rows++ == 0) samples.columns = cells.size();
     check_map_shape(samples.rows, samples.columns);
@@ -153,8 +155,9 @@ Samples parse_table(std::string_view bytes, std::initializer_list<std::string_vi
     }
     for (const std::string& cell : cells) {
       const auto value = parse_cell(cell);
-      if (!value)
+      if (!value) {
         refuse("line {} has {} where a finite number is expected", line.number, quote(cell));
+      }
       samples.values.push_back(*value);
       if (cell.find('.') != std::string::npos) marks[0] = line.number;
       if (cell.find(',') != std::string::npos) marks[1] = line.number;

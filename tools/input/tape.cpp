@@ -37,8 +37,9 @@ inline void exponentials(const Values& x, Values& out) {
     out[i] = x[i] < lowest ? 0 : value;
     beyond += x[i] <= highest ? 0 : 1;
   }
-  for (std::size_t i = 0; beyond > 0 && i < run_length; ++i)
+  for (std::size_t i = 0; beyond > 0 && i < run_length; ++i) {
     out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
+  }
 }
 
 LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<const Point> points,

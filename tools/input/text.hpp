@@ -17,6 +17,17 @@ template <typename... Arguments>
   throw InvalidInput(fmt::format(format, std::forward<Arguments>(arguments)...));
 }
 
+/// Runs `work`, and puts `place` before the message of any `InvalidInput` from it.
+template <typename Work>
+auto blame(std::string_view place, const Work& work) {
+  try {
+    return work();
+  } catch (const InvalidInput& error) {
+    refuse("{}: {}", place, error.what());
+  }
+}
+
+/// Throws `InvalidInput` with the reason, but not the file's name.
 std::string read_bytes(const fs::path& path, std::size_t limit);
 
 /// UTF-8 with \n line ends, from UTF-8, UTF-16 or UTF-32 with or without a byte-order mark. What is

@@ -46,11 +46,13 @@ class Zip {
     constexpr std::size_t version = 20;
     constexpr std::size_t first_of_1980 = 0x21;
     const std::size_t size = header.size() + data.size();
-    if (offset_ + size > 0xFFFF0000)
+    if (offset_ + size > 0xFFFF0000) {
       throw std::runtime_error("a .npz file holds at most 4 GB; write .h5 instead");
+    }
     uLong crc = 0;
-    for (const std::string_view piece : {header, data})
+    for (const std::string_view piece : {header, data}) {
       crc = crc32_z(crc, reinterpret_cast<const Bytef*>(piece.data()), piece.size());
+    }
     const std::string shared = little_endian(version, 2) + little_endian(0, 6) +
                                little_endian(first_of_1980, 2) + little_endian(crc, 4) +
                                little_endian(size, 4) + little_endian(size, 4) +
@@ -83,8 +85,9 @@ void write_npy(std::ostream& out, const Array& array) {
 
 void write_npz(std::ostream& out, std::span<const Array> arrays) {
   Zip zip(out);
-  for (const Array& array : arrays)
+  for (const Array& array : arrays) {
     zip.add(array.name + ".npy", npy_header(array), bytes_of(array.numbers));
+  }
   const std::u32string text(conventions.begin(), conventions.end());
   zip.add("conventions.npy", npy_header(fmt::format("U{}", text.size()), {}), bytes_of(text));
   zip.finish();

@@ -16,6 +16,7 @@ constexpr double top_margin = 52;
 constexpr double bottom_margin = 66;
 constexpr double label_size = 16;
 constexpr double tick_size = 13;
+constexpr double label_gap = 28;  // from the numbers of an upright axis to its label's middle
 
 constexpr Colour ink = {0.12, 0.12, 0.14};
 
@@ -74,8 +75,9 @@ void Canvas::image(std::span<const double> values, std::size_t columns, const Co
   std::vector<std::uint32_t> pixels;
   for (const double value : values) {
     std::uint32_t pixel = 0;
-    for (const double c : std::isnan(value) ? ink : scale(value))
+    for (const double c : std::isnan(value) ? ink : scale(value)) {
       pixel = pixel << 8 | static_cast<std::uint32_t>(std::lround(255 * c));
+    }
     pixels.push_back(pixel);
   }
   cairo_surface_t* source = cairo_image_surface_create_for_data(
@@ -122,7 +124,8 @@ void Canvas::dot(Point point, Colour colour) {
   cairo_restore(cairo_.get());
 }
 
-void Canvas::text(const std::string& words, Point point, double anchor, double size, bool upright) {
+double Canvas::text(const std::string& words, Point point, double anchor, double size,
+                    bool upright) {
   cairo_t* cairo = cairo_.get();
   cairo_save(cairo);
   set_colour(ink);
@@ -135,15 +138,18 @@ void Canvas::text(const std::string& words, Point point, double anchor, double s
   cairo_show_text(cairo, words.c_str());
   cairo_new_path(cairo);
   cairo_restore(cairo);
+  return extents.x_advance;
 }
 
-void Canvas::ticks(double low, double high, Point start, Point end, double outward) {
+double Canvas::ticks(double low, double high, Point start, Point end, double outward) {
   const bool level = start.y == end.y;
+  // A mark about every 85 pixels, and at least two, at a step of 1, 2 or 5 times a power of ten.
   const double wanted =
       (high - low) * 85 / std::max(170.0, std::hypot(end.x - start.x, end.y - start.y));
   double step = std::pow(10, std::floor(std::log10(wanted)));
   for (const double factor : {2.0, 2.5, 2.0}) step *= step < 0.8 * wanted ? factor : 1;
   const int digits = std::max(4, 2 + static_cast<int>(std::log10(std::max(-low, high) / step + 1)));
+  double widest = 0;
   for (auto k = std::llround(std::ceil(low / step - 1e-9));
        static_cast<double>(k) * step <= high + 1e-9 * step; ++k) {
     const double value = static_cast<double>(k) * step;
@@ -157,9 +163,10 @@ void Canvas::ticks(double low, double high, Point start, Point end, double outwa
     cairo_move_to(cairo_.get(), at.x, at.y);
     cairo_line_to(cairo_.get(), away(5).x, away(5).y);
     cairo_stroke(cairo_.get());
-    text(fmt::format("{:.{}g}", value, digits), away(level ? 17 : 9),
-         level ? 0.5 : (1 - outward) / 2, tick_size);
+    widest = std::max(widest, text(fmt::format("{:.{}g}", value, digits), away(level ? 17 : 9),
+                                   level ? 0.5 : (1 - outward) / 2, tick_size));
   }
+  return widest;
 }
 
 void Canvas::colour_bar(const ColourScale& scale) {
@@ -170,8 +177,10 @@ void Canvas::colour_bar(const ColourScale& scale) {
     cairo_rectangle(cairo_.get(), left, frame_.upper.y - y - 1, right - left, 1);
     cairo_fill(cairo_.get());
   }
-  ticks(scale.low, scale.high, {right, frame_.upper.y}, {right, frame_.lower.y}, 1);
-  text(scale.label, {right + 85, frame_.lower.y + height(frame_) / 2}, 0.5, label_size, false);
+  const double numbers =
+      ticks(scale.low, scale.high, {right, frame_.upper.y}, {right, frame_.lower.y}, 1);
+  text(scale.label, {right + numbers + label_gap, frame_.lower.y + height(frame_) / 2}, 0.5,
+       label_size, false);
 }
 
 void Canvas::legend(const std::string& label, Colour colour) {
@@ -186,7 +195,7 @@ void Canvas::finish(std::ostream& out) {
   const auto [lower, upper] = axes_.limits;
   const Point corner = {frame_.lower.x, frame_.upper.y};
   ticks(lower.x, upper.x, corner, frame_.upper, 1);
-  ticks(lower.y, upper.y, corner, frame_.lower, -1);
+  const double numbers = ticks(lower.y, upper.y, corner, frame_.lower, -1);
   set_colour(ink);
   cairo_set_line_width(cairo_.get(), 1);
   cairo_rectangle(cairo_.get(), frame_.lower.x - 0.5, frame_.lower.y - 0.5, width(frame_) + 1,
@@ -195,18 +204,22 @@ void Canvas::finish(std::ostream& out) {
   const double middle = frame_.lower.x + width(frame_) / 2;
   text(axes_.title, {middle, top_margin / 2}, 0.5, 18);
   text(axes_.x_label, {middle, frame_.upper.y + 44}, 0.5, label_size);
-  text(axes_.y_label, {frame_.lower.x - 82, frame_.lower.y + height(frame_) / 2}, 0.5, label_size,
-       false);
+  text(axes_.y_label,
+       {std::max(label_size / 2, frame_.lower.x - numbers - label_gap),
+        frame_.lower.y + height(frame_) / 2},
+       0.5, label_size, false);
 
   const auto write = [](void* stream, const unsigned char* data, unsigned length) {
     static_cast<std::ostream*>(stream)->write(reinterpret_cast<const char*>(data), length);
     return CAIRO_STATUS_SUCCESS;
   };
   cairo_status_t status = cairo_status(cairo_.get());
-  if (status == CAIRO_STATUS_SUCCESS)
+  if (status == CAIRO_STATUS_SUCCESS) {
     status = cairo_surface_write_to_png_stream(surface_.get(), write, &out);
-  if (status != CAIRO_STATUS_SUCCESS)
+  }
+  if (status != CAIRO_STATUS_SUCCESS) {
     throw std::runtime_error(fmt::format("cannot draw: {}", cairo_status_to_string(status)));
+  }
 }
 
 }  // namespace lipscat::tools

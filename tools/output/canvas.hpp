@@ -53,10 +53,13 @@ class Canvas {
   void clip();
 
   /// `anchor` is the part of the text's width that lies before the point.
-  void text(const std::string& words, Point point, double anchor, double size, bool upright = true);
+  /// Returns that width.
+  double text(const std::string& words, Point point, double anchor, double size,
+              bool upright = true);
 
   /// Marks round values along one side of a frame, from `start` to `end` on the page.
-  void ticks(double low, double high, Point start, Point end, double outward);
+  /// Returns the width of the widest label.
+  double ticks(double low, double high, Point start, Point end, double outward);
 
   Axes axes_;
   Rectangle frame_;  ///< on the page, whose y runs downward

@@ -29,10 +29,12 @@ Colour from_oklch(double lightness, double chroma, double hue) {
 Colour colour_at(ColourMap map, double t) {
   using std::numbers::pi;
   t = std::clamp(t, 0.0, 1.0);
-  if (map == ColourMap::sequential)
+  if (map == ColourMap::sequential) {
     return from_oklch(0.16 + 0.81 * t, 0.05 + 0.13 * std::sin(pi * t), 275 + 190 * t);
-  if (map == ColourMap::cyclic)
+  }
+  if (map == ColourMap::cyclic) {
     return from_oklch(0.65 - 0.2 * std::cos(2 * pi * t), 0.11, 290 + 360 * t);
+  }
   const double size = std::abs(2 * t - 1);
   return from_oklch(0.985 - 0.6 * size, 0.165 * std::sin(0.62 * pi * size),
                     t < 0.5 ? 235 + 28 * size : 50 - 28 * size);

@@ -31,11 +31,13 @@ class Temporary {
 
 void check_destination(const fs::path& path, std::span<const fs::path> inputs) {
   std::error_code error;
-  if (fs::exists(path, error) && !fs::is_regular_file(path, error))
+  if (fs::exists(path, error) && !fs::is_regular_file(path, error)) {
     refuse("cannot write {}: it is not a plain file", path.string());
+  }
   for (const fs::path& input : inputs) {
-    if (fs::equivalent(path, input, error))
+    if (fs::equivalent(path, input, error)) {
       refuse("cannot write {}: the problem reads that file", path.string());
+    }
   }
   const Temporary trial(path);
   if ((access(path.c_str(), W_OK) != 0 && errno != ENOENT) || !std::ofstream(trial.path())) {
@@ -58,8 +60,9 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
   std::ofstream stream(temporary.path(), std::ios::binary);
   write(stream);
   stream.close();
-  if (!stream)
+  if (!stream) {
     throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+  }
   fs::rename(temporary.path(), target);
 }
 

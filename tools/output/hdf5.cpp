@@ -11,8 +11,9 @@ namespace {
 
 template <typename Status>
 Status checked(Status status) {
-  if (status < 0)
+  if (status < 0) {
     throw std::runtime_error("the HDF5 library failed; there may be too little memory");
+  }
   return status;
 }
 

@@ -102,9 +102,9 @@ Painter::Painter(const Medium& medium, double wavenumber, std::vector<Rectangle>
       grid_(grid ? grid_over(limits(*grid), picture_points) : grid_around(medium, picture_points)) {
 }
 
-void Painter::set_field(const Incident& incident, const Field& field) {
+void Painter::set_field(const Incident& incident, const Fields& field) {
   incident_ = incident;
-  fields_ = {field.batch().relaxed(picture_tolerance)};
+  field_ = field.relaxed(picture_tolerance);
 }
 
 void Painter::draw(std::string_view kind, std::ostream& out) {
@@ -115,7 +115,7 @@ void Painter::draw(std::string_view kind, std::ostream& out) {
 
 void Painter::draw_field(std::string_view kind, std::ostream& out) {
   const std::vector<Point> points = grid_.points();
-  if (scattered_.empty()) scattered_ = fields_.at(0).scattered(points);
+  if (scattered_.empty()) scattered_ = field_.value().scattered(points);
   const bool total = !kind.starts_with("scattered");
   std::vector<double> values;
   for (const Complex z :
@@ -136,12 +136,15 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
 
 void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
   std::vector<double> values;
-  for (const Complex q : contrast_where_finite(medium_, grid_.points()))
+  for (const Complex q : contrast_where_finite(medium_, grid_.points())) {
     values.push_back(imaginary ? q.imag() : q.real());
-  const auto [low, high] = std::minmax_element(values.begin(), values.end());
-  const double peak = std::max(-*low, *high) > 0 ? std::max(-*low, *high) : 1;
-  const ColourScale scale = {*low < 0 ? ColourMap::diverging : ColourMap::sequential,
-                             *low < 0 ? -peak : 0, peak, imaginary ? "Im q" : "Re q"};
+  }
+  double peak = 0;
+  for (const double value : values) peak = std::fmax(peak, std::abs(value));  // passes over NaN
+  if (peak == 0) peak = 1;
+  const bool is_signed = std::any_of(values.begin(), values.end(), [](double v) { return v < 0; });
+  const ColourScale scale = {is_signed ? ColourMap::diverging : ColourMap::sequential,
+                             is_signed ? -peak : 0, peak, imaginary ? "Im q" : "Re q"};
   draw_map(grid_, medium_, values, scale, "Contrast", out);
 }
 
@@ -167,7 +170,7 @@ void Painter::draw_far_field(std::ostream& out) const {
   const double lobes = wavenumber_ * std::hypot(upper.x - lower.x, upper.y - lower.y);
   const std::vector<double> angles =
       evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
-  const std::vector<Complex> far = fields_.at(0).far_field(angles);
+  const std::vector<Complex> far = field_.value().far_field(angles);
   std::vector<Point> curve;
   double top = -300;
   double bottom = HUGE_VAL;
@@ -209,8 +212,9 @@ void draw_sweep(std::span<const double> x, const std::string& x_label,
     curve.reserve(order.size());
     for (const std::size_t i : order) curve.push_back({x[i], sections[i].*member});
     canvas.line(curve, colour, 1.8);
-    for (std::size_t i = 0; curve.size() <= most_dots && i < curve.size(); ++i)
+    for (std::size_t i = 0; curve.size() <= most_dots && i < curve.size(); ++i) {
       canvas.dot(curve[i], colour);
+    }
     canvas.legend(label, colour);
   }
   canvas.finish(out);

@@ -30,8 +30,8 @@ class Painter {
   Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves,
           const std::optional<Grid>& grid);
 
-  /// Needed before drawing a kind that `needs_solution`.
-  void set_field(const Incident& incident, const Field& field);
+  /// Needed before drawing a kind that `needs_solution`. `field` holds that one solution.
+  void set_field(const Incident& incident, const Fields& field);
 
   void draw(std::string_view kind, std::ostream& out);
 
@@ -46,7 +46,7 @@ class Painter {
   std::vector<Rectangle> leaves_;
   Grid grid_;
   Incident incident_;
-  std::vector<Fields> fields_;      ///< none or one
+  std::optional<Fields> field_;
   std::vector<Complex> scattered_;  ///< on the grid, once a picture has needed it
 };
 

@@ -21,8 +21,9 @@ Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
 template <typename Value>
 Json pairs(const std::vector<Value>& values, std::size_t j, std::size_t count) {
   Json list = Json::array();
-  for (const Value& value : std::span(values).subspan(j * count, count))
+  for (const Value& value : std::span(values).subspan(j * count, count)) {
     list.push_back(pair(value));
+  }
   return list;
 }
 
@@ -63,17 +64,20 @@ std::string table(Cells heading, std::size_t count, const std::function<Cells(st
   for (std::size_t i = 0; i < std::min(count, most_rows); ++i) rows.push_back(row(i));
   std::vector<std::size_t> widths(rows[0].size());
   for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c)
+    for (std::size_t c = 0; c < cells.size(); ++c) {
       widths[c] = std::max(widths[c], columns_taken(cells[c]));
+    }
   }
   std::string text;
   for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c)
+    for (std::size_t c = 0; c < cells.size(); ++c) {
       text.append(widths[c] - columns_taken(cells[c]) + 2, ' ') += cells[c];
+    }
     text += '\n';
   }
-  if (count > most_rows)
+  if (count > most_rows) {
     text += fmt::format("  and {} more; --json and --output give all\n", count - most_rows);
+  }
   return text + '\n';
 }
 
@@ -115,8 +119,9 @@ std::string field_text(const Results& results, std::size_t j) {
 }  // namespace
 
 std::string describe(const Incident& incident) {
-  if (const auto* wave = std::get_if<PlaneWave>(&incident))
+  if (const auto* wave = std::get_if<PlaneWave>(&incident)) {
     return fmt::format("plane wave at {:.6g}°", degrees(*wave));
+  }
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
 }
@@ -181,9 +186,10 @@ std::string to_text(const Results& results) {
   const std::size_t fields = results.incident.size();
   std::string text;
   for (std::size_t j = 0; j < std::min(fields, most_fields); ++j) text += field_text(results, j);
-  if (fields > most_fields)
+  if (fields > most_fields) {
     text += fmt::format("There are {} more fields; --json and --output give all.\n\n",
                         fields - most_fields);
+  }
   const Summary& summary = results.summary;
   return text + fmt::format(
                     "Mesh     {}\nError    about {:.1e} here and {:.1e} anywhere, for a tolerance "

@@ -14,9 +14,8 @@ std::size_t batch_size(const Summary& summary, const Options& options) {
   constexpr std::size_t least = 8;  // the prediction allows for these
   constexpr std::size_t most = 120;
   constexpr std::size_t bytes_per_node = 48;
-  if (!options.max_memory) return most;
-  const std::size_t spare =
-      *options.max_memory - std::min(*options.max_memory, summary.memory_bytes);
+  const std::size_t limit = options.max_memory.value_or(SIZE_MAX);
+  const std::size_t spare = limit - std::min(limit, summary.memory_bytes);
   return std::min(most, least + spare / (bytes_per_node * summary.nodes + 1));
 }
 
@@ -25,15 +24,16 @@ void append(std::vector<Value>& all, const std::vector<Value>& more) {
   all.insert(all.end(), more.begin(), more.end());
 }
 
-/// `Value` is made of doubles alone.
+/// Leaves out an array without values. `Value` is made of doubles alone.
 template <typename Value>
-Array make_array(std::string name, std::vector<std::size_t> shape,
-                 const std::vector<Value>& values) {
+void add_array(std::vector<Array>& arrays, std::string name, std::vector<std::size_t> shape,
+               const std::vector<Value>& values) {
+  if (values.empty()) return;
   const auto* first = reinterpret_cast<const double*>(values.data());
-  return {std::move(name),
-          std::move(shape),
-          {first, first + std::span(values).size_bytes() / sizeof(double)},
-          std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>};
+  arrays.push_back({std::move(name),
+                    std::move(shape),
+                    {first, first + std::span(values).size_bytes() / sizeof(double)},
+                    std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>});
 }
 
 }  // namespace
@@ -111,47 +111,50 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
   return results;
 }
 
+std::vector<Array> request_arrays(std::span<const Incident> incident, const Outputs& outputs,
+                                  double tolerance) {
+  std::vector<double> angles;
+  std::vector<Point> sources;
+  for (const Incident& field : incident) {
+    const auto* wave = std::get_if<PlaneWave>(&field);
+    angles.push_back(wave != nullptr ? degrees(*wave) : NAN);
+    sources.push_back(wave != nullptr ? Point{NAN, NAN} : std::get<PointSource>(field).position);
+  }
+  std::vector<Array> arrays;
+  add_array(arrays, "incident_angles", {incident.size()}, angles);
+  add_array(arrays, "incident_sources", {incident.size(), 2}, sources);
+  add_array(arrays, "points", {outputs.points.size(), 2}, outputs.points);
+  add_array(arrays, "far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees);
+  add_array(arrays, "tolerance", {}, std::vector{tolerance});
+  return arrays;
+}
+
 std::vector<Array> to_arrays(const Results& results) {
   const Outputs& outputs = results.outputs;
   const std::size_t fields = results.incident.size();
   const std::size_t points = outputs.points.size();
-  std::vector<Array> arrays;
-  const auto add = [&](const char* name, std::vector<std::size_t> shape, const auto& values) {
-    if (!values.empty()) arrays.push_back(make_array(name, std::move(shape), values));
-  };
+  std::vector<Array> arrays = request_arrays(results.incident, outputs, results.tolerance);
   if (outputs.grid) {
     const std::size_t nx = outputs.grid->x.size();
     const std::size_t ny = outputs.grid->y.size();
-    add("grid_total", {fields, ny, nx}, results.grid_total);
-    add("grid_scattered", {fields, ny, nx}, results.grid_scattered);
-    add("grid_contrast", {ny, nx}, results.grid_contrast);
-    add("grid_x", {nx}, outputs.grid->x);
-    add("grid_y", {ny}, outputs.grid->y);
+    add_array(arrays, "grid_total", {fields, ny, nx}, results.grid_total);
+    add_array(arrays, "grid_scattered", {fields, ny, nx}, results.grid_scattered);
+    add_array(arrays, "grid_contrast", {ny, nx}, results.grid_contrast);
+    add_array(arrays, "grid_x", {nx}, outputs.grid->x);
+    add_array(arrays, "grid_y", {ny}, outputs.grid->y);
   }
-  add("total", {fields, points}, results.total);
-  add("scattered", {fields, points}, results.scattered);
-  add("gradient", {fields, points, 2}, results.gradient);
-  add("points", {points, 2}, outputs.points);
-  add("far_field", {fields, outputs.angles_degrees.size()}, results.far_field);
-  add("far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees);
-
-  std::vector<double> angles;
-  std::vector<Point> sources;
   std::vector<CrossSections> sections;
-  for (std::size_t j = 0; j < fields; ++j) {
-    const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
-    angles.push_back(wave != nullptr ? degrees(*wave) : NAN);
-    sources.push_back(wave != nullptr ? Point{NAN, NAN}
-                                      : std::get<PointSource>(results.incident[j]).position);
-    sections.push_back(results.cross_sections[j].value_or(CrossSections{NAN, NAN, NAN}));
+  for (const auto& s : results.cross_sections) {
+    sections.push_back(s.value_or(CrossSections{NAN, NAN, NAN}));
   }
-  add("cross_sections", {fields, 3}, sections);
-  add("incident_angles", {fields}, angles);
-  add("incident_sources", {fields, 2}, sources);
-  add("error_estimate", {fields}, results.error_estimates);
-  add("wavenumber", {}, std::vector{results.wavenumber});
-  add("tolerance", {}, std::vector{results.tolerance});
-  add("leaves", {results.leaves.size(), 4}, results.leaves);
+  add_array(arrays, "total", {fields, points}, results.total);
+  add_array(arrays, "scattered", {fields, points}, results.scattered);
+  add_array(arrays, "gradient", {fields, points, 2}, results.gradient);
+  add_array(arrays, "far_field", {fields, outputs.angles_degrees.size()}, results.far_field);
+  add_array(arrays, "cross_sections", {fields, 3}, sections);
+  add_array(arrays, "error_estimate", {fields}, results.error_estimates);
+  add_array(arrays, "wavenumber", {}, std::vector{results.wavenumber});
+  add_array(arrays, "leaves", {results.leaves.size(), 4}, results.leaves);
   return arrays;
 }
 

@@ -59,6 +59,9 @@ struct Array {
 };
 
 std::vector<Array> to_arrays(const Results& results);
+/// Those of them that say what was asked for, whatever the wavenumber.
+std::vector<Array> request_arrays(std::span<const Incident> incident, const Outputs& outputs,
+                                  double tolerance);
 
 /// A plane wave's direction, without the rounding error of the way through radians.
 double degrees(const PlaneWave& wave);

@@ -18,8 +18,9 @@ void write_scalars(std::ostream& out, const std::string& name, std::span<const C
     std::string bytes;
     for (const Complex z : values) {
       const double number = part == "abs" ? std::abs(z) : (part == "re" ? z.real() : z.imag());
-      for (int shift = 56; shift >= 0; shift -= 8)
+      for (int shift = 56; shift >= 0; shift -= 8) {
         bytes += static_cast<char>(std::bit_cast<std::uint64_t>(number) >> shift);
+      }
     }
     out << fmt::format("SCALARS {}_{} double 1\nLOOKUP_TABLE default\n", name, part) << bytes
         << '\n';
@@ -56,8 +57,9 @@ void write_vtk_mesh(std::ostream& out, const Results& results) {
     out << fmt::format("{0} {1} 0 {2} {1} 0 {2} {3} 0 {0} {3} 0\n", a.x, a.y, b.x, b.y);
   }
   out << fmt::format("CELLS {} {}\n", count, 5 * count);
-  for (std::size_t i = 0; i < 4 * count; i += 4)
+  for (std::size_t i = 0; i < 4 * count; i += 4) {
     out << fmt::format("4 {} {} {} {}\n", i, i + 1, i + 2, i + 3);
+  }
   out << fmt::format("CELL_TYPES {}\n", count);
   for (std::size_t i = 0; i < count; ++i) out << fmt::format("{}\n", quadrilateral);
   out << fmt::format("CELL_DATA {}\nSCALARS size double 1\nLOOKUP_TABLE default\n", count);

@@ -24,9 +24,11 @@ class Field;
 class LIPSCAT_API Fields {
  public:
   std::size_t size() const;
+  /// Throws `InvalidInput` unless the index is below `size()`.
   Field operator[](std::size_t index) const;
 
-  /// Throws `InvalidInput` at a point source, where the total field is infinite.
+  /// The field u, and u less the incident field, at any finite points. The total field and its
+  /// gradient throw `InvalidInput` on a point source, where they are infinite.
   std::vector<Complex> total(std::span<const Point> points) const;
   std::vector<Complex> scattered(std::span<const Point> points) const;
   std::vector<Gradient> total_gradient(std::span<const Point> points) const;
@@ -76,8 +78,21 @@ class Field {
   double error_estimate() const { return one_.error_estimates()[0]; }
   bool tolerance_met() const { return one_.tolerance_met(); }
 
-  /// This field as a set of one, for evaluating it at many points.
-  const Fields& batch() const { return one_; }
+  // At many places at once, which is far faster.
+  std::vector<Complex> total(std::span<const Point> points) const { return one_.total(points); }
+  std::vector<Complex> scattered(std::span<const Point> points) const {
+    return one_.scattered(points);
+  }
+  std::vector<Gradient> total_gradient(std::span<const Point> points) const {
+    return one_.total_gradient(points);
+  }
+  std::vector<Gradient> scattered_gradient(std::span<const Point> points) const {
+    return one_.scattered_gradient(points);
+  }
+  std::vector<Complex> far_field(std::span<const double> angles_radians) const {
+    return one_.far_field(angles_radians);
+  }
+  std::vector<Complex> density() const { return one_.density(); }
 
  private:
   friend class Fields;

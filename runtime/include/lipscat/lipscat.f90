@@ -189,6 +189,15 @@ module lipscat
       integer(c_int) :: status
     end function
 
+    function lipscat_fields_scattered_gradient(fields, count, points, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      complex(c_double_complex), intent(out) :: values(2, count, *)
+      integer(c_int) :: status
+    end function
+
     function lipscat_fields_far_field(fields, count, angles_radians, values) bind(c) result(status)
       import
       type(c_ptr), value :: fields

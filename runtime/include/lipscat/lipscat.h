@@ -26,6 +26,9 @@ typedef enum lipscat_status {
 /* The message for this thread's last failure. Valid until its next one. */
 LIPSCAT_API const char* lipscat_last_error(void);
 
+/* As "major.minor.patch". */
+LIPSCAT_API const char* lipscat_version(void);
+
 /* Sets `count` complex values from `count` points, and returns 0, or else fails the call. It may be
  * called from several threads at once, for as long as a solver or fields made with it exist. */
 typedef int (*lipscat_function)(void* context, size_t count, const double* points, double* values);
@@ -39,6 +42,7 @@ typedef enum lipscat_shape {
   LIPSCAT_POLYGON = 3    /* x and y of each vertex */
 } lipscat_shape;
 
+/* Each destroy function takes null too. */
 typedef struct lipscat_medium lipscat_medium;
 
 LIPSCAT_API lipscat_status lipscat_medium_create(lipscat_medium** medium);
@@ -131,6 +135,9 @@ LIPSCAT_API lipscat_status lipscat_fields_scattered(const lipscat_fields* fields
                                                     const double* points, double* values);
 LIPSCAT_API lipscat_status lipscat_fields_total_gradient(const lipscat_fields* fields, size_t count,
                                                          const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_scattered_gradient(const lipscat_fields* fields,
+                                                             size_t count, const double* points,
+                                                             double* values);
 LIPSCAT_API lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count,
                                                     const double* angles_radians, double* values);
 /* A complex value for each field and node. */
@@ -138,7 +145,7 @@ LIPSCAT_API lipscat_status lipscat_fields_density(const lipscat_fields* fields, 
 /* Scattering, extinction and absorption for each field; NaN unless it is a plane wave. */
 LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields,
                                                          double* values);
-/* One real number for each field. */
+/* One real number for each field. A source that the mesh does not resolve shows here. */
 LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields,
                                                           double* values);
 

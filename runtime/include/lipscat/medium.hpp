@@ -32,6 +32,7 @@ class Contrast {
  public:
   using Form = std::variant<Complex, BatchFunction, Samples>;
 
+  /// From a number, a `BatchFunction` or `Samples`.
   template <std::convertible_to<Form> Value>
   Contrast(Value value) : form_(std::make_shared<Form>(std::move(value))) {}
 

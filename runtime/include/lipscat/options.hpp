@@ -8,9 +8,12 @@
 
 namespace lipscat {
 
+/// Where a leaf's nodes lie. Gauss-Legendre nodes are the most accurate; the paper has the others.
 enum class NodeFamily { gauss, chebyshev, uniform };
+/// The factorization. Their memory grows as N log N, N^1.5 and N².
 enum class Method { nested, hodlr, dense };
 
+/// The enumerator's own name, which `Options::set` takes.
 LIPSCAT_API std::string_view name(NodeFamily family);
 LIPSCAT_API std::string_view name(Method method);
 
@@ -52,6 +55,7 @@ struct LIPSCAT_API Options {
   void set(std::string_view option, std::string_view value);
 };
 
+/// The size of a solver, its measured error, and where its time went.
 struct Summary {
   int order = 0;
   NodeFamily node_family = NodeFamily::gauss;
@@ -69,7 +73,6 @@ struct Summary {
   double mesh_seconds = 0;
   double factor_seconds = 0;    ///< operator blocks, compression and factorization
   double estimate_seconds = 0;  ///< measuring the error
-  double factor_flops = 0;      ///< real operations in the dense algebra of `factor_seconds`
 };
 
 /// One compiled-in table.
@@ -81,6 +84,7 @@ struct TableInfo {
   double error_ulps = 0;  ///< measured, relative to the largest entry of a row
 };
 
+/// The orders and node families that this build offers.
 LIPSCAT_API std::vector<TableInfo> compiled_tables();
 
 /// As "major.minor.patch".

@@ -8,8 +8,8 @@ namespace lipscat {
 
 /// The first mesh that a solver would try, and its predicted cost.
 struct Plan {
-  Summary summary;
-  std::vector<Rectangle> leaves;
+  Summary summary;                ///< with nothing measured but `mesh_seconds`
+  std::vector<Rectangle> leaves;  ///< those that carry unknowns
 };
 
 /// Builds the mesh alone. Throws as `Solver` does, except that a mesh which is only somewhat over
@@ -23,11 +23,13 @@ class Sensitivity;
 class LIPSCAT_API Solver {
  public:
   /// Meshes, factors and measures the error, and repeats that until it is within the tolerance or a
-  /// limit is reached: check `summary().tolerance_met`. Keeps a copy of the medium.
+  /// limit is reached: check `summary().tolerance_met`. Keeps a copy of the medium. Throws
+  /// `InvalidInput`, `MemoryLimit` or `Cancelled`.
   Solver(const Medium& medium, double wavenumber, const Options& options = {});
 
   const Summary& summary() const;
 
+  /// For a source that was not in `Options::expected`, check the result's `tolerance_met()`.
   Field solve(const Incident& incident) const;
 
   /// Far faster than one at a time. The result holds up to 48 bytes for each unknown and field.
@@ -47,6 +49,7 @@ class LIPSCAT_API Solver {
                              std::span<const std::size_t> columns) const;
 
   /// Solves Aψ = f. `right_hand_sides` holds one or more f of N values, one after another.
+  /// Throws `std::runtime_error` if one is too rough to be solved to the tolerance.
   std::vector<Complex> solve_density(std::span<const Complex> right_hand_sides) const;
 
   /// Linearises the fields at `receivers` with respect to the contrast, with one solve for each

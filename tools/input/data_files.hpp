@@ -1,0 +1,36 @@
+// The maps and lists of points that a problem file names.
+#pragma once
+
+#include "input/entry.hpp"
+
+namespace lipscat::tools {
+
+/// Reads the files that a problem names, relative to its folder, and keeps a checksum of them.
+class DataFiles {
+ public:
+  explicit DataFiles(fs::path folder) : folder_(std::move(folder)) {}
+
+  /// Returns `parse(bytes)` for the file that the entry names, and blames failures on both.
+  template <typename Parse>
+  auto read(const Entry& name, const Parse& parse) {
+    const fs::path path = locate(name);
+    return blame(fmt::format("{}: {}", name.place(), quote(name.text())),
+                 [&] { return parse(std::string_view(load(path))); });
+  }
+
+  /// FNV-1a over everything read or noted so far.
+  std::uint64_t checksum() const { return checksum_; }
+  void note(std::string_view bytes);
+
+  const std::vector<fs::path>& paths() const { return paths_; }
+
+ private:
+  fs::path locate(const Entry& name) const;
+  std::string load(const fs::path& path);
+
+  fs::path folder_;
+  std::vector<fs::path> paths_;
+  std::uint64_t checksum_ = 0xCBF29CE484222325;
+};
+
+}  // namespace lipscat::tools

@@ -1,0 +1,23 @@
+// A sweep's results as a table and as arrays. `results` lists the JSON of each step.
+#pragma once
+
+#include "output/report.hpp"
+
+namespace lipscat::tools {
+
+/// One wavenumber and incident field. A point source's cross-sections are not numbers.
+struct SpectrumRow {
+  double wavenumber;
+  std::size_t field;  ///< counted from 1
+  CrossSections sections;
+  double error_estimate;
+};
+std::vector<SpectrumRow> spectrum_rows(const Json& results);
+
+/// As comma-separated values, or in columns for reading.
+std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv);
+
+/// The arrays of a single solve, less the grid and the mesh. Those that vary get a first axis.
+std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results);
+
+}  // namespace lipscat::tools
