@@ -226,4 +226,50 @@ TEST_CASE("the C interface turns failures into statuses") {
   lipscat_medium_destroy(medium);
 }
 
+TEST_CASE("the C interface gives what the C++ one does") {
+  const std::array<double, 4> square = {-0.5, -0.5, 0.5, 0.5};
+  const std::vector<Complex> cells = {1, {0.5, 0.2}, 2, 0.3};
+  const auto doubles = [](auto& values) { return reinterpret_cast<double*>(values.data()); };
+  lipscat_options options{};
+  options.size = sizeof options;
+  options.settings = "order=8 level=1";
+  lipscat_incident wave{};
+  wave.angle_radians = 1;
+  lipscat_medium* medium = nullptr;
+  lipscat_solver* solver = nullptr;
+  lipscat_fields* fields = nullptr;
+  REQUIRE(lipscat_medium_create(&medium) == LIPSCAT_OK);
+  REQUIRE(lipscat_medium_add_samples(medium, LIPSCAT_RECTANGLE, 4, square.data(), 2, 2,
+                                     reinterpret_cast<const double*>(cells.data()),
+                                     0) == LIPSCAT_OK);
+  REQUIRE(lipscat_solver_create(medium, 3, &options, &solver) == LIPSCAT_OK);
+  REQUIRE(lipscat_solve(solver, 1, &wave, &fields) == LIPSCAT_OK);
+
+  const Field field =
+      Solver(Medium::from_contrast(unit_square, Samples{2, 2, cells}), 3, {.order = 8, .level = 1})
+          .solve(PlaneWave{1});
+  const auto at_receiver = [&](auto* function, std::size_t count) {
+    std::vector<Complex> values(count);
+    CHECK(function(fields, 1, &receiver.x, doubles(values)) == LIPSCAT_OK);
+    return values;
+  };
+  CHECK(at_receiver(lipscat_fields_total, 1)[0] == field.total(receiver));
+  CHECK(at_receiver(lipscat_fields_scattered, 1)[0] == field.scattered(receiver));
+  CHECK(at_receiver(lipscat_fields_total_gradient, 2)[1] == field.total_gradient(receiver)[1]);
+  CHECK(at_receiver(lipscat_fields_scattered_gradient, 2)[1] ==
+        field.scattered_gradient(receiver)[1]);
+  CHECK(at_receiver(lipscat_fields_far_field, 1)[0] == field.far_field(receiver.x));
+  std::vector<Complex> density = field.density();
+  std::fill(density.begin(), density.end(), 0);
+  CHECK(lipscat_fields_density(fields, doubles(density)) == LIPSCAT_OK);
+  CHECK(density == field.density());
+  std::array<double, 3> sections{};
+  CHECK(lipscat_fields_cross_sections(fields, sections.data()) == LIPSCAT_OK);
+  CHECK(sections[2] == field.cross_sections().value().absorption);
+  CHECK(lipscat_version() == version());
+  lipscat_fields_destroy(fields);
+  lipscat_solver_destroy(solver);
+  lipscat_medium_destroy(medium);
+}
+
 TEST_SUITE_END();

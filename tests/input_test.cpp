@@ -1,8 +1,10 @@
 #include <doctest/doctest.h>
 
+#include <fstream>
 #include <numbers>
 
 #include "input/formula.hpp"
+#include "input/machine.hpp"
 #include "input/maps.hpp"
 #include "input/problem.hpp"
 #include "input/text.hpp"
@@ -159,6 +161,14 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
        "p.toml:7: output.points: (2, 0) is on a point source"},
       {good + "[[incident]]\nangles = { count = 1e9 }\n", "from 1 to 100000"},
       {good + "[output]\ngrid = { x = [0, 1], y = [0, 1], count = 100000 }\n", "the limit is"},
+      {"# 30° is fine here\n[[incident]]\nangle = 30°\n", "p.toml:3: \"°\" cannot stand here"},
+      {disc + "contrast = “1 + x”\n", "p.toml:3: \"“\" cannot stand here; use straight quotes"},
+      {disc + "contrast = \"\"\"1 \\\n é\"\"\"\n", "p.toml:4: \"é\" cannot stand here"},
+      {disc + "contrast = \"1 +\n x\"\n", "p.toml:3: a quote is not closed"},
+      {disc + "index = { file = \"C:\\Users\\m.npy\" }\n", "p.toml:3: within \"...\" a backslash"},
+      {disc + "index = { file = \"maps\\new.npy\" }\n", "a backslash starts an escape"},
+      {disc + "index = { file = 'é\\#.npy' } # it's \"\n", "cannot open"},
+      {std::string(500, '.'), "nested too deeply"},
       {"wavenumber = \n", "p.toml:1:"}};
   for (const auto& each : cases) {
     INFO(each.first);
@@ -166,6 +176,39 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
     CHECK(refused_with(each.second,
                        [&] { parse_problem(each.first, "p.toml").medium(1, warnings); }));
   }
+}
+
+TEST_CASE("the tightest limit among a process's control groups counts") {
+  const fs::path root =
+      fs::temp_directory_path() / fmt::format("lipscat-{}", std::random_device()());
+  const auto write = [&](const char* path, const char* text) {
+    fs::create_directories((root / path).parent_path());
+    std::ofstream(root / path) << text;
+  };
+  CHECK_FALSE(control_group_memory(root));
+  write("proc/self/cgroup", "0::/job/step\n");
+  write("sys/fs/cgroup/job/step/memory.max", "max\n");
+  CHECK_FALSE(control_group_memory(root));
+  write("sys/fs/cgroup/job/memory.max", "4000\n");
+  write("sys/fs/cgroup/memory.max", "9000\n");
+  CHECK(control_group_memory(root) == 4000);
+  write("proc/self/cgroup", "5:cpu:/job\n4:memory:/old\n");
+  write("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "2000\n");
+  CHECK(control_group_memory(root) == 2000);
+  fs::remove_all(root);
+}
+
+TEST_CASE("processes share the machine, unless the user has chosen") {
+  Options alone;
+  Options shared;
+  Options chosen = {.threads = 7, .max_memory = 5};
+  share_machine(alone, 1);
+  share_machine(shared, 4);
+  share_machine(chosen, 4);
+  CHECK(shared.max_memory == alone.max_memory.value() / 4);
+  CHECK_FALSE(alone.threads);
+  CHECK(chosen.threads == 7);
+  CHECK(chosen.max_memory == 5);
 }
 
 TEST_SUITE_END();

@@ -20,10 +20,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   attempt([&] { parse_npy(bytes); });
   attempt([&] { parse_png(bytes); });
   attempt([&] { parse_table(bytes); });
+  attempt([&] { parse_table(bytes, {"x", "y"}); });
   attempt([&] { Formula(decode_text(bytes), 1)(std::array{lipscat::Point{0.5, -1}}); });
   // A problem may name files, and a made-up name must not open one.
-  if (bytes.find("file") != std::string_view::npos) return 0;
   attempt([&] {
+    if (decode_text(bytes).find("file") != std::string::npos) return;
     std::vector<std::string> warnings;
     parse_problem(bytes, "problem.toml").medium(1, warnings);
   });

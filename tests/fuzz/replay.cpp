@@ -7,8 +7,8 @@
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size);
 
-// NOLINTNEXTLINE(bugprone-exception-escape): an escaping exception is the failure that is looked
-// for
+// An escaping exception is the failure that is looked for.
+// NOLINTNEXTLINE(bugprone-exception-escape)
 int main(int argc, char** argv) {
   using namespace lipscat::tools;
   int count = 0;

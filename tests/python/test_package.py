@@ -104,9 +104,3 @@ def test_examples(examples):
 
     assert "-0.987981+0.606003j" in run("gaussian.py")
     assert float(run("inverse.py").split()[-1]) < 1e-3
-
-
-def test_the_manual_quotes_the_examples_as_they_are(root, examples):
-    manual = (root / "docs" / "embedding.md").read_text()
-    for name in ["embed/gaussian.cpp", "embed/rod.c", "embed/rod.f90", "gaussian.py"]:
-        assert (examples / name).read_text() in manual

@@ -46,3 +46,9 @@ def test_tablegen_refuses_bad_requests(tablegen):
 def test_the_baseline_reaches_the_known_answer(bench):
     row = bench("speed", "gaussian", "--repeats", 1).stdout.splitlines()[-2].split("|")
     assert float(row[4].split(",")[-1]) <= 1e-6
+
+
+def test_the_papers_scheme_converges_on_its_first_grids(bench):
+    rows = [line.split("|") for line in bench("paper", "uniform").stdout.splitlines()[-3:]]
+    assert [int(row[1]) for row in rows] == [256, 1024, 4096]
+    assert all(float(row[4]) < float(row[2]) for row in rows)  # than the paper's printed error

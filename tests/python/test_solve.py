@@ -134,6 +134,11 @@ def test_every_picture_differs_and_has_content(cli, examples, tmp_path):
     assert all(len(image.getcolors(1 << 24)) > 100 for image in images)
 
 
+@pytest.mark.parametrize("name", ["inclusion", "nanojet"])
+def test_the_manuals_problems_meet_their_tolerance(cli, examples, name):
+    assert cli.json("solve", examples / f"{name}.toml", "--tolerance", 1e-2)["tolerance_met"]
+
+
 def test_dry_run(cli, examples, tmp_path):
     planned = cli.json("solve", examples / "nanojet.toml", "--dry-run", "--plot", "q.png")
     assert planned["memory_bytes"] > 16 * planned["nodes"] > 0

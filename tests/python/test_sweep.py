@@ -89,3 +89,16 @@ def test_two_ranks_give_the_same_results(cli, examples, tmp_path):
     assert shared.returncode == 0, shared.stderr
     assert shared.stdout == cli("sweep", examples / "sweep.toml", *FEW).stdout
     assert mpirun(examples / "sweep.toml", "--wavenumbers", "8,1e6").returncode != 0
+
+
+def test_a_step_holds_what_a_single_solve_does(cli, examples, tmp_path):
+    cli("solve", examples / "square.toml", "--output", "one.npz")
+    one = np.load(tmp_path / "one.npz")
+    steps = f"1,{one['wavenumber']}"
+    cli("sweep", examples / "square.toml", "--wavenumbers", steps, "--output", "all.npz")
+    swept = np.load(tmp_path / "all.npz")
+    assert set(swept) == set(one) - {"leaves"}
+    for name, values in swept.items():
+        np.testing.assert_array_equal(
+            values[1] if values.ndim > one[name].ndim else values, one[name]
+        )
