@@ -37,6 +37,8 @@ function(lipscat_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   # Most of the compiler's time goes to the same library headers, so sources are compiled in batches.
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF UNITY_BUILD ${LIPSCAT_UNITY_BUILD})
+  # Once installed, it must still load the BLAS that it was built with, and not the system's default.
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   target_compile_definitions(${target} PRIVATE LIPSCAT_VERSION="${lipscat_VERSION}")
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic

@@ -1,6 +1,6 @@
 #include "generate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/math/special_functions/bessel.hpp>
 #include <mutex>

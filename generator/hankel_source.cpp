@@ -1,5 +1,5 @@
 // Fits the Chebyshev series from which the runtime evaluates H₀ and H₁.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <boost/math/special_functions/bessel.hpp>
 #include <boost/multiprecision/mpfr.hpp>

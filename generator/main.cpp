@@ -1,5 +1,5 @@
 // lipscat-tablegen: writes and verifies the near-field tables.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <CLI/CLI.hpp>

@@ -3,7 +3,7 @@
 // with or without log r, over a rectangle that has the target as a corner.
 #include "verify.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/math/special_functions/legendre.hpp>
 

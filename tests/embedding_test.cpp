@@ -68,7 +68,8 @@ TEST_CASE("the derivative matches finite differences, and its adjoint the dot pr
     return Complex(std::sin(3 * x), 0.5 * y) * std::exp(-4 * x * x);
   };
   const std::vector<Incident> incident = {PlaneWave{0.3}, PointSource{{-1.2, 0.4}}};
-  const std::vector<Point> receivers = {{1, 0}, {0.2, -1.1}, {-0.9, 0.9}};
+  // Far away, beside the medium, and inside it.
+  const std::vector<Point> receivers = {{1, 0}, {0.2, -0.51}, {0.07, 0.11}};
   const auto solver_at = [&](double step) {
     const auto contrast = [=](double x, double y) { return lopsided(x, y) + step * change(x, y); };
     return Solver(Medium::from_contrast(unit_square, contrast), 6,
@@ -118,12 +119,21 @@ TEST_CASE("a medium without contrast scatters nothing") {
   CHECK(field.tolerance_met());
 }
 
+TEST_CASE("relaxed fields own up to their looser tolerance") {
+  const auto bump = [](auto x, auto y) { return 1.5 * std::exp(-160 * (x * x + y * y)); };
+  const Medium& medium = Medium().add(unit_square, bump);
+  const Fields fields = Solver(medium, wavenumber, quick()).solve({PlaneWave{}});
+  CHECK(fields.relaxed(1e-9).tolerance_met());
+  CHECK_FALSE(fields.relaxed(1e-2).tolerance_met());
+  CHECK(fields.relaxed(1e-2).error_estimates()[0] == 1e-2);
+}
+
 TEST_CASE("empty lists give empty results") {
   const Solver solver(gaussian_medium(), wavenumber, quick());
   const Fields none = solver.solve(std::span<const Incident>());
   CHECK(none.density().empty());
   CHECK(none.total({&receiver, 1}).empty());
-  CHECK(solver.sensitivity(solver.solve(std::vector<Incident>(1)), {})
+  CHECK(solver.sensitivity(solver.solve({PlaneWave{}, PlaneWave{1}}), {})
             .apply(std::vector<Complex>(solver.summary().nodes))
             .empty());
 }
@@ -160,8 +170,9 @@ TEST_CASE("progress comes on the calling thread, and can cancel at any point") {
   int calls = 0;
   int allowed = INT_MAX;
   std::atomic<bool> elsewhere = false;
-  options.progress = [&, caller = std::this_thread::get_id()](const Progress&) {
+  options.progress = [&, caller = std::this_thread::get_id()](const Progress& progress) {
     if (std::this_thread::get_id() != caller) elsewhere = true;
+    if (progress.phase.empty()) FAIL_CHECK("a phase has no name");
     return ++calls <= allowed;
   };
   CHECK(is_right(Solver(gaussian_medium(), wavenumber, options), 0));
@@ -219,6 +230,14 @@ TEST_CASE("the C interface turns failures into statuses") {
   options.size = sizeof options;
   CHECK(lipscat_solver_create(medium, 1, &options, &solver) == LIPSCAT_MEMORY_LIMIT);
 
+  // A caller built for a later release, who sets a new member.
+  struct {
+    lipscat_options known;
+    double added;
+  } later = {{}, 1};
+  later.known.size = sizeof later;
+  CHECK(lipscat_solver_create(medium, 1, &later.known, &solver) == LIPSCAT_INVALID_INPUT);
+
   const lipscat_function failing = [](void*, size_t, const double*, double*) { return 7; };
   REQUIRE(lipscat_medium_add_function(medium, LIPSCAT_DISC, 3, disc.data(), failing, nullptr) ==
           LIPSCAT_OK);
@@ -245,9 +264,10 @@ TEST_CASE("the C interface gives what the C++ one does") {
   REQUIRE(lipscat_solver_create(medium, 3, &options, &solver) == LIPSCAT_OK);
   REQUIRE(lipscat_solve(solver, 1, &wave, &fields) == LIPSCAT_OK);
 
-  const Field field =
-      Solver(Medium::from_contrast(unit_square, Samples{2, 2, cells}), 3, {.order = 8, .level = 1})
-          .solve(PlaneWave{1});
+  const Solver same(Medium::from_contrast(unit_square, Samples{2, 2, cells}), 3,
+                    {.order = 8, .level = 1});
+  const Fields solved = same.solve({PlaneWave{1}});
+  const Field field = solved[0];
   const auto at_receiver = [&](auto* function, std::size_t count) {
     std::vector<Complex> values(count);
     CHECK(function(fields, 1, &receiver.x, doubles(values)) == LIPSCAT_OK);
@@ -266,7 +286,36 @@ TEST_CASE("the C interface gives what the C++ one does") {
   std::array<double, 3> sections{};
   CHECK(lipscat_fields_cross_sections(fields, sections.data()) == LIPSCAT_OK);
   CHECK(sections[2] == field.cross_sections().value().absorption);
+  CHECK(lipscat_fields_error_estimates(fields, sections.data()) == LIPSCAT_OK);
+  CHECK(sections[0] == field.error_estimate());
   CHECK(lipscat_version() == version());
+
+  lipscat_summary summary{};
+  summary.size = sizeof summary;
+  REQUIRE(lipscat_solver_summary(solver, &summary) == LIPSCAT_OK);
+  REQUIRE(summary.nodes == density.size());
+  std::vector<Point> nodes(summary.nodes);
+  std::vector<double> weights(summary.nodes);
+  CHECK(lipscat_solver_nodes(solver, doubles(nodes), weights.data()) == LIPSCAT_OK);
+  CHECK(nodes[70].y == same.nodes()[70].y);
+  CHECK(weights == same.weights());
+  const std::array<std::size_t, 2> indices = {3, 200};
+  std::vector<Complex> few(2);
+  CHECK(lipscat_solver_block(solver, 1, &indices[1], 2, indices.data(), doubles(few)) ==
+        LIPSCAT_OK);
+  CHECK(few == same.block({&indices[1], 1}, indices));
+  CHECK(lipscat_solve_density(solver, 1, doubles(density)) == LIPSCAT_OK);
+  CHECK(density == same.solve_density(field.density()));
+
+  lipscat_sensitivity* sensitivity = nullptr;
+  REQUIRE(lipscat_sensitivity_create(solver, fields, 2, square.data(), &sensitivity) == LIPSCAT_OK);
+  const Sensitivity derivative =
+      same.sensitivity(solved, std::array{unit_square.lower, unit_square.upper});
+  CHECK(lipscat_sensitivity_apply(sensitivity, doubles(density), doubles(few)) == LIPSCAT_OK);
+  CHECK(few == derivative.apply(density));
+  CHECK(lipscat_sensitivity_adjoint(sensitivity, doubles(few), doubles(density)) == LIPSCAT_OK);
+  CHECK(density == derivative.adjoint(few));
+  lipscat_sensitivity_destroy(sensitivity);
   lipscat_fields_destroy(fields);
   lipscat_solver_destroy(solver);
   lipscat_medium_destroy(medium);

@@ -163,11 +163,12 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
       {good + "[output]\ngrid = { x = [0, 1], y = [0, 1], count = 100000 }\n", "the limit is"},
       {"# 30° is fine here\n[[incident]]\nangle = 30°\n", "p.toml:3: \"°\" cannot stand here"},
       {disc + "contrast = “1 + x”\n", "p.toml:3: \"“\" cannot stand here; use straight quotes"},
-      {disc + "contrast = \"\"\"1 \\\n é\"\"\"\n", "p.toml:4: \"é\" cannot stand here"},
+      {disc + "contrast = \"\"\"1 \\\n é\"\"\"\n", "1 é"},
       {disc + "contrast = \"1 +\n x\"\n", "p.toml:3: a quote is not closed"},
       {disc + "index = { file = \"C:\\Users\\m.npy\" }\n", "p.toml:3: within \"...\" a backslash"},
       {disc + "index = { file = \"maps\\new.npy\" }\n", "a backslash starts an escape"},
-      {disc + "index = { file = 'é\\#.npy' } # it's \"\n", "cannot open"},
+      {disc + "index = { file = 'é\\#.npy' } # it's \"\n", "\"é\\#.npy\": cannot open"},
+      {disc + "index = { file = '''\"€😀'''' }\n", "\"\"€😀'\": cannot open"},
       {std::string(500, '.'), "nested too deeply"},
       {"wavenumber = \n", "p.toml:1:"}};
   for (const auto& each : cases) {

@@ -23,7 +23,7 @@ contains
 
   subroutine check(status)
     integer(c_int), intent(in) :: status
-    if (status /= lipscat_ok) error stop lipscat_error_message()
+    if (status /= lipscat_ok) error stop lipscat_last_error()
   end subroutine
 
 end program

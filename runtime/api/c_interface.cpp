@@ -131,7 +131,13 @@ std::size_t shared_size(const Struct& caller, const char* name) {
 
 Options to_options(const lipscat_options* caller) {
   lipscat_options c{};
-  if (caller != nullptr) std::memcpy(&c, caller, shared_size(*caller, "options"));
+  if (caller != nullptr) {
+    const std::size_t known = shared_size(*caller, "options");
+    std::memcpy(&c, caller, known);
+    const auto* bytes = reinterpret_cast<const char*>(caller);
+    require(std::all_of(bytes + known, bytes + caller->size, [](char byte) { return byte == 0; }),
+            "options has a member set that lipscat ", LIPSCAT_VERSION, " does not know");
+  }
   Options options;
   if (c.tolerance != 0) options.tolerance = c.tolerance;
   std::istringstream settings(c.settings == nullptr ? "" : c.settings);
@@ -219,7 +225,7 @@ void lipscat_solver_destroy(lipscat_solver* solver) { delete solver; }
 
 lipscat_status lipscat_solver_summary(const lipscat_solver* solver, lipscat_summary* summary) {
   return guarded([&] {
-    const Summary& s = given(solver, "solver").summary();
+    const Summary s = given(solver, "solver").summary();
     const std::size_t size = shared_size(given(summary, "summary"), "summary");
     const lipscat_summary whole = {summary->size,  s.leaves,         s.nodes,
                                    s.memory_bytes, s.error_estimate, s.tolerance_met ? 1 : 0,

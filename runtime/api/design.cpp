@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "api/options.hpp"
+#include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail {
@@ -60,6 +61,8 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
     : options_(options), request_{medium, wavenumber, options.nodes, {}, {}} {
   validate_wavenumber(wavenumber);
   validate(options);
+  require_workspace(available_threads());
+  report("mesh", 0);
   const Rectangle limits = medium.bounds();
   const double phase = wavenumber * longer_side(limits);
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",

@@ -29,6 +29,30 @@ std::vector<std::pair<Index, Wanted>> by_leaf(const System& system,
   return {groups.begin(), groups.end()};
 }
 
+/// At the nodes, each leaf's projection of G(point, ·) onto its polynomials. Unlike samples of G,
+/// it integrates correctly against a density even if the point lies in the leaf.
+Matrix projected_green(const System& system, std::span<const Point> points) {
+  Matrix values(system.leaves() * system.leaf_nodes(), points.size());
+  parallel_for(system.leaves(), [&](Index i) {
+    const Box& box = system.tree().boxes()[i];
+    const Matrix moments = system.potential().at_points(points, box).transpose();
+    values.middleRows(i * system.leaf_nodes(), system.leaf_nodes()) =
+        real_product(system.scheme().basis, moments) / (box.size() * box.size());
+  });
+  return values;
+}
+
+/// As `polish`, but from the right-hand side in `density`. The factorization alone is accurate only
+/// for densities as smooth as those of waves.
+void solve_fully(const Problem& problem, const Factorization& factorization, const Matrix& g,
+                 Matrix& density, Matrix& field) {
+  Matrix none(0, density.cols());
+  factorization.solve(density, none);
+  if (!polish(*problem.system, factorization, g, density, field, problem.accuracy)) {
+    throw std::runtime_error("this right-hand side cannot be solved to the tolerance; tighten it");
+  }
+}
+
 }  // namespace
 
 std::vector<Point> Solver::nodes() const {
@@ -106,14 +130,8 @@ std::vector<Complex> Solver::solve_density(std::span<const Complex> right_hand_s
   Matrix density =
       real_product(system.scheme().pseudoinverse, reshaped(result, nodes, given / nodes));
   density.resize(system.leaves() * system.leaf_unknowns(), result.cols());
-  // The factorization is accurate for densities as smooth as those of waves, which f need not be.
-  const Matrix g = density;
-  Matrix field(0, result.cols());
-  state_->factorization->solve(density, field);
-  field.setZero(n, result.cols());
-  if (!polish(system, *state_->factorization, g, density, field, state_->problem->accuracy)) {
-    throw std::runtime_error("this right-hand side cannot be solved to the tolerance; tighten it");
-  }
+  Matrix field = Matrix::Zero(n, result.cols());
+  solve_fully(*state_->problem, *state_->factorization, Matrix(density), density, field);
   parallel_for(system.leaves(), [&](Index i) {
     result.middleRows(i * nodes, nodes) +=
         node_density(system, i, field.middleRows(i * nodes, nodes));
@@ -132,19 +150,18 @@ struct Sensitivity::State {
 Sensitivity Solver::sensitivity(const Fields& fields, std::span<const Point> receivers) const {
   const Problem& problem = *state_->problem;
   require(fields.state_->problem == state_->problem, "the fields come from another solver");
-  std::vector<Incident> sources;
-  for (const Point receiver : receivers) sources.emplace_back(PointSource{receiver});
-  const Fields reciprocal = solve(sources);
   const Call call(problem.options);
-  const auto at_nodes = [&](const Fields& solved) {
-    return summed_field(*problem.system, solved.state_->solution,
-                        direct_sum_share * problem.accuracy);
-  };
+  const System& system = *problem.system;
+  Matrix reciprocal = projected_green(system, to_root(problem, receivers));
+  Matrix density = system.apply_contrast(0, reciprocal);
+  solve_fully(problem, *state_->factorization, Matrix(), density, reciprocal);
   const std::vector<double> areas = weights();
   const RealVector scale =
       std::pow(problem.wavenumber, 2) * RealVector::Map(areas.data(), std::ssize(areas));
   return Sensitivity(std::make_shared<Sensitivity::State>(Sensitivity::State{
-      problem.options, at_nodes(fields), scale.asDiagonal() * at_nodes(reciprocal)}));
+      problem.options,
+      summed_field(system, fields.state_->solution, direct_sum_share * problem.accuracy),
+      scale.asDiagonal() * reciprocal}));
 }
 
 std::vector<Complex> Sensitivity::apply(std::span<const Complex> contrast_change) const {

@@ -70,6 +70,13 @@ Matrix far_field_about(const Problem& problem, const Solution& solution,
   return values * std::polar(1 / std::sqrt(8 * pi * problem.wavenumber), pi / 4);
 }
 
+/// Fields that are evaluated less accurately than they were solved have that error at least.
+std::vector<double> as_evaluated(std::vector<double> errors, const Problem& problem,
+                                 double accuracy) {
+  for (double& error : errors) error = std::max(error, accuracy > problem.accuracy ? accuracy : 0);
+  return errors;
+}
+
 }  // namespace
 
 std::vector<Point> detail::to_root(const Problem& problem, std::span<const Point> points) {
@@ -196,7 +203,9 @@ std::vector<Complex> Fields::density() const {
   return to_vector(values);
 }
 
-std::vector<double> Fields::error_estimates() const { return state_->errors; }
+std::vector<double> Fields::error_estimates() const {
+  return as_evaluated(state_->errors, *state_->problem, accuracy_);
+}
 
 std::vector<double> Fields::error_estimates(std::span<const Point> points) const {
   const Problem& problem = *state_->problem;
@@ -205,11 +214,12 @@ std::vector<double> Fields::error_estimates(std::span<const Point> points) const
   // A field that the mesh does not resolve has its error in other places than the measured one.
   const double usual = std::max(problem.options.tolerance, problem.measurement.error);
   for (double& error : errors) error *= error <= usual ? share : 1;
-  return errors;
+  return as_evaluated(std::move(errors), problem, accuracy_);
 }
 
 bool Fields::tolerance_met() const {
   const Problem& problem = *state_->problem;
+  if (accuracy_ > problem.accuracy) return false;
   if (problem.options.level || problem.accuracy > problem.options.tolerance) {
     return problem.summary.tolerance_met;
   }

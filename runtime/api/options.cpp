@@ -1,6 +1,7 @@
 #include "api/options.hpp"
 
-#include <unistd.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <charconv>
@@ -136,8 +137,22 @@ void detail::validate(const Options& options) {
 }
 
 double detail::memory_limit(const Options& options) {
-  if (options.max_memory) return static_cast<double>(*options.max_memory);
-  return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return static_cast<double>(options.max_memory.value_or(physical_memory()));
+}
+
+void detail::require_workspace(int threads) {
+  // OpenBLAS's buffer, the allocator's arena and a stack.
+  constexpr std::size_t megabytes_per_thread = 220;
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return;
+  const std::size_t bytes = threads * megabytes_per_thread * 1'000'000;
+  void* trial = mmap(nullptr, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (trial == MAP_FAILED) {
+    throw MemoryLimit(text("the address space is limited to ", limit.rlim_cur / 1'000'000,
+                           " MB, which does not leave ", megabytes_per_thread, " MB for each of ",
+                           threads, " threads; raise ulimit -v, or use fewer threads"));
+  }
+  munmap(trial, bytes);
 }
 
 }  // namespace lipscat

@@ -1,6 +1,8 @@
 // Checks on a solver's input.
 #pragma once
 
+#include <unistd.h>
+
 #include <lipscat/options.hpp>
 
 namespace lipscat::detail {
@@ -12,7 +14,13 @@ inline constexpr double loosest_tolerance = 1e-2;
 /// in.
 void validate(const Options& options);
 
+inline std::size_t physical_memory() { return sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE); }
+
 /// In bytes.
 double memory_limit(const Options& options);
+
+/// Throws `MemoryLimit` if `ulimit -v` leaves no room for the threads' workspace. OpenBLAS would
+/// retry that allocation for ever.
+void require_workspace(int threads);
 
 }  // namespace lipscat::detail

@@ -159,7 +159,7 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
   state_ = state;
 }
 
-const Summary& Solver::summary() const { return state_->problem->summary; }
+Summary Solver::summary() const { return state_->problem->summary; }
 
 std::vector<Rectangle> Solver::leaves() const {
   return rectangles(state_->problem->system->mesh());

@@ -2,16 +2,23 @@
 if(NOT TARGET Eigen3::Eigen)
   # The suffix is where the Python package cmeel-eigen puts it.
   find_package(Eigen3 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+  if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "lipscat needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+  endif()
 endif()
 
-# Libraries are linked by their files, so that the installed package needs no search of its own.
+# Libraries are linked as flags and files, so that the installed package needs no search of its own.
 set(LIPSCAT_LINKED "")
 if(LIPSCAT_USE_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
 endif()
 if(LIPSCAT_USE_OPENMP AND OpenMP_CXX_FOUND)
   target_link_libraries(lipscat_runtime PRIVATE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
-  list(APPEND LIPSCAT_LINKED ${OpenMP_CXX_LIBRARIES})
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    list(APPEND LIPSCAT_LINKED -lgomp -lpthread) # any version of GCC finds its own
+  else()
+    list(APPEND LIPSCAT_LINKED ${OpenMP_CXX_LIBRARIES})
+  endif()
 endif()
 
 # The reference BLAS is slower than Eigen, so only OpenBLAS is sought, unless the user names a vendor.

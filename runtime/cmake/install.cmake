@@ -8,7 +8,7 @@ install(DIRECTORY include/lipscat TYPE INCLUDE)
 install(EXPORT lipscat NAMESPACE lipscat:: FILE lipscat-targets.cmake DESTINATION ${package_directory})
 configure_package_config_file(cmake/lipscat-config.cmake.in lipscat-config.cmake
   INSTALL_DESTINATION ${package_directory} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
-write_basic_package_version_file(lipscat-config-version.cmake COMPATIBILITY SameMajorVersion)
+write_basic_package_version_file(lipscat-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/lipscat-config.cmake
   ${CMAKE_CURRENT_BINARY_DIR}/lipscat-config-version.cmake DESTINATION ${package_directory})
 
@@ -16,6 +16,9 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/lipscat-config.cmake
 file(RELATIVE_PATH to_prefix /${CMAKE_INSTALL_LIBDIR}/pkgconfig /)
 list(JOIN LIPSCAT_LINKED " " dependencies)
 string(APPEND dependencies " -lstdc++ -lm")
+if(LIPSCAT_BLAS_LIBRARIES MATCHES "^([^;]*/openblas-openmp)/")
+  string(APPEND dependencies " -Wl,-rpath,${CMAKE_MATCH_1}")
+endif()
 if(NOT BUILD_SHARED_LIBS)
   set(public_dependencies ${dependencies})
 endif()

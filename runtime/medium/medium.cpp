@@ -114,7 +114,7 @@ Medium Medium::from_contrast(Region region, Contrast contrast) {
   return medium;
 }
 
-Medium& Medium::add(Region region, Contrast contrast) {
+Medium& Medium::add(Region region, Contrast contrast) & {
   detail::validate(region);
   std::visit([](const auto& form) { detail::check(form); }, contrast.form());
   parts_.push_back({std::move(region), std::move(contrast)});

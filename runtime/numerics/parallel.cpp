@@ -30,7 +30,7 @@ void check_in() {
 Call::Call(const Options& options) : outer_(context), host_threads_(omp_get_max_threads()) {
   context = {omp_in_parallel() != 0 ? 1 : options.threads.value_or(host_threads_),
              options.progress ? &options.progress : nullptr,
-             {},
+             {"evaluate", 0},
              &flops_};
   omp_set_num_threads(1);
 }

@@ -11,7 +11,9 @@ target_link_libraries(lipscat_python PRIVATE lipscat::lipscat)
 lipscat_configure(lipscat_python)
 nanobind_add_stub(lipscat_python_stub MODULE _core OUTPUT ${package}/_core.pyi
   PYTHON_PATH ${package} MARKER_FILE ${package}/py.typed DEPENDS lipscat_python)
-configure_file(lipscat/__init__.py ${package}/__init__.py COPYONLY)
+foreach(source __init__.py _inputs.py _solver.py)
+  configure_file(lipscat/${source} ${package}/${source} COPYONLY)
+endforeach()
 
 if(SKBUILD)
   install(TARGETS lipscat_python LIBRARY DESTINATION lipscat)

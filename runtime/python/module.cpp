@@ -105,28 +105,27 @@ auto as_array(std::vector<Value> (Class::*member)() const) {
 }
 
 void bind_media(nb::module_& m) {
-  nb::class_<Rectangle>(m, "Rectangle", "The rectangle between two corners.")
+  nb::class_<Rectangle>(m, "Rectangle")
       .def(
           "__init__",
           [](Rectangle* self, Pair lower, Pair upper) {
             new (self) Rectangle{point(lower), point(upper)};
           },
           "lower"_a, "upper"_a);
-  nb::class_<Disc>(m, "Disc", "A disc.")
-      .def(
-          "__init__",
-          [](Disc* self, Pair center, double radius) {
-            new (self) Disc{point(center), radius};
-          },
-          "center"_a, "radius"_a);
-  nb::class_<Ellipse>(m, "Ellipse", "An ellipse with radii along x and y, turned anticlockwise.")
+  nb::class_<Disc>(m, "Disc").def(
+      "__init__",
+      [](Disc* self, Pair center, double radius) {
+        new (self) Disc{point(center), radius};
+      },
+      "center"_a, "radius"_a);
+  nb::class_<Ellipse>(m, "Ellipse")
       .def(
           "__init__",
           [](Ellipse* self, Pair center, Pair radii, double angle) {
             new (self) Ellipse{point(center), radii[0], radii[1], angle};
           },
-          "center"_a, "radii"_a, "angle_radians"_a = 0);
-  nb::class_<Polygon>(m, "Polygon", "A simple polygon, in either orientation.")
+          "center"_a, "radii"_a, "angle_radians"_a);
+  nb::class_<Polygon>(m, "Polygon")
       .def(
           "__init__",
           [](Polygon* self, const std::vector<Pair>& vertices) {
@@ -152,10 +151,8 @@ void bind_media(nb::module_& m) {
            })
       .def("contrast", on_arrays<double, Complex>(&Medium::contrast));
 
-  nb::class_<PlaneWave>(m, "PlaneWave", "exp(ik(x cos a + y sin a)).")
-      .def(nb::init<double>(), "angle_radians"_a = 0)
-      .def_static("from_degrees", &PlaneWave::from_degrees, "degrees"_a);
-  nb::class_<PointSource>(m, "PointSource", "(i/4) H0(k|x - position|).")
+  nb::class_<PlaneWave>(m, "PlaneWave").def(nb::init<double>(), "angle_radians"_a);
+  nb::class_<PointSource>(m, "PointSource")
       .def(
           "__init__",
           [](PointSource* self, Pair position) { new (self) PointSource{point(position)}; },
@@ -238,7 +235,7 @@ void bind_solvers(nb::module_& m) {
 }  // namespace
 
 NB_MODULE(_core, m) {  // NOLINT(performance-unnecessary-value-param)
-  // A callable that refers to its own solver's module forms a cycle, which is no fault at exit.
+  // Python need not collect every object before it exits.
   nb::set_leak_warnings(false);
   const nb::exception<MemoryLimit> memory_limit(m, "MemoryLimit", PyExc_MemoryError);
   const nb::exception<Cancelled> cancelled(m, "Cancelled", PyExc_RuntimeError);

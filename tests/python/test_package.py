@@ -1,10 +1,13 @@
 """The Python package."""
 
+import gc
 import os
+import pickle
 import signal
 import subprocess
 import sys
 import threading
+import weakref
 
 import lipscat
 import numpy as np
@@ -49,6 +52,7 @@ def test_shapes_broadcast(solver):
     assert two.far_field(0.5).shape == two.error_estimate.shape == (2,)
     assert one.density().shape == solver.weights.shape == solver.nodes.shape[:1]
     assert one.total([], []).shape == (0,)
+    assert solver.solve([]).density().size == 0
 
 
 def test_matrix_and_own_right_hand_side():
@@ -78,7 +82,7 @@ def test_errors(solver):
     with pytest.raises(MemoryError, match="max_memory"):
         lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, 1), 500, max_memory="50MB")
     with pytest.raises(lipscat.Cancelled):
-        lipscat.Solver(lipscat.Medium.from_contrast(ROD, 1), 5, progress=lambda *_: False)
+        lipscat.Solver(lipscat.Medium.from_contrast(ROD, 1), 5, progress=lambda *_: np.False_)
     with pytest.warns(lipscat.ToleranceWarning):
         solver.solve(lipscat.PointSource((0.05, 0.02)))
 
@@ -104,3 +108,34 @@ def test_examples(examples):
 
     assert "-0.987981+0.606003j" in run("gaussian.py")
     assert float(run("inverse.py").split()[-1]) < 1e-3
+
+
+def test_a_solver_in_a_reference_cycle_is_collected():
+    class Model:
+        def __init__(self):
+            self.solver = lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, self.contrast), 2)
+
+        def contrast(self, x, y):
+            return 0.5 * np.exp(-60 * (x**2 + y**2))
+
+    model = Model()
+    field = model.solver.solve(lipscat.CustomField(lambda x, y: np.exp(2j * x)))
+    plane = model.solver.solve(lipscat.PlaneWave()).total(1, 0)
+    alive = weakref.ref(model)
+    del model
+    gc.collect()
+    assert field.total(1, 0) == pytest.approx(plane)
+    del field
+    gc.collect()
+    assert alive() is None
+
+
+def test_inputs_can_be_sent_to_other_processes():
+    triangle = pickle.loads(pickle.dumps(lipscat.Polygon(np.array([[0, 0], [1, 0], [0, 1]]))))
+    medium = lipscat.Medium.from_contrast(triangle, 2)
+    assert medium.contrast([0.2, 0.8], 0.5).tolist() == [2, 0]
+
+
+def test_the_library_prints_nothing(capfd):
+    lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, -3), 2).solve(lipscat.PlaneWave()).density()
+    assert capfd.readouterr() == ("", "")

@@ -155,6 +155,8 @@ def test_dry_run(cli, examples, tmp_path):
         (["--output", "o.mat"], 2, ".npy or .npz"),
         (["--level", 0], 2, "at least 2"),
         (["--max-memory", "10MB"], 3, "max_memory is 10 MB"),
+        (["--array", "total"], 2, "FILE.npy"),
+        (["--field", -1], 2, "-1"),
         (["--bogus"], 2, "--bogus"),
     ],
 )
@@ -232,3 +234,34 @@ def test_a_removable_singularity_on_the_grid_keeps_the_results(cli, tmp_path):
     arrays = np.load(tmp_path / "o.npz")
     assert np.isfinite(arrays["grid_total"]).all()
     assert np.isnan(arrays["grid_contrast"]).sum() == 1
+
+
+def test_one_output_does_not_change_another_or_its_permissions(cli, examples, tmp_path):
+    (tmp_path / "o.npy").touch(0o600)
+    cli("solve", examples / "square.toml", "-o", "o.vtk", "-o", "o.npy")
+    assert np.load(tmp_path / "o.npy").shape == (1, 5)
+    assert (tmp_path / "o.npy").stat().st_mode & 0o777 == 0o600
+    assert len(meshio.read(tmp_path / "o.vtk").points) == 256**2
+
+
+def test_a_formula_need_not_be_finite_where_it_is_covered(cli, tmp_path):
+    def disc(radius, contrast):
+        return (
+            f"[[medium]]\ndisc = {{ center = [0, 0], radius = {radius} }}\ncontrast = {contrast}\n"
+        )
+
+    shell = "wavenumber = 1\ntolerance = 1e-2\n" + disc(0.5, '"sqrt(r - 0.1)"')
+    (tmp_path / "p.toml").write_text(shell)
+    assert "must be finite" in cli("solve", "p.toml", status=2).stderr
+    (tmp_path / "p.toml").write_text(shell + disc(0.2, 1))
+    assert cli.json("solve", "p.toml")["tolerance_met"]
+
+
+def test_too_little_address_space_is_an_error_and_no_hang(cli, examples):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (700 << 20, 700 << 20))
+
+    flags = ["solve", examples / "gaussian.toml", "--threads", 4]
+    assert (
+        "ulimit -v" in cli(*flags, status=3, preexec_fn=limit, env={"OMP_NUM_THREADS": "1"}).stderr
+    )

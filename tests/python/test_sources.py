@@ -1,6 +1,7 @@
-"""What the manual says about the sources."""
+"""What the manual says about the sources, and about what is built from them."""
 
 import re
+import subprocess
 
 LAYERS = ["numerics", "medium", "mesh", "operator", "solver", "field", "api"]
 
@@ -26,5 +27,18 @@ def test_the_fortran_module_has_every_c_function(root):
         text = (root / "runtime" / "include" / "lipscat" / name).read_text()
         return set(re.findall(r"\b(lipscat_\w+)\(", text))
 
-    text_results = {"lipscat_last_error", "lipscat_version"}
-    assert functions("lipscat.h") - text_results <= functions("lipscat.f90")
+    assert functions("lipscat.h") <= functions("lipscat.f90")
+
+
+def test_the_library_has_no_global_state_and_cannot_print_exit_or_open_files(cli):
+    library = cli.path.parents[1] / "runtime" / "liblipscat.a"
+    table = subprocess.run(["objdump", "-t", library], capture_output=True, text=True, check=True)
+    symbols = re.findall(r" (\S+)\t[0-9a-f]+ (?:\.hidden )?(\S+)$", table.stdout, re.MULTILINE)
+    used = {name for section, name in symbols if section == "*UND*"}
+    assert "malloc" in used
+    forbidden = r"_?exit|.*printf.*|f?puts|fwrite|f?open(64)?|_ZSt4c(out|err|log)|.*fstream.*"
+    assert not [name for name in used if re.fullmatch(forbidden, name)]
+    writable = [
+        name for section, name in symbols if re.match(r"\.bss|\.data(?!\.rel\.ro)", section)
+    ]
+    assert not [name for name in writable if "lipscat" in name and not name.startswith("DW.ref")]

@@ -102,3 +102,9 @@ def test_a_step_holds_what_a_single_solve_does(cli, examples, tmp_path):
         np.testing.assert_array_equal(
             values[1] if values.ndim > one[name].ndim else values, one[name]
         )
+
+
+def test_a_step_that_does_not_fit_leaves_the_others(cli, examples, tmp_path):
+    flags = ["--wavenumbers", "2,3000,3", "--max-memory", "200MB", "--output", "s.npz"]
+    assert "at wavenumber 3000" in cli("sweep", examples / "square.toml", *flags, status=3).stderr
+    assert np.load(tmp_path / "s.npz")["wavenumber"].tolist() == [2, 3]

@@ -1,7 +1,7 @@
 // The problems in examples/ with their known answers, and timed runs of the solver on them.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <lipscat/solver.hpp>
 

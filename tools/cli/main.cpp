@@ -1,5 +1,5 @@
 // lipscat: the command line.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <lipscat/error.hpp>
@@ -7,6 +7,7 @@
 #include "allocator.hpp"
 #include "api/option_list.hpp"
 #include "cli/commands.hpp"
+#include "input/limits.hpp"
 #include "output/pictures.hpp"
 #include "output/report.hpp"
 
@@ -44,6 +45,7 @@ void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
   command.add_flag("--json", arguments.json, "Print the results as one JSON object");
   command.add_flag("-q,--quiet", quiet, "Show no progress and no warnings");
   command.add_option("--field", arguments.field, "The incident field that pictures show, from 1")
+      ->check(CLI::Range(1, int{limits::incident_fields}).description(""))
       ->type_name("N");
   for (const auto& [option, type, help] : detail::option_list) {
     std::string flag = fmt::format("--{}", option);

@@ -11,10 +11,12 @@
 namespace lipscat::tools {
 namespace {
 
-/// Without a launcher, starting MPI would only cost time.
+/// Whether a launcher started several processes. For one, starting MPI would only cost time.
 bool launched() {
-  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMI_SIZE") != nullptr ||
-         std::getenv("PMIX_RANK") != nullptr;
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
+  }
+  return std::getenv("PMIX_RANK") != nullptr;
 }
 
 }  // namespace
@@ -26,6 +28,7 @@ Ranks::Ranks() {
   if (!launched()) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  if (provided < MPI_THREAD_FUNNELED) throw std::runtime_error("this MPI does not allow threads");
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
   MPI_Comm local = MPI_COMM_NULL;
@@ -56,7 +59,7 @@ Ranks::Ranks() {
 
 Ranks::~Ranks() = default;
 
-bool Ranks::any(bool failed) const { return size_ > 0 && failed; }
+bool Ranks::any(bool failed) const { return failed; }
 
 #endif
 

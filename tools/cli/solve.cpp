@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -46,8 +46,7 @@ std::string npy_array(const Arguments& arguments, const Outputs& outputs) {
 }
 
 /// Checks all that can be checked before solving, and settles which outputs are computed.
-Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, const Medium& medium,
-                        Console& console) {
+Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Console& console) {
   const std::size_t fields = problem.options.expected.size();
   if (arguments.shows.size() > arguments.plots.size()) {
     refuse("each --show needs a --plot FILE.png");
@@ -68,18 +67,19 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, cons
   }
   Outputs outputs = problem.outputs;
   bool grid_is_written = false;
+  bool has_npy = false;
   for (const fs::path path : arguments.outputs) {
     const std::string format = format_of(path);
     check_destination(path, problem.inputs);
     grid_is_written = grid_is_written || format != ".json";
     if (format == ".vtk") check_destination(mesh_beside(path), problem.inputs);
-    if (format == ".vtk" && !outputs.grid) {
-      if (fields * default_grid_points * default_grid_points > limits::values) {
-        refuse("{} fields are too many for a VTK file's default grid; give output.grid", fields);
-      }
-      outputs.grid = grid_around(medium, default_grid_points);
+    if (format == ".vtk" && !outputs.grid &&
+        fields * default_grid_points * default_grid_points > limits::values) {
+      refuse("{} fields are too many for a VTK file's default grid; give output.grid", fields);
     }
+    has_npy = has_npy || format == ".npy";
   }
+  if (!arguments.array.empty() && !has_npy) refuse("--array needs an --output FILE.npy");
   npy_array(arguments, outputs);
   if (outputs.grid && !grid_is_written && arguments.plots.empty() && !arguments.dry_run) {
     console.warn("output.grid goes only to files; add --output or --plot");
@@ -100,9 +100,7 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
         if (array.name == npy_array(arguments, results.outputs)) write_npy(out, array);
       }
     }
-    if (format == ".vtk" && results.outputs.grid) {
-      write_vtk_grid(out, results, *results.outputs.grid);
-    }
+    if (format == ".vtk") write_vtk_grid(out, results, results.outputs.grid.value());
     Console::check_interrupt();
   });
   if (format == ".vtk") {
@@ -141,7 +139,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const double wavenumber = *problem.wavenumber;
   std::vector<std::string> warnings;
   const Medium medium = problem.medium(wavenumber, warnings);
-  Outputs outputs = prepare_outputs(arguments, problem, medium, console);
+  Outputs outputs = prepare_outputs(arguments, problem, console);
   for (const std::string& warning : warnings) console.warn(warning);
 
   if (arguments.dry_run) {
@@ -159,7 +157,15 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
       compute_results(solver, medium, wavenumber, problem.options, std::move(outputs));
   results.total_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  for (const std::string& path : arguments.outputs) write_output(path, arguments, results);
+  for (const std::string& path : arguments.outputs) {
+    if (format_of(path) == ".vtk" && !results.outputs.grid) {
+      const Outputs around = {{}, grid_around(medium, default_grid_points), {}};
+      write_output(path, arguments,
+                   compute_results(solver, medium, wavenumber, problem.options, around));
+    } else {
+      write_output(path, arguments, results);
+    }
+  }
   if (!arguments.plots.empty()) {
     Painter painter(medium, wavenumber, results.leaves, problem.outputs.grid);
     const Incident& shown = results.incident[arguments.field - 1];

@@ -86,10 +86,14 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
     std::vector<std::string> warnings;
     const Medium medium = problem.medium(share[i], warnings);
     if (!warnings.empty() && !std::exchange(warned, true)) console.warn(warnings[0]);
-    Results results = compute_results(Solver(medium, share[i], problem.options), medium, share[i],
-                                      problem.options, problem.outputs);
-    results.total_seconds = seconds() - before;
-    folder.store(share[i], to_json(results));
+    try {
+      Results results = compute_results(Solver(medium, share[i], problem.options), medium, share[i],
+                                        problem.options, problem.outputs);
+      results.total_seconds = seconds() - before;
+      folder.store(share[i], to_json(results));
+    } catch (const MemoryLimit& error) {
+      console.error(fmt::format("at wavenumber {:.7g}, {}", share[i], error.what()));
+    }
   }
 }
 
@@ -99,13 +103,15 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
   std::size_t missed = 0;
   for (const double wavenumber : problem.sweep) {
     const std::optional<Json> result = folder.load(wavenumber);
-    if (!result) {
-      throw std::runtime_error(fmt::format(
-          "the result for wavenumber {} is gone; all ranks must see the same folder", wavenumber));
-    }
-    missed += result->at("tolerance_met") == true ? 0 : 1;
-    results.push_back(*result);
+    missed += result && result->at("tolerance_met") == true ? 0 : 1;
+    if (result) results.push_back(*result);
   }
+  if (const std::size_t absent = problem.sweep.size() - results.size(); absent > 0) {
+    console.error(fmt::format(
+        "{} of {} steps have no result: they did not fit in memory, or a rank saw another folder",
+        absent, problem.sweep.size()));
+  }
+  if (results.empty()) return limit_not_met;
   const std::vector<SpectrumRow> rows = spectrum_rows(results);
   const auto as_json = [&] { return Json{{"results", results}}.dump() + '\n'; };
   for (const std::string& path : arguments.outputs) {

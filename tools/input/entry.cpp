@@ -1,10 +1,9 @@
 #include "input/entry.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>
-#include <sstream>
 
 namespace lipscat::tools {
 namespace {
@@ -41,9 +40,13 @@ void Entry::expected(std::string_view what) const {
 std::string Entry::written() const {
   if (is_text()) return text();
   if (const auto* real = node_->as_floating_point()) return fmt::format("{}", real->get());
-  std::ostringstream stream;
-  node_->visit([&](const auto& value) { stream << value; });
-  return stream.str();
+  if (const auto* whole = node_->as_integer()) return fmt::format("{}", whole->get());
+  if (const auto* truth = node_->as_boolean()) return fmt::format("{}", truth->get());
+  if (!is_list()) return is_table() ? "{ ... }" : "a date or time";
+  // Not by toml++ 3.3, whose printer has undefined behaviour on lists of small numbers.
+  std::vector<std::string> elements;
+  for (const toml::node& item : *node_->as_array()) elements.push_back(Entry(item, "").written());
+  return fmt::format("[{}]", fmt::join(elements, ", "));
 }
 
 std::string Entry::canonical() const {

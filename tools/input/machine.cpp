@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <fstream>
 
+#include "api/options.hpp"
+
 namespace lipscat::tools {
 namespace {
 
@@ -42,7 +44,7 @@ std::optional<std::size_t> control_group_memory(const fs::path& root) {
 
 void share_machine(Options& options, int processes) {
   if (!options.max_memory) {
-    const std::size_t physical = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+    const std::size_t physical = detail::physical_memory();
     options.max_memory = std::min(physical, control_group_memory().value_or(physical)) / processes;
   }
   if (processes > 1 && !options.threads && std::getenv("OMP_NUM_THREADS") == nullptr) {

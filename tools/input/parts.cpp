@@ -7,6 +7,7 @@
 #include "input/grid.hpp"
 #include "input/limits.hpp"
 #include "input/maps.hpp"
+#include "medium/shapes.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -136,22 +137,33 @@ std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quan
   };
 }
 
-/// Whether Im q < 0 somewhere on a coarse grid. Evaluating there also finds a formula that is not
-/// finite before any long work starts.
-bool has_gain(const Medium& part) {
+/// The values of a part's function on a coarse grid, except where `later` parts cover it. This also
+/// finds a formula that is not finite before any long work starts.
+std::vector<Complex> visible_values(const Medium::Part& part, std::span<const Part> later) {
   constexpr std::size_t lines = 40;
-  const Rectangle limits = part.bounds();
-  // Off the lines of symmetry, where a removable singularity is likely to lie.
-  const std::vector<double> fractions = evenly_spaced(0.0123, 0.9871, lines);
+  const Rectangle limits = bounds(part.region);
+  Medium visible = Medium::from_contrast(part.region, part.contrast);
+  for (const Part& cover : later) {
+    if (detail::overlap(cover.limits, limits)) visible.add(cover.region, 0.0);
+  }
   Grid grid;
-  for (const double t : fractions) {
+  // Off the lines of symmetry, where a removable singularity is likely to lie.
+  for (const double t : evenly_spaced(0.0123, 0.9871, lines)) {
     grid.x.push_back(std::lerp(limits.lower.x, limits.upper.x, t));
     grid.y.push_back(std::lerp(limits.lower.y, limits.upper.y, t));
   }
-  const auto* samples = std::get_if<Samples>(&part.parts()[0].contrast.form());
-  const std::vector<Complex> sampled = part.contrast(grid.points());
-  const std::vector<Complex>& values = samples != nullptr ? samples->values : sampled;
-  return std::any_of(values.begin(), values.end(), [](Complex q) { return q.imag() < 0; });
+  return visible.contrast(grid.points());
+}
+
+bool has_gain(const Medium::Part& part, std::span<const Part> later) {
+  const auto gains = [](Complex q) { return q.imag() < 0; };
+  const Contrast::Form& form = part.contrast.form();
+  if (const auto* constant = std::get_if<Complex>(&form)) return gains(*constant);
+  const auto any = [&](const std::vector<Complex>& q) {
+    return std::any_of(q.begin(), q.end(), gains);
+  };
+  const auto* samples = std::get_if<Samples>(&form);
+  return samples != nullptr ? any(samples->values) : any(visible_values(part, later));
 }
 
 }  // namespace
@@ -166,7 +178,8 @@ Part parse_part(const Entry& entry, DataFiles& files) {
   blame(shape->second.place(), [&] { return Medium::from_contrast(region, 0.0); });
   Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
   if (material->first == "contrast") quantity = Quantity::contrast;
-  return {material->second.place(), region, parse_material(material->second, quantity, files)};
+  return {material->second.place(), region, bounds(region),
+          parse_material(material->second, quantity, files)};
 }
 
 Medium assemble(const std::vector<Part>& parts, double wavenumber,
@@ -174,14 +187,12 @@ Medium assemble(const std::vector<Part>& parts, double wavenumber,
   Medium medium;
   for (const Part& part : parts) {
     Contrast contrast = part.contrast(wavenumber);
-    const Medium alone =
-        blame(part.place, [&] { return Medium::from_contrast(part.region, contrast); });
-    if (has_gain(alone)) {
+    blame(part.place, [&] { medium.add(part.region, std::move(contrast)); });
+    if (has_gain(medium.parts().back(), std::span(parts).subspan(medium.parts().size()))) {
       warnings.push_back(part.place +
                          ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
                          "assume exp(+iωt), negate the imaginary part");
     }
-    medium.add(part.region, std::move(contrast));
   }
   return medium;
 }

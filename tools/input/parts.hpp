@@ -11,6 +11,7 @@ namespace lipscat::tools {
 struct Part {
   std::string place;
   Region region;
+  Rectangle limits;  ///< of the region
   std::function<Contrast(double wavenumber)> contrast;
 };
 

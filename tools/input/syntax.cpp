@@ -1,6 +1,7 @@
 #include "input/syntax.hpp"
 
 #include <algorithm>
+#include <bit>
 
 namespace lipscat::tools {
 namespace {
@@ -10,85 +11,94 @@ constexpr int most_dots_in_a_key = 100;
 
 bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
-/// Walks a file before toml++ does, to refuse what that would explain badly or not survive. In
-/// version 3.3, its test for white space is undefined on most letters beyond ASCII, and it applies
-/// that test outside strings and comments, and after a backslash.
-class Screen {
+/// Rewrites a file in ASCII, line for line: comments go, and strings get escapes. toml++ 3.3 has a
+/// test for white space that is undefined on most other letters. On the way, this refuses the slips
+/// that toml++ would explain badly.
+class AsciiToml {
  public:
-  Screen(std::string_view text, const fs::path& path) : text_(text), rest_(text), path_(path) {}
-
-  void run() {
+  AsciiToml(std::string_view text, const fs::path& path) : rest_(text), path_(path) {
     for (int dots = 0; !rest_.empty();) {
       const char c = rest_[0];
       if (!is_ascii(c)) refuse_letter();
       if (c == '\n' || c == '=' || c == ',') dots = 0;
       if (c == '.' && ++dots > most_dots_in_a_key) fail("a key is nested too deeply");
       if (c == '"' || c == '\'') {
-        skip_string(c);
+        copy_string(c);
+      } else if (c == '#') {
+        take(rest_.find('\n'));
       } else {
-        skip(c == '#' ? rest_.find('\n') : 1);
+        ascii_ += take(1);
       }
     }
   }
 
+  const std::string& text() const { return ascii_; }
+
  private:
-  void skip(std::size_t count) { rest_.remove_prefix(std::min(count, rest_.size())); }
+  std::string_view take(std::size_t count) {
+    const std::string_view taken = rest_.substr(0, count);
+    rest_.remove_prefix(taken.size());
+    return taken;
+  }
 
   [[noreturn]] void fail(std::string_view reason) const {
-    refuse("{}:{}: {}", path_.string(), 1 + std::count(text_.data(), rest_.data(), '\n'), reason);
+    refuse("{}:{}: {}", path_.string(), 1 + std::count(ascii_.begin(), ascii_.end(), '\n'), reason);
   }
 
   [[noreturn]] void refuse_letter() const {
-    const auto* end = std::find_if(rest_.begin(), rest_.end(), is_ascii);
-    const bool is_quote = rest_.size() > 2 && rest_.starts_with("\xE2\x80") &&
-                          (rest_[2] & 0xF8) == 0x98;  // U+2018 to U+201F
+    const std::string_view letters(rest_.begin(),
+                                   std::find_if(rest_.begin(), rest_.end(), is_ascii));
+    const bool is_quote = std::string_view("‘ ’ “ ” „").find(letters) != std::string_view::npos;
     fail(fmt::format(
-        "{} cannot stand here; {}", quote({rest_.begin(), end}),
+        "{} cannot stand here; {}", quote(letters),
         is_quote ? "use straight quotes" : "keys and numbers are ASCII, without units"));
   }
 
-  void skip_string(char mark) {
-    const std::string triple(3, mark);
-    const bool multiline = rest_.starts_with(triple);
-    const std::string_view closing = std::string_view(triple).substr(0, multiline ? 3 : 1);
-    skip(closing.size());
-    while (!rest_.empty() && !rest_.starts_with(closing)) {
-      if (rest_[0] == '\n' && !multiline) fail("a quote is not closed; use \"\"\" to span lines");
-      mark == '"' && rest_[0] == '\\' ? skip_escape() : skip(1);
+  void copy_string(char mark) {
+    const std::string delimiter(rest_.starts_with(std::string(3, mark)) ? 3 : 1, mark);
+    const bool multiline = delimiter.size() > 1;
+    ascii_.append(take(delimiter.size()).size(), '"');
+    // Of four or five marks in a row, the last three close the string.
+    while (!rest_.starts_with(delimiter) || (multiline && rest_.starts_with(delimiter + mark))) {
+      if (rest_.empty() || (rest_[0] == '\n' && !multiline)) {
+        fail(R"(a quote is not closed; text that spans lines needs """ at both ends)");
+      }
+      mark == '"' && rest_[0] == '\\' ? copy_escape() : copy_letter();
     }
-    // Up to two more marks still belong to a string of several lines.
-    skip(multiline ? std::min<std::size_t>(rest_.find_first_not_of(mark), 5) : 1);
+    ascii_.append(take(delimiter.size()).size(), '"');
   }
 
-  void skip_escape() {
-    skip(1);
-    const std::size_t blanks = rest_.find_first_not_of(" \t\n");
-    if (blanks == std::string_view::npos) return;
-    if (blanks > 0) {
-      skip(blanks);
-      if (!is_ascii(rest_[0])) refuse_letter();
+  void copy_escape() {
+    const bool is_code = (rest_.starts_with("\\u") || rest_.starts_with("\\U")) &&
+                         rest_.find_first_not_of("0123456789abcdefABCDEF", 2) > 5;
+    if (!is_code && rest_.substr(1, 1).find_first_of("btnfr\"\\ \t\n") != 0) fail(backslash_advice);
+    ascii_ += take(2);
+  }
+
+  void copy_letter() {
+    const auto first = static_cast<unsigned char>(rest_[0]);
+    if (first == '"' || first == '\\') ascii_ += '\\';
+    if (is_ascii(rest_[0])) {
+      ascii_ += take(1);
       return;
     }
-    const bool is_code = (rest_[0] == 'u' || rest_[0] == 'U') &&
-                         rest_.find_first_not_of("0123456789abcdefABCDEF", 1) > 4;
-    if (!is_code && std::string_view("btnfr\"\\").find(rest_[0]) == std::string_view::npos) {
-      fail(backslash_advice);
-    }
-    skip(1);
+    const int length = std::countl_one(first);  // of its UTF-8 sequence
+    std::uint32_t code = first & (0xFF >> length);
+    for (const char byte : take(length).substr(1)) code = code << 6 | (byte & 0x3F);
+    ascii_ += fmt::format("\\U{:08X}", code);
   }
 
-  std::string_view text_;
   std::string_view rest_;
   const fs::path& path_;
+  std::string ascii_;
 };
 
 }  // namespace
 
 toml::table parse_toml(std::string_view bytes, const fs::path& path) {
   const std::string text = blame(path.string(), [&] { return decode_text(bytes); });
-  Screen(text, path).run();
   try {
-    return toml::parse(text, path.string());
+    return toml::parse(AsciiToml(text, path).text(), path.string());
   } catch (const toml::parse_error& error) {
     refuse("{}:{}: {}", path.string(), error.source().begin.line, error.description());
   }

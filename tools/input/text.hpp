@@ -1,7 +1,7 @@
 // Reading files, and decoding their text.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <lipscat/error.hpp>

@@ -1,5 +1,5 @@
 // NumPy's .npy, version 1, and .npz, which is a zip archive of those.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <bit>

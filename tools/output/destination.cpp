@@ -1,6 +1,6 @@
 #include "output/destination.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <fstream>
@@ -58,6 +58,9 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
   const fs::path target = fs::weakly_canonical(fs::absolute(path));  // write through a link
   const Temporary temporary(target);
   std::ofstream stream(temporary.path(), std::ios::binary);
+  if (std::error_code absent; fs::exists(target, absent)) {
+    fs::permissions(temporary.path(), fs::status(target).permissions(), absent);
+  }
   write(stream);
   stream.close();
   if (!stream) {

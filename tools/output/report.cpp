@@ -1,6 +1,6 @@
 #include "output/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -148,6 +148,7 @@ Json to_json(const Results& results) {
   const std::size_t n = outputs.points.size();
   Json json = to_json(summary);
   json.update({{"wavenumber", results.wavenumber},
+               {"conventions", conventions},
                {"tolerance", results.tolerance},
                {"error_estimate", results.error_estimate()},
                {"error_estimate_anywhere", results.error_anywhere},

@@ -1,6 +1,6 @@
 #include "output/spectrum.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 
@@ -34,8 +34,9 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
 }
 
 std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
+  // Only a file, which may travel alone, gets the last cell.
   const auto line = [csv](const auto&... cells) {
-    return fmt::format(fmt::runtime(csv ? "{},{},{},{},{},{},{}\n"
+    return fmt::format(fmt::runtime(csv ? "{},{},{},{},{},{},{},{}\n"
                                         : "{:>14}{:>14}{:>7}{:>14}{:>14}{:>14}{:>16}\n"),
                        cells...);
   };
@@ -43,10 +44,11 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
     return csv ? fmt::format("{}", value) : fmt::format("{:.{}g}", value, digits);
   };
   std::string text = line("wavenumber", "wavelength", "field", "scattering", "extinction",
-                          "absorption", "error_estimate");
+                          "absorption", "error_estimate", "time_factor");
   for (const auto& [wavenumber, field, s, error] : rows) {
-    text += line(cell(wavenumber), cell(2 * std::numbers::pi / wavenumber), field,
-                 cell(s.scattering), cell(s.extinction), cell(s.absorption), cell(error, 2));
+    text +=
+        line(cell(wavenumber), cell(2 * std::numbers::pi / wavenumber), field, cell(s.scattering),
+             cell(s.extinction), cell(s.absorption), cell(error, 2), "exp(-iwt)");
   }
   return text;
 }
@@ -57,7 +59,9 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   const std::size_t points = problem.outputs.points.size();
   std::vector<Array> arrays =
       request_arrays(problem.options.expected, problem.outputs, problem.options.tolerance);
-  arrays.push_back({"wavenumber", {steps}, problem.sweep});
+  Array wavenumbers = {"wavenumber", {steps}, {}};
+  for (const Json& result : results) flatten(result.at("wavenumber"), wavenumbers.numbers);
+  arrays.push_back(std::move(wavenumbers));
 
   Array sections = {"cross_sections", {steps, fields, 3}, {}};
   for (const SpectrumRow& row : spectrum_rows(results)) {

@@ -1,5 +1,5 @@
 // One rectangular table, which a spreadsheet or a data frame reads as it is.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "output/formats.hpp"
 

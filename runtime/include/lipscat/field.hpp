@@ -50,11 +50,12 @@ class LIPSCAT_API Fields {
   /// The same for the field at these points and far away, where it is often much smaller.
   std::vector<double> error_estimates(std::span<const Point> points) const;
 
-  /// Whether all of the fields are within the tolerance.
+  /// Whether all of the fields are within the tolerance. With `Options::level`, that judges the
+  /// solver alone, and the estimates may be far larger.
   bool tolerance_met() const;
 
   /// The same fields, evaluated only to `tolerance` if that is looser than the solver's. On many
-  /// points near interfaces, as for a picture, that is much faster.
+  /// points near interfaces, as for a picture, that is much faster. The estimates rise to match.
   Fields relaxed(double tolerance) const;
 
  private:

@@ -3,6 +3,7 @@
 module lipscat
   use, intrinsic :: iso_c_binding
   implicit none
+  private :: from_c
 
   enum, bind(c)
     enumerator :: lipscat_ok = 0, lipscat_failed, lipscat_invalid_input, lipscat_memory_limit
@@ -263,20 +264,34 @@ module lipscat
 
 contains
 
-  ! The message for this thread's last failure.
-  function lipscat_error_message() result(message)
-    character(:), allocatable :: message
-    character(kind=c_char), pointer :: letters(:)
+  function lipscat_last_error() result(text)
+    character(:), allocatable :: text
     interface
-      function last_error() bind(c, name="lipscat_last_error")
+      type(c_ptr) function in_c() bind(c, name="lipscat_last_error")
         import
-        type(c_ptr) :: last_error
       end function
     end interface
-    call c_f_pointer(last_error(), letters, [huge(0)])
-    message = ""
-    do while (letters(len(message) + 1) /= c_null_char)
-      message = message // letters(len(message) + 1)
+    text = from_c(in_c())
+  end function
+
+  function lipscat_version() result(text)
+    character(:), allocatable :: text
+    interface
+      type(c_ptr) function in_c() bind(c, name="lipscat_version")
+        import
+      end function
+    end interface
+    text = from_c(in_c())
+  end function
+
+  function from_c(string) result(text)
+    type(c_ptr), intent(in) :: string
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(string, letters, [huge(0)])
+    text = ""
+    do while (letters(len(text) + 1) /= c_null_char)
+      text = text // letters(len(text) + 1)
     end do
   end function
 

@@ -68,7 +68,7 @@ typedef enum lipscat_incident_kind {
   LIPSCAT_CUSTOM_FIELD = 2
 } lipscat_incident_kind;
 
-/* Only the members for its kind are read. */
+/* Only the members for its kind are read. This struct will not change. */
 typedef struct lipscat_incident {
   int kind;
   double angle_radians;
@@ -87,7 +87,8 @@ typedef struct lipscat_options {
   const char* settings; /* null, or further options, as in "order=12 threads=2 max_memory=4GB" */
   size_t expected_count;
   const lipscat_incident* expected;
-  /* Null, or called on the thread that called the library; returns 0 to go on, or else cancels. */
+  /* Null, or called on the thread that called the library; returns 0 to go on, or else cancels.
+   * The solver and its results go on calling it, so the context must outlive them. */
   int (*progress)(void* context, const char* phase, double fraction);
   void* progress_context;
 } lipscat_options;

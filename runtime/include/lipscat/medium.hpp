@@ -33,8 +33,10 @@ class Contrast {
   using Form = std::variant<Complex, BatchFunction, Samples>;
 
   /// From a number, a `BatchFunction` or `Samples`.
-  template <std::convertible_to<Form> Value>
-  Contrast(Value value) : form_(std::make_shared<Form>(std::move(value))) {}
+  template <typename Value>
+  requires(!std::invocable<Value, double, double> && std::convertible_to<Value, Form>)
+      Contrast(Value value)
+      : form_(std::make_shared<Form>(std::move(value))) {}
 
   /// From a function of (x, y), which may be called from several threads at once.
   template <std::invocable<double, double> Function>
@@ -46,6 +48,7 @@ class Contrast {
               }
             })) {}
 
+  /// Valid as long as any copy of this contrast.
   const Form& form() const { return *form_; }
 
  private:
@@ -64,7 +67,10 @@ class LIPSCAT_API Medium {
   static Medium from_contrast(Region region, Contrast contrast);
 
   /// Adds a part on top. Throws `InvalidInput` for an empty region or a value that is not finite.
-  Medium& add(Region region, Contrast contrast);
+  Medium& add(Region region, Contrast contrast) &;
+  Medium add(Region region, Contrast contrast) && {
+    return std::move(add(std::move(region), std::move(contrast)));
+  }
 
   std::span<const Part> parts() const { return parts_; }
 

@@ -48,6 +48,8 @@ struct LIPSCAT_API Options {
   std::vector<Incident> expected = {};
 
   /// Called often during long work, on the thread that called the library. Return false to cancel.
+  /// The solver and its results keep a copy and call it too, so what it refers to must outlive
+  /// them.
   std::function<bool(const Progress&)> progress = {};
 
   /// Sets one of the members from `tolerance` to `max_memory` from text, as in

@@ -27,13 +27,16 @@ class LIPSCAT_API Solver {
   /// `InvalidInput`, `MemoryLimit` or `Cancelled`.
   Solver(const Medium& medium, double wavenumber, const Options& options = {});
 
-  const Summary& summary() const;
+  Summary summary() const;
 
   /// For a source that was not in `Options::expected`, check the result's `tolerance_met()`.
   Field solve(const Incident& incident) const;
 
   /// Far faster than one at a time. The result holds up to 48 bytes for each unknown and field.
   Fields solve(std::span<const Incident> incident) const;
+  Fields solve(std::initializer_list<Incident> incident) const {
+    return solve(std::span(incident.begin(), incident.size()));
+  }
 
   /// The leaves that carry unknowns, in the order of the nodes.
   std::vector<Rectangle> leaves() const;
@@ -53,7 +56,8 @@ class LIPSCAT_API Solver {
   std::vector<Complex> solve_density(std::span<const Complex> right_hand_sides) const;
 
   /// Linearises the fields at `receivers` with respect to the contrast, with one solve for each
-  /// receiver. To have nodes where the contrast is now zero, set `Options::level`.
+  /// receiver, which may lie anywhere. The result is as accurate as the nodes resolve δq times the
+  /// field. To have nodes where the contrast is now zero, set `Options::level`.
   Sensitivity sensitivity(const Fields& fields, std::span<const Point> receivers) const;
 
  private:

@@ -1,0 +1,112 @@
+"""Regions and incident fields, and their way into the extension module."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Function = Callable[[Reals, Reals], ArrayLike]
+Pair = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Rectangle:
+    """The rectangle between two corners (x, y)."""
+
+    lower: Pair
+    upper: Pair
+
+
+@dataclass(frozen=True)
+class Disc:
+    """The points within `radius` of `center`."""
+
+    center: Pair
+    radius: float
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """An ellipse with its radii along x and y, then turned anticlockwise."""
+
+    center: Pair
+    radii: Pair
+    angle_radians: float = 0
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """Vertices (x, y) in either orientation. The outline must not cross itself."""
+
+    vertices: ArrayLike
+
+
+@dataclass(frozen=True)
+class PlaneWave:
+    """exp(iκ(x cos a + y sin a))."""
+
+    angle_radians: float = 0
+
+    @staticmethod
+    def from_degrees(degrees: float) -> PlaneWave:
+        """The wave that travels in that direction."""
+        return PlaneWave(math.radians(degrees))
+
+
+@dataclass(frozen=True)
+class PointSource:
+    """(i/4) H₀(κ|x - position|)."""
+
+    position: Pair
+
+
+@dataclass(frozen=True)
+class CustomField:
+    """An incident field from a vectorised function of (x, y), and optionally its ∂x and ∂y."""
+
+    value: Function
+    gradient: tuple[Function, Function] | None = None
+
+
+Region = Union[Rectangle, Disc, Ellipse, Polygon]
+Incident = Union[PlaneWave, PointSource, CustomField]
+
+
+def complexes(values: ArrayLike) -> Complexes:
+    return np.ascontiguousarray(values, dtype=np.complex128)
+
+
+class Callbacks(list[object]):
+    """Owns callables for the extension module, where the garbage collector would not see them."""
+
+    def lend(self, function: Callable[..., object]) -> object:
+        self.append(function)
+        return weakref.proxy(function)
+
+    def on_flat_points(self, function: Function) -> object:
+        def call(flat: Reals) -> Complexes:
+            x, y = flat[0::2], flat[1::2]
+            return complexes(np.broadcast_to(function(x, y), x.shape))
+
+        return self.lend(call)
+
+    def to_core(self, value: Region | Incident) -> Any:
+        """The extension module's object of the same name."""
+        if isinstance(value, CustomField):
+            dx, dy = map(self.on_flat_points, value.gradient) if value.gradient else (None, None)
+            return _core.CustomField(self.on_flat_points(value.value), dx, dy)
+        for kind in (Rectangle, Disc, Ellipse, Polygon, PlaneWave, PointSource):
+            if isinstance(value, kind):
+                members = (np.asarray(member, float).tolist() for member in vars(value).values())
+                return getattr(_core, kind.__name__)(*members)
+        raise TypeError(f"{value!r} is neither a region nor an incident field")
