@@ -216,6 +216,27 @@ TEST_CASE("a dense grid meets the tolerance inside the medium and around it") {
   }
 }
 
+TEST_CASE("jumps that meet at the corners of leaves") {
+  const Rectangle square = {{-0.3, -0.3}, {0.3, 0.3}};
+  const Medium metal = Medium::from_contrast(square, Complex(-8, 1));
+  const Medium board = Medium::from_contrast(square, Samples{2, 2, {3, 0.5, 0, 2}});
+  for (const Medium& medium : {metal, board}) {
+    const Solver solver(medium, 15, {.tolerance = 1e-8});
+    CHECK(solver.summary().tolerance_met);
+    // Reciprocity: far away, a source's field is a plane wave's at the source.
+    const Point source = {0.8, -0.5};
+    const Complex far = solver.solve(PointSource{source}).far_field(1) *
+                        std::polar(std::sqrt(8 * pi * 15), -pi / 4);
+    CHECK(std::abs(far - solver.solve(PlaneWave{1 + pi}).scattered(source)) < 1e-8);
+  }
+
+  // Interpolation between dense points is hardest at such a corner.
+  const Field field = Solver(metal, 15, {.tolerance = 1e-5}).solve(PlaneWave::from_degrees(-60));
+  std::vector<Point> points = Random(23).points(50'000, {}, 0.6);
+  points[0] = {-0.3, 0.3};
+  CHECK(std::abs(field.total(points)[0] - field.total(points[0])) < field.error_estimate());
+}
+
 TEST_CASE("what cannot be met is reported") {
   const Medium rod = Medium::from_contrast(Disc{{}, 0.4}, 1.25);
   const Solver limited(rod, 10, {.tolerance = 1e-11, .max_memory = 200'000'000});

@@ -12,8 +12,11 @@ using namespace detail;
 
 constexpr int max_factorizations = 5;
 
-/// Another attempt is made only while the last one reduced the error by this factor.
+/// An attempt that reduces the error by less than this has stalled. One may, since mending the
+/// worst place for one field can leave another's as bad; a second means that rounding has taken
+/// over.
 constexpr double least_gain = 1.3;
+constexpr int max_stalls = 2;
 
 /// Sets those members of the summary that the design decides.
 void describe(const Design& design, const Options& options, Summary& summary) {
@@ -97,6 +100,15 @@ Solution hardest_trials(const Problem& problem, const Factorization& factorizati
   return hardest;
 }
 
+/// Where the solution is far better than was asked, evaluation keeps up, so that it does not exceed
+/// the estimate.
+double evaluation_accuracy(const Problem& problem) {
+  constexpr double most_gain = 30;
+  constexpr double evaluation_shares = 0.3;  // of the accuracy that it is given, all together
+  return std::clamp(problem.measurement.error / evaluation_shares, problem.accuracy / most_gain,
+                    problem.accuracy);
+}
+
 }  // namespace
 
 Plan plan(const Medium& medium, double wavenumber, const Options& options) {
@@ -119,6 +131,7 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
   design.require_fit();
 
   Summary& summary = problem.summary;
+  int stalls = 0;
   for (double previous = HUGE_VAL;;) {
     state->factorization.reset();
     problem.system.reset();
@@ -142,9 +155,9 @@ Solver::Solver(const Medium& medium, double wavenumber, const Options& options) 
     const double judged = options.level ? by_solver : problem.measurement.error;
     summary.estimate_seconds += watch.lap();
     summary.tolerance_met = judged <= options.tolerance;
+    stalls += judged * least_gain < previous ? 0 : 1;
     if (++summary.factorizations == max_factorizations || judged <= accepted ||
-        !(judged * least_gain < previous) ||
-        !design.tighten(system.mesh(), problem.measurement, by_solver)) {
+        stalls == max_stalls || !design.tighten(system.mesh(), problem.measurement, by_solver)) {
       break;
     }
     previous = judged;
@@ -182,7 +195,7 @@ Fields Solver::solve(std::span<const Incident> incident) const {
   }
   return Fields(std::make_shared<Fields::State>(
                     Fields::State{state_->problem, std::move(solution), std::move(errors)}),
-                problem.accuracy);
+                evaluation_accuracy(problem));
 }
 
 }  // namespace lipscat

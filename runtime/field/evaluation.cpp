@@ -10,7 +10,7 @@ namespace {
 
 /// The parts of the tolerance that summation and interpolation may each use.
 constexpr double summation_share = 1e-2;
-constexpr double interpolation_share = 0.3;
+constexpr double interpolation_share = 0.2;
 
 /// Where points are dense, sums the field at the nodes of small boxes and interpolates. A box whose
 /// interpolant has not converged is split, until it has too few points to be worth it.
@@ -19,9 +19,9 @@ class Interpolator {
   Interpolator(const System& system, Summation& summation, std::span<const Point> points,
                double tolerance)
       : scheme_(system.scheme()), summation_(summation), points_(points), tolerance_(tolerance) {
-    // A plane wave's Legendre coefficient of degree n is about (κL/4)ⁿ √(πn) / n!.
+    // For a plane wave, `largest_tail` is about 4n (κL/4)ⁿ / n!, with n the highest degree.
     const double n = scheme_.order - 1;
-    const double kappa_l = 4 * std::pow(tolerance * std::tgamma(n + 1) / (4 * std::sqrt(n)), 1 / n);
+    const double kappa_l = 4 * std::pow(tolerance * std::tgamma(n + 1) / (4 * n), 1 / n);
     max_size_ = std::min(kappa_l, scheme_.table.max_kappa_l) / system.wavenumber();
   }
 
@@ -41,7 +41,7 @@ class Interpolator {
       const Matrix at_nodes = summation_.on_boxes(boxes);
       parallel_for(std::ssize(patches), [&](Index i) {
         const Matrix own = at_nodes.middleRows(i * scheme_.node_count, scheme_.node_count);
-        const RealVector tail = scheme_.interpolation_tail(own);
+        const RealVector tail = largest_tail(own);
         for (Index j = 0; j < own.cols(); ++j) {
           if (tail[j] > tolerance_ * sizes[j]) return;
         }
@@ -60,6 +60,21 @@ class Interpolator {
   }
 
  private:
+  /// For each column of values at the nodes, the most that the interpolant's highest degrees can
+  /// add up to. Its error peaks at the box's corners, at many times its mean.
+  RealVector largest_tail(const Matrix& values) const {
+    const int p = scheme_.order;
+    const Matrix coefficients = tensor_apply(scheme_.to_legendre, scheme_.to_legendre, values);
+    RealVector sums = RealVector::Zero(values.cols());
+    for (int n = 0; n < scheme_.node_count; ++n) {
+      if (const double weight = scheme_.tail_weight(n); weight > 0) {
+        const double peak = std::sqrt((2.0 * (n % p) + 1) * (2 * (n / p) + 1));
+        sums += weight * peak * coefficients.row(n).cwiseAbs().transpose();
+      }
+    }
+    return sums;
+  }
+
   void place(Group group) {
     // A point costs as much as this many nodes, near a source and elsewhere.
     constexpr Index near_cost = 64;

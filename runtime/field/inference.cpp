@@ -6,6 +6,16 @@
 #include "numerics/parallel.hpp"
 
 namespace lipscat::detail {
+namespace {
+
+/// The root mean square of the highest degrees of the interpolant of values at the nodes.
+double mean_tail(const Scheme& scheme, const Matrix& values) {
+  Matrix coefficients = tensor_apply(scheme.to_legendre, scheme.to_legendre, values);
+  for (int n = 0; n < scheme.node_count; ++n) coefficients(n, 0) *= scheme.tail_weight(n);
+  return coefficients.norm();
+}
+
+}  // namespace
 
 std::vector<Indicators> indicators(const System& system, const Solution& solution) {
   const Index unknowns = system.leaf_unknowns();
@@ -60,7 +70,7 @@ std::vector<double> infer_errors(const System& system, const Solution& solution,
         continue;
       }
       const double tail =
-          system.scheme().interpolation_tail(system.incident_on(solution.incident[j], leaf.box))[0];
+          mean_tail(system.scheme(), system.incident_on(solution.incident[j], leaf.box));
       errors[j] =
           std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
                                   smoothing(system.scheme().order) * tail / solution.sizes[j]);

@@ -15,6 +15,8 @@ constexpr double green = 0.1;
 /// The residual of a jump reaches to far higher degrees than the nodes' own, and is smoothed more.
 constexpr double interface_share = 0.02;
 
+/// Beyond degree p, the field's singularity at a corner of unit size has a tail of this times p⁻⁵.
+constexpr double corner_tail = 0.25;
 /// Without the Gauss weights, about this part of the residual is not orthogonal to smooth fields.
 constexpr double unweighted_leak = 0.02;
 
@@ -159,6 +161,24 @@ void Assessor::scan_for_features(const Window& window, const Matrix& values, Mis
   }
 }
 
+/// The largest mixed difference of q across a corner of the box. Where jumps meet at a corner, the
+/// field has a term of that size times κ² r² log r, although q may be constant in every leaf.
+double Assessor::corner_jump(Point center, double size, double inset) const {
+  // Close enough that a smooth q has no difference, and far enough to be on the intended side.
+  const double step = std::max(1e-7, 2 * inset);
+  const std::array<double, 4> places = {-0.5 - step, -0.5 + step, 0.5 - step, 0.5 + step};
+  std::vector<Point> points;
+  for (const double y : places) {
+    for (const double x : places) points.push_back({center.x + size * x, center.y + size * y});
+  }
+  const std::vector<Complex> q = medium_.contrast(points);
+  double largest = 0;
+  for (const int i : {0, 2, 8, 10}) {
+    largest = std::max(largest, std::abs(q[i] - q[i + 1] - q[i + 4] + q[i + 5]));
+  }
+  return largest;
+}
+
 Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const {
   const Point center = frame.to_user(box.center());
   const double size = frame.size * box.size();
@@ -177,7 +197,10 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
 
   Spectrum field = {};
   const double demand = demand_tail(center, size, field);
-  const double density_tail = wave_tail(values, result.phase, result.spectrum) + misfit.rms;
+  const double corner =
+      corner_tail * kl * kl * corner_jump(center, size, window.inset()) / std::pow(order_, 5);
+  const double density_tail =
+      wave_tail(values, result.phase, result.spectrum) + misfit.rms + result.strength * corner;
   const double response = kl * kl * smoothing(order_);
   const double wave = wave_tail(Matrix::Ones(order_, order_), result.phase, field);
   const double field_tail = wave + response * density_tail;

@@ -58,6 +58,7 @@ class Assessor {
                          Assessment& result) const;
   double tail(const Matrix& values, Spectrum& spectrum) const;
   double wave_tail(const Matrix& values, double phase, Spectrum& spectrum) const;
+  double corner_jump(Point center, double size, double inset) const;
   double demand_tail(Point center, double size, Spectrum& spectrum) const;
 
   const Medium& medium_;

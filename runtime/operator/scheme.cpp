@@ -83,18 +83,10 @@ Matrix Scheme::values_on_child(int k, const Matrix& values) const {
   return tensor_apply(to_half[k % 2], to_half[k / 2], values);
 }
 
-RealVector Scheme::interpolation_tail(const Matrix& values) const {
+double Scheme::tail_weight(int n) const {
   // The degree before the last stands in where symmetry makes the last one vanish.
-  constexpr double earlier_weight = 0.1;
-  const Matrix coefficients = tensor_apply(to_legendre, to_legendre, values);
-  RealVector sums = RealVector::Zero(values.cols());
-  for (int n = 0; n < node_count; ++n) {
-    const int shortfall = order - 1 - std::max(n % order, n / order);
-    if (shortfall > 1) continue;
-    const double weight = shortfall == 0 ? 1 : earlier_weight * earlier_weight;
-    sums += weight * coefficients.row(n).cwiseAbs2().transpose();
-  }
-  return sums.cwiseSqrt();
+  constexpr std::array<double, 3> by_shortfall = {1, 0.1, 0};
+  return by_shortfall[std::min(2, order - 1 - std::max(n % order, n / order))];
 }
 
 }  // namespace lipscat::detail

@@ -42,9 +42,8 @@ struct Scheme {
   /// Takes values at a box's nodes to those of their interpolant at the nodes of child k.
   Matrix values_on_child(int k, const Matrix& values) const;
 
-  /// For the columns of `values` at the nodes, the size of the two highest degrees of the
-  /// interpolant.
-  RealVector interpolation_tail(const Matrix& values) const;
+  /// How much coefficient n of an interpolant, indexed as the nodes are, tells of its error.
+  double tail_weight(int n) const;
 
   const tables::Table& table;
   int order;

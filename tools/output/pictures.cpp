@@ -17,7 +17,7 @@ using std::numbers::pi;
 constexpr std::size_t picture_points = 700;
 
 /// The eye tells about a hundred shades apart.
-constexpr double picture_tolerance = 3e-3;
+constexpr double picture_tolerance = 1e-2;
 
 constexpr Colour dark = {0.1, 0.1, 0.1};
 constexpr Colour light = {0.95, 0.95, 0.95};
