@@ -170,6 +170,16 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
       {disc + "index = { file = 'é\\#.npy' } # it's \"\n", "\"é\\#.npy\": cannot open"},
       {disc + "index = { file = '''\"€😀'''' }\n", "\"\"€😀'\": cannot open"},
       {std::string(500, '.'), "nested too deeply"},
+      {disc + "index = 1.5+0.1j\n", "p.toml:3: a complex value is written [real, imaginary]"},
+      {disc + "index = \"1.5 + 2i\"\n", "[real, imaginary]"},
+      {disc + "index = .5\n", "as in 0.5"},
+      {disc + "index = \"m.npy\"\n", "{ file = \"m.npy\" }"},
+      {disc + "contrast = \"1/r\"\n",
+       "p.toml:3: medium.contrast: it grows without bound near (0, 0)"},
+      {disc + "contrast = \"1/(x - 0.3)\"\n", "without bound near (0.3, "},
+      {good + "tolerance = 1e-3\n", "above the first table"},
+      {"polarization = 1\n" + good, "\"polarization\"; the keys here are"},
+      {"wavenumber = [1, -0.08]\n" + good, "it is \"[1, -0.08]\""},
       {"wavenumber = \n", "p.toml:1:"}};
   for (const auto& each : cases) {
     INFO(each.first);

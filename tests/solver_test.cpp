@@ -118,4 +118,24 @@ TEST_CASE("a problem past the memory limit is refused with the estimate") {
         std::string::npos);
 }
 
+TEST_CASE("a pole is refused, and a peak or a removable singularity is not") {
+  const auto planned = [](double (*profile)(double)) {
+    const auto contrast = [=](double x, double y) { return profile(std::hypot(x - 0.25, y)); };
+    return plan(Medium::from_contrast(unit_square, contrast), 3, {.tolerance = 1e-2})
+        .summary.leaves;
+  };
+  CHECK_THROWS_WITH(planned([](double r) { return 1 / std::sqrt(r); }),
+                    "contrast grows without bound near (0.25, 0); it must be finite, so cap it");
+  CHECK(planned([](double r) { return std::sin(r) / r; }) > 0);
+  CHECK(planned([](double r) { return 1 / (r + 2e-3); }) > 0);
+}
+
+TEST_CASE("an index in the wrong unit is refused before it is meshed") {
+  int calls = 0;
+  const auto progress = [&](const Progress&) { return ++calls < 100; };
+  CHECK_THROWS_WITH(
+      plan(Medium::from_contrast(unit_square, 1500.0 * 1500), 50, {.progress = progress}),
+      doctest::Contains("8 wavelengths across, and its index reaches 1500"));
+}
+
 TEST_SUITE_END();

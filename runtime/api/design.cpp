@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "api/options.hpp"
+#include "medium/poles.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 
@@ -50,6 +51,23 @@ std::vector<Candidate> candidates(const Options& options) {
   return found;
 }
 
+void require_no_poles(const Medium& medium) {
+  for (const Medium::Part& part : medium.parts()) {
+    if (!std::holds_alternative<BatchFunction>(part.contrast.form())) continue;
+    const Rectangle limits = bounds(part.region);
+    const Window window(medium, center(limits), longer_side(limits));
+    const auto pole = find_pole(
+        limits, [&](std::span<const Point> points) { return window.at_user_points(points); });
+    require(!pole, "contrast grows without bound near ", pole.value_or(Point{}),
+            "; it must be finite, so cap it");
+  }
+}
+
+double two_digits(double value) {
+  const double unit = std::pow(10, std::floor(std::log10(value)) - 1);
+  return std::round(value / unit) * unit;
+}
+
 std::string size_text(double bytes) {
   const double unit = bytes < 1e9 ? 1e6 : 1e9;
   return text(std::round(10 * bytes / unit) / 10, bytes < 1e9 ? " MB" : " GB");
@@ -68,6 +86,7 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",
           phase, "; it must be from ", least_phase, " to ", most_phase,
           " (are both in the same unit of length?)");
+  require_no_poles(medium);
   request_.candidates = candidates(options);
   const Candidate first = request_.candidates[0];
   const double bytes_per_leaf = memory_limit(options) / first.max_leaves;
@@ -90,6 +109,7 @@ Design::Design(const Medium& medium, double wavenumber, const Options& options)
   // Where there are interfaces, fewer digits cost far less, and are better than none.
   for (;; aim_at(10 * aim_)) {
     MeshResult result = adaptive_mesh(request_, budget_);
+    index_ = result.index;
     const bool may_loosen = result.has_interfaces && 10 * aim_ <= loosest_tolerance;
     if (!result.mesh && !may_loosen) refuse("more than ", result.leaves_needed * bytes_per_leaf);
     if (!result.mesh) continue;
@@ -129,11 +149,16 @@ void Design::require_fit() const {
 }
 
 void Design::refuse(const char* how_much, double bytes) const {
-  throw MemoryLimit(text(
-      "the problem needs ", how_much, size_text(std::max(bytes, memory_limit(options_))),
-      " of memory, and max_memory is ", size_text(memory_limit(options_)), "; raise that, ",
-      options_.solver == Method::nested ? "" : "use the nested solver, ",
-      options_.level ? "lower the level, " : "", "loosen the tolerance, or lower the wavenumber"));
+  constexpr double unusual_index = 5;
+  throw MemoryLimit(
+      text("the problem needs ", how_much, size_text(std::max(bytes, memory_limit(options_))),
+           " of memory, and max_memory is ", size_text(memory_limit(options_)), "; raise that, ",
+           options_.solver == Method::nested ? "" : "use the nested solver, ",
+           options_.level ? "lower the level, " : "",
+           "loosen the tolerance, or check the units: the medium is ",
+           two_digits(request_.wavenumber * longer_side(request_.medium.bounds()) / (2 * pi)),
+           " wavelengths across",
+           index_ > unusual_index ? text(", and its index reaches ", two_digits(index_)) : ""));
 }
 
 bool Design::tighten(const Mesh& measured_mesh, const Measurement& measurement,

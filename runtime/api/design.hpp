@@ -39,6 +39,7 @@ class Design {
 
   const Options& options_;
   MeshRequest request_;
+  double index_ = 1;  ///< the largest that fills a leaf, for messages
   double aim_ = 0;
   double compression_ = 0;  ///< the error allowed to all leaves together
   Budget budget_;

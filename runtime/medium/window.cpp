@@ -48,6 +48,10 @@ bool Window::cut() const {
 
 Vector Window::at(std::vector<Point> points) const {
   for (Point& point : points) point = {center_.x + size_ * point.x, center_.y + size_ * point.y};
+  return at_user_points(points);
+}
+
+Vector Window::at_user_points(std::span<const Point> points) const {
   Vector values(points.size());
   evaluate_layers(layers_, points, {values.data(), points.size()});
   return values;

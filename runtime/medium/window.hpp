@@ -40,7 +40,9 @@ class Window {
   /// Stays this far inside the square and from interfaces, to be safe from rounding.
   double inset() const { return inset_; }
 
+  /// The contrast at points of the square, in its own coordinates and in the user's.
   Vector at(std::vector<Point> points) const;
+  Vector at_user_points(std::span<const Point> points) const;
 
   /// The contrast on a grid, with x running fastest.
   Matrix on_grid(std::span<const double> x, std::span<const double> y) const;

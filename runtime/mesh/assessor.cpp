@@ -42,6 +42,13 @@ Quadrature clenshaw_curtis(int intervals) {
   return rule;
 }
 
+double median_index(const Matrix& contrast) {
+  RealMatrix squares = (contrast.array() + 1).abs2();
+  double* middle = squares.data() + squares.size() / 2;
+  std::nth_element(squares.data(), middle, squares.data() + squares.size());
+  return std::sqrt(std::sqrt(*middle));
+}
+
 Matrix on_both_axes(const RealMatrix& in_x, const RealMatrix& in_y, const Matrix& grid) {
   return product_by_real(real_product(in_x, grid), in_y, Transposed::right);
 }
@@ -190,6 +197,7 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   Misfit misfit = witness(window, values, result);
   if (scan) scan_for_features(window, values, misfit, result);
   const double kl = wavenumber_ * size;
+  result.index = median_index(values);
   result.cut = window.cut();
   result.misfit = misfit.largest;
   result.scattering *= green * kl * kl;

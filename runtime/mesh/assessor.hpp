@@ -19,6 +19,7 @@ struct Assessment {
   double strength = 0;    ///< the largest |q|
   double scattering = 0;  ///< the field that the box scatters, to first order
   double phase = 0;       ///< the local wavenumber times the box's size
+  double index = 0;       ///< the median of √|1 + q|
   double filled = 0;      ///< the fraction of the box where q is not negligible beside `strength`
   double misfit = 0;      ///< the largest difference between q and its interpolant
   bool cut = false;       ///< a known interface passes through

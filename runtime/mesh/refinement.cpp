@@ -34,7 +34,7 @@ MeshResult adaptive_mesh(const MeshRequest& request, const Budget& budget) {
       const double affordable = best_cost / leaf_cost(candidate.order);
       const bool done =
           trial.refine(std::min(candidate.max_leaves, count_before_dropping * affordable), false);
-      if (result.leaves_needed == 0) result.leaves_needed = trial.leaves_needed();
+      if (result.leaves_needed == 0) result = {{}, trial.leaves_needed(), trial.largest_index()};
       if (!done && !best) {
         result.has_interfaces = trial.has_interfaces();
         break;

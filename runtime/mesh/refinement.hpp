@@ -34,6 +34,7 @@ struct MeshRequest {
 struct MeshResult {
   std::optional<Mesh> mesh;
   double leaves_needed = 0;     ///< at least, with the first candidate, if there is no mesh
+  double index = 1;             ///< the largest that fills a leaf
   bool has_interfaces = false;  ///< so that a looser tolerance saves many leaves
 };
 

@@ -40,6 +40,12 @@ bool Refiner::refine(double max_leaves, bool scan) {
   }
 }
 
+double Refiner::largest_index() const {
+  double largest = 1;
+  for (const auto& entry : cells_) largest = std::max(largest, entry.second.assessment.index);
+  return largest;
+}
+
 bool Refiner::has_interfaces() const {
   // Under this phase for each node along its side, a rough leaf is not just short of points.
   constexpr double resolved_phase = 0.25;
@@ -115,10 +121,12 @@ void Refiner::rescale_budget() {
   budget_.dropped = asked_.dropped * weakness_;
 }
 
+double Refiner::largest_phase() const { return 2 * pi * order() / points_per_wavelength; }
+
 /// How many times too large the box is for its waves.
 double Refiner::oversize(const Box& box, const Cell& cell) const {
   return std::max(wavenumber_ * box.size() / candidate_.max_kappa_l,
-                  cell.assessment.phase * points_per_wavelength / (2 * pi * order()));
+                  cell.assessment.phase / largest_phase());
 }
 
 bool Refiner::divisible(const Box& box) const {
@@ -191,9 +199,11 @@ double Refiner::count_needed(const std::vector<Box>& boxes) const {
   double count = 0;
   for (const auto& [box, cell] : cells_) {
     if (negligible(box, cell)) continue;
-    // The largest q may be confined to a small part of the box, but κ is not.
+    // The largest q may be confined to a small part of the box, but κ is not, and half of the box
+    // has the median index. Gauss nodes crowd the edges, so half of them may stand for a quarter.
     const double waves = wavenumber_ * box.size() / candidate_.max_kappa_l;
-    count += std::max(1.0, cell.assessment.filled * waves * waves);
+    const double dense = wavenumber_ * box.size() * cell.assessment.index / largest_phase();
+    count += std::max({1.0, cell.assessment.filled * waves * waves, dense * dense / 4});
   }
   // Of a box that is this full, at least three children stay.
   constexpr double full = 0.9;

@@ -23,6 +23,7 @@ class Refiner {
   Mesh mesh() const;
   /// A low estimate, if refinement gave up.
   double leaves_needed() const { return leaves_needed_; }
+  double largest_index() const;
   /// Whether jumps or kinks set the size of many leaves.
   bool has_interfaces() const;
   /// Whether the budget is so loose, or so many leaves are small, that a lower order may do.
@@ -40,6 +41,7 @@ class Refiner {
   const Effect& effect(const Box& box, const Cell& cell) const;
   bool negligible(const Box& box, const Cell& cell) const;
   bool divisible(const Box& box) const;
+  double largest_phase() const;
   double oversize(const Box& box, const Cell& cell) const;
 
   void rescale_budget();

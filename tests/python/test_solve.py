@@ -265,3 +265,17 @@ def test_too_little_address_space_is_an_error_and_no_hang(cli, examples):
     assert (
         "ulimit -v" in cli(*flags, status=3, preexec_fn=limit, env={"OMP_NUM_THREADS": "1"}).stderr
     )
+
+
+def test_elements_that_both_send_and_receive(cli, examples, tmp_path):
+    problem = (examples / "square.toml").read_text().split("[[incident]]")[0]
+    ring = "{ radius = 1, count = 4 }"
+    problem += f"[[incident]]\nsources = {ring}\n[output]\nring = {ring}\n"
+    (tmp_path / "p.toml").write_text(problem)
+    assert "allow_on_source" in cli("solve", "p.toml", status=2).stderr
+    (tmp_path / "p.toml").write_text(problem + "allow_on_source = true")
+    cli("solve", "p.toml", "--wavelength", 2, "--output", "o.npz")
+    arrays = np.load(tmp_path / "o.npz")
+    assert arrays["wavenumber"] == pytest.approx(np.pi)
+    assert np.array_equal(np.isnan(arrays["total"]), np.eye(4))
+    assert np.allclose(arrays["scattered"], arrays["scattered"].T, rtol=0, atol=1e-7)

@@ -11,6 +11,8 @@ namespace lipscat::tools {
 struct Arguments {
   std::string file;
   std::map<std::string, std::string> options;  ///< by the names that `Options::set` takes
+  std::string wavenumbers;                     ///< one for `solve`, and a list or range for `sweep`
+  std::string wavelengths;
   bool json = false;
   std::vector<std::string> outputs;
   std::vector<std::string> plots;
@@ -22,8 +24,6 @@ struct Arguments {
   bool dry_run = false;
 
   // For `sweep`.
-  std::string wavenumbers;
-  std::string wavelengths;
   std::string folder;
   bool restart = false;
 };

@@ -74,6 +74,12 @@ int run(int argc, char** argv, Console& console) {
 
   CLI::App& solve = *app.add_subcommand("solve", "Solve a problem");
   add_shared(solve, arguments, quiet);
+  auto* wavenumber =
+      solve.add_option("--wavenumber", arguments.wavenumbers, "Instead of the file's")
+          ->type_name("K");
+  solve.add_option("--wavelength", arguments.wavelengths, "The same, as a wavelength")
+      ->type_name("L")
+      ->excludes(wavenumber);
   add_repeated(solve, "-o,--output", arguments.outputs,
                "Write .npy, .npz, .csv, .h5, .vtk or .json; may be repeated");
   solve.add_option("--array", arguments.array, "The array that a .npy file gets")

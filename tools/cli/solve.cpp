@@ -22,6 +22,19 @@ std::string format_of(const fs::path& path) {
 
 fs::path mesh_beside(fs::path path) { return path.replace_extension(".mesh.vtk"); }
 
+/// A flag overrides the file.
+std::optional<double> wavenumber_of(const Arguments& arguments, const Problem& problem) {
+  const bool by_wavelength = !arguments.wavelengths.empty();
+  const std::string& text = by_wavelength ? arguments.wavelengths : arguments.wavenumbers;
+  if (text.empty()) return problem.wavenumber;
+  const double value = parse_real(text).value_or(0);
+  if (value <= 0) {
+    refuse("--wave{} is {}; it must be a positive number", by_wavelength ? "length" : "number",
+           quote(text));
+  }
+  return by_wavelength ? 2 * std::numbers::pi / value : value;
+}
+
 std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
   if (i < arguments.shows.size()) return arguments.shows[i];
   return arguments.dry_run ? "contrast" : "real";
@@ -132,11 +145,12 @@ Problem load_problem(const Arguments& arguments, Console& console, int processes
 ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const auto start = std::chrono::steady_clock::now();
   const Problem problem = load_problem(arguments, console);
-  if (!problem.wavenumber) {
+  const std::optional<double> given = wavenumber_of(arguments, problem);
+  if (!given) {
     refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file,
            problem.sweep.empty() ? "" : "; for [sweep], run lipscat sweep");
   }
-  const double wavenumber = *problem.wavenumber;
+  const double wavenumber = *given;
   std::vector<std::string> warnings;
   const Medium medium = problem.medium(wavenumber, warnings);
   Outputs outputs = prepare_outputs(arguments, problem, console);

@@ -58,14 +58,23 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
     if (arguments.field < 1 || arguments.field > incident.size() ||
         !std::holds_alternative<PlaneWave>(incident[arguments.field - 1])) {
       refuse(
-          "--field is {}; it must be the number of a plane wave, since only those have "
-          "cross-sections",
+          "--plot draws cross-sections, which only a plane wave has, and incident field {} is "
+          "none; choose one with --field",
           arguments.field);
     }
   }
   for (const std::string& path : arguments.outputs) {
     sweep_format(path);
     check_destination(path, problem.inputs);
+  }
+  const auto is_source = [](const Incident& field) {
+    return std::holds_alternative<PointSource>(field);
+  };
+  const auto holds_fields = [](const std::string& path) { return sweep_format(path) != ".csv"; };
+  if (ranks.rank() == 0 && !arguments.json &&
+      std::all_of(incident.begin(), incident.end(), is_source) &&
+      std::none_of(arguments.outputs.begin(), arguments.outputs.end(), holds_fields)) {
+    console.warn("point sources have no cross-sections; for their fields, add --output FILE.npz");
   }
   problem.outputs.grid.reset();
   return problem;

@@ -14,6 +14,14 @@ constexpr std::string_view result_prefix = "wavenumber-";
 /// Something that is not an object, if the file is missing or damaged.
 Json read_json(const fs::path& path) { return Json::parse(std::ifstream(path), nullptr, false); }
 
+std::string what_changed(const Json& manifest, const Json& identity) {
+  const Json stored = manifest.is_object() ? manifest.value("problem", Json()) : Json();
+  for (const auto& [key, value] : identity.items()) {
+    if (key != "checksum" && stored.contains(key) && stored[key] != value) return "the " + key;
+  }
+  return "the medium, the incident fields or the outputs";
+}
+
 Json number_or_null(std::optional<int> value) { return value ? Json(*value) : Json(); }
 
 }  // namespace
@@ -44,9 +52,9 @@ void SweepFolder::open(bool restart) const {
   }
   if (fs::exists(manifest_path) && manifest != wanted && !restart) {
     refuse(
-        "{} holds results for a problem or options that have since changed; give another --folder, "
-        "or --restart to replace them",
-        path_.string());
+        "{} holds results from before {} changed; give another --folder, or --restart to replace "
+        "them",
+        path_.string(), what_changed(manifest, identity_));
   }
   for (const fs::path& file : fs::directory_iterator(path_)) {
     if (restart && file.filename().string().starts_with(result_prefix) &&

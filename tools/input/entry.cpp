@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "api/option_list.hpp"
+
 namespace lipscat::tools {
 namespace {
 
@@ -22,7 +24,30 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+std::string advice_on(std::string_view unknown, const Entry::Keys& keys) {
+  const Entry::Keys settings = top_level_settings();
+  if (std::find(settings.begin(), settings.end(), unknown) != settings.end()) {
+    return "it belongs at the top of the file, above the first table";
+  }
+  constexpr std::size_t longest_key = 100;
+  const auto distance = [&](std::string_view key) {
+    return edit_distance(unknown.substr(0, longest_key), key);
+  };
+  const std::string_view nearest = *std::min_element(
+      keys.begin(), keys.end(), [&](auto a, auto b) { return distance(a) < distance(b); });
+  const bool alike = 2 * distance(nearest) <= std::max(unknown.size(), nearest.size());
+  return fmt::format("{}he keys here are {}",
+                     alike ? fmt::format("did you mean \"{}\"? T", nearest) : "t",
+                     fmt::join(keys, ", "));
+}
+
 }  // namespace
+
+Entry::Keys top_level_settings() {
+  Entry::Keys keys = {"wavenumber", "wavelength"};
+  for (const auto& option : detail::option_list) keys.push_back(option.name);
+  return keys;
+}
 
 std::string Entry::place() const {
   const toml::source_region& source = node_->source();
@@ -69,12 +94,8 @@ void Entry::allow(const Keys& keys) const {
   for (const auto& item : *node_->as_table()) {
     const std::string_view key = item.first.str();
     if (std::find(keys.begin(), keys.end(), key) != keys.end()) continue;
-    const auto nearest = std::min_element(keys.begin(), keys.end(), [&](auto a, auto b) {
-      return edit_distance(key.substr(0, 100), a) < edit_distance(key.substr(0, 100), b);
-    });
     Entry(item.second, key_)
-        .fail(fmt::format("unknown key {}; did you mean \"{}\"? The keys here are {}", quote(key),
-                          *nearest, fmt::join(keys, ", ")));
+        .fail(fmt::format("unknown key {}; {}", quote(key), advice_on(key, keys)));
   }
 }
 

@@ -58,4 +58,7 @@ class Entry {
   std::string key_;
 };
 
+/// The keys that stand before the first table.
+Entry::Keys top_level_settings();
+
 }  // namespace lipscat::tools

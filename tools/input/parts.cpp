@@ -4,10 +4,10 @@
 #include <numbers>
 
 #include "input/formula.hpp"
-#include "input/grid.hpp"
 #include "input/limits.hpp"
 #include "input/maps.hpp"
-#include "medium/shapes.hpp"
+#include "input/syntax.hpp"
+#include "medium/poles.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -57,12 +57,22 @@ void refuse_numbered_columns(const Samples& samples) {
   }
 }
 
+void refuse_other_formats(std::string_view bytes) {
+  // Zip (.npz, .xlsx), JPEG, HDF5, MATLAB and TIFF.
+  for (const std::string_view magic : {"PK\3\4", "\xFF\xD8\xFF", "\x89HDF", "MATLAB ", "II*"}) {
+    if (bytes.starts_with(magic)) {
+      refuse("its format is not read; a map is a .npy file, a greyscale PNG or a text table");
+    }
+  }
+}
+
 Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
   entry.allow({"file", "first_row", "interpolation", "range"});
   bool picture = false;
   Samples samples = files.read(entry.at("file"), [&](std::string_view bytes) {
     picture = is_png(bytes);
     if (picture || is_npy(bytes)) return picture ? parse_png(bytes) : parse_npy(bytes);
+    refuse_other_formats(bytes);
     Samples table = parse_table(bytes);
     refuse_numbered_columns(table);
     return table;
@@ -130,6 +140,11 @@ std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quan
   std::vector<std::string> texts;
   for (const Entry& component : components) {
     texts.push_back(component.is_text() ? component.text() : fmt::format("{}", component.number()));
+    if (const std::string& text = texts.back(); text.ends_with(".npy") || text.ends_with(".png") ||
+                                                text.ends_with(".csv") || text.ends_with(".txt")) {
+      component.fail(fmt::format("a map is written {{ file = {} }}", quote(text)));
+    }
+    if (has_imaginary_number(texts.back())) component.fail(complex_advice);
     blame(component.place(), [&] { return Formula(texts.back(), 1); });
   }
   return [texts, quantity, place = entry.place()](double wavenumber) {
@@ -137,33 +152,33 @@ std::function<Contrast(double)> parse_material(const Entry& entry, Quantity quan
   };
 }
 
-/// The values of a part's function on a coarse grid, except where `later` parts cover it. This also
-/// finds a formula that is not finite before any long work starts.
-std::vector<Complex> visible_values(const Medium::Part& part, std::span<const Part> later) {
-  constexpr std::size_t lines = 40;
-  const Rectangle limits = bounds(part.region);
-  Medium visible = Medium::from_contrast(part.region, part.contrast);
+/// A part's function on a coarse grid, except where `later` parts cover it. This also finds a
+/// formula that is not finite before any long work starts.
+std::vector<Complex> visible_values(const Part& part, const Contrast& function,
+                                    std::span<const Part> later) {
+  constexpr int lines = 40;
+  Medium visible = Medium::from_contrast(part.region, function);
   for (const Part& cover : later) {
-    if (detail::overlap(cover.limits, limits)) visible.add(cover.region, 0.0);
+    if (detail::overlap(cover.limits, part.limits)) visible.add(cover.region, 0.0);
   }
-  Grid grid;
-  // Off the lines of symmetry, where a removable singularity is likely to lie.
-  for (const double t : evenly_spaced(0.0123, 0.9871, lines)) {
-    grid.x.push_back(std::lerp(limits.lower.x, limits.upper.x, t));
-    grid.y.push_back(std::lerp(limits.lower.y, limits.upper.y, t));
+  const auto contrast = [&](std::span<const Point> points) { return visible.contrast(points); };
+  if (const auto pole = detail::find_pole(part.limits, contrast)) {
+    refuse(
+        "{}: it grows without bound near ({:.6g}, {:.6g}); it must be finite, so cap it with min "
+        "or max",
+        part.place, pole->x, pole->y);
   }
-  return visible.contrast(grid.points());
+  return contrast(detail::skewed_grid(part.limits, lines));
 }
 
-bool has_gain(const Medium::Part& part, std::span<const Part> later) {
+bool has_gain(const Part& part, const Contrast& contrast, std::span<const Part> later) {
   const auto gains = [](Complex q) { return q.imag() < 0; };
-  const Contrast::Form& form = part.contrast.form();
-  if (const auto* constant = std::get_if<Complex>(&form)) return gains(*constant);
+  if (const auto* constant = std::get_if<Complex>(&contrast.form())) return gains(*constant);
   const auto any = [&](const std::vector<Complex>& q) {
     return std::any_of(q.begin(), q.end(), gains);
   };
-  const auto* samples = std::get_if<Samples>(&form);
-  return samples != nullptr ? any(samples->values) : any(visible_values(part, later));
+  const auto* samples = std::get_if<Samples>(&contrast.form());
+  return samples != nullptr ? any(samples->values) : any(visible_values(part, contrast, later));
 }
 
 }  // namespace
@@ -186,9 +201,9 @@ Medium assemble(const std::vector<Part>& parts, double wavenumber,
                 std::vector<std::string>& warnings) {
   Medium medium;
   for (const Part& part : parts) {
-    Contrast contrast = part.contrast(wavenumber);
-    blame(part.place, [&] { medium.add(part.region, std::move(contrast)); });
-    if (has_gain(medium.parts().back(), std::span(parts).subspan(medium.parts().size()))) {
+    const Contrast contrast = part.contrast(wavenumber);
+    blame(part.place, [&] { medium.add(part.region, contrast); });
+    if (has_gain(part, contrast, std::span(parts).subspan(medium.parts().size()))) {
       warnings.push_back(part.place +
                          ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
                          "assume exp(+iωt), negate the imaginary part");

@@ -25,6 +25,9 @@ std::vector<Point> table_points(std::string_view bytes) {
   return points;
 }
 
+/// Takes away the rounding error of π from a sine or cosine that should vanish.
+double exact_on_axes(double value) { return std::abs(value) < 1e-15 ? 0 : value; }
+
 }  // namespace
 
 std::vector<double> parse_numbers(const Entry& entry, std::size_t limit, double period) {
@@ -52,7 +55,8 @@ std::vector<Point> parse_ring(const Entry& entry, std::size_t limit) {
   for (std::size_t i = 0; i < points.size(); ++i) {
     const double angle =
         2 * std::numbers::pi * static_cast<double>(i) / static_cast<double>(points.size());
-    points[i] = {center.x + radius * std::cos(angle), center.y + radius * std::sin(angle)};
+    points[i] = {center.x + radius * exact_on_axes(std::cos(angle)),
+                 center.y + radius * exact_on_axes(std::sin(angle))};
   }
   return points;
 }
@@ -69,6 +73,7 @@ std::vector<Point> parse_line(const Entry& entry, std::size_t limit) {
 }
 
 std::vector<Point> parse_points(const Entry& entry, std::size_t limit, DataFiles& files) {
+  if (entry.is_table()) entry.allow({"file", "center", "radius", "from", "to", "count"});
   if (entry.find("radius") || entry.find("center")) return parse_ring(entry, limit);
   if (entry.find("from") || entry.find("to")) return parse_line(entry, limit);
   if (entry.is_table()) {

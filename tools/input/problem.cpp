@@ -41,7 +41,7 @@ std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
 }
 
 Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident, DataFiles& files) {
-  entry.allow({"points", "line", "ring", "grid", "gradient", "far_field"});
+  entry.allow({"points", "line", "ring", "grid", "gradient", "far_field", "allow_on_source"});
   std::set<std::pair<double, double>> sources;
   for (const Incident& field : incident) {
     if (const auto* source = std::get_if<PointSource>(&field)) {
@@ -49,6 +49,11 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
     }
   }
   Outputs outputs;
+  if (const auto gradient = entry.find("gradient")) outputs.gradient = gradient->flag();
+  if (const auto allowed = entry.find("allow_on_source"); allowed && allowed->flag()) {
+    if (outputs.gradient) allowed->fail("it cannot be true together with gradient");
+    sources.clear();
+  }
   for (const std::string_view key : {"points", "line", "ring"}) {
     const auto found = entry.find(key);
     if (!found) continue;
@@ -57,14 +62,14 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
                                          : shaped(*found, limits::points)) {
       if (sources.contains({p.x, p.y})) {
         found->fail(fmt::format(
-            "({}, {}) is on a point source, where the field is infinite; move one of them", p.x,
-            p.y));
+            "({}, {}) is on a point source, where the field is infinite; move one of them, or set "
+            "allow_on_source = true to get the scattered field alone there",
+            p.x, p.y));
       }
       outputs.points.push_back(p);
     }
   }
   if (const auto grid = entry.find("grid")) outputs.grid = parse_grid(*grid);
-  if (const auto gradient = entry.find("gradient")) outputs.gradient = gradient->flag();
   if (const auto angles = entry.find("far_field")) {
     outputs.angles_degrees = parse_numbers(*angles, limits::points, 360);
   }
@@ -90,8 +95,8 @@ double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
 Problem parse_problem(std::string_view bytes, const fs::path& path) {
   const toml::table table = parse_toml(bytes, path);
   const Entry root(table, "");
-  Entry::Keys keys = {"wavenumber", "wavelength", "medium", "incident", "output", "sweep"};
-  for (const auto& option : detail::option_list) keys.push_back(option.name);
+  Entry::Keys keys = top_level_settings();
+  keys.insert(keys.end(), {"medium", "incident", "output", "sweep"});
   root.allow(keys);
 
   Problem problem;

@@ -9,6 +9,9 @@ namespace {
 /// toml++ recurses on the dots of a key without a limit of its own.
 constexpr int most_dots_in_a_key = 100;
 
+constexpr std::string_view digits = "0123456789";
+
+bool is_one_of(char c, std::string_view set) { return set.find(c) != std::string_view::npos; }
 bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
 /// Rewrites a file in ASCII, line for line: comments go, and strings get escapes. toml++ 3.3 has a
@@ -22,6 +25,11 @@ class AsciiToml {
       if (!is_ascii(c)) refuse_letter();
       if (c == '\n' || c == '=' || c == ',') dots = 0;
       if (c == '.' && ++dots > most_dots_in_a_key) fail("a key is nested too deeply");
+      if (c == '.' && !ascii_.empty() && is_one_of(ascii_.back(), " =[,+-") &&
+          rest_.substr(1, 1).find_first_of(digits) == 0) {
+        fail("a number needs a digit before its point, as in 0.5");
+      }
+      if (has_imaginary_number(rest_.substr(0, 2))) fail(complex_advice);
       if (c == '"' || c == '\'') {
         copy_string(c);
       } else if (c == '#') {
@@ -94,6 +102,12 @@ class AsciiToml {
 };
 
 }  // namespace
+
+bool has_imaginary_number(std::string_view text) {
+  return std::adjacent_find(text.begin(), text.end(), [](char a, char b) {
+           return is_one_of(a, digits) && is_one_of(b, "ij");
+         }) != text.end();
+}
 
 toml::table parse_toml(std::string_view bytes, const fs::path& path) {
   const std::string text = blame(path.string(), [&] { return decode_text(bytes); });

@@ -143,9 +143,9 @@ double Canvas::text(const std::string& words, Point point, double anchor, double
 
 double Canvas::ticks(double low, double high, Point start, Point end, double outward) {
   const bool level = start.y == end.y;
-  // A mark about every 85 pixels, and at least two, at a step of 1, 2 or 5 times a power of ten.
+  // A mark about every 85 pixels, and at least three, at a step of 1, 2 or 5 times a power of ten.
   const double wanted =
-      (high - low) * 85 / std::max(170.0, std::hypot(end.x - start.x, end.y - start.y));
+      (high - low) * 85 / std::max(260.0, std::hypot(end.x - start.x, end.y - start.y));
   double step = std::pow(10, std::floor(std::log10(wanted)));
   for (const double factor : {2.0, 2.5, 2.0}) step *= step < 0.8 * wanted ? factor : 1;
   const int digits = std::max(4, 2 + static_cast<int>(std::log10(std::max(-low, high) / step + 1)));

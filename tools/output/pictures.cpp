@@ -113,6 +113,11 @@ void Painter::draw(std::string_view kind, std::ostream& out) {
   return needs_solution(kind) ? draw_field(kind, out) : draw_contrast(kind != "contrast", out);
 }
 
+std::string Painter::title(std::string_view what) const {
+  return fmt::format("{}, κ = {:.4g}, λ = {:.4g}, {}", what, wavenumber_, 2 * pi / wavenumber_,
+                     describe(incident_));
+}
+
 void Painter::draw_field(std::string_view kind, std::ostream& out) {
   const std::vector<Point> points = grid_.points();
   if (scattered_.empty()) scattered_ = field_.value().scattered(points);
@@ -125,13 +130,13 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
     if (kind.ends_with("phase")) values.push_back(std::arg(z) * 180 / pi);
   }
   const double peak = typical_peak(values);
-  ColourScale scale = {ColourMap::diverging, -peak, peak, "Re u"};
-  if (kind.ends_with("magnitude")) scale = {ColourMap::sequential, 0, peak, "|u|"};
-  if (kind.ends_with("phase")) scale = {ColourMap::cyclic, -180, 180, "arg u (degrees)"};
-  draw_map(grid_, medium_, values, scale,
-           fmt::format("{} field, κ = {:.5g}, {}", total ? "Total" : "Scattered", wavenumber_,
-                       describe(incident_)),
-           out);
+  const std::string u = total ? "u" : "u_scat";
+  ColourScale scale = {ColourMap::diverging, -peak, peak, "Re " + u};
+  if (kind.ends_with("magnitude")) scale = {ColourMap::sequential, 0, peak, fmt::format("|{}|", u)};
+  if (kind.ends_with("phase")) {
+    scale = {ColourMap::cyclic, -180, 180, fmt::format("arg {} (degrees)", u)};
+  }
+  draw_map(grid_, medium_, values, scale, title(total ? "Total field" : "Scattered field"), out);
 }
 
 void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
@@ -180,7 +185,7 @@ void Painter::draw_far_field(std::ostream& out) const {
     bottom = std::min(bottom, curve.back().y);
   }
   Canvas canvas({{{-180, std::max(bottom, top - range_decibels) - 3}, {180, top + 3}},
-                 fmt::format("Far field, κ = {:.5g}, {}", wavenumber_, describe(incident_)),
+                 title("Far field"),
                  "θ (degrees)",
                  "10 log₁₀ |F|²",
                  false});

@@ -36,6 +36,7 @@ class Painter {
   void draw(std::string_view kind, std::ostream& out);
 
  private:
+  std::string title(std::string_view what) const;
   void draw_field(std::string_view kind, std::ostream& out);
   void draw_far_field(std::ostream& out) const;
   void draw_contrast(bool imaginary, std::ostream& out) const;

@@ -33,14 +33,15 @@ class Shown {
   Shown(std::span<const Complex> values, double tolerance)
       : digits_(static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9))) {
     double largest = 0;
-    for (const Complex z : values) largest = std::max(largest, std::abs(z));
+    for (const Complex z : values) largest = std::fmax(largest, std::abs(z));
     fixed_ = largest > 0.02 && largest < 1000;
+    decimals_ = digits_ + (largest < 0.3 ? 1 : 0);
   }
 
   std::string operator()(Complex z) const {
     const char sign = z.imag() < 0 ? '-' : '+';
-    return fixed_ ? fmt::format("{:{}.{}f} {} {:.{}f}i", z.real(), digits_ + 5, digits_, sign,
-                                std::abs(z.imag()), digits_)
+    return fixed_ ? fmt::format("{:{}.{}f} {} {:.{}f}i", z.real(), decimals_ + 5, decimals_, sign,
+                                std::abs(z.imag()), decimals_)
                   : fmt::format("{:{}.{}e} {} {:.{}e}i", z.real(), digits_ + 7, digits_ - 1, sign,
                                 std::abs(z.imag()), digits_ - 1);
   }
@@ -48,6 +49,7 @@ class Shown {
 
  private:
   int digits_;
+  int decimals_;
   bool fixed_;
 };
 

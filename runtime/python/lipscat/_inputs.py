@@ -21,7 +21,7 @@ Pair = tuple[float, float]
 
 @dataclass(frozen=True)
 class Rectangle:
-    """The rectangle between two corners (x, y)."""
+    """The rectangle between its lower left corner (x, y) and its upper right one."""
 
     lower: Pair
     upper: Pair

@@ -115,7 +115,7 @@ class Field:
         return self._at(self._core.scattered_gradient, x, y, 2)
 
     def far_field(self, angles_radians: ArrayLike) -> Complexes:
-        """F in u_scat ~ F(θ) exp(iκr)/√r."""
+        """F in u_scat ~ F(θ) exp(iκr)/√r, with θ in radians."""
         flat = np.ascontiguousarray(angles_radians, dtype=np.float64)
         return _shaped(self._core.far_field(flat), self._shape + np.shape(angles_radians))
 
