@@ -11,6 +11,9 @@ namespace {
 /// The parts of the tolerance that summation and interpolation may each use.
 constexpr double summation_share = 1e-2;
 constexpr double interpolation_share = 0.2;
+/// Beside a corner the degrees fall slowly, and all that are missing add up to this many of the
+/// last.
+constexpr double missing_degrees = 4;
 
 /// Where points are dense, sums the field at the nodes of small boxes and interpolates. A box whose
 /// interpolant has not converged is split, until it has too few points to be worth it.
@@ -138,7 +141,7 @@ Matrix scattered_values(const System& system, const Solution& solution,
                         std::span<const Point> points, double tolerance) {
   Summation summation = sharpened_sources(system, solution, points, Component::value, tolerance,
                                           summation_share * tolerance);
-  return Interpolator(system, summation, points, interpolation_share * tolerance)
+  return Interpolator(system, summation, points, interpolation_share / missing_degrees * tolerance)
       .run(solution.sizes);
 }
 
