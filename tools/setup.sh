@@ -12,6 +12,8 @@ solver_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libopenblas-open
 generator_packages=(libmpfr-dev libboost-dev)
 benchmark_packages=(libfftw3-dev)
 test_packages=(doctest-dev libopenmpi-dev openmpi-bin python3-dev python3-venv)
+lint_packages=(git clang-format clang-tidy libomp-dev)
+embed_packages=(git gfortran dpkg-dev file)
 
 # Installs those of the named packages that are missing.
 install_packages() {
