@@ -203,7 +203,7 @@ double Refiner::count_needed(const std::vector<Box>& boxes) const {
     // has the median index. Gauss nodes crowd the edges, so half of them may stand for a quarter.
     const double waves = wavenumber_ * box.size() / candidate_.max_kappa_l;
     const double dense = wavenumber_ * box.size() * cell.assessment.index / largest_phase();
-    count += std::max({1.0, cell.assessment.filled * waves * waves, dense * dense / 4});
+    count += std::max(1.0, cell.assessment.filled * std::max(waves * waves, dense * dense / 4));
   }
   // Of a box that is this full, at least three children stay.
   constexpr double full = 0.9;

@@ -200,7 +200,7 @@ def test_a_failed_write_leaves_the_earlier_file(cli, examples, tmp_path, name):
         flag,
         name,
         status=1,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500)),
     )
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "earlier"}
 
