@@ -44,8 +44,9 @@ function(lipscat_configure target)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic
       $<$<BOOL:${LIPSCAT_WARNINGS_AS_ERRORS}>:-Werror>)
     if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-      # These GCCs raise it falsely inside std::string.
-      target_compile_options(${target} PRIVATE -Wno-restrict)
+      # These GCCs raise them falsely, inside std::string and their own AVX-512 headers.
+      target_compile_options(${target} PRIVATE -Wno-restrict
+        "$<$<BOOL:${LIPSCAT_NATIVE}>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
     endif()
   endif()
 endfunction()

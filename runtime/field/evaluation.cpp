@@ -71,7 +71,9 @@ class Interpolator {
     RealVector sums = RealVector::Zero(values.cols());
     for (int n = 0; n < scheme_.node_count; ++n) {
       if (const double weight = scheme_.tail_weight(n); weight > 0) {
-        const double peak = std::sqrt((2.0 * (n % p) + 1) * (2 * (n / p) + 1));
+        const int a = n % p;
+        const int b = n / p;
+        const double peak = std::sqrt((2 * a + 1) * (2 * b + 1));
         sums += weight * peak * coefficients.row(n).cwiseAbs().transpose();
       }
     }

@@ -35,7 +35,7 @@ Grid grid_over(const Rectangle& r, std::size_t count) {
           evenly_spaced(r.lower.y, r.upper.y, along(height))};
 }
 
-Rectangle limits(const Grid& grid) {
+Rectangle area_of(const Grid& grid) {
   return {{grid.x.front(), grid.y.front()}, {grid.x.back(), grid.y.back()}};
 }
 
@@ -74,7 +74,7 @@ double typical_peak(std::vector<double> values) {
 
 void draw_map(const Grid& grid, const Medium& medium, std::span<const double> values,
               const ColourScale& scale, std::string title, std::ostream& out) {
-  Canvas canvas({limits(grid), std::move(title)});
+  Canvas canvas({area_of(grid), std::move(title)});
   canvas.image(values, grid.x.size(), scale);
   draw_outlines(canvas, medium, scale.map == ColourMap::sequential ? light : dark);
   canvas.colour_bar(scale);
@@ -99,8 +99,8 @@ Painter::Painter(const Medium& medium, double wavenumber, std::vector<Rectangle>
     : medium_(medium),
       wavenumber_(wavenumber),
       leaves_(std::move(leaves)),
-      grid_(grid ? grid_over(limits(*grid), picture_points) : grid_around(medium, picture_points)) {
-}
+      grid_(grid ? grid_over(area_of(*grid), picture_points)
+                 : grid_around(medium, picture_points)) {}
 
 void Painter::set_field(const Incident& incident, const Fields& field) {
   incident_ = incident;
@@ -162,7 +162,7 @@ void Painter::draw_mesh(std::ostream& out) const {
     scale.low = std::min(scale.low, log_size(leaf) - 0.5);
     scale.high = std::max(scale.high, log_size(leaf));
   }
-  Canvas canvas({limits(grid_), fmt::format("Mesh of {} leaves", leaves_.size())});
+  Canvas canvas({area_of(grid_), fmt::format("Mesh of {} leaves", leaves_.size())});
   for (const Rectangle& leaf : leaves_) canvas.box(leaf, scale(log_size(leaf)));
   draw_outlines(canvas, medium_, line_colours[0]);
   canvas.colour_bar(scale);
