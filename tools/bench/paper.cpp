@@ -157,8 +157,8 @@ void flat_bump(const Settings& settings) {
 void dispersion(const Settings& settings) {
   constexpr double reference_tolerance = 1e-6;
   constexpr double threshold = 1e-7;
-  heading("The flat bump's error against κ, with the paper's scheme",
-          {"κ", "for q: κL = 4", "2", "1", "for -q: κL = 4", "2", "1"});
+  heading("The flat bump's error against κ", {"κ", "its scheme: κL = 4", "2", "1", "for -q: κL = 4",
+                                              "2", "1", "Gauss nodes, order 8: κL = 8", "4"});
   Case problem = at_two_points(settings, "flat-bump");
   for (const double wavenumber :
        settings.full ? std::vector<double>{10, 20, 30, 40, 60} : std::vector<double>{10}) {
@@ -171,6 +171,12 @@ void dispersion(const Settings& settings) {
         fmt::print(" {:.1e} |",
                    error_of(each, run_papers_scheme(each, tree, Method::nested, threshold)));
       }
+    }
+    const tables::Table& gauss = *detail::find_table(8, NodeFamily::gauss);
+    for (const double kappa_l : {8, 4}) {
+      const PaperTree tree = uniform_tree(problem, kappa_l / wavenumber);
+      fmt::print(" {:.1e} |", error_of(problem, run_papers_scheme(problem, tree, Method::nested,
+                                                                  threshold, gauss)));
     }
     fmt::print("\n");
   }

@@ -12,12 +12,6 @@ namespace {
 
 using detail::Box, detail::Index, detail::Matrix;
 
-constexpr int papers_order = 4;
-
-const tables::Table& papers_table() {
-  return *detail::find_table(papers_order, NodeFamily::uniform);
-}
-
 /// The largest difference, at the children's nodes, of q and of q u_inc from their interpolants on
 /// the box, times the box's area.
 double misfit(const Case& problem, const detail::Scheme& scheme, const detail::Frame& frame,
@@ -43,7 +37,7 @@ double misfit(const Case& problem, const detail::Scheme& scheme, const detail::F
 
 }  // namespace
 
-std::size_t PaperTree::nodes() const { return leaves.size() * papers_order * papers_order; }
+const tables::Table& papers_table() { return *detail::find_table(4, NodeFamily::uniform); }
 
 PaperTree uniform_tree(const Case& problem, double side) {
   const Rectangle limits = problem.medium.bounds();
@@ -83,18 +77,19 @@ void refine_to(PaperTree& tree, const Case& problem, std::size_t nodes) {
   tree.leaves.assign(leaves.begin(), leaves.end());
 }
 
-Run run_papers_scheme(const Case& problem, const PaperTree& tree, Method method, double threshold) {
+Run run_papers_scheme(const Case& problem, const PaperTree& tree, Method method, double threshold,
+                      const tables::Table& table) {
   const detail::Call call(problem.options);
   detail::Stopwatch watch;
-  // The assessment only gives the weights of the compression.
-  const detail::Assessor assessor(problem.medium, problem.wavenumber, {}, papers_order,
+  // The assessment only gives the weights of the compression, in which the node family has no part.
+  const detail::Assessor assessor(problem.medium, problem.wavenumber, {}, table.order,
                                   NodeFamily::uniform);
-  detail::Mesh mesh{tree.frame, papers_order, std::vector<detail::Leaf>(tree.leaves.size())};
+  detail::Mesh mesh{tree.frame, table.order, std::vector<detail::Leaf>(tree.leaves.size())};
   detail::parallel_for(std::ssize(tree.leaves), [&](Index i) {
     const detail::Assessment found = assessor.assess(tree.frame, tree.leaves[i], false);
     mesh.leaves[i] = {tree.leaves[i], false, found.strength, found.spectrum};
   });
-  const detail::System system(problem.medium, problem.wavenumber, std::move(mesh), papers_table(),
+  const detail::System system(problem.medium, problem.wavenumber, std::move(mesh), table,
                               threshold);
   const detail::Solution solution =
       solve_for(system, *factor(method, system, threshold), problem.options.expected, {1}, false);
@@ -107,7 +102,7 @@ Run run_papers_scheme(const Case& problem, const PaperTree& tree, Method method,
   result.values = incident_field(problem.options.expected[0], problem.wavenumber, problem.points);
   for (Index i = 0; i < scattered.rows(); ++i) result.values[i] += scattered(i, 0);
   result.summary.solver = method;
-  result.summary.nodes = tree.nodes();
+  result.summary.nodes = tree.leaves.size() * system.leaf_nodes();
   result.seconds = watch.lap();
   return result;
 }

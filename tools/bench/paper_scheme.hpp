@@ -3,15 +3,13 @@
 #pragma once
 
 #include "bench/case.hpp"
-#include "mesh/mesh.hpp"
+#include "operator/scheme.hpp"
 
 namespace lipscat::bench {
 
 struct PaperTree {
   detail::Frame frame;
   std::vector<detail::Box> leaves;
-
-  std::size_t nodes() const;
 };
 
 /// Covers the medium's bounding square with equal leaves of that side.
@@ -21,7 +19,11 @@ PaperTree uniform_tree(const Case& problem, double side);
 /// it has that many nodes. The paper refines to a tolerance instead, but does not give its norm.
 void refine_to(PaperTree& tree, const Case& problem, std::size_t nodes);
 
-/// Solves for the first incident field, with W compressed to `threshold`.
-Run run_papers_scheme(const Case& problem, const PaperTree& tree, Method method, double threshold);
+const tables::Table& papers_table();
+
+/// Solves for the first incident field, with W compressed to `threshold`. Another `table` gives
+/// other nodes on the same leaves.
+Run run_papers_scheme(const Case& problem, const PaperTree& tree, Method method, double threshold,
+                      const tables::Table& table = papers_table());
 
 }  // namespace lipscat::bench
