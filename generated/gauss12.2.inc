@@ -1,4 +1,4 @@
-// Generated; do not edit. The layout is in runtime/operator/table_layout.hpp.
+// Generated; do not edit. The layout is in runtime/engines/tree/table_layout.hpp.
 // Command: lipscat-tablegen --order 12 --nodes gauss --max-kappa-l 16 --precision 80
 // Precision: 80 decimal digits. Measured error: 0.500 ulps of a row's largest entry.
 0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,-54,-7438760144873717,-4743429236652604,-4406009540552341,1181187467041970,0,1181187467041970,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,

@@ -1,7 +1,7 @@
-// Generated; do not edit. The layout is in runtime/operator/table_layout.hpp.
+// Generated; do not edit. The layout is in runtime/engines/tree/table_layout.hpp.
 // Command: lipscat-tablegen --order 4 --nodes uniform --max-kappa-l 16 --precision 80
 // Precision: 80 decimal digits. Measured error: 0.500 ulps of a row's largest entry.
-#include "operator/table_layout.hpp"
+#include "engines/tree/table_layout.hpp"
 
 namespace lipscat::tables {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "operator/table_layout.hpp"
+#include "engines/tree/table_layout.hpp"
 
 namespace lipscat::generator {
 

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "sources.hpp"
+#include "tools/decimal.hpp"
 #include "verify.hpp"
 
 namespace {
@@ -61,6 +62,7 @@ int run(int argc, char** argv) {
       "  lipscat-tablegen --verify generated");
   app.set_version_flag("--version", LIPSCAT_VERSION);
   auto* order = app.add_option("--order", request.order, "Nodes along a leaf's side")
+                    ->transform(lipscat::tools::decimal())
                     ->check(CLI::Range(2, 20));
   app.add_option("--nodes", request.family, "Node family")
       ->check(CLI::IsMember({"gauss", "chebyshev", "uniform"}))
@@ -69,9 +71,12 @@ int run(int argc, char** argv) {
       ->check(CLI::Range(1.0, 24.0))
       ->capture_default_str();
   app.add_option("--precision", request.digits, "Working precision, in decimal digits")
+      ->transform(lipscat::tools::decimal())
       ->check(CLI::Range(20, 300))
       ->capture_default_str();
-  app.add_option("--threads", threads, "Default: all cores")->check(CLI::Range(1, 1024));
+  app.add_option("--threads", threads, "Default: all cores")
+      ->transform(lipscat::tools::decimal())
+      ->check(CLI::Range(1, 1024));
   auto* destination = app.add_option("--output", output, "Directory for the sources");
   auto* hankel =
       app.add_flag("--hankel")->description("Write the Hankel series")->needs(destination);

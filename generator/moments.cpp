@@ -7,7 +7,7 @@
 
 #include <stdexcept>
 
-#include "operator/table_layout.hpp"
+#include "engines/tree/table_layout.hpp"
 
 namespace lipscat::generator {
 namespace {

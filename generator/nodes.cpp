@@ -3,7 +3,7 @@
 #include <boost/math/special_functions/legendre.hpp>
 #include <map>
 
-#include "operator/table_layout.hpp"
+#include "engines/tree/table_layout.hpp"
 
 namespace lipscat::generator {
 namespace {

@@ -19,7 +19,7 @@ constexpr std::size_t words_per_line = 64;
 std::string banner(const OwnedTable& table) {
   const Request& request = table.request;
   return fmt::format(
-      "// Generated; do not edit. The layout is in runtime/operator/table_layout.hpp.\n"
+      "// Generated; do not edit. The layout is in runtime/engines/tree/table_layout.hpp.\n"
       "// Command: lipscat-tablegen --order {} --nodes {} --max-kappa-l {} --precision {}\n"
       "// Precision: {} decimal digits. Measured error: {:.3f} ulps of a row's largest entry.\n",
       request.order, request.family, request.max_kappa_l, request.digits, request.digits,
@@ -68,7 +68,7 @@ std::vector<SourceFile> table_sources(const OwnedTable& table) {
     rest = rest.subspan(line.size());
   }
   files.push_back({name + ".cpp",
-                   banner(table) + fmt::format(R"(#include "operator/table_layout.hpp"
+                   banner(table) + fmt::format(R"(#include "engines/tree/table_layout.hpp"
 
 namespace lipscat::tables {{
 

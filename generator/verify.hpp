@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "operator/table_layout.hpp"
+#include "engines/tree/table_layout.hpp"
 
 namespace lipscat::generator {
 

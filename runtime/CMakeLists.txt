@@ -1,24 +1,24 @@
-add_library(lipscat_runtime
-  numerics/dense.cpp numerics/hankel.cpp numerics/interpolative.cpp numerics/legendre.cpp
-  numerics/parallel.cpp numerics/sketch.cpp
-  medium/breaks.cpp medium/incident.cpp medium/medium.cpp medium/projection.cpp medium/shapes.cpp
-  medium/window.cpp
-  mesh/assessor.cpp mesh/clusters.cpp mesh/refinement.cpp mesh/refiner.cpp
-  operator/multiplier.cpp operator/multipole.cpp operator/near_field.cpp operator/potential.cpp
-  operator/scheme.cpp operator/system.cpp operator/waves.cpp operator/weights.cpp
-  solver/bases.cpp solver/cross.cpp solver/factorization.cpp solver/hodlr.cpp solver/memory.cpp
-  solver/nested.cpp solver/surroundings.cpp
-  field/estimate.cpp field/evaluation.cpp field/expansions.cpp field/inference.cpp
-  field/sharpening.cpp field/solution.cpp field/summation.cpp
-  api/c_interface.cpp api/design.cpp api/discretization.cpp api/fields.cpp api/options.cpp
-  api/solver.cpp)
+# Sources are compiled in these batches: large enough that Eigen's headers are read only a few
+# times, and enough of them to keep a few cores busy.
+add_library(lipscat_runtime)
+function(lipscat_add_batch name)
+  set(patterns ${ARGN})
+  list(TRANSFORM patterns APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  list(FILTER sources EXCLUDE REGEX "/(kernels|fft)_[a-z]+\\.cpp$") # dependencies.cmake picks among these
+  target_sources(lipscat_runtime PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+endfunction()
+lipscat_add_batch(foundations numerics medium radiation)
+lipscat_add_batch(solvers solver engines api)
+lipscat_add_batch(tree engines/tree)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)
 lipscat_configure(lipscat_runtime)
 lipscat_add_tables(lipscat_runtime)
 target_include_directories(lipscat_runtime PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 set_target_properties(lipscat_runtime PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
-  OUTPUT_NAME lipscat EXPORT_NAME lipscat UNITY_BUILD_BATCH_SIZE 12
+  OUTPUT_NAME lipscat EXPORT_NAME lipscat UNITY_BUILD_MODE GROUP
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)

@@ -175,17 +175,25 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
       {disc + "index = .5\n", "as in 0.5"},
       {disc + "index = \"m.npy\"\n", "{ file = \"m.npy\" }"},
       {disc + "contrast = \"1/r\"\n",
-       "p.toml:3: medium.contrast: it grows without bound near (0, 0)"},
+       "p.toml:3: medium.contrast: contrast grows without bound near (0, 0)"},
       {disc + "contrast = \"1/(x - 0.3)\"\n", "without bound near (0.3, "},
       {good + "tolerance = 1e-3\n", "above the first table"},
-      {"polarization = 1\n" + good, "\"polarization\"; the keys here are"},
+      {"colour = 1\n" + good, "\"colour\"; the keys here are"},
+      {"polarization = \"TE\"\n" + good, "call Ez TM and Hz TE"},
+      {"polarization = \"Hz\"\n" + good + "density = 2\n", "density is for sound"},
+      {good + "density = 2\n" + disc + "permittivity = 2\n", "density is for sound"},
+      {good + "density = 2\npermeability = 2\n", "both permeability and density"},
+      {"polarization = \"Hz\"\n" + disc + "permittivity = 0\n",
+       "p.toml:4: medium.permittivity: its permittivity is 0"},
       {"wavenumber = [1, -0.08]\n" + good, "it is \"[1, -0.08]\""},
       {"wavenumber = \n", "p.toml:1:"}};
   for (const auto& each : cases) {
     INFO(each.first);
     std::vector<std::string> warnings;
-    CHECK(refused_with(each.second,
-                       [&] { parse_problem(each.first, "p.toml").medium(1, warnings); }));
+    CHECK(refused_with(each.second, [&] {
+      const Problem problem = parse_problem(each.first, "p.toml");
+      problem.naming_parts([&] { plan(problem.medium(1, warnings), 1); });
+    }));
   }
 }
 
@@ -213,9 +221,9 @@ TEST_CASE("processes share the machine, unless the user has chosen") {
   Options alone;
   Options shared;
   Options chosen = {.threads = 7, .max_memory = 5};
-  share_machine(alone, 1);
-  share_machine(shared, 4);
-  share_machine(chosen, 4);
+  share_machine(alone, {}, "/absent");
+  share_machine(shared, {4, 4}, "/absent");
+  share_machine(chosen, {4, 4});
   CHECK(shared.max_memory == alone.max_memory.value() / 4);
   CHECK_FALSE(alone.threads);
   CHECK(chosen.threads == 7);

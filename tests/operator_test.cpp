@@ -2,13 +2,14 @@
 
 #include <boost/math/special_functions/bessel.hpp>
 
-#include "field/summation.hpp"
+#include "engines/tree/summation.hpp"
 #include "numerics/interpolative.hpp"
 #include "support/brute_force.hpp"
 #include "support/trees.hpp"
 
 using namespace lipscat;
 using namespace lipscat::detail;
+using namespace lipscat::detail::tree;
 using namespace lipscat::testing;
 
 namespace {
@@ -44,7 +45,7 @@ TEST_CASE("an interpolative decomposition finds the rank and keeps its threshold
   RealMatrix left = noise(200, 100);
   for (int j = 0; j < 100; ++j) left.col(j) *= std::pow(10, -j / 6.0) / 8;
   RealMatrix a(200, 150);
-  multiply_real(a, left, noise(100, 150));
+  multiply(a, left, noise(100, 150));
   for (const int digits : {2, 6, 9, 13}) {
     const Interpolative id = interpolative(a, std::pow(10, -digits));
     const Matrix columns = a.transpose().cast<Complex>();
@@ -85,7 +86,7 @@ TEST_CASE("blocks match brute force for every kind of neighbour on random trees"
         const Box target = entry.second.first;
         const Box source = entry.second.second;
         const Matrix block =
-            potential.block(Patches{{target, nodes}}, Patches{{source, functions}});
+            potential.block(BoxPatches{{target, nodes}}, BoxPatches{{source, functions}});
         for (int trial = 0; trial < 2; ++trial) {
           const int n = random.below(scheme.node_count);
           const Point middle = source.to_local(target.center());

@@ -1,11 +1,13 @@
 #include <doctest/doctest.h>
 
+#include "engines/tree/system.hpp"
 #include "numerics/parallel.hpp"
 #include "solver/factorization.hpp"
 #include "support/trees.hpp"
 
 using namespace lipscat;
 using namespace lipscat::detail;
+using namespace lipscat::detail::tree;
 using namespace lipscat::testing;
 
 namespace {
@@ -33,7 +35,7 @@ void check_against_dense(const Medium& medium, double wavenumber, const std::vec
   // The threshold is in the norm of L², where a leaf counts by its area and a node by its weight.
   const auto norm = [&](Matrix x) {
     for (Index i = 0; i < x.rows(); ++i) {
-      x.row(i) *= system.tree().boxes()[i * system.leaves() / x.rows()].size();
+      x.row(i) *= system.boxes()[i * system.leaves() / x.rows()].size();
     }
     for (Index i = 0; x.rows() != n && i < x.rows(); ++i) {
       x.row(i) *= std::sqrt(system.scheme().weights[i % system.leaf_nodes()]);

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 
+#include "engines/tree/potential.hpp"
 #include "generator/sources.hpp"
 #include "generator/verify.hpp"
-#include "operator/potential.hpp"
 #include "support/brute_force.hpp"
 #include "support/samples.hpp"
 
 using namespace lipscat;
 using namespace lipscat::detail;
+using namespace lipscat::detail::tree;
 using namespace lipscat::testing;
 using tables::Table;
 
@@ -76,8 +77,8 @@ TEST_CASE("the pseudoinverse reproduces polynomials") {
     for (int n = 0; n < values.rows(); ++n) {
       values(n) = std::pow(0.3 + 0.9 * nodes[n].x - 0.5 * nodes[n].y, table->order - 1);
     }
-    CHECK(relative_error(real_product(scheme.basis, real_product(scheme.pseudoinverse, values)),
-                         values) < 1e-13);
+    CHECK(relative_error(product(scheme.basis, product(scheme.pseudoinverse, values)), values) <
+          1e-13);
   }
 }
 
@@ -150,7 +151,7 @@ TEST_CASE("tables agree with multipoles of small enough pieces") {
       }
       Matrix sum = Matrix::Zero(1, scheme.basis_size);
       for (int k = 0; k < 4; ++k) {
-        sum += product_by_real(by_multipoles(box.child(k)), scheme.to_child[k]);
+        sum += product(by_multipoles(box.child(k)), scheme.to_child[k]);
       }
       return sum;
     };

@@ -10,11 +10,12 @@ find_package(PkgConfig QUIET)
 lipscat_needs("the programs" fmt CLI11 tomlplusplus nlohmann_json PNG HDF5 Iconv PkgConfig)
 pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
 pkg_check_modules(cairo QUIET IMPORTED_TARGET cairo)
-lipscat_needs("the programs" muparser cairo)
+pkg_check_modules(libzip QUIET IMPORTED_TARGET libzip>=1.7)
+lipscat_needs("the programs" muparser cairo libzip)
 
 add_library(lipscat_input STATIC
   input/data_files.cpp input/entry.cpp input/formula.cpp input/grid.cpp input/machine.cpp
-  input/npy.cpp input/parts.cpp input/places.cpp input/png.cpp input/problem.cpp input/syntax.cpp
+  input/npy.cpp input/map_check.cpp input/part.cpp input/part_reader.cpp input/places.cpp input/png.cpp input/problem.cpp input/syntax.cpp
   input/table.cpp input/tape.cpp input/text.cpp)
 set_target_properties(lipscat_input PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(lipscat_input PUBLIC . ../runtime)
@@ -24,14 +25,15 @@ set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
   "-fopenmp-simd;-fno-math-errno;-fno-trapping-math;-ffp-contract=fast")
 lipscat_configure(lipscat_input)
 
-add_executable(lipscat
+add_executable(lipscat address_space.cpp
   output/archives.cpp output/canvas.cpp output/colours.cpp output/destination.cpp output/hdf5.cpp
   output/pictures.cpp output/report.cpp output/results.cpp output/spectrum.cpp output/tabular.cpp
   output/vtk.cpp
   cli/console.cpp cli/main.cpp cli/ranks.cpp cli/solve.cpp cli/sweep.cpp cli/sweep_folder.cpp)
 target_link_libraries(lipscat PRIVATE
-  lipscat_input CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::cairo HDF5::HDF5 ZLIB::ZLIB)
+  lipscat_input CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::cairo HDF5::HDF5 PkgConfig::libzip)
 lipscat_configure(lipscat)
+set_target_properties(lipscat PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
 
 if(LIPSCAT_USE_MPI)
   find_package(MPI QUIET COMPONENTS C)
@@ -43,9 +45,13 @@ if(LIPSCAT_USE_MPI AND MPI_C_FOUND)
 endif()
 
 if(LIPSCAT_INSTALL)
-  include(GNUInstallDirs)
-  file(RELATIVE_PATH to_libraries /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
-  set_target_properties(lipscat PROPERTIES INSTALL_RPATH $ORIGIN/${to_libraries})
+  if(BUILD_SHARED_LIBS)
+    include(GNUInstallDirs)
+    file(RELATIVE_PATH to_libraries /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
+    set_target_properties(lipscat PROPERTIES INSTALL_RPATH "$ORIGIN/${to_libraries};$ORIGIN/../runtime")
+  endif()
+  # Otherwise CMake reserves room in the run path with empty entries, which mean the current folder.
+  set_target_properties(lipscat PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
   install(TARGETS lipscat)
 endif()
 

@@ -1,10 +1,5 @@
-#include <lipscat/lipscat.h>
-
-#include <algorithm>
-#include <cstring>
-#include <lipscat/lipscat.hpp>
-
-#include "numerics/text.hpp"
+// The functions of lipscat.h.
+#include "api/c_conversions.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming): these are C's names
 struct lipscat_medium : lipscat::Medium {};
@@ -19,141 +14,7 @@ struct lipscat_sensitivity : lipscat::Sensitivity {
 namespace {
 
 using namespace lipscat;
-using detail::require;
-
-/// Of fixed size, so that reporting a failed allocation cannot fail.
-thread_local std::array<char, 1024> last_error = {};
-
-struct CallbackFailed : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// Runs `work`, and turns whatever it throws into a status.
-template <typename Work>
-lipscat_status guarded(const Work& work) noexcept {
-  const auto fail = [](lipscat_status status, const char* message) {
-    std::strncpy(last_error.data(), message, last_error.size() - 1);
-    return status;
-  };
-  try {
-    work();
-    return LIPSCAT_OK;
-  } catch (const InvalidInput& error) {
-    return fail(LIPSCAT_INVALID_INPUT, error.what());
-  } catch (const MemoryLimit& error) {
-    return fail(LIPSCAT_MEMORY_LIMIT, error.what());
-  } catch (const std::bad_alloc&) {
-    return fail(LIPSCAT_MEMORY_LIMIT, "out of memory");
-  } catch (const Cancelled& error) {
-    return fail(LIPSCAT_CANCELLED, error.what());
-  } catch (const CallbackFailed& error) {
-    return fail(LIPSCAT_CALLBACK_FAILED, error.what());
-  } catch (const std::exception& error) {
-    return fail(LIPSCAT_FAILED, error.what());
-  } catch (...) {
-    return fail(LIPSCAT_FAILED, "an unknown exception");
-  }
-}
-
-template <typename Value>
-Value& given(Value* pointer, const char* name) {
-  require(pointer != nullptr, name, " is null");
-  return *pointer;
-}
-
-/// Copies `count` values from memory that has their layout.
-template <typename Value>
-std::vector<Value> read(const void* data, std::size_t count, const char* name) {
-  require(data != nullptr || count == 0, name, " is null");
-  std::vector<Value> values(count);
-  if (count > 0) std::memcpy(static_cast<void*>(values.data()), data, count * sizeof(Value));
-  return values;
-}
-
-template <typename Value>
-void write(const std::vector<Value>& values, double* out) {
-  if (!values.empty()) {
-    std::memcpy(&given(out, "the result"), values.data(), values.size() * sizeof(Value));
-  }
-}
-
-BatchFunction to_function(lipscat_function function, void* context) {
-  if (function == nullptr) return {};
-  return [function, context](std::span<const Point> points, std::span<Complex> values) {
-    const int code =
-        function(context, points.size(), reinterpret_cast<const double*>(points.data()),
-                 reinterpret_cast<double*>(values.data()));
-    if (code != 0) throw CallbackFailed(detail::text("a callback returned ", code));
-  };
-}
-
-Region to_region(int shape, std::size_t count, const double* parameters) {
-  constexpr std::array<std::size_t, 3> needed = {4, 3, 5};
-  require(shape >= LIPSCAT_RECTANGLE && shape <= LIPSCAT_POLYGON, "shape is ", shape,
-          "; it must be from 0 to 3");
-  if (shape == LIPSCAT_POLYGON) {
-    require(count % 2 == 0, "count is ", count, "; a polygon needs two parameters for each vertex");
-    return Polygon{read<Point>(parameters, count / 2, "parameters")};
-  }
-  require(count == needed[shape], "count is ", count, "; this shape needs ", needed[shape],
-          " parameters");
-  const std::vector<double> p = read<double>(parameters, count, "parameters");
-  if (shape == LIPSCAT_RECTANGLE) return Rectangle{{p[0], p[1]}, {p[2], p[3]}};
-  if (shape == LIPSCAT_DISC) return Disc{{p[0], p[1]}, p[2]};
-  return Ellipse{{p[0], p[1]}, p[2], p[3], p[4]};
-}
-
-std::vector<Incident> to_incident(std::size_t count, const lipscat_incident* list) {
-  std::vector<Incident> fields;
-  for (const lipscat_incident& f : read<lipscat_incident>(list, count, "incident")) {
-    require(f.kind >= LIPSCAT_PLANE_WAVE && f.kind <= LIPSCAT_CUSTOM_FIELD, "kind is ", f.kind,
-            "; it must be from 0 to 2");
-    if (f.kind == LIPSCAT_PLANE_WAVE) fields.emplace_back(PlaneWave{f.angle_radians});
-    if (f.kind == LIPSCAT_POINT_SOURCE) {
-      fields.emplace_back(PointSource{{f.position[0], f.position[1]}});
-    }
-    if (f.kind == LIPSCAT_CUSTOM_FIELD) {
-      fields.emplace_back(CustomField{
-          to_function(f.value, f.context),
-          {to_function(f.gradient[0], f.context), to_function(f.gradient[1], f.context)}});
-    }
-  }
-  return fields;
-}
-
-/// The bytes of a growing struct that both the caller and this library know.
-template <typename Struct>
-std::size_t shared_size(const Struct& caller, const char* name) {
-  require(caller.size >= 2 * sizeof(std::size_t), name, ".size is ", caller.size,
-          "; it must be the struct's sizeof");
-  return std::min(caller.size, sizeof(Struct));
-}
-
-Options to_options(const lipscat_options* caller) {
-  lipscat_options c{};
-  if (caller != nullptr) {
-    const std::size_t known = shared_size(*caller, "options");
-    std::memcpy(&c, caller, known);
-    const auto* bytes = reinterpret_cast<const char*>(caller);
-    require(std::all_of(bytes + known, bytes + caller->size, [](char byte) { return byte == 0; }),
-            "options has a member set that lipscat ", LIPSCAT_VERSION, " does not know");
-  }
-  Options options;
-  if (c.tolerance != 0) options.tolerance = c.tolerance;
-  std::istringstream settings(c.settings == nullptr ? "" : c.settings);
-  for (std::string setting; settings >> setting;) {
-    const std::size_t equals = setting.find('=');
-    require(equals != std::string::npos, "settings has \"", setting, "\"; each must be name=value");
-    options.set(setting.substr(0, equals), setting.substr(equals + 1));
-  }
-  options.expected = to_incident(c.expected_count, c.expected);
-  if (c.progress != nullptr) {
-    options.progress = [c](const Progress& p) {
-      return c.progress(c.progress_context, std::string(p.phase).c_str(), p.fraction) == 0;
-    };
-  }
-  return options;
-}
+using namespace lipscat::detail::c;
 
 template <typename Place, typename Value>
 lipscat_status evaluate(const lipscat_fields* fields,
@@ -214,6 +75,121 @@ lipscat_status lipscat_medium_add_samples(lipscat_medium* medium, int shape, siz
   });
 }
 
+lipscat_status lipscat_medium_add_material(lipscat_medium* medium, int shape, size_t count,
+                                           const double* parameters,
+                                           const lipscat_coefficient* contrast,
+                                           const lipscat_coefficient* a) {
+  return guarded([&] {
+    given(medium, "medium")
+        .add_material(to_region(shape, count, parameters),
+                      {to_coefficient(contrast, "contrast"), to_coefficient(a, "a")});
+  });
+}
+
+lipscat_status lipscat_medium_add_light(lipscat_medium* medium, int shape, size_t count,
+                                        const double* parameters, const double* permittivity,
+                                        int polarization, const double* permeability) {
+  return guarded([&] {
+    detail::require(polarization == LIPSCAT_EZ || polarization == LIPSCAT_HZ, "polarization is ",
+                    polarization, "; it must be 0 or 1");
+    given(medium, "medium")
+        .add_material(to_region(shape, count, parameters),
+                      Material::light(read<Complex>(permittivity, 1, "permittivity")[0],
+                                      Polarization(polarization),
+                                      read<Complex>(permeability, 1, "permeability")[0]));
+  });
+}
+
+lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int shape, size_t count,
+                                        const double* parameters, const double* index,
+                                        const double* density) {
+  return guarded([&] {
+    given(medium, "medium")
+        .add_material(to_region(shape, count, parameters),
+                      Material::sound(read<Complex>(index, 1, "index")[0],
+                                      read<Complex>(density, 1, "density")[0]));
+  });
+}
+
+lipscat_status lipscat_medium_bounds(const lipscat_medium* medium, double* rectangle) {
+  return guarded([&] { write(std::vector{given(medium, "medium").bounds()}, rectangle); });
+}
+
+lipscat_status lipscat_medium_contrast(const lipscat_medium* medium, size_t count,
+                                       const double* points, double* values) {
+  return guarded([&] {
+    write(given(medium, "medium").contrast(read<Point>(points, count, "points")), values);
+  });
+}
+
+lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* medium, size_t capacity,
+                                              size_t* parts, size_t* count) {
+  return guarded(
+      [&] { write_list(given(medium, "medium").parts_with_gain(), capacity, parts, count); });
+}
+
+lipscat_status lipscat_incident_field(const lipscat_incident* incident, double wavenumber,
+                                      size_t count, const double* points, double* values) {
+  return guarded([&] {
+    write(incident_field(to_incident(1, incident)[0], wavenumber,
+                         read<Point>(points, count, "points")),
+          values);
+  });
+}
+
+lipscat_status lipscat_compiled_tables(size_t capacity, lipscat_table_info* tables, size_t* count) {
+  return guarded([&] {
+    std::vector<lipscat_table_info> all;
+    for (const TableInfo& t : compiled_tables()) {
+      all.push_back(
+          {t.order, static_cast<int>(t.node_family), t.max_kappa_l, t.bytes, t.error_ulps});
+    }
+    write_list(all, capacity, tables, count);
+  });
+}
+
+lipscat_status lipscat_solve_medium(const lipscat_medium* medium, double wavenumber, size_t count,
+                                    const lipscat_incident* incident,
+                                    const lipscat_options* options, lipscat_fields** fields) {
+  return create(fields, [&] {
+    return lipscat_fields{solve(given(medium, "medium"), wavenumber, to_incident(count, incident),
+                                to_options(options))};
+  });
+}
+
+lipscat_status lipscat_plan(const lipscat_medium* medium, double wavenumber,
+                            const lipscat_options* options, lipscat_summary* summary,
+                            size_t capacity, double* leaves) {
+  return guarded([&] {
+    Plan planned = plan(given(medium, "medium"), wavenumber, to_options(options));
+    planned.leaves.resize(std::min(planned.leaves.size(), capacity));
+    write(planned.leaves, leaves);
+    write_summary(planned.summary, summary);
+  });
+}
+
+lipscat_status lipscat_forecast(const lipscat_medium* medium, double wavenumber,
+                                const lipscat_options* options, size_t capacity,
+                                lipscat_engine_forecast* forecasts, size_t* count) {
+  return guarded([&] {
+    std::vector<lipscat_engine_forecast> all;
+    for (const Forecast& f : forecast(given(medium, "medium"), wavenumber, to_options(options))) {
+      all.push_back({static_cast<int>(f.engine), f.seconds, f.memory_bytes, {}});
+      f.refusal.copy(all.back().refusal, sizeof all.back().refusal - 1);
+    }
+    write_list(all, capacity, forecasts, count);
+  });
+}
+
+lipscat_status lipscat_planned_mesh(const lipscat_medium* medium, double wavenumber,
+                                    const lipscat_options* options, size_t capacity, double* points,
+                                    size_t* count) {
+  return guarded([&] {
+    write_list(flattened(planned_mesh(given(medium, "medium"), wavenumber, to_options(options))),
+               capacity, points, count);
+  });
+}
+
 lipscat_status lipscat_solver_create(const lipscat_medium* medium, double wavenumber,
                                      const lipscat_options* options, lipscat_solver** solver) {
   return create(solver, [&] {
@@ -224,14 +200,7 @@ lipscat_status lipscat_solver_create(const lipscat_medium* medium, double wavenu
 void lipscat_solver_destroy(lipscat_solver* solver) { delete solver; }
 
 lipscat_status lipscat_solver_summary(const lipscat_solver* solver, lipscat_summary* summary) {
-  return guarded([&] {
-    const Summary s = given(solver, "solver").summary();
-    const std::size_t size = shared_size(given(summary, "summary"), "summary");
-    const lipscat_summary whole = {summary->size,  s.leaves,         s.nodes,
-                                   s.memory_bytes, s.error_estimate, s.tolerance_met ? 1 : 0,
-                                   s.order};
-    std::memcpy(summary, &whole, size);
-  });
+  return guarded([&] { write_summary(given(solver, "solver").summary(), summary); });
 }
 
 lipscat_status lipscat_solve(const lipscat_solver* solver, size_t count,
@@ -239,6 +208,16 @@ lipscat_status lipscat_solve(const lipscat_solver* solver, size_t count,
   return create(fields, [&] {
     return lipscat_fields{given(solver, "solver").solve(to_incident(count, incident))};
   });
+}
+
+lipscat_status lipscat_solver_mesh(const lipscat_solver* solver, size_t capacity, double* points,
+                                   size_t* count) {
+  return guarded(
+      [&] { write_list(flattened(given(solver, "solver").mesh()), capacity, points, count); });
+}
+
+lipscat_status lipscat_solver_leaves(const lipscat_solver* solver, double* leaves) {
+  return guarded([&] { write(given(solver, "solver").leaves(), leaves); });
 }
 
 lipscat_status lipscat_solver_nodes(const lipscat_solver* solver, double* points, double* weights) {
@@ -310,6 +289,29 @@ lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields, doubl
 
 lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields, double* values) {
   return guarded([&] { write(given(fields, "fields").error_estimates(), values); });
+}
+
+lipscat_status lipscat_fields_error_estimates_at(const lipscat_fields* fields, size_t count,
+                                                 const double* points, double* values) {
+  return evaluate<Point, double>(fields, &Fields::error_estimates, count, points, values);
+}
+
+lipscat_status lipscat_fields_tolerance_met(const lipscat_fields* fields, int* met) {
+  return guarded([&] { given(met, "met") = given(fields, "fields").tolerance_met() ? 1 : 0; });
+}
+
+lipscat_status lipscat_fields_size(const lipscat_fields* fields, size_t* count) {
+  return guarded([&] { given(count, "count") = given(fields, "fields").size(); });
+}
+
+lipscat_status lipscat_fields_summary(const lipscat_fields* fields, lipscat_summary* summary) {
+  return guarded([&] { write_summary(given(fields, "fields").summary(), summary); });
+}
+
+lipscat_status lipscat_fields_relaxed(const lipscat_fields* fields, double tolerance,
+                                      lipscat_fields** relaxed) {
+  return create(relaxed,
+                [&] { return lipscat_fields{given(fields, "fields").relaxed(tolerance)}; });
 }
 
 lipscat_status lipscat_sensitivity_create(const lipscat_solver* solver,

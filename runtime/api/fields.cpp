@@ -1,11 +1,13 @@
-// Results in the user's units.
+// What users ask of a solution, on any engine.
 #include <algorithm>
 
-#include "api/options.hpp"
+#include "api/checks.hpp"
 #include "api/state.hpp"
-#include "field/evaluation.hpp"
+#include "engines/tree/nodal.hpp"
+#include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
+#include "radiation/far_field.hpp"
 
 namespace lipscat {
 namespace {
@@ -15,21 +17,59 @@ using namespace detail;
 /// Fewer points than this are not worth a second thread.
 constexpr Index point_grain = 10'000;
 
-/// Calls `work(part, first)` on groups of the solution's columns, few enough that the memory for
-/// `values_per_field` numbers each stays bounded.
+/// How many numbers one step of an evaluation may work on. Its temporary arrays take several times
+/// as many, and must fit beside the solver.
+Index batch_values(const Problem& problem, const Summary& summary) {
+  constexpr double bytes_per_value = 200;
+  constexpr double least = 5e4;
+  constexpr double most = 4e6;  // larger steps are no faster
+  const double spare = problem.memory_limit() - static_cast<double>(summary.memory_bytes);
+  return static_cast<Index>(std::clamp(spare / bytes_per_value, least, most));
+}
+
+/// Calls `work(part, first)` on groups of the solution's columns that have `limit` numbers or
+/// fewer, counting `values_per_field` for each besides its own.
 template <typename Work>
-void in_batches(const Solution& solution, std::size_t values_per_field, const Work& work) {
-  constexpr Index values_per_batch = 4'000'000;
-  const Index count = solution.density.cols();
-  const Index each = static_cast<Index>(values_per_field) + solution.density.rows() + 1;
-  const Index width = std::max<Index>(1, values_per_batch / each);
+void in_batches(const Solution& solution, Index limit, Index values_per_field, const Work& work) {
+  const Index count = std::ssize(solution.incident);
+  const Index width = std::max<Index>(1, limit / (values_per_field + solution.column_size() + 1));
   for (Index first = 0; first < count; first += width) {
     report("evaluate", static_cast<double>(first) / static_cast<double>(count));
     if (width >= count) return work(solution, 0);
     Indices chosen = first_indices(std::min(width, count - first));
     for (int& j : chosen) j += static_cast<int>(first);
-    work(solution.columns(chosen), first);
+    work(*solution.columns(chosen), first);
   }
+}
+
+/// The scattered field or its gradient, as `Fields` returns them.
+template <typename Value>
+std::vector<Value> evaluate(const Problem& problem, const Summary& summary,
+                            const Solution& solution, std::span<const Point> points,
+                            double accuracy) {
+  constexpr bool gradient = std::is_same_v<Value, Gradient>;
+  const Call call(problem.options);
+  require_within_reach(problem, points);
+  const Index limit = batch_values(problem, summary);
+  const Index count = std::ssize(points);
+  std::vector<Value> result(solution.incident.size() * count);
+  for (Index start = 0; start < count; start += limit) {
+    const auto some = points.subspan(start, std::min(limit, count - start));
+    in_batches(solution, limit, std::ssize(some), [&](const Solution& part, Index first) {
+      const std::vector<Matrix> values = part.scattered(some, gradient, accuracy);
+      for (Index j = 0; j < values[0].cols(); ++j) {
+        Value* out = &result[(first + j) * count + start];
+        for (Index i = 0; i < values[0].rows(); ++i) {
+          if constexpr (gradient) {
+            out[i] = {values[0](i, j), values[1](i, j)};
+          } else {
+            out[i] = values[0](i, j);
+          }
+        }
+      }
+    });
+  }
+  return result;
 }
 
 /// Calls `add(index, value)` with each incident field's component at each point.
@@ -39,7 +79,7 @@ void add_incident(const Problem& problem, const Solution& solution, std::span<co
   const Call call(problem.options);
   parallel_for(std::ssize(solution.incident), [&](Index j) {
     parallel_runs(std::ssize(points), point_grain, [&](Index first, Index count) {
-      const Vector values = incident_values(solution.incident[j], problem.wavenumber,
+      const Vector values = incident_values(solution.incident[j], problem.wavenumber.real(),
                                             points.subspan(first, count), component);
       for (Index i = 0; i < count; ++i) add(j * std::ssize(points) + first + i, values[i]);
     });
@@ -56,108 +96,69 @@ void require_off_sources(const Solution& solution, std::span<const Point> points
   }
 }
 
-/// The far field, with phases relative to `origin` in units of the root.
-Matrix far_field_about(const Problem& problem, const Solution& solution,
+/// The far field, with r measured from `origin`.
+Matrix far_field_about(const Problem& problem, const Summary& summary, const Solution& solution,
                        std::span<const double> angles, Point origin) {
-  const System& system = *problem.system;
-  Matrix values(angles.size(), solution.density.cols());
-  in_batches(solution, angles.size(), [&](const Solution& part, Index first) {
-    values.middleCols(first, part.density.cols()) =
-        Summation(system.potential(), {system.tree().boxes(), part.density},
-                  direct_sum_share * problem.accuracy)
-            .fourier(angles, origin);
-  });
-  return values * std::polar(1 / std::sqrt(8 * pi * problem.wavenumber), pi / 4);
+  Matrix values(angles.size(), solution.incident.size());
+  in_batches(solution, batch_values(problem, summary), std::ssize(angles),
+             [&](const Solution& part, Index first) {
+               values.middleCols(first, std::ssize(part.incident)) = part.fourier(angles, origin);
+             });
+  return values * far_field_factor(problem.wavenumber.real());
 }
 
 /// Fields that are evaluated less accurately than they were solved have that error at least.
-std::vector<double> as_evaluated(std::vector<double> errors, const Problem& problem,
+std::vector<double> as_evaluated(std::vector<double> errors, const Solution& solution,
                                  double accuracy) {
-  for (double& error : errors) error = std::max(error, accuracy > problem.accuracy ? accuracy : 0);
+  for (double& error : errors) error = std::max(error, accuracy > solution.accuracy ? accuracy : 0);
   return errors;
 }
 
 }  // namespace
 
-std::vector<Point> detail::to_root(const Problem& problem, std::span<const Point> points) {
-  // Farther than this, in medium sizes or in units of 1/κ, doubles cannot place a point.
-  constexpr double farthest = 1e14;
-  const Frame& frame = problem.system->mesh().frame;
-  const double limit = farthest / std::max(1.0, problem.system->wavenumber());
-  std::vector<Point> result;
-  result.reserve(points.size());
-  for (const Point point : points) {
-    result.push_back(frame.from_user(point));
-    require(std::abs(result.back().x) < limit && std::abs(result.back().y) < limit, "point ", point,
-            " must be finite and within ", limit * frame.size, " of the medium");
-  }
-  return result;
-}
+std::size_t Fields::size() const { return state_->solution->incident.size(); }
 
-Matrix detail::node_density(const System& system, Index leaf, const View& field) {
-  const BoxContrast& contrast = system.contrast(leaf);
-  if (!contrast.integrated) return contrast.values.asDiagonal() * field;
-  return real_product(system.scheme().basis, system.apply_contrast(leaf, field));
-}
-
-std::size_t Fields::size() const { return state_->errors.size(); }
+Summary Fields::summary() const { return state_->summary; }
 
 Field Fields::operator[](std::size_t index) const {
   require(index < size(), "field index is ", index, "; it must be below ", size());
   if (size() == 1) return Field(*this);
+  const Call call(state_->problem->options);
   return Field(
-      Fields(std::make_shared<State>(State{state_->problem,
-                                           state_->solution.columns({static_cast<int>(index)}),
-                                           {state_->errors[index]}}),
+      Fields(std::make_shared<State>(State{state_->problem, state_->summary,
+                                           state_->solution->columns({static_cast<int>(index)})}),
              accuracy_));
 }
 
 Fields Fields::relaxed(double tolerance) const {
-  require(tolerance > 0 && tolerance <= loosest_tolerance, "tolerance is ", tolerance,
+  require(tolerance > 0 && tolerance <= budget::loosest, "tolerance is ", tolerance,
           "; it must be positive and at most 1e-2");
-  return {state_, std::max(tolerance, accuracy_)};
+  return {state_, tolerance > state_->problem->options.tolerance ? std::max(tolerance, accuracy_)
+                                                                 : accuracy_};
 }
 
 std::vector<Complex> Fields::scattered(std::span<const Point> points) const {
-  const Problem& problem = *state_->problem;
-  const Call call(problem.options);
-  const std::vector<Point> places = to_root(problem, points);
-  std::vector<Complex> result(size() * points.size());
-  in_batches(state_->solution, points.size(), [&](const Solution& part, Index first) {
-    const Matrix values = scattered_values(*problem.system, part, places, accuracy_);
-    std::copy_n(values.data(), values.size(), result.begin() + first * values.rows());
-  });
-  return result;
+  return evaluate<Complex>(*state_->problem, state_->summary, *state_->solution, points, accuracy_);
 }
 
 std::vector<Gradient> Fields::scattered_gradient(std::span<const Point> points) const {
-  const Problem& problem = *state_->problem;
-  const Call call(problem.options);
-  const std::vector<Point> places = to_root(problem, points);
-  const double unit = problem.system->mesh().frame.size;
-  std::vector<Gradient> result(size() * points.size());
-  in_batches(state_->solution, 2 * points.size(), [&](const Solution& part, Index first) {
-    const std::vector<Matrix> d = scattered_gradients(*problem.system, part, places, accuracy_);
-    for (Index i = 0; i < d[0].size(); ++i) {
-      result[first * d[0].rows() + i] = {d[0](i) / unit, d[1](i) / unit};
-    }
-  });
-  return result;
+  return evaluate<Gradient>(*state_->problem, state_->summary, *state_->solution, points,
+                            accuracy_);
 }
 
 std::vector<Complex> Fields::total(std::span<const Point> points) const {
-  require_off_sources(state_->solution, points);
+  require_off_sources(*state_->solution, points);
   std::vector<Complex> result = scattered(points);
-  add_incident(*state_->problem, state_->solution, points, Component::value,
+  add_incident(*state_->problem, *state_->solution, points, Component::value,
                [&](Index i, Complex value) { result[i] += value; });
   return result;
 }
 
 std::vector<Gradient> Fields::total_gradient(std::span<const Point> points) const {
-  require_off_sources(state_->solution, points);
+  require_off_sources(*state_->solution, points);
   std::vector<Gradient> result = scattered_gradient(points);
   for (const int axis : {0, 1}) {
-    add_incident(*state_->problem, state_->solution, points,
+    add_incident(*state_->problem, *state_->solution, points,
                  axis == 0 ? Component::dx : Component::dy,
                  [&](Index i, Complex value) { result[i][axis] += value; });
   }
@@ -168,63 +169,64 @@ std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) c
   for (const double angle : angles_radians) {
     require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
   }
-  const Problem& problem = *state_->problem;
-  const Call call(problem.options);
-  return to_vector(far_field_about(problem, state_->solution, angles_radians,
-                                   problem.system->mesh().frame.from_user({0, 0})));
+  const Call call(state_->problem->options);
+  return to_vector(far_field_about(*state_->problem, state_->summary, *state_->solution,
+                                   angles_radians, {0, 0}));
 }
 
 std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
   const Problem& problem = *state_->problem;
-  const Call call(problem.options);
-  const Solution& solution = state_->solution;
-  const Matrix far =
-      far_field_about(problem, solution, far_field_angles(*problem.system), {0.5, 0.5});
-  const RealVector loss = absorbed(*problem.system, solution);
+  const Solution& solution = *state_->solution;
+  const auto is_plane = [](const Incident& field) {
+    return std::holds_alternative<PlaneWave>(field);
+  };
   std::vector<std::optional<CrossSections>> result(size());
+  if (std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) return result;
+  const Call call(problem.options);
+  const double wavenumber = problem.wavenumber.real();
+  const Rectangle limits = problem.medium.bounds();
+  const Matrix far = far_field_about(
+      problem, state_->summary, solution,
+      far_field_angles(wavenumber * length(limits.upper - limits.lower) / 2), center(limits));
+  const RealVector absorbed = solution.absorbed();
   for (Index j = 0; j < far.cols(); ++j) {
-    if (!std::holds_alternative<PlaneWave>(solution.incident[j])) continue;
-    const double scattering = 2 * pi * far.col(j).cwiseAbs2().mean();
-    const double absorption = loss[j] / problem.wavenumber;
-    result[j] = {scattering, scattering + absorption, absorption};
+    if (is_plane(solution.incident[j]))
+      result[j] = cross_sections_from(far.col(j), absorbed[j], wavenumber);
   }
   return result;
 }
 
 std::vector<Complex> Fields::density() const {
-  const Problem& problem = *state_->problem;
-  const Call call(problem.options);
-  const System& system = *problem.system;
-  Matrix values = summed_field(system, state_->solution, direct_sum_share * problem.accuracy);
-  parallel_for(system.leaves(), [&](Index i) {
-    auto own = values.middleRows(i * system.leaf_nodes(), system.leaf_nodes());
-    own = node_density(system, i, own) / std::pow(system.mesh().frame.size, 2);
-  });
-  return to_vector(values);
+  const Call call(state_->problem->options);
+  const auto* solution = dynamic_cast<const tree::TreeSolution*>(state_->solution.get());
+  require(solution != nullptr, "density needs the tree's nodes, and these fields' engine is ",
+          name(state_->summary.engine), "; set the engine to tree");
+  return tree::density(*solution);
 }
 
 std::vector<double> Fields::error_estimates() const {
-  return as_evaluated(state_->errors, *state_->problem, accuracy_);
+  return as_evaluated(state_->solution->errors, *state_->solution, accuracy_);
 }
 
 std::vector<double> Fields::error_estimates(std::span<const Point> points) const {
   const Problem& problem = *state_->problem;
-  const double share = share_at(*problem.system, problem.measurement, to_root(problem, points));
-  std::vector<double> errors = state_->errors;
+  const Call call(problem.options);
+  require_within_reach(problem, points);
+  const double fraction = state_->solution->error_fraction_at(points);
+  std::vector<double> errors = state_->solution->errors;
   // A field that the mesh does not resolve has its error in other places than the measured one.
-  const double usual = std::max(problem.options.tolerance, problem.measurement.error);
-  for (double& error : errors) error *= error <= usual ? share : 1;
-  return as_evaluated(std::move(errors), problem, accuracy_);
+  const double usual = std::max(problem.options.tolerance, state_->summary.error_estimate);
+  for (double& error : errors) error *= error <= usual ? fraction : 1;
+  return as_evaluated(std::move(errors), *state_->solution, accuracy_);
 }
 
 bool Fields::tolerance_met() const {
-  const Problem& problem = *state_->problem;
-  if (accuracy_ > problem.accuracy) return false;
-  if (problem.options.level || problem.accuracy > problem.options.tolerance) {
-    return problem.summary.tolerance_met;
-  }
-  return std::all_of(state_->errors.begin(), state_->errors.end(),
-                     [&](double error) { return error <= problem.options.tolerance; });
+  const Options& options = state_->problem->options;
+  if (accuracy_ > std::max(options.tolerance, state_->solution->accuracy)) return false;
+  if (options.level) return state_->summary.tolerance_met;
+  const std::vector<double>& errors = state_->solution->errors;
+  return std::all_of(errors.begin(), errors.end(),
+                     [&](double error) { return error <= options.tolerance; });
 }
 
 }  // namespace lipscat

@@ -3,9 +3,13 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/lipscat)
+# Otherwise CMake reserves room in the run path with empty entries, which mean the current folder.
+set_target_properties(lipscat_runtime PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS lipscat_runtime EXPORT lipscat INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/lipscat TYPE INCLUDE)
 install(EXPORT lipscat NAMESPACE lipscat:: FILE lipscat-targets.cmake DESTINATION ${package_directory})
+set(cxx_libraries ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
+list(FILTER cxx_libraries INCLUDE REGEX "c\\+\\+|^m$")
 configure_package_config_file(cmake/lipscat-config.cmake.in lipscat-config.cmake
   INSTALL_DESTINATION ${package_directory} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
 write_basic_package_version_file(lipscat-config-version.cmake COMPATIBILITY AnyNewerVersion)

@@ -1,5 +1,7 @@
 #include "medium/breaks.hpp"
 
+#include "numerics/budget.hpp"
+
 #include <algorithm>
 
 namespace lipscat::detail {
@@ -10,8 +12,6 @@ constexpr double test_gap = 0.1;
 
 /// A function that needs more than this is noise, or has structure that the mesh must resolve.
 constexpr std::size_t max_found_per_line = 48;
-/// The part of the tolerance that the uncertain place of one break may use.
-constexpr double bracket_share = 1.0 / 16;
 
 struct Piece {
   int line;
@@ -75,7 +75,8 @@ class Finder {
         const double step = (piece.to - piece.from) / 4;
         piece = {piece.line, piece.from + best * step, piece.to - (2 - best) * step};
         std::copy_n(&f[best], 3, &kept[3 * k]);
-        if (std::sqrt(bend(best)) * step > bracket_share * tolerance_ && step > window_.inset()) {
+        if (std::sqrt(bend(best)) * step > budget::nested_integration * tolerance_ &&
+            step > window_.inset()) {
           still_open.push_back(open[j]);
         }
       }

@@ -7,8 +7,6 @@
 namespace lipscat::detail {
 namespace {
 
-int axis_of(Component component) { return component == Component::dx ? 0 : 1; }
-
 Point wave_vector(const PlaneWave& wave, double wavenumber) {
   return {wavenumber * std::cos(wave.angle_radians), wavenumber * std::sin(wave.angle_radians)};
 }
@@ -74,6 +72,15 @@ void validate(const Incident& incident) {
   std::visit([](const auto& field) { check(field); }, incident);
 }
 
+bool same_field(const Incident& a, const Incident& b) {
+  if (a.index() != b.index()) return false;
+  if (const auto* wave = std::get_if<PlaneWave>(&a)) {
+    return wave->angle_radians == std::get<PlaneWave>(b).angle_radians;
+  }
+  const auto* source = std::get_if<PointSource>(&a);
+  return source != nullptr && length(source->position - std::get<PointSource>(b).position) == 0;
+}
+
 void validate_wavenumber(double wavenumber) {
   require(wavenumber > 0 && std::isfinite(wavenumber), "wavenumber is ", wavenumber,
           "; it must be positive and finite");
@@ -124,6 +131,14 @@ double incident_size(const Incident& incident, double wavenumber, const Medium& 
   const double size = incident_values(incident, wavenumber, points).stableNorm() /
                       std::sqrt(static_cast<double>(points.size()));
   return size > 0 ? size : 1;
+}
+
+std::vector<double> incident_sizes(std::span<const Incident> fields, double wavenumber,
+                                   const Medium& medium) {
+  std::vector<double> sizes;
+  sizes.reserve(fields.size());
+  for (const Incident& field : fields) sizes.push_back(incident_size(field, wavenumber, medium));
+  return sizes;
 }
 
 }  // namespace lipscat::detail

@@ -66,20 +66,22 @@ void evaluate_layer(const Layer& layer, std::span<const Point> points, std::span
   }
 }
 
-void check(Complex value) {
-  require(is_finite(value), "contrast is ", value, "; it must be finite");
+void check(const char* name, Complex value) {
+  require(is_finite(value), name, " is ", value, "; it must be finite");
 }
 
-void check(const BatchFunction& function) { require(bool(function), "contrast function is empty"); }
+void check(const char* name, const BatchFunction& function) {
+  require(bool(function), name, " function is empty");
+}
 
-void check(const Samples& samples) {
+void check(const char* name, const Samples& samples) {
   const std::size_t count = samples.values.size();
   require(count > 0 && samples.rows > 0 && count % samples.rows == 0 &&
               count / samples.rows == samples.columns,
           "samples have ", count, " values for ", samples.rows, " rows and ", samples.columns,
           " columns; there must be one for each cell, and at least one");
   for (std::size_t i = 0; i < count; ++i) {
-    require(is_finite(samples.values[i]), "contrast is ", samples.values[i], " in row ",
+    require(is_finite(samples.values[i]), name, " is ", samples.values[i], " in row ",
             i / samples.columns, ", column ", i % samples.columns, "; it must be finite");
   }
 }
@@ -115,9 +117,18 @@ Medium Medium::from_contrast(Region region, Contrast contrast) {
 }
 
 Medium& Medium::add(Region region, Contrast contrast) & {
+  return add_material(std::move(region), {std::move(contrast)});
+}
+
+Medium& Medium::add_material(Region region, Material material) & {
   detail::validate(region);
-  std::visit([](const auto& form) { detail::check(form); }, contrast.form());
-  parts_.push_back({std::move(region), std::move(contrast)});
+  std::visit([](const auto& form) { detail::check("contrast", form); }, material.contrast.form());
+  std::visit([](const auto& form) { detail::check("the coefficient a", form); }, material.a.form());
+  const auto* a = std::get_if<Complex>(&material.a.form());
+  detail::require(a == nullptr || *a != 0.0, "the coefficient a is 0; it must not vanish");
+  coefficients_.resize(parts_.size(), material.a);  // undoes a call that ran out of memory
+  coefficients_.push_back(std::move(material.a));
+  parts_.push_back({std::move(region), std::move(material.contrast)});
   return *this;
 }
 
@@ -129,9 +140,13 @@ Rectangle Medium::bounds() const {
 }
 
 std::vector<Complex> Medium::contrast(std::span<const Point> points) const {
+  Rectangle window = detail::nowhere;
+  for (const Point point : points) window = detail::hull(window, {point, point});
   std::vector<detail::Layer> layers;
   for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
-    layers.push_back({part->region, lipscat::bounds(part->region), &part->contrast.form()});
+    const Rectangle limits = lipscat::bounds(part->region);
+    if (detail::gap(limits, window) <= 0)
+      layers.push_back({part->region, limits, &part->contrast.form()});
   }
   std::vector<Complex> values(points.size());
   detail::evaluate_layers(layers, points, values);

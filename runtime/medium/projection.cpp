@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "medium/breaks.hpp"
+#include "numerics/budget.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -18,8 +19,6 @@ constexpr int max_halvings = 300;
 
 /// Near a tangent point, halving converges quickly only with a rule of high order.
 constexpr std::size_t points_once_halved = 20;
-/// The inner integrals get this part of the tolerance, so that the outer rule sees no noise.
-constexpr double inner_share = 1.0 / 16;
 /// The search for short chords is at most this much finer than the one for features.
 constexpr double max_zoom = 6;
 constexpr int least_points = 6;
@@ -82,14 +81,14 @@ Matrix ContrastProjector::line_moments(const Window& window, int axis,
     const Index count = starts[i + 1] - starts[i];
     const Eigen::Map<const Matrix> row(&values[starts[i]], 1, count);
     moments.col(i) =
-        product_by_real(row, legendre_values(std::span(places).subspan(starts[i], count), degrees_))
+        product(row, legendre_values(std::span(places).subspan(starts[i], count), degrees_))
             .transpose();
   }
   return moments;
 }
 
 Matrix ContrastProjector::project(const Window& window, double tolerance) const {
-  const double inner_tolerance = inner_share * tolerance;
+  const double inner_tolerance = budget::nested_integration * tolerance;
   const std::array<double, 2> ends = {window.inset() - 0.5, 0.5 - window.inset()};
   const std::array<std::vector<LineBreaks>, 2> edges = {
       find_breaks(window, 0, ends, inner_tolerance), find_breaks(window, 1, ends, inner_tolerance)};
@@ -124,15 +123,14 @@ Matrix ContrastProjector::project(const Window& window, double tolerance) const 
 
     const RealMatrix tail =
         legendre_projection(gauss, static_cast<int>(across.size())).bottomRows(2);
-    const double error =
-        width * product_by_real(moments.topRows(2), tail, Transposed::right).norm();
+    const double error = width * product(moments.topRows(2), tail, Transposed::right).norm();
     if (error > tolerance && panels.size() < max_panels && width > 16 * window.inset()) {
       panels.emplace_back(from, from + width / 2);
       panels.emplace_back(from + width / 2, to);
       continue;
     }
     for (Index i = 0; i < moments.cols(); ++i) moments.col(i) *= width * gauss.weights[i];
-    sum += product_by_real(moments, legendre_values(across, degrees_));
+    sum += product(moments, legendre_values(across, degrees_));
   }
   if (outer == 0) sum.transposeInPlace();
   return sum;

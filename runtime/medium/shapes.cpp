@@ -37,7 +37,7 @@ std::span<const Point> outline(const Polygon& p) { return p.vertices; }
 
 /// Calls `found` with each place along `axis` where the outline meets the line at `across`.
 template <typename Found>
-void cross(const Conic& conic, int axis, double across, const Found& found) {
+void crossings(const Conic& conic, int axis, double across, const Found& found) {
   const double d = across - coordinate(conic.center, 1 - axis);
   const double width = coordinate(conic.diagonal, 1 - axis);
   if (d * d >= width) return;
@@ -55,7 +55,7 @@ double meeting(Point a, Point b, int axis, double across) {
 }
 
 template <typename Found>
-void cross(std::span<const Point> vertices, int axis, double across, const Found& found) {
+void crossings(std::span<const Point> vertices, int axis, double across, const Found& found) {
   for (std::size_t i = 0, j = vertices.size() - 1; i < vertices.size(); j = i++) {
     if ((coordinate(vertices[i], 1 - axis) > across) !=
         (coordinate(vertices[j], 1 - axis) > across)) {
@@ -84,11 +84,46 @@ double turn(Point a, Point b, Point c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 }
 
-bool segments_meet(Point a, Point b, Point c, Point d) {
-  const auto apart = [](double s, double t) { return (s > 0 && t > 0) || (s < 0 && t < 0); };
-  return std::max(a.x, b.x) >= std::min(c.x, d.x) && std::max(c.x, d.x) >= std::min(a.x, b.x) &&
-         std::max(a.y, b.y) >= std::min(c.y, d.y) && std::max(c.y, d.y) >= std::min(a.y, b.y) &&
-         !apart(turn(a, b, c), turn(a, b, d)) && !apart(turn(c, d, a), turn(c, d, b));
+/// Whether each segment has its ends clearly on opposite sides of the other.
+bool segments_cross(Point a, Point b, Point c, Point d, double rounding) {
+  const auto parts = [rounding](Point from, Point to, Point p, Point q) {
+    const double s = turn(from, to, p);
+    const double t = turn(from, to, q);
+    return s * t < 0 && std::min(std::abs(s), std::abs(t)) > rounding * length(to - from);
+  };
+  return gap(hull({a, a}, {b, b}), hull({c, c}, {d, d})) <= 0 && parts(a, b, c, d) &&
+         parts(c, d, a, b);
+}
+
+/// Whether the outline goes around everything that it encloses once, and the same way. One that
+/// crosses itself at a vertex does not. Edges do not cross between the heights of two vertices, so
+/// one line in each such band sees all of it.
+bool winds_once(std::span<const Point> v, double orientation, double rounding) {
+  std::vector<double> heights;
+  for (const Point p : v) heights.push_back(p.y);
+  std::sort(heights.begin(), heights.end());
+  for (std::size_t k = 1; k < heights.size(); ++k) {
+    if (heights[k] - heights[k - 1] <= rounding) continue;
+    const double y = (heights[k - 1] + heights[k]) / 2;
+    std::vector<std::pair<double, int>> steps;
+    for (std::size_t i = 0, j = v.size() - 1; i < v.size(); j = i++) {
+      if ((v[i].y > y) != (v[j].y > y)) {
+        steps.emplace_back(meeting(v[j], v[i], 0, y),
+                           (v[i].y < v[j].y) == (orientation > 0) ? 1 : -1);
+      }
+    }
+    std::sort(steps.begin(), steps.end());
+    // A nearly level edge magnifies rounding along the line.
+    constexpr double magnified = 1e4;
+    int winding = 0;
+    for (std::size_t i = 0; i + 1 < steps.size(); ++i) {
+      winding += steps[i].second;
+      if ((winding < 0 || winding > 1) &&
+          steps[i + 1].first - steps[i].first > magnified * rounding)
+        return false;
+    }
+  }
+  return true;
 }
 
 void check(const Rectangle& r) {
@@ -121,13 +156,17 @@ void check(const Polygon& polygon) {
   const std::size_t n = v.size();
   require(n >= 3, "polygon has ", n, " distinct vertices; it needs at least 3");
   double area = 0;
+  double rounding = 0;
+  for (const Point p : v) rounding = std::max(rounding, 1e-15 * (std::abs(p.x) + std::abs(p.y)));
   for (std::size_t i = 0; i < n; ++i) {
     area += turn(v[0], v[i], v[(i + 1) % n]);
     for (std::size_t j = i + 2; j < (i == 0 ? n - 1 : n); ++j) {
-      require(!segments_meet(v[i], v[i + 1], v[j], v[(j + 1) % n]),
+      require(!segments_cross(v[i], v[i + 1], v[j], v[(j + 1) % n], rounding),
               "polygon crosses itself: the edge from ", v[i], " meets the edge from ", v[j]);
     }
   }
+  require(winds_once(v, area, rounding),
+          "polygon crosses itself at a vertex, or goes twice around a part of its area");
   require(area != 0, "polygon is empty: its vertices lie on one line");
 }
 
@@ -154,13 +193,13 @@ bool contains(const Region& region, Point point) {
   }
   bool inside = false;
   const auto toggle = [&](double x) { inside = inside != (x < point.x); };
-  std::visit([&](const auto& shape) { cross(outline(shape), 0, point.y, toggle); }, region);
+  std::visit([&](const auto& shape) { crossings(outline(shape), 0, point.y, toggle); }, region);
   return inside;
 }
 
 void add_crossings(const Region& region, int axis, double across, std::vector<double>& places) {
   const auto add = [&](double place) { places.push_back(place); };
-  std::visit([&](const auto& shape) { cross(outline(shape), axis, across, add); }, region);
+  std::visit([&](const auto& shape) { crossings(outline(shape), axis, across, add); }, region);
 }
 
 std::vector<Point> turning_points(const Region& region) {
@@ -208,7 +247,7 @@ Region simplified(const Region& region, const Rectangle& window) {
 }  // namespace lipscat::detail
 
 lipscat::Rectangle lipscat::bounds(const Region& region) {
-  Rectangle result{{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};
+  Rectangle result = detail::nowhere;
   for (const Point point : detail::turning_points(region)) {
     result = detail::hull(result, {point, point});
   }

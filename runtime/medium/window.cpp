@@ -26,17 +26,35 @@ Window::Window(const Medium& medium, Point center, double size)
       size_(size),
       inset_(inset_for(center, size)),
       square_(inflated({center, center}, size * (0.5 - inset_ / 2))) {
+  // `around` reaches this far beyond the square, in units of its side.
+  constexpr double reach = 1.0 / 128;
+  const Rectangle wider = inflated(square_, reach * size);
   for (auto part = medium.parts().rbegin(); part != medium.parts().rend(); ++part) {
     const Rectangle limits = bounds(part->region);
-    if (!overlap(limits, square_)) continue;
-    if (outline_enters(part->region, square_)) {
-      layers_.push_back(
-          {simplified(part->region, inflated(square_, size / 4)), limits, &part->contrast.form()});
+    if (!overlap(limits, wider)) continue;
+    const Contrast::Form* form = &part->contrast.form();
+    if (outline_enters(part->region, wider)) {
+      rim_.push_back({simplified(part->region, inflated(square_, size / 4)), limits, form});
     } else if (contains(part->region, center)) {
-      layers_.push_back({limits, limits, &part->contrast.form(), true});
+      rim_.push_back({limits, limits, form, true});
       break;
     }
   }
+  for (const Layer& layer : rim_) {
+    if (!overlap(layer.bounds, square_)) continue;
+    if (!layer.covers && outline_enters(layer.region, square_)) {
+      layers_.push_back(layer);
+    } else if (layer.covers || contains(layer.region, center)) {
+      layers_.push_back({layer.bounds, layer.bounds, layer.form, true});
+      break;
+    }
+  }
+}
+
+Vector Window::around(std::span<const Point> points) const {
+  Vector values(points.size());
+  evaluate_layers(rim_, points, {values.data(), points.size()});
+  return values;
 }
 
 bool Window::opaque() const { return std::any_of(layers_.begin(), layers_.end(), is_function); }
@@ -114,15 +132,25 @@ std::vector<double> Window::within_square(int axis, const std::vector<double>& p
   return kept;
 }
 
-std::vector<double> Window::breaks(int axis, double across) const {
+std::vector<double> Window::outline_crossings(int axis, double across) const {
   std::vector<double> places;
   for (const Layer& layer : layers_) {
     if (!layer.covers) {
       add_crossings(layer.region, axis, coordinate(center_, 1 - axis) + size_ * across, places);
     }
-    add_cell_edges(layer, axis, places);
   }
-  return within_square(axis, places);
+  for (double& place : places) place = to_local(axis, place);
+  return places;
+}
+
+std::vector<double> Window::breaks(int axis, double across) const {
+  std::vector<double> edges;
+  for (const Layer& layer : layers_) add_cell_edges(layer, axis, edges);
+  std::vector<double> places = within_square(axis, edges);
+  for (const double place : outline_crossings(axis, across)) {
+    if (std::abs(place) < 0.5 - inset_) places.push_back(place);
+  }
+  return places;
 }
 
 std::vector<double> Window::turning_places(int axis) const {

@@ -44,6 +44,9 @@ class Window {
   Vector at(std::vector<Point> points) const;
   Vector at_user_points(std::span<const Point> points) const;
 
+  /// The same at points that may lie a little outside the square.
+  Vector around(std::span<const Point> points) const;
+
   /// The contrast on a grid, with x running fastest.
   Matrix on_grid(std::span<const double> x, std::span<const double> y) const;
 
@@ -55,6 +58,9 @@ class Window {
 
   /// The known places where the contrast is not smooth on the line along `axis` at `across`.
   std::vector<double> breaks(int axis, double across) const;
+
+  /// Where that line meets the outlines that pass through the square, also beyond its edges.
+  std::vector<double> outline_crossings(int axis, double across) const;
 
   /// The places along `axis` where the pattern of breaks on the lines across it changes.
   std::vector<double> turning_places(int axis) const;
@@ -71,6 +77,7 @@ class Window {
   double inset_;
   Rectangle square_;
   std::vector<Layer> layers_;  ///< the visible parts, topmost first
+  std::vector<Layer> rim_;     ///< the same for a slightly larger square
 };
 
 }  // namespace lipscat::detail

@@ -59,17 +59,17 @@ Eigen::Map<const RealMatrix, 0, Eigen::OuterStride<>> as_real(const View& a) {
   return {reinterpret_cast<const double*>(a.data()), 2 * a.rows(), a.cols(), {2 * a.outerStride()}};
 }
 
-Eigen::Map<RealMatrix, 0, Eigen::OuterStride<>> as_mutable_real(Slot a) {
+Eigen::Map<RealMatrix, 0, Eigen::OuterStride<>> as_mutable_real(MutableView a) {
   return {reinterpret_cast<double*>(a.data()), 2 * a.rows(), a.cols(), {2 * a.outerStride()}};
 }
 
-void multiply(Slot c, const View& a, const View& b, double keep, double scale,
+void multiply(MutableView c, const View& a, const View& b, double keep, double scale,
               Transposed transposed) {
   multiply_in_panels(c, a, b, keep, scale, transposed);
 }
 
-void multiply_real(RealSlot c, const RealView& a, const RealView& b, double keep, double scale,
-                   Transposed transposed) {
+void multiply(MutableRealView c, const RealView& a, const RealView& b, double keep, double scale,
+              Transposed transposed) {
   multiply_in_panels(c, a, b, keep, scale, transposed);
 }
 
@@ -79,13 +79,13 @@ Matrix product(const View& a, const View& b) {
   return c;
 }
 
-Matrix product_by_real(const View& a, const RealView& b, Transposed transposed) {
+Matrix product(const View& a, const RealView& b, Transposed transposed) {
   Matrix c(a.rows(), transposed == Transposed::right ? b.rows() : b.cols());
-  multiply_real(as_mutable_real(c), as_real(a), b, 0, 1, transposed);
+  multiply(as_mutable_real(c), as_real(a), b, 0, 1, transposed);
   return c;
 }
 
-Matrix real_product(const RealView& a, const View& b, Transposed transposed) {
+Matrix product(const RealView& a, const View& b, Transposed transposed) {
   const Index n = b.cols();
   Matrix c(transposed == Transposed::left ? a.cols() : a.rows(), n);
   // Splitting a panel into real and imaginary parts is cheap as long as it stays in the cache.
@@ -97,7 +97,7 @@ Matrix real_product(const RealView& a, const View& b, Transposed transposed) {
     RealMatrix parts(b.rows(), 2 * size);
     parts << b.middleCols(first, size).real(), b.middleCols(first, size).imag();
     RealMatrix result(c.rows(), 2 * size);
-    multiply_real(result, a, parts, 0, 1, transposed);
+    multiply(result, a, parts, 0, 1, transposed);
     for (Index j = 0; j < size; ++j) {
       for (Index i = 0; i < c.rows(); ++i) c(i, first + j) = {result(i, j), result(i, size + j)};
     }
@@ -105,34 +105,39 @@ Matrix real_product(const RealView& a, const View& b, Transposed transposed) {
   return c;
 }
 
-Matrix rows_of(const View& a, const Indices& rows) {
-  Matrix result(rows.size(), a.cols());
-  for (Index j = 0; j < a.cols(); ++j) {
-    for (Index i = 0; i < result.rows(); ++i) result(i, j) = a(rows[i], j);
-  }
-  return result;
-}
+Matrix rows_of(const View& a, const Indices& rows) { return a(as_indices(rows), every); }
 
-Matrix columns_of(const View& a, const Indices& columns) {
-  Matrix result(a.rows(), columns.size());
-  for (Index j = 0; j < result.cols(); ++j) result.col(j) = a.col(columns[j]);
-  return result;
+Matrix columns_of(const View& a, const Indices& columns) { return a(every, as_indices(columns)); }
+
+Matrix combine_columns(const View& a, const Matrix& weights) {
+  Indices picked(weights.cols());
+  for (Index j = 0; j < weights.cols(); ++j) {
+    const double largest = weights.col(j).real().maxCoeff(&picked[j]);
+    if (largest != 1 || weights.col(j).squaredNorm() != 1) return product(a, weights);
+  }
+  return columns_of(a, picked);
 }
 
 RealMatrix gram(const RealView& a) {
-  constexpr Index panel = 96;
+  // The symmetric update is cut into panels only to give other threads their part of it.
+  constexpr Index shared_panel = 96;
   const Index n = a.cols();
+  const Index panel = available_threads() > 1 ? shared_panel : std::max<Index>(n, 1);
+  if (a.rows() == 0) return RealMatrix::Zero(n, n);
   RealMatrix result(n, n);
   parallel_for((n + panel - 1) / panel, [&](Index k) {
     const Index first = k * panel;
     const Index size = std::min(panel, n - first);
-    multiply_real(result.block(first, first, n - first, size), a.rightCols(n - first),
-                  a.middleCols(first, size), 0, 1, Transposed::left);
+    const Index below = n - first - size;
+    count_flops(static_cast<double>(size * size * a.rows()));
+    kernels::gram(result.block(first, first, size, size), a.middleCols(first, size));
+    multiply(result.block(first + size, first, below, size), a.rightCols(below),
+             a.middleCols(first, size), 0, 1, Transposed::left);
   });
   return result;
 }
 
-void solve_lower(const RealView& l, RealSlot b, bool transposed) {
+void solve_lower(const RealView& l, MutableRealView b, bool transposed) {
   if (b.size() == 0) return;
   share(b.cols(), static_cast<double>(l.size() * b.cols()), [&](Index first, Index size) {
     kernels::solve_lower(l, b.middleCols(first, size), transposed);
@@ -144,7 +149,7 @@ Lu::Lu(Matrix a) : factors_(std::move(a)), pivots_(factors_.rows()) {
   if (factors_.size() > 0) kernels::factor_lu(factors_, pivots_);
 }
 
-void Lu::solve(Slot b) const {
+void Lu::solve(MutableView b) const {
   if (b.size() == 0) return;
   share(b.cols(), 8 * static_cast<double>(factors_.size() * b.cols()),
         [&](Index first, Index size) {

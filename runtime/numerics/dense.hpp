@@ -16,8 +16,8 @@ using RealMatrix = Eigen::MatrixXd;
 using RealVector = Eigen::VectorXd;
 using View = Eigen::Ref<const Matrix>;
 using RealView = Eigen::Ref<const RealMatrix>;
-using Slot = Eigen::Ref<Matrix>;
-using RealSlot = Eigen::Ref<RealMatrix>;
+using MutableView = Eigen::Ref<Matrix>;
+using MutableRealView = Eigen::Ref<RealMatrix>;
 
 inline constexpr double pi = std::numbers::pi;
 
@@ -26,7 +26,7 @@ Indices first_indices(Index count);
 
 /// The same numbers as a real matrix of twice the rows, real and imaginary parts alternating.
 Eigen::Map<const RealMatrix, 0, Eigen::OuterStride<>> as_real(const View& a);
-Eigen::Map<RealMatrix, 0, Eigen::OuterStride<>> as_mutable_real(Slot a);
+Eigen::Map<RealMatrix, 0, Eigen::OuterStride<>> as_mutable_real(MutableView a);
 
 /// The same numbers with another shape. `a` must be contiguous.
 template <typename Dense>
@@ -37,25 +37,42 @@ Eigen::Map<const Matrix> reshaped(const Dense& a, Index rows, Index columns) {
 enum class Transposed { neither, left, right };
 
 /// c = keep·c + scale·a·b, with one factor transposed (not conjugated) on request.
-void multiply(Slot c, const View& a, const View& b, double keep = 0, double scale = 1,
+void multiply(MutableView c, const View& a, const View& b, double keep = 0, double scale = 1,
               Transposed transposed = Transposed::neither);
-void multiply_real(RealSlot c, const RealView& a, const RealView& b, double keep = 0,
-                   double scale = 1, Transposed transposed = Transposed::neither);
+void multiply(MutableRealView c, const RealView& a, const RealView& b, double keep = 0,
+              double scale = 1, Transposed transposed = Transposed::neither);
+
+inline std::vector<Complex> to_vector(const Matrix& matrix) {
+  return {matrix.data(), matrix.data() + matrix.size()};
+}
 
 /// a·b. A real factor halves the work.
 Matrix product(const View& a, const View& b);
-Matrix product_by_real(const View& a, const RealView& b, Transposed = Transposed::neither);
-Matrix real_product(const RealView& a, const View& b, Transposed = Transposed::neither);
+Matrix product(const View& a, const RealView& b, Transposed = Transposed::neither);
+Matrix product(const RealView& a, const View& b, Transposed = Transposed::neither);
+
+/// For Eigen's indexing: all rows or columns, and a list that is not copied.
+#if EIGEN_VERSION_AT_LEAST(3, 4, 90)
+static const auto every = Eigen::placeholders::all;
+#else
+static const auto every = Eigen::all;
+#endif
+inline auto as_indices(const Indices& list) {
+  return Eigen::ArrayXi::Map(list.data(), std::ssize(list));
+}
 
 /// The given rows or columns of `a`.
 Matrix rows_of(const View& a, const Indices& rows);
 Matrix columns_of(const View& a, const Indices& columns);
 
+/// a·weights, which takes no time if the weights only pick columns.
+Matrix combine_columns(const View& a, const Matrix& weights);
+
 /// The lower triangle of aᵀa.
 RealMatrix gram(const RealView& a);
 
 /// b = l⁻¹ b, or l⁻ᵀ b, for lower triangular l.
-void solve_lower(const RealView& l, RealSlot b, bool transposed);
+void solve_lower(const RealView& l, MutableRealView b, bool transposed);
 
 /// An LU factorization with partial pivoting.
 class Lu {
@@ -64,7 +81,7 @@ class Lu {
   explicit Lu(Matrix a);
 
   /// b = a⁻¹ b.
-  void solve(Slot b) const;
+  void solve(MutableView b) const;
 
  private:
   Matrix factors_;

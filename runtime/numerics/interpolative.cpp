@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "numerics/kernels.hpp"
+
 namespace lipscat::detail {
 namespace {
 
@@ -18,58 +20,8 @@ constexpr double single_projection_range = 1e-9;
 /// Below this, relative to the largest column, a residual is rounding noise.
 constexpr double column_noise = 1e-15;
 
-struct Cholesky {
-  Indices order;
-  RealMatrix factor;  ///< rows in `order`, and one column for each pivot above the threshold
-};
-
-/// Exchanges rows and columns k < j of a symmetric matrix of which the lower triangle is stored.
-void exchange(RealMatrix& g, Index k, Index j) {
-  std::swap(g(k, k), g(j, j));
-  g.row(k).head(k).swap(g.row(j).head(k));
-  for (Index i = k + 1; i < j; ++i) std::swap(g(i, k), g(j, i));
-  g.col(k).tail(g.rows() - j - 1).swap(g.col(j).tail(g.rows() - j - 1));
-}
-
-Cholesky pivoted_cholesky(RealMatrix g, double threshold) {
-  constexpr Index panel = 32;
-  constexpr Index update_width = 192;
-  const Index n = g.rows();
-  Indices order = first_indices(n);
-  RealVector remaining = g.diagonal();
-  Index k = 0;
-  for (Index first = 0; k < n; ++k) {
-    Index j = 0;
-    const double pivot = remaining.tail(n - k).maxCoeff(&j);
-    if (!(pivot > threshold * threshold)) break;
-    if (k - first == panel) {
-      for (Index c = k; c < n; c += update_width) {
-        const Index width = std::min(update_width, n - c);
-        multiply_real(g.block(c, c, n - c, width), g.block(c, first, n - c, panel),
-                      g.block(c, first, width, panel), 1, -1, Transposed::right);
-      }
-      first = k;
-    }
-    if (j += k; j != k) {
-      exchange(g, k, j);
-      std::swap(order[k], order[j]);
-      std::swap(remaining[k], remaining[j]);
-    }
-    const Index below = n - k - 1;
-    auto column = g.col(k).tail(below);
-    column.noalias() -=
-        g.block(k + 1, first, below, k - first) * g.row(k).segment(first, k - first).transpose();
-    g(k, k) = std::sqrt(pivot);
-    column *= 1 / g(k, k);
-    remaining.tail(below) -= column.cwiseAbs2();
-  }
-  return {std::move(order), g.leftCols(k)};
-}
-
 RealMatrix pick_columns(const RealView& a, const Indices& columns) {
-  RealMatrix result(a.rows(), columns.size());
-  for (Index j = 0; j < result.cols(); ++j) result.col(j) = a.col(columns[j]);
-  return result;
+  return a(every, as_indices(columns));
 }
 
 /// As `interpolative`, with the lists in pivot order.
@@ -79,25 +31,24 @@ Interpolative decompose(const RealView& a, double threshold) {
   const double largest = std::sqrt(g.diagonal().maxCoeff());
   threshold = std::max(threshold, column_noise * largest);
   const bool last = threshold >= last_stage_range * largest;
-  const Cholesky cholesky =
-      pivoted_cholesky(std::move(g), last ? threshold : stage_range * largest);
-  const Index rank = cholesky.factor.cols();
-  const auto triangle = cholesky.factor.topRows(rank);
-  Interpolative first{{cholesky.order.begin(), cholesky.order.begin() + rank},
-                      {cholesky.order.begin() + rank, cholesky.order.end()},
-                      cholesky.factor.bottomRows(a.cols() - rank).transpose()};
+  Indices order = first_indices(a.cols());
+  const Index rank = kernels::pivoted_cholesky(g, order, last ? threshold : stage_range * largest);
+  const auto triangle = g.topLeftCorner(rank, rank);
+  Interpolative first{{order.begin(), order.begin() + rank},
+                      {order.begin() + rank, order.end()},
+                      g.bottomLeftCorner(a.cols() - rank, rank).transpose()};
   solve_lower(triangle, first.coefficients, true);
   if (last || rank == 0) return first;
 
   const RealMatrix kept = pick_columns(a, first.skeleton);
   RealMatrix residual = pick_columns(a, first.redundant);
-  multiply_real(residual, kept, first.coefficients, 1, -1);
+  multiply(residual, kept, first.coefficients, 1, -1);
   if (threshold < single_projection_range * largest) {
     RealMatrix correction(rank, residual.cols());
-    multiply_real(correction, kept, residual, 0, 1, Transposed::left);
+    multiply(correction, kept, residual, 0, 1, Transposed::left);
     solve_lower(triangle, correction, false);
     solve_lower(triangle, correction, true);
-    multiply_real(residual, kept, correction, 1, -1);
+    multiply(residual, kept, correction, 1, -1);
     first.coefficients += correction;
   }
   const Interpolative second = decompose(residual, threshold);
@@ -106,8 +57,8 @@ Interpolative decompose(const RealView& a, double threshold) {
   for (const int j : second.redundant) both.redundant.push_back(first.redundant[j]);
   both.coefficients.topRows(rank) = pick_columns(first.coefficients, second.redundant);
   both.coefficients.bottomRows(second.rank()) = second.coefficients;
-  multiply_real(both.coefficients.topRows(rank), pick_columns(first.coefficients, second.skeleton),
-                second.coefficients, 1, -1);
+  multiply(both.coefficients.topRows(rank), pick_columns(first.coefficients, second.skeleton),
+           second.coefficients, 1, -1);
   return both;
 }
 
@@ -139,21 +90,15 @@ Interpolative interpolative(const RealView& a, double threshold) {
   Interpolative result = decompose(a, threshold);
   const Indices rows = sort(result.skeleton);
   const Indices columns = sort(result.redundant);
-  RealMatrix sorted(rows.size(), columns.size());
-  for (Index j = 0; j < sorted.cols(); ++j) {
-    for (Index i = 0; i < sorted.rows(); ++i) {
-      sorted(i, j) = result.coefficients(rows[i], columns[j]);
-    }
-  }
-  result.coefficients = std::move(sorted);
+  result.coefficients = result.coefficients(as_indices(rows), as_indices(columns)).eval();
   return result;
 }
 
 Matrix Interpolative::gather(const View& x, Index first) const {
   const Run kept = run_within(skeleton, first, x.rows());
   const Run rest = run_within(redundant, first, x.rows());
-  Matrix result = real_product(coefficients.middleCols(rest.start, std::ssize(rest.places)),
-                               rows_of(x, rest.places));
+  Matrix result = product(coefficients.middleCols(rest.start, std::ssize(rest.places)),
+                          rows_of(x, rest.places));
   for (Index j = 0; j < x.cols(); ++j) {
     for (Index i = 0; i < std::ssize(kept.places); ++i) {
       result(kept.start + i, j) += x(kept.places[i], j);
@@ -163,7 +108,7 @@ Matrix Interpolative::gather(const View& x, Index first) const {
 }
 
 Matrix Interpolative::spread(const View& x) const {
-  const Matrix others = real_product(coefficients, x, Transposed::left);
+  const Matrix others = product(coefficients, x, Transposed::left);
   Matrix result(size(), x.cols());
   for (Index j = 0; j < x.cols(); ++j) {
     for (Index i = 0; i < rank(); ++i) result(skeleton[i], j) = x(i, j);
@@ -175,9 +120,9 @@ Matrix Interpolative::spread(const View& x) const {
 Matrix Interpolative::gather_columns(const View& x, Index first) const {
   const Run kept = run_within(skeleton, first, x.cols());
   const Run rest = run_within(redundant, first, x.cols());
-  Matrix result = product_by_real(columns_of(x, rest.places),
-                                  coefficients.middleCols(rest.start, std::ssize(rest.places)),
-                                  Transposed::right);
+  Matrix result =
+      product(columns_of(x, rest.places),
+              coefficients.middleCols(rest.start, std::ssize(rest.places)), Transposed::right);
   for (Index j = 0; j < std::ssize(kept.places); ++j) {
     result.col(kept.start + j) += x.col(kept.places[j]);
   }

@@ -18,6 +18,10 @@ void zgemv_(const char*, const int*, const int*, const Complex*, const Complex*,
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*,
             const double*, const double*, const int*, double*, const int*, std::size_t, std::size_t,
             std::size_t, std::size_t);
+void dsyrk_(const char*, const char*, const int*, const int*, const double*, const double*,
+            const int*, const double*, double*, const int*, std::size_t, std::size_t);
+void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const double*, double*, int*,
+             std::size_t);
 void zgetrf_(const int*, const int*, Complex*, const int*, int*, int*);
 void zgetrs_(const char*, const int*, const int*, const Complex*, const int*, const int*, Complex*,
              const int*, int*, std::size_t);
@@ -53,7 +57,8 @@ void call_gemm(Routine routine, Out& c, const In& a, const In& b, typename Out::
 
 }  // namespace
 
-void gemm(Slot c, const View& a, const View& b, double keep, double scale, Transposed transposed) {
+void gemm(MutableView c, const View& a, const View& b, double keep, double scale,
+          Transposed transposed) {
   // For so few columns, repacking the left factor as gemm does takes longer than the product.
   constexpr Index most_columns_one_by_one = 2;
   if (c.cols() > most_columns_one_by_one || transposed != Transposed::neither) {
@@ -69,17 +74,39 @@ void gemm(Slot c, const View& a, const View& b, double keep, double scale, Trans
   }
 }
 
-void gemm(RealSlot c, const RealView& a, const RealView& b, double keep, double scale,
+void gemm(MutableRealView c, const RealView& a, const RealView& b, double keep, double scale,
           Transposed transposed) {
   call_gemm(dgemm_, c, a, b, keep, scale, transposed);
 }
 
-void solve_lower(const RealView& l, RealSlot b, bool transposed) {
+void solve_lower(const RealView& l, MutableRealView b, bool transposed) {
   const Shape sl = shape(l);
   const Shape sb = shape(b);
   const double one = 1;
   dtrsm_("L", "L", transposed ? "T" : "N", "N", &sb.rows, &sb.columns, &one, l.data(), &sl.stride,
          b.data(), &sb.stride, 1, 1, 1, 1);
+}
+
+void gram(MutableRealView c, const RealView& a) {
+  const Shape sa = shape(a);
+  const Shape sc = shape(c);
+  const double one = 1;
+  const double zero = 0;
+  dsyrk_("L", "T", &sa.columns, &sa.rows, &one, a.data(), &sa.stride, &zero, c.data(), &sc.stride,
+         1, 1);
+}
+
+Index pivoted_cholesky(RealMatrix& g, Indices& order, double threshold) {
+  const double least_pivot = threshold * threshold;
+  // LAPACK takes its first pivot however small that is.
+  if (!(g.diagonal().maxCoeff() > least_pivot)) return 0;
+  const int n = shape(g).rows;
+  RealVector work(2 * n);
+  int rank = 0;
+  int info = 0;  // says only that the rank is not full
+  dpstrf_("L", &n, g.data(), &n, order.data(), &rank, &least_pivot, work.data(), &info, 1);
+  for (int& place : order) --place;
+  return rank;
 }
 
 // A zero pivot, which `info` would report, makes the solution and so the error estimate infinite.
@@ -89,7 +116,7 @@ void factor_lu(Matrix& a, Indices& pivots) {
   zgetrf_(&n, &n, a.data(), &n, pivots.data(), &info);
 }
 
-void solve_lu(const Matrix& factors, const Indices& pivots, Slot b) {
+void solve_lu(const Matrix& factors, const Indices& pivots, MutableView b) {
   const Shape sb = shape(b);
   int info = 0;
   zgetrs_("N", &sb.rows, &sb.columns, factors.data(), &sb.rows, pivots.data(), b.data(), &sb.stride,

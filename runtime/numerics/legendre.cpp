@@ -78,12 +78,12 @@ RealMatrix interpolation(std::span<const double> from, std::span<const double> t
 
 Matrix tensor_apply(const RealMatrix& in_x, const RealMatrix& in_y, const Matrix& grids) {
   const Index count = grids.cols();
-  const Matrix half = real_product(in_x, reshaped(grids, in_x.cols(), in_y.cols() * count));
+  const Matrix half = product(in_x, reshaped(grids, in_x.cols(), in_y.cols() * count));
   Matrix result(in_x.rows() * in_y.rows(), count);
   for (Index k = 0; k < count; ++k) {
     Eigen::Map<Matrix> grid(result.col(k).data(), in_x.rows(), in_y.rows());
-    multiply_real(as_mutable_real(grid), as_real(half.middleCols(k * in_y.cols(), in_y.cols())),
-                  in_y, 0, 1, Transposed::right);
+    multiply(as_mutable_real(grid), as_real(half.middleCols(k * in_y.cols(), in_y.cols())), in_y, 0,
+             1, Transposed::right);
   }
   return result;
 }

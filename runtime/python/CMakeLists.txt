@@ -7,11 +7,14 @@ find_package(nanobind CONFIG REQUIRED)
 set(package ${CMAKE_CURRENT_BINARY_DIR}/lipscat)
 nanobind_add_module(lipscat_python NB_SUPPRESS_WARNINGS module.cpp)
 set_target_properties(lipscat_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
-target_link_libraries(lipscat_python PRIVATE lipscat::lipscat)
+target_link_libraries(lipscat_python PRIVATE lipscat::lipscat
+  $<$<BOOL:${LIPSCAT_USE_OPENMP}>:$<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>>)
 lipscat_configure(lipscat_python)
+# Otherwise CMake reserves room in the run path with empty entries, which mean the current folder.
+set_target_properties(lipscat_python PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 nanobind_add_stub(lipscat_python_stub MODULE _core OUTPUT ${package}/_core.pyi
   PYTHON_PATH ${package} MARKER_FILE ${package}/py.typed DEPENDS lipscat_python)
-foreach(source __init__.py _inputs.py _solver.py)
+foreach(source __init__.py _field.py _inputs.py _machine.py _medium.py _solver.py)
   configure_file(lipscat/${source} ${package}/${source} COPYONLY)
 endforeach()
 

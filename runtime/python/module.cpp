@@ -15,6 +15,10 @@
 #include <cstring>
 #include <lipscat/lipscat.hpp>
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 namespace nb = nanobind;
 using namespace nb::literals;
 using namespace lipscat;
@@ -133,22 +137,36 @@ void bind_media(nb::module_& m) {
             for (const Pair vertex : vertices) self->vertices.push_back(point(vertex));
           },
           "vertices"_a);
+  nb::class_<Coefficient>(m, "Coefficient")
+      .def_static("constant", [](Complex value) { return Coefficient(value); })
+      .def_static("function", [](const nb::object& f) { return Coefficient(to_function(f)); })
+      .def_static("samples", [](const In<Complex>& values, bool cubic) {
+        if (values.ndim() != 2) throw InvalidInput("the contrast array must have 2 dimensions");
+        return Coefficient(Samples{values.shape(0),
+                                   values.shape(1),
+                                   {values.data(), values.data() + values.size()},
+                                   cubic ? Interpolation::cubic : Interpolation::pixels});
+      });
+  const auto numbers = [](const Material& material) {
+    return std::array{std::get<Complex>(material.contrast.form()),
+                      std::get<Complex>(material.a.form())};
+  };
+  m.def("light", [=](Complex permittivity, bool hz, Complex permeability) {
+    return numbers(
+        Material::light(permittivity, hz ? Polarization::hz : Polarization::ez, permeability));
+  });
+  m.def("sound",
+        [=](Complex index, Complex density) { return numbers(Material::sound(index, density)); });
   nb::class_<Medium>(m, "Medium")
       .def(nb::init<>())
-      .def("add_constant",
-           [](Medium& self, const Region& region, Complex value) { self.add(region, value); })
-      .def("add_function", [](Medium& self, const Region& region,
-                              const nb::object& f) { self.add(region, to_function(f)); })
-      .def("add_samples",
-           [](Medium& self, const Region& region, const In<Complex>& values, bool cubic) {
-             if (values.ndim() != 2) {
-               throw InvalidInput("the contrast array must have 2 dimensions");
-             }
-             self.add(region, Samples{values.shape(0),
-                                      values.shape(1),
-                                      {values.data(), values.data() + values.size()},
-                                      cubic ? Interpolation::cubic : Interpolation::pixels});
+      .def("add",
+           [](Medium& self, const Region& region, const Coefficient& contrast,
+              const Coefficient& a) {
+             self.add_material(region, {contrast, a});
            })
+      .def("bounds", [](const Medium& self) { return give<double>(std::vector{self.bounds()}); })
+      .def("parts_with_gain",
+           [](const Medium& self) { return without_gil([&] { return self.parts_with_gain(); }); })
       .def("contrast", on_arrays<double, Complex>(&Medium::contrast));
 
   nb::class_<PlaneWave>(m, "PlaneWave").def(nb::init<double>(), "angle_radians"_a);
@@ -165,9 +183,35 @@ void bind_media(nb::module_& m) {
             new (self) CustomField{to_function(value), {to_function(dx), to_function(dy)}};
           },
           "value"_a, "dx"_a.none(), "dy"_a.none());
+  m.def("incident_field",
+        [](const Incident& incident, double wavenumber, const In<double>& points) {
+          return give<Complex>(incident_field(incident, wavenumber, view<Point>(points)));
+        });
 }
 
-void bind_solvers(nb::module_& m) {
+/// Binds an enumeration as its name.
+template <typename Class, typename Enum>
+auto by_name(Enum Class::*member) {
+  return [member](const Class& self) { return name(self.*member); };
+}
+
+std::vector<Out<double>> give_cells(const std::vector<Polyline>& cells) {
+  std::vector<Out<double>> arrays;
+  arrays.reserve(cells.size());
+  for (const Polyline& cell : cells) arrays.push_back(give<double>(cell));
+  return arrays;
+}
+
+/// Binds a function of a medium, a wavenumber and options. The medium is copied, since another
+/// thread may add to it while the lock is released.
+template <typename Function>
+auto on_problem(Function function) {
+  return [function](const Medium& medium, double wavenumber, const Options& options) {
+    return without_gil([&, own = medium] { return function(own, wavenumber, options); });
+  };
+}
+
+void bind_reports(nb::module_& m) {
   nb::class_<Summary>(m, "Summary", "The size of a solver, and the error that it measured.")
       .def_ro("order", &Summary::order)
       .def_ro("leaves", &Summary::leaves)
@@ -175,13 +219,57 @@ void bind_solvers(nb::module_& m) {
       .def_ro("memory_bytes", &Summary::memory_bytes)
       .def_ro("error_estimate", &Summary::error_estimate)
       .def_ro("tolerance_met", &Summary::tolerance_met)
+      .def_ro("unknowns", &Summary::unknowns)
+      .def_ro("factorizations", &Summary::factorizations)
+      .def_ro("mesh_seconds", &Summary::mesh_seconds)
+      .def_ro("factor_seconds", &Summary::factor_seconds)
+      .def_ro("estimate_seconds", &Summary::estimate_seconds)
+      .def_prop_ro("node_family", by_name(&Summary::node_family))
+      .def_prop_ro("solver", by_name(&Summary::solver))
+      .def_prop_ro("engine", by_name(&Summary::engine))
+      .def_prop_ro("limit", by_name(&Summary::limit))
       .def("__repr__", [](const Summary& s) {
         return nb::str(
-                   "Summary(order={}, leaves={}, nodes={}, memory_bytes={}, error_estimate={:.1e}, "
+                   "Summary(engine={!r}, unknowns={}, order={}, leaves={}, nodes={}, "
+                   "memory_bytes={}, error_estimate={:.1e}, "
                    "tolerance_met={})")
-            .format(s.order, s.leaves, s.nodes, s.memory_bytes, s.error_estimate, s.tolerance_met);
+            .format(name(s.engine), s.unknowns, s.order, s.leaves, s.nodes, s.memory_bytes,
+                    s.error_estimate, s.tolerance_met);
       });
+  nb::class_<Forecast>(m, "Forecast", "What one engine expects of a problem.")
+      .def_prop_ro("engine", by_name(&Forecast::engine))
+      .def_ro("refusal", &Forecast::refusal)
+      .def_ro("seconds", &Forecast::seconds)
+      .def_ro("memory_bytes", &Forecast::memory_bytes);
+  nb::class_<TableInfo>(m, "TableInfo", "One compiled-in table.")
+      .def_ro("order", &TableInfo::order)
+      .def_prop_ro("node_family", by_name(&TableInfo::node_family))
+      .def_ro("max_kappa_l", &TableInfo::max_kappa_l)
+      .def_ro("bytes", &TableInfo::bytes)
+      .def_ro("error_ulps", &TableInfo::error_ulps);
+  nb::class_<Plan>(m, "Plan")
+      .def_prop_ro("summary", [](const Plan& self) { return self.summary; })
+      .def("leaves", [](const Plan& self) { return give<double>(self.leaves); });
+  m.def("compiled_tables", &compiled_tables,
+        "The orders and node families that this build offers.");
+}
+
+void bind_solvers(nb::module_& m) {
+  nb::class_<Options>(m, "Options")
+      .def(
+          "__init__",
+          [](Options* self, const std::map<std::string, std::string>& settings,
+             const std::vector<Incident>& expected, const nb::object& progress) {
+            Options options{.expected = expected, .progress = to_progress(progress)};
+            for (const auto& [option, value] : settings) options.set(option, value);
+            new (self) Options(std::move(options));
+          },
+          "settings"_a, "expected"_a, "progress"_a.none());
   nb::class_<Fields>(m, "Fields")
+      .def("summary", &Fields::summary)
+      .def("relaxed", &Fields::relaxed)
+      .def("error_estimates_at",
+           on_arrays<double, double, Fields, Point, double>(&Fields::error_estimates))
       .def("total", on_arrays<double, Complex>(&Fields::total))
       .def("scattered", on_arrays<double, Complex>(&Fields::scattered))
       .def("total_gradient", on_arrays<double, Complex>(&Fields::total_gradient))
@@ -202,17 +290,8 @@ void bind_solvers(nb::module_& m) {
       .def("apply", on_arrays<Complex, Complex>(&Sensitivity::apply))
       .def("adjoint", on_arrays<Complex, Complex>(&Sensitivity::adjoint));
   nb::class_<Solver>(m, "Solver")
-      .def(
-          "__init__",
-          [](Solver* self, const Medium& medium, double wavenumber,
-             const std::map<std::string, std::string>& settings,
-             const std::vector<Incident>& expected, const nb::object& progress) {
-            Options options{.expected = expected, .progress = to_progress(progress)};
-            for (const auto& [name, value] : settings) options.set(name, value);
-            new (self)
-                Solver(without_gil([&, own = medium] { return Solver(own, wavenumber, options); }));
-          },
-          "medium"_a, "wavenumber"_a, "settings"_a, "expected"_a, "progress"_a.none())
+      .def("leaves", as_array<double>(&Solver::leaves))
+      .def("mesh", [](const Solver& self) { return give_cells(self.mesh()); })
       .def("summary", [](const Solver& self) { return self.summary(); })
       .def("solve",
            [](const Solver& self, const std::vector<Incident>& incident) {
@@ -230,6 +309,16 @@ void bind_solvers(nb::module_& m) {
            [](const Solver& self, const Fields& fields, const In<double>& receivers) {
              return without_gil([&] { return self.sensitivity(fields, view<Point>(receivers)); });
            });
+  m.def("solver", on_problem([](const auto&... problem) { return Solver(problem...); }));
+  m.def("plan", on_problem(&plan));
+  m.def("forecast", on_problem(&forecast));
+  m.def("planned_mesh", [](const Medium& medium, double wavenumber, const Options& options) {
+    return give_cells(on_problem(&planned_mesh)(medium, wavenumber, options));
+  });
+  m.def("solve", [](const Medium& medium, double wavenumber, const Options& options) {
+    return without_gil(
+        [&, own = medium] { return solve(own, wavenumber, options.expected, options); });
+  });
 }
 
 }  // namespace
@@ -241,5 +330,12 @@ NB_MODULE(_core, m) {  // NOLINT(performance-unnecessary-value-param)
   const nb::exception<Cancelled> cancelled(m, "Cancelled", PyExc_RuntimeError);
   m.def("version", &version);
   bind_media(m);
+  bind_reports(m);
   bind_solvers(m);
+  // A forked child has none of OpenMP's threads, and would wait for them for ever.
+  m.def("release_threads", [] {
+#ifdef _OPENMP
+    omp_pause_resource_all(omp_pause_hard);
+#endif
+  });
 }

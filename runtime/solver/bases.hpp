@@ -1,6 +1,8 @@
-// Nested bases for W. They depend on a cluster's shape and not on the contrast, so equal clusters
-// share them. All interpolation is real: fields that solve the Helmholtz equation in a cluster stay
-// such under conjugation, so this costs no rank and halves the work.
+// Nested bases for W. A cluster's basis depends on the places of its leaves and on their weights,
+// which follow the contrast in coarse steps. Clusters that agree in both share one basis.
+//
+// All interpolation is real. For a real wavenumber, the conjugate of a field that solves the
+// Helmholtz equation does so too, so this costs no rank and halves the work.
 #pragma once
 
 #include <deque>
@@ -24,8 +26,8 @@ struct Coupling {
   Matrix block;
 };
 
-/// What all clusters of one shape share.
-struct Shape {
+/// What all clusters that are alike share.
+struct Basis {
   Indices members;
 
   /// A field from outside is known on the cluster once it is on the incoming skeleton; the field
@@ -40,25 +42,25 @@ struct Shape {
 
 class Bases {
  public:
-  Bases(const System& system, double threshold);
+  Bases(const BlockSystem& system, double threshold);
 
-  const Shape& operator[](Index cluster) const { return shapes_[shape_of_[cluster]]; }
+  const Basis& operator[](Index cluster) const { return bases_[basis_of_[cluster]]; }
 
  private:
   Indices classify(const Indices& clusters);
-  Selection candidates(const Cluster& cluster, int direction) const;
+  Selection candidates(const Cluster& cluster, Direction direction) const;
   Patches patches(const Cluster& cluster, const Selection& selection) const;
   void keep_skeletons(const Indices& clusters);
-  Surroundings surroundings(const Shape& shape, int direction) const;
-  void compress(Shape& shape, int direction);
-  void couple(Shape& shape, int side);
+  Surroundings surroundings(const Basis& basis, Direction direction) const;
+  void compress(Basis& basis, Direction direction);
+  void couple(Basis& basis, int side);
 
-  const System& system_;
+  const BlockSystem& system_;
   const ClusterTree& tree_;
   double threshold_;
-  std::deque<Shape> shapes_;
-  Indices shape_of_;
-  Indices leaf_shapes_;  ///< by leaf
+  std::deque<Basis> bases_;
+  Indices basis_of_;
+  Indices leaf_bases_;  ///< by leaf
 
   /// What is left of a leaf in the skeleton of the highest cluster compressed so far.
   struct Remainder {

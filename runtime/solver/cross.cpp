@@ -55,7 +55,7 @@ std::pair<Indices, Indices> eliminate(Matrix& lines, double threshold) {
 
 class Cross {
  public:
-  Cross(const System& system, const Cluster& targets, const Cluster& sources)
+  Cross(const BlockSystem& system, const Cluster& targets, const Cluster& sources)
       : system_(system),
         sides_{side(targets, sources, true), side(sources, targets, false)},
         random_(static_cast<unsigned>(targets.first) * 7919U +
@@ -82,12 +82,12 @@ class Cross {
     result.weights.resize(own.count * result.per_leaf);
     result.factor.resize(result.weights.size(), 0);
     for (int i = 0; i < own.count; ++i) {
-      const Box& box = system_.tree().boxes()[own.first + i];
-      result.all.push_back(nodes ? system_.all_nodes(box) : system_.all_unknowns(box));
+      const Rectangle& place = system_.tree().leaves()[own.first + i].hull;
+      result.all.push_back(nodes ? system_.all_nodes(own.first + i)
+                                 : system_.all_unknowns(own.first + i));
       result.weights.segment(i * result.per_leaf, result.per_leaf) =
-          nodes ? system_.weights().of(own.first + i).nodes
-                : system_.weights().of(own.first + i).unknowns;
-      if (overlap(inflated(box.rectangle(), box.size() / 2), other.hull)) {
+          nodes ? system_.weights(own.first + i).nodes : system_.weights(own.first + i).unknowns;
+      if (overlap(inflated(place, longer_side(place) / 2), other.hull)) {
         result.touching.push_back(i);
       }
     }
@@ -116,7 +116,7 @@ class Cross {
     for (const int line : lines) {
       weights[std::ssize(chosen)] = own.weights[line];
       const Patch& leaf = own.all[line / own.per_leaf];
-      chosen.push_back({leaf.box, leaf.indices.subspan(line % own.per_leaf, 1)});
+      chosen.push_back({leaf.leaf, leaf.indices.subspan(line % own.per_leaf, 1)});
     }
     Matrix values = s == 0 ? Matrix(system_.block(chosen, other.all).transpose())
                            : system_.block(other.all, chosen);
@@ -146,7 +146,7 @@ class Cross {
     rank_ += count;
   }
 
-  const System& system_;
+  const BlockSystem& system_;
   std::array<Side, 2> sides_;
   std::mt19937 random_;
   Index rank_ = 0;
@@ -154,8 +154,8 @@ class Cross {
 
 }  // namespace
 
-LowRank cross_approximation(const System& system, const Cluster& targets, const Cluster& sources,
-                            double threshold) {
+LowRank cross_approximation(const BlockSystem& system, const Cluster& targets,
+                            const Cluster& sources, double threshold) {
   return Cross(system, targets, sources).run(threshold);
 }
 

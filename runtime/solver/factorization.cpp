@@ -6,14 +6,20 @@ namespace {
 
 class Dense final : public Factorization {
  public:
-  explicit Dense(const System& system) {
+  explicit Dense(const BlockSystem& system) {
     if (system.leaves() == 0) return;
     const Cluster& all = system.tree()[system.tree().root()];
-    block_ = diagonal_block(system, all);
+    Patches nodes;
+    Patches unknowns;
+    for (int leaf = 0; leaf < all.count; ++leaf) {
+      nodes.push_back(system.all_nodes(leaf));
+      unknowns.push_back(system.all_unknowns(leaf));
+    }
+    block_ = system.block(nodes, unknowns);
     lu_ = factor_block(system, all, block_);
   }
 
-  void solve(Slot density, Slot field) const override {
+  void solve(MutableView density, MutableView field) const override {
     lu_.solve(density);
     if (field.rows() > 0) multiply(field, block_, density, 1);
   }
@@ -25,24 +31,14 @@ class Dense final : public Factorization {
 
 }  // namespace
 
-Matrix diagonal_block(const System& system, const Cluster& cluster) {
-  Patches nodes;
-  Patches unknowns;
-  for (const Box& box : std::span(system.tree().boxes()).subspan(cluster.first, cluster.count)) {
-    nodes.push_back(system.all_nodes(box));
-    unknowns.push_back(system.all_unknowns(box));
-  }
-  return system.block(nodes, unknowns);
-}
-
-Lu factor_block(const System& system, const Cluster& cluster, const Matrix& block) {
-  Matrix matrix = system.apply_contrast(cluster.first, block);
+Lu factor_block(const BlockSystem& system, const Cluster& cluster, const Matrix& block) {
+  Matrix matrix = system.apply_local(cluster.first, block);
   matrix = -matrix;
   matrix.diagonal().array() += 1;
   return Lu(std::move(matrix));
 }
 
-std::unique_ptr<Factorization> factor(Method method, const System& system, double threshold) {
+std::unique_ptr<Factorization> factor(Method method, const BlockSystem& system, double threshold) {
   if (method == Method::dense || system.leaves() <= 1) return std::make_unique<Dense>(system);
   return method == Method::nested ? factor_nested(system, threshold)
                                   : factor_hodlr(system, threshold);

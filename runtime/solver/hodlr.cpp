@@ -9,7 +9,7 @@ namespace {
 
 class Hodlr final : public Factorization {
  public:
-  Hodlr(const System& system, double threshold)
+  Hodlr(const BlockSystem& system, double threshold)
       : system_(system), tree_(system.tree()), nodes_(tree_.clusters().size()) {
     double done = 0;
     for (const Indices& clusters : tree_.by_height()) {
@@ -21,7 +21,7 @@ class Hodlr final : public Factorization {
     }
   }
 
-  void solve(Slot density, Slot field) const override {
+  void solve(MutableView density, MutableView field) const override {
     solve_within(tree_.root(), density);
     if (field.rows() == 0) return;
     for (const Indices& clusters : tree_.by_height()) {
@@ -44,7 +44,7 @@ class Hodlr final : public Factorization {
     Node& node = nodes_[index];
     node.from_sibling[side] =
         cross_approximation(system_, tree_[own], tree_[cluster.children[1 - side]], threshold);
-    node.response[side] = system_.apply_contrast(tree_[own].first, node.from_sibling[side].left);
+    node.response[side] = system_.apply_local(tree_[own].first, node.from_sibling[side].left);
     solve_within(own, node.response[side]);
   }
 
@@ -52,7 +52,7 @@ class Hodlr final : public Factorization {
     const Cluster& cluster = tree_[index];
     Node& node = nodes_[index];
     if (cluster.is_leaf()) {
-      node.lu = factor_block(system_, cluster, diagonal_block(system_, cluster));
+      node.lu = factor_block(system_, cluster, system_.self_block(cluster.first));
       return;
     }
     const Index m0 = node.response[0].cols();
@@ -66,11 +66,11 @@ class Hodlr final : public Factorization {
   }
 
   /// Solves with the cluster's own matrix, for `x` with that cluster's rows.
-  void solve_within(int index, Slot x) const {
+  void solve_within(int index, MutableView x) const {
     const Node& node = nodes_[index];
     if (tree_[index].is_leaf()) return node.lu.solve(x);
-    std::array<Slot, 2> parts = {x.topRows(node.response[0].rows()),
-                                 x.bottomRows(node.response[1].rows())};
+    std::array<MutableView, 2> parts = {x.topRows(node.response[0].rows()),
+                                        x.bottomRows(node.response[1].rows())};
     parallel_for(2, [&](Index side) { solve_within(tree_[index].children[side], parts[side]); });
     const Index m0 = node.response[0].cols();
     const Index m1 = node.response[1].cols();
@@ -83,7 +83,7 @@ class Hodlr final : public Factorization {
     multiply(parts[1], node.response[1], exchanged.bottomRows(m1), 1);
   }
 
-  void add_potential(int index, const Slot& density, Slot& field) const {
+  void add_potential(int index, const MutableView& density, MutableView& field) const {
     const auto unknowns = [&](const Cluster& c) {
       return density.middleRows(c.first * system_.leaf_unknowns(),
                                 c.count * system_.leaf_unknowns());
@@ -93,7 +93,7 @@ class Hodlr final : public Factorization {
     };
     const Cluster& cluster = tree_[index];
     if (cluster.is_leaf()) {
-      return multiply(values(cluster), diagonal_block(system_, cluster), unknowns(cluster), 1);
+      return multiply(values(cluster), system_.self_block(cluster.first), unknowns(cluster), 1);
     }
     for (const int side : {0, 1}) {
       const LowRank& block = nodes_[index].from_sibling[side];
@@ -104,14 +104,14 @@ class Hodlr final : public Factorization {
     }
   }
 
-  const System& system_;
+  const BlockSystem& system_;
   const ClusterTree& tree_;
   std::vector<Node> nodes_;
 };
 
 }  // namespace
 
-std::unique_ptr<Factorization> factor_hodlr(const System& system, double threshold) {
+std::unique_ptr<Factorization> factor_hodlr(const BlockSystem& system, double threshold) {
   return std::make_unique<Hodlr>(system, threshold);
 }
 

@@ -6,6 +6,7 @@
 // child i gets f_i = U_i f + L_i a_i, with a_i = R_i o_j for its sibling j. Eliminating a gives
 //
 //   K a = R s + (R S U) f,   K = I - R S L,   S_parent = Z S U + (Z S L) K⁻¹ (R S U).
+#include "numerics/cache.hpp"
 #include "numerics/parallel.hpp"
 #include "solver/bases.hpp"
 #include "solver/factorization.hpp"
@@ -15,7 +16,7 @@ namespace {
 
 class Nested final : public Factorization {
  public:
-  Nested(const System& system, double threshold)
+  Nested(const BlockSystem& system, double threshold)
       : system_(system),
         tree_(system.tree()),
         bases_(system, threshold),
@@ -30,7 +31,7 @@ class Nested final : public Factorization {
     }
   }
 
-  void solve(Slot density, Slot field) const override {
+  void solve(MutableView density, MutableView field) const override {
     // On the way up these hold s, and on the way down f.
     std::vector<Matrix> passed(nodes_.size());
     std::vector<Matrix> exchanged(nodes_.size());
@@ -59,46 +60,41 @@ class Nested final : public Factorization {
     parallel_by_cost(costs, [&](Index k) { work(clusters[k]); });
   }
 
-  const Matrix& self_block(int leaf) const {
-    const Box& box = tree_.boxes()[leaf];
-    return system_.potential().close_block(box, box);
-  }
-
   Matrix factor_leaf(int i) {
-    const Shape& shape = bases_[i];
+    const Basis& basis = bases_[i];
     const int leaf = tree_[i].first;
     Node& node = nodes_[i];
-    node.lu = factor_block(system_, tree_[i], self_block(leaf));
-    node.response = system_.apply_contrast(leaf, interpolations_.get(&shape, [&] {
-      return shape.incoming.spread(Matrix::Identity(shape.incoming.rank(), shape.incoming.rank()));
+    node.lu = factor_block(system_, tree_[i], system_.self_block(leaf));
+    node.response = system_.apply_local(leaf, interpolations_.get(&basis, [&] {
+      return basis.incoming.spread(Matrix::Identity(basis.incoming.rank(), basis.incoming.rank()));
     }));
     node.lu.solve(node.response);
-    return shape.outgoing.gather(node.response);
+    return basis.outgoing.gather(node.response);
   }
 
   /// Returns the parent's S, and frees the children's.
   Matrix merge(int i, std::vector<Matrix>& scattering) {
-    const Shape& shape = bases_[i];
-    const std::array<Index, 2> ranks = {shape.couplings[0].rows.rank(),
-                                        shape.couplings[1].rows.rank()};
+    const Basis& basis = bases_[i];
+    const std::array<Index, 2> ranks = {basis.couplings[0].rows.rank(),
+                                        basis.couplings[1].rows.rank()};
     const Index exchanged = ranks[0] + ranks[1];
     Node& node = nodes_[i];
-    node.response.resize(exchanged, shape.incoming.rank());
-    node.radiation.resize(shape.outgoing.rank(), exchanged);
+    node.response.resize(exchanged, basis.incoming.rank());
+    node.radiation.resize(basis.outgoing.rank(), exchanged);
     Matrix k = Matrix::Identity(exchanged, exchanged);
     std::array<Matrix, 2> direct;
     parallel_for(2, [&](Index side) {
       const Matrix s = std::move(scattering[tree_[i].children[side]]);
       const Index own = side * ranks[0];
       const Index other = (1 - side) * ranks[0];
-      const Matrix& to_sibling = shape.couplings[1 - side].block;
-      const Matrix su = shape.incoming.gather_columns(s, side * (shape.incoming.size() - s.cols()));
-      const Matrix sl = shape.couplings[side].rows.gather_columns(s);
-      const Index first_outgoing = side * (shape.outgoing.size() - s.rows());
+      const Matrix& to_sibling = basis.couplings[1 - side].block;
+      const Matrix su = basis.incoming.gather_columns(s, side * (basis.incoming.size() - s.cols()));
+      const Matrix sl = basis.couplings[side].rows.gather_columns(s);
+      const Index first_outgoing = side * (basis.outgoing.size() - s.rows());
       multiply(node.response.middleRows(other, ranks[1 - side]), to_sibling, su);
       multiply(k.block(other, own, ranks[1 - side], ranks[side]), to_sibling, sl, 0, -1);
-      node.radiation.middleCols(own, ranks[side]) = shape.outgoing.gather(sl, first_outgoing);
-      direct[side] = shape.outgoing.gather(su, first_outgoing);
+      node.radiation.middleCols(own, ranks[side]) = basis.outgoing.gather(sl, first_outgoing);
+      direct[side] = basis.outgoing.gather(su, first_outgoing);
     });
     node.lu = Lu(std::move(k));
     node.lu.solve(node.response);
@@ -107,9 +103,9 @@ class Nested final : public Factorization {
     return std::move(direct[0]);
   }
 
-  void ascend(int i, Slot& density, std::vector<Matrix>& passed, Matrix& exchanged) const {
+  void ascend(int i, MutableView& density, std::vector<Matrix>& passed, Matrix& exchanged) const {
     const Cluster& cluster = tree_[i];
-    const Shape& shape = bases_[i];
+    const Basis& basis = bases_[i];
     const Node& node = nodes_[i];
     if (cluster.is_leaf()) {
       auto own =
@@ -117,23 +113,23 @@ class Nested final : public Factorization {
       Matrix packed = own;
       node.lu.solve(packed);
       own = packed;
-      passed[i] = shape.outgoing.gather(packed);
+      passed[i] = basis.outgoing.gather(packed);
       return;
     }
     const Matrix first = std::move(passed[cluster.children[0]]);
     const Matrix second = std::move(passed[cluster.children[1]]);
     exchanged.resize(node.response.rows(), density.cols());
-    multiply(exchanged.topRows(shape.couplings[0].rows.rank()), shape.couplings[0].block, second);
-    multiply(exchanged.bottomRows(shape.couplings[1].rows.rank()), shape.couplings[1].block, first);
+    multiply(exchanged.topRows(basis.couplings[0].rows.rank()), basis.couplings[0].block, second);
+    multiply(exchanged.bottomRows(basis.couplings[1].rows.rank()), basis.couplings[1].block, first);
     node.lu.solve(exchanged);
-    passed[i] = shape.outgoing.gather(first) + shape.outgoing.gather(second, first.rows());
+    passed[i] = basis.outgoing.gather(first) + basis.outgoing.gather(second, first.rows());
     multiply(passed[i], node.radiation, exchanged, 1);
   }
 
-  void descend(int i, Slot& density, Slot& field, std::vector<Matrix>& passed,
+  void descend(int i, MutableView& density, MutableView& field, std::vector<Matrix>& passed,
                Matrix exchanged) const {
     const Cluster& cluster = tree_[i];
-    const Shape& shape = bases_[i];
+    const Basis& basis = bases_[i];
     const Matrix incoming = std::move(passed[i]);
     if (cluster.is_leaf()) {
       auto own =
@@ -141,29 +137,29 @@ class Nested final : public Factorization {
       multiply(own, nodes_[i].response, incoming, 1);
       if (field.rows() == 0) return;
       auto values = field.middleRows(cluster.first * system_.leaf_nodes(), system_.leaf_nodes());
-      values += shape.incoming.spread(incoming);
-      return multiply(values, self_block(cluster.first), own, 1);
+      values += basis.incoming.spread(incoming);
+      return multiply(values, system_.self_block(cluster.first), own, 1);
     }
     multiply(exchanged, nodes_[i].response, incoming, 1);
-    const Matrix spread = shape.incoming.spread(incoming);
-    const Interpolative& first = shape.couplings[0].rows;
-    const Interpolative& second = shape.couplings[1].rows;
+    const Matrix spread = basis.incoming.spread(incoming);
+    const Interpolative& first = basis.couplings[0].rows;
+    const Interpolative& second = basis.couplings[1].rows;
     passed[cluster.children[0]] =
         spread.topRows(first.size()) + first.spread(exchanged.topRows(first.rank()));
     passed[cluster.children[1]] =
         spread.bottomRows(second.size()) + second.spread(exchanged.bottomRows(second.rank()));
   }
 
-  const System& system_;
+  const BlockSystem& system_;
   const ClusterTree& tree_;
   Bases bases_;
   std::vector<Node> nodes_;
-  Cache<const Shape*, Matrix> interpolations_;  ///< U, for the leaves' shapes
+  Cache<const Basis*, Matrix> interpolations_;  ///< U, for the leaves' bases
 };
 
 }  // namespace
 
-std::unique_ptr<Factorization> factor_nested(const System& system, double threshold) {
+std::unique_ptr<Factorization> factor_nested(const BlockSystem& system, double threshold) {
   return std::make_unique<Nested>(system, threshold);
 }
 

@@ -1,6 +1,7 @@
 #include "solver/surroundings.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace lipscat::detail {
 namespace {
@@ -15,11 +16,6 @@ using Margins = std::array<double, 4>;
 
 Rectangle widened(const Rectangle& r, const Margins& m) {
   return {{r.lower.x - m[0], r.lower.y - m[1]}, {r.upper.x + m[2], r.upper.y + m[3]}};
-}
-
-double distance(Point point, const Rectangle& r) {
-  return std::hypot(std::max({r.lower.x - point.x, 0.0, point.x - r.upper.x}),
-                    std::max({r.lower.y - point.y, 0.0, point.y - r.upper.y}));
 }
 
 /// The margin that balances the leaves within it against the proxies along it.
@@ -39,13 +35,15 @@ double cheapest_margin(const ClusterTree& tree, const Cluster& cluster) {
 
 /// Walks once around the window. Points alternate between the window's edge and a little way in: a
 /// single layer on one closed curve misses a field whenever κ is an eigenvalue of its inside.
-void place_proxies(const Rectangle& inner, const Rectangle& window, double wavenumber,
-                   double accuracy, Surroundings& result) {
+Proxies place_proxies(const BlockSystem& system, const Rectangle& inner, const Rectangle& window,
+                      Channel channel, double accuracy) {
   constexpr double oversampling = 1.3;
   constexpr double least_decay = 4;
   // Waves along the contour are resolved up to this multiple of κ, even far from the cluster.
   constexpr double bandwidth = 1.5;
   const double decay = std::max(least_decay, -std::log(accuracy));
+  const double wavenumber = channel.wavenumber;
+  Proxies result{channel, {}, {}};
   for (int side = 0; side < 4; ++side) {
     const int axis = side % 2;
     const double across = coordinate(side < 2 ? window.lower : window.upper, 1 - axis);
@@ -53,19 +51,26 @@ void place_proxies(const Rectangle& inner, const Rectangle& window, double waven
       // Modes of the contour that vary faster than this have died out on reaching the cluster.
       const double reach = distance(on_axis(axis, along, across), inner);
       const double step = pi / (oversampling * std::hypot(bandwidth * wavenumber, decay / reach));
-      const double inward =
-          result.proxies.size() % 2 == 0 ? 0 : std::min(reach / 8, 1 / wavenumber);
-      result.proxies.push_back(
+      const double inward = result.points.size() % 2 == 0 ? 0 : std::min(reach / 8, 1 / wavenumber);
+      result.points.push_back(
           on_axis(axis, along + step / 2, side < 2 ? across + inward : across - inward));
-      result.proxy_areas.push_back(step * std::sqrt(reach * longer_side(window)));
+      result.weights.push_back(system.proxy_weight(step * std::sqrt(reach * longer_side(window))));
       along += step;
     }
   }
+  return result;
 }
 
 }  // namespace
 
-Surroundings find_surroundings(const System& system, const Indices& members, double accuracy) {
+Index Surroundings::proxy_count() const {
+  Index count = 0;
+  for (const Proxies& contour : proxies) count += std::ssize(contour.points);
+  return count;
+}
+
+Surroundings find_surroundings(const BlockSystem& system, const Indices& members,
+                               Direction direction, double accuracy) {
   const ClusterTree& tree = system.tree();
   const Cluster& first = tree[members[0]];
   const auto count_within = [&](const Margins& margins) {
@@ -76,7 +81,7 @@ Surroundings find_surroundings(const System& system, const Indices& members, dou
     return count;
   };
   Margins margins;
-  margins.fill(first.is_leaf() ? extent(first.hull, 0) / 2 : cheapest_margin(tree, first));
+  margins.fill(first.is_leaf() ? longer_side(first.hull) / 2 : cheapest_margin(tree, first));
   const std::size_t near = count_within(margins);
   // Where nothing lies beyond a side, the contour moves away, which lowers the rank.
   for (double& margin : margins) {
@@ -88,19 +93,30 @@ Surroundings find_surroundings(const System& system, const Indices& members, dou
     }
   }
 
-  Surroundings result;
+  // Where the members' neighbours fall on the same place, the strongest stands for them all.
+  std::map<std::tuple<double, double, double, int>, Patch> places;
   for (const int i : members) {
     const Rectangle& hull = tree[i].hull;
+    const Point shift = first.hull.lower - hull.lower;
     for (const int leaf : tree.leaves_around(tree[i], widened(hull, margins))) {
-      const Box& box = tree.boxes()[leaf];
-      const Box moved = {box.level, box.x - hull.lower.x + first.hull.lower.x,
-                         box.y - hull.lower.y + first.hull.lower.y};
-      int& held = result.leaves.try_emplace(moved, leaf).first->second;
-      if (system.mesh().leaves[leaf].strength > system.mesh().leaves[held].strength) held = leaf;
+      const LeafPlace& place = tree.leaves()[leaf];
+      const Point moved = center(place.hull) + shift;
+      const Patch patch = {leaf, {}, shift};
+      Patch& held = places
+                        .try_emplace({-longer_side(place.hull), moved.x, moved.y,
+                                      members.size() > 1 ? 0 : leaf},
+                                     patch)
+                        .first->second;
+      if (place.strength > tree.leaves()[held.leaf].strength) held = patch;
     }
   }
-  if (near < members.size() * (tree.boxes().size() - first.count)) {
-    place_proxies(first.hull, widened(first.hull, margins), system.wavenumber(), accuracy, result);
+  Surroundings result;
+  for (const auto& entry : places) result.leaves.push_back(entry.second);
+  if (near < members.size() * (tree.leaves().size() - first.count)) {
+    const Rectangle window = widened(first.hull, margins);
+    for (const Channel channel : system.channels(first, window, direction)) {
+      result.proxies.push_back(place_proxies(system, first.hull, window, channel, accuracy));
+    }
   }
   return result;
 }
@@ -109,7 +125,7 @@ unsigned touched_sides(const ClusterTree& tree, const Cluster& cluster) {
   unsigned sides = 0;
   for (unsigned side = 0; side < 4; ++side) {
     Margins margins{};
-    margins[side] = Box{max_level}.size();
+    margins[side] = touching_gap;
     if (!tree.leaves_around(cluster, widened(cluster.hull, margins)).empty()) sides |= 1U << side;
   }
   return sides;

@@ -1,20 +1,28 @@
 // What a cluster's basis must be accurate against.
 #pragma once
 
-#include "operator/system.hpp"
+#include "solver/block_system.hpp"
 
 namespace lipscat::detail {
 
-/// The leaves near a cluster, and a contour of points that stand in for all the others.
+/// Points on a contour that stand in for all leaves beyond it, in one kernel.
+struct Proxies {
+  Channel channel;
+  std::vector<Point> points;
+  std::vector<double> weights;
+};
+
 struct Surroundings {
-  std::map<Box, int> leaves;  ///< for each place, the strongest leaf that lies there
-  std::vector<Point> proxies;
-  std::vector<double> proxy_areas;  ///< of the medium that each proxy stands for
+  Patches leaves;  ///< those near the cluster, without their indices
+  std::vector<Proxies> proxies;
+
+  Index proxy_count() const;
 };
 
 /// Covers the surroundings of all `members`, which are translates of each other, as they would lie
 /// around the first. The proxies resolve fields to a relative `accuracy`.
-Surroundings find_surroundings(const System& system, const Indices& members, double accuracy);
+Surroundings find_surroundings(const BlockSystem& system, const Indices& members,
+                               Direction direction, double accuracy);
 
 /// A bit for each side of the cluster's hull that other leaves touch.
 unsigned touched_sides(const ClusterTree& tree, const Cluster& cluster);

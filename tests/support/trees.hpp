@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "mesh/mesh.hpp"
+#include "engines/tree/mesh.hpp"
 #include "support/samples.hpp"
 
 namespace lipscat::testing {

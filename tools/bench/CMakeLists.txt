@@ -8,10 +8,11 @@ if(BUILD_SHARED_LIBS)
 endif()
 
 add_executable(lipscat-bench
-  accuracy.cpp baseline.cpp case.cpp main.cpp paper.cpp paper_scheme.cpp scale.cpp speed.cpp)
+  ../address_space.cpp accuracy.cpp baseline.cpp case.cpp main.cpp paper.cpp paper_scheme.cpp scale.cpp speed.cpp)
 target_link_libraries(lipscat-bench PRIVATE lipscat_input lipscat_internals CLI11::CLI11
   nlohmann_json::nlohmann_json PkgConfig::fftw3 OpenMP::OpenMP_CXX)
 target_compile_definitions(lipscat-bench PRIVATE LIPSCAT_SOURCE="${PROJECT_SOURCE_DIR}")
 set_source_files_properties(baseline.cpp PROPERTIES COMPILE_OPTIONS
   "-ffp-contract=fast;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
 lipscat_configure(lipscat-bench)
+set_target_properties(lipscat-bench PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

@@ -7,24 +7,16 @@
 #include <nlohmann/json.hpp>
 
 #include "allocator.hpp"
+#include "input/machine.hpp"
 #include "numerics/parallel.hpp"
 
 namespace lipscat::bench {
 namespace {
 
-/// Linux keeps the peak resident size, and lets a process reset it. Elsewhere the peak is zero.
+/// Linux keeps the peak resident size, and lets a process reset it.
 void reset_peak() {
   tools::release_freed_memory();
   std::ofstream("/proc/self/clear_refs") << 5;
-}
-
-double peak_bytes() {
-  std::ifstream status("/proc/self/status");
-  double kilobytes = 0;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kilobytes;
-  }
-  return 1024 * kilobytes;
 }
 
 }  // namespace
@@ -59,7 +51,7 @@ double Case::error(std::span<const Complex> values) const {
                                             : std::max(worst, std::abs(values[i] - exact[i]));
     size = std::max(size, std::abs(exact[i]));
   }
-  return worst / size;
+  return std::holds_alternative<PlaneWave>(options.expected[0]) ? worst : worst / size;
 }
 
 Run run(const Case& problem, const Options& options, int repeats) {
@@ -75,7 +67,7 @@ Run run(const Case& problem, const Options& options, int repeats) {
     values.resize(problem.points.size());
     if (seconds < best.seconds) {
       best = {solver.summary(), values, fields.error_estimates(problem.points)[0], seconds,
-              peak_bytes()};
+              static_cast<double>(tools::peak_memory())};
     }
   }
   return best;

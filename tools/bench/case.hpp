@@ -23,7 +23,8 @@ struct Settings {
 struct Case {
   Case(const Settings& settings, const std::string& problem_name);
 
-  /// The largest error at the points for the first field, relative to the largest exact value.
+  /// The largest error at the points for the first field, relative to 1 under a plane wave and
+  /// otherwise to the largest exact value.
   double error(std::span<const Complex> values) const;
 
   std::string name;

@@ -5,6 +5,7 @@
 
 #include "allocator.hpp"
 #include "bench/case.hpp"
+#include "decimal.hpp"
 
 namespace {
 
@@ -15,8 +16,11 @@ int run_benchmarks(int argc, char** argv) {
   CLI::App app("Measures lipscat. Without a subcommand, runs `speed` and `scale`.");
   app.set_version_flag("--version", LIPSCAT_VERSION);
   app.fallthrough();
-  app.add_option("--threads", settings.threads, "Default: all cores")->check(CLI::Range(1, 1024));
+  app.add_option("--threads", settings.threads, "Default: all cores")
+      ->transform(lipscat::tools::decimal())
+      ->check(CLI::Range(1, 1024));
   app.add_option("--repeats", settings.repeats, "Short runs are repeated, and the fastest counts")
+      ->transform(lipscat::tools::decimal())
       ->check(CLI::Range(1, 100))
       ->capture_default_str();
   app.add_option("--source", settings.source,

@@ -172,7 +172,7 @@ void dispersion(const Settings& settings) {
                    error_of(each, run_papers_scheme(each, tree, Method::nested, threshold)));
       }
     }
-    const tables::Table& gauss = *detail::find_table(8, NodeFamily::gauss);
+    const tables::Table& gauss = *detail::tree::find_table(8, NodeFamily::gauss);
     for (const double kappa_l : {8, 4}) {
       const PaperTree tree = uniform_tree(problem, kappa_l / wavenumber);
       fmt::print(" {:.1e} |", error_of(problem, run_papers_scheme(problem, tree, Method::nested,

@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
-#include "field/evaluation.hpp"
-#include "mesh/assessor.hpp"
+#include "engines/tree/assessor.hpp"
+#include "engines/tree/evaluation.hpp"
 #include "numerics/parallel.hpp"
 
 namespace lipscat::bench {
@@ -14,7 +14,7 @@ using detail::Box, detail::Index, detail::Matrix;
 
 /// The largest difference, at the children's nodes, of q and of q u_inc from their interpolants on
 /// the box, times the box's area.
-double misfit(const Case& problem, const detail::Scheme& scheme, const detail::Frame& frame,
+double misfit(const Case& problem, const detail::tree::Scheme& scheme, const detail::Frame& frame,
               const Box& box) {
   const auto data_on = [&](const Box& where) {
     std::vector<Point> points = scheme.points(where);
@@ -37,7 +37,7 @@ double misfit(const Case& problem, const detail::Scheme& scheme, const detail::F
 
 }  // namespace
 
-const tables::Table& papers_table() { return *detail::find_table(4, NodeFamily::uniform); }
+const tables::Table& papers_table() { return *detail::tree::find_table(4, NodeFamily::uniform); }
 
 PaperTree uniform_tree(const Case& problem, double side) {
   const Rectangle limits = problem.medium.bounds();
@@ -54,7 +54,7 @@ PaperTree uniform_tree(const Case& problem, double side) {
 
 void refine_to(PaperTree& tree, const Case& problem, std::size_t nodes) {
   const detail::Call call(problem.options);
-  const detail::Scheme scheme(papers_table());
+  const detail::tree::Scheme scheme(papers_table());
   std::set<Box> leaves;
   std::multimap<double, Box> by_misfit;  // also holds some that have since been split
   const auto add = [&](const Box& box) {
@@ -82,22 +82,23 @@ Run run_papers_scheme(const Case& problem, const PaperTree& tree, Method method,
   const detail::Call call(problem.options);
   detail::Stopwatch watch;
   // The assessment only gives the weights of the compression, in which the node family has no part.
-  const detail::Assessor assessor(problem.medium, problem.wavenumber, {}, table.order,
-                                  NodeFamily::uniform);
-  detail::Mesh mesh{tree.frame, table.order, std::vector<detail::Leaf>(tree.leaves.size())};
+  const detail::tree::Assessor assessor(problem.medium, problem.wavenumber, {}, table.order,
+                                        NodeFamily::uniform);
+  detail::tree::Mesh mesh{tree.frame, table.order,
+                          std::vector<detail::tree::Leaf>(tree.leaves.size())};
   detail::parallel_for(std::ssize(tree.leaves), [&](Index i) {
-    const detail::Assessment found = assessor.assess(tree.frame, tree.leaves[i], false);
+    const detail::tree::Assessment found = assessor.assess(tree.frame, tree.leaves[i], false);
     mesh.leaves[i] = {tree.leaves[i], false, found.strength, found.spectrum};
   });
-  const detail::System system(problem.medium, problem.wavenumber, std::move(mesh), table,
-                              threshold);
-  const detail::Solution solution =
+  const detail::tree::System system(problem.medium, problem.wavenumber, std::move(mesh), table,
+                                    threshold);
+  const detail::tree::Densities solution =
       solve_for(system, *factor(method, system, threshold), problem.options.expected, {1}, false);
 
   std::vector<Point> places;
   places.reserve(problem.points.size());
   for (const Point point : problem.points) places.push_back(tree.frame.from_user(point));
-  const Matrix scattered = scattered_values(system, solution, places, threshold);
+  const Matrix scattered = scattered_field(system, solution, places, false, threshold)[0];
   Run result;
   result.values = incident_field(problem.options.expected[0], problem.wavenumber, problem.points);
   for (Index i = 0; i < scattered.rows(); ++i) result.values[i] += scattered(i, 0);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bench/case.hpp"
-#include "operator/scheme.hpp"
+#include "engines/tree/scheme.hpp"
 
 namespace lipscat::bench {
 

@@ -1,7 +1,7 @@
 // Large problems, growth with size and threads, and the other figures of docs/performance.md.
-#include "api/design.hpp"
 #include "bench/baseline.hpp"
 #include "bench/case.hpp"
+#include "engines/tree/discretization.hpp"
 #include "numerics/dense.hpp"
 #include "numerics/parallel.hpp"
 
@@ -18,7 +18,7 @@ std::string cost(const Run& run) {
                      static_cast<double>(run.summary.memory_bytes) / 1e9);
 }
 
-/// A solver for many waves: with this many expected, none of the work is left to the solves.
+/// A solver for five waves: with that many, none of the work is left to the solves.
 Options for_many_waves(Options options) {
   options.expected.resize(5, options.expected[0]);
   return options;
@@ -41,13 +41,11 @@ double product_rate(const Options& options) {
 /// The operations of dense algebra, over the whole time of the factorization.
 double factorization_rate(const Case& problem) {
   const detail::Call call(problem.options);
-  const detail::Design design(problem.medium, problem.wavenumber, problem.options);
-  const detail::System system(problem.medium, problem.wavenumber, design.mesh(),
-                              *detail::find_table(design.mesh().order, problem.options.nodes),
-                              design.aim());
+  detail::tree::TreeDiscretization tree(std::make_shared<detail::Problem>(
+      detail::Problem{problem.medium, problem.wavenumber, problem.options}));
   const double before = call.flops();
   detail::Stopwatch watch;
-  const auto factorization = factor(problem.options.solver, system, design.threshold());
+  tree.factor();
   return (call.flops() - before) / watch.lap();
 }
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "cli/console.hpp"
+#include "input/machine.hpp"
 #include "input/problem.hpp"
 
 namespace lipscat::tools {
@@ -13,6 +14,7 @@ struct Arguments {
   std::map<std::string, std::string> options;  ///< by the names that `Options::set` takes
   std::string wavenumbers;                     ///< one for `solve`, and a list or range for `sweep`
   std::string wavelengths;
+  std::string polarization;
   bool json = false;
   std::vector<std::string> outputs;
   std::vector<std::string> plots;
@@ -28,9 +30,8 @@ struct Arguments {
   bool restart = false;
 };
 
-/// Reads the problem, applies the flags, and connects it to the console. That many `processes`
-/// share the machine.
-Problem load_problem(const Arguments& arguments, Console& console, int processes = 1);
+/// Reads the problem, applies the flags, and connects it to the console.
+Problem load_problem(const Arguments& arguments, Console& console, Neighbours neighbours = {});
 
 ExitStatus run_solve(const Arguments& arguments, Console& console);
 ExitStatus run_sweep(const Arguments& arguments, Console& console);

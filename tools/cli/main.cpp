@@ -7,6 +7,7 @@
 #include "allocator.hpp"
 #include "api/option_list.hpp"
 #include "cli/commands.hpp"
+#include "decimal.hpp"
 #include "input/limits.hpp"
 #include "output/pictures.hpp"
 #include "output/report.hpp"
@@ -45,9 +46,13 @@ void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
   command.add_flag("--json", arguments.json, "Print the results as one JSON object");
   command.add_flag("-q,--quiet", quiet, "Show no progress and no warnings");
   command.add_option("--field", arguments.field, "The incident field that pictures show, from 1")
+      ->transform(decimal())
       ->check(CLI::Range(1, int{limits::incident_fields}).description(""))
       ->type_name("N");
+  command.add_option("--polarization", arguments.polarization, "Ez (default) or Hz")
+      ->type_name("NAME");
   for (const auto& [option, type, help] : detail::option_list) {
+    if (help.empty()) continue;
     std::string flag = fmt::format("--{}", option);
     std::replace(flag.begin(), flag.end(), '_', '-');
     command
@@ -89,7 +94,7 @@ int run(int argc, char** argv, Console& console) {
       ->type_name("KIND")
       ->check(CLI::IsMember(std::vector<std::string>(picture_kinds.begin(), picture_kinds.end())));
   solve.add_flag("--dry-run", arguments.dry_run,
-                 "Print the mesh's size and predicted memory, without solving");
+                 "Print the engine, its mesh and the predicted costs, without solving");
   solve.footer(
       "Examples:\n  lipscat solve rod.toml --tolerance 1e-8 --output rod.npz\n"
       "  lipscat solve rod.toml --plot field.png --show magnitude --plot mesh.png --show mesh\n"
@@ -150,7 +155,7 @@ int main(int argc, char** argv) {
     return fail(limit_not_met, error.what());
   } catch (const std::bad_alloc&) {
     return fail(limit_not_met,
-                "out of memory; loosen the tolerance, or set --max-memory to what is free");
+                "the system refused memory; set --max-memory to what is free, or raise ulimit");
   } catch (const Cancelled&) {
     return fail(interrupted, "interrupted; earlier files are as they were");
   } catch (const std::exception& error) {

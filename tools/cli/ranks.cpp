@@ -1,6 +1,9 @@
 #include "cli/ranks.hpp"
 
+#include <sched.h>
+
 #include <cstdlib>
+#include <cstring>
 
 #include "input/text.hpp"
 
@@ -13,11 +16,39 @@ namespace {
 
 /// Whether a launcher started several processes. For one, starting MPI would only cost time.
 bool launched() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
     if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
   }
-  return std::getenv("PMIX_RANK") != nullptr;
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  const bool one_task = tasks != nullptr && std::string_view(tasks) == "1";
+  if (std::getenv("PMIX_RANK") != nullptr) return !one_task;
+  // Without a process manager, MPI would abort or let every task do the whole sweep.
+  if (tasks != nullptr && !one_task) {
+    refuse(
+        "srun started {} tasks without PMI, so they cannot share the sweep; use srun --mpi=pmix or "
+        "--mpi=pmi2, or mpirun",
+        tasks);
+  }
+  return false;
 }
+
+#ifdef LIPSCAT_MPI
+/// The ranks of `local` that may run on any of this one's cores. A launcher may give each rank
+/// cores of its own, or leave all of the job's to all of them.
+int ranks_on_these_cores([[maybe_unused]] MPI_Comm local, int count) {
+#ifdef __linux__
+  cpu_set_t own;
+  if (sched_getaffinity(0, sizeof own, &own) != 0) std::memset(&own, 0xFF, sizeof own);
+  std::vector<cpu_set_t> all(count);
+  MPI_Allgather(&own, sizeof own, MPI_BYTE, all.data(), sizeof own, MPI_BYTE, local);
+  for (cpu_set_t& other : all) {
+    CPU_AND(&other, &other, &own);
+    count -= CPU_COUNT(&other) == 0 ? 1 : 0;
+  }
+#endif
+  return count;
+}
+#endif
 
 }  // namespace
 
@@ -31,9 +62,18 @@ Ranks::Ranks() {
   if (provided < MPI_THREAD_FUNNELED) throw std::runtime_error("this MPI does not allow threads");
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  // An MPI that does not speak the launcher's protocol starts each task as a job of its own.
+  if (size_ == 1 &&
+      (std::getenv("PMI_SIZE") != nullptr || std::getenv("SLURM_STEP_NUM_TASKS") != nullptr)) {
+    MPI_Finalize();
+    refuse(
+        "the launcher started several tasks, but MPI sees only one; use srun --mpi=pmix, or "
+        "mpirun");
+  }
   MPI_Comm local = MPI_COMM_NULL;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &local);
-  MPI_Comm_size(local, &local_size_);
+  MPI_Comm_size(local, &neighbours_.processes);
+  neighbours_.on_these_cores = ranks_on_these_cores(local, neighbours_.processes);
   MPI_Comm_free(&local);
 }
 

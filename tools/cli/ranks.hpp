@@ -1,6 +1,8 @@
 // The processes that share a sweep: those of mpirun, or this one alone.
 #pragma once
 
+#include "input/machine.hpp"
+
 namespace lipscat::tools {
 
 class Ranks {
@@ -13,8 +15,7 @@ class Ranks {
 
   int rank() const { return rank_; }
   int size() const { return size_; }
-  /// The ranks on this machine.
-  int local_size() const { return local_size_; }
+  Neighbours neighbours() const { return neighbours_; }
 
   /// Waits for all ranks, and says whether any of them failed.
   bool any(bool failed) const;
@@ -22,7 +23,7 @@ class Ranks {
  private:
   int rank_ = 0;
   int size_ = 1;
-  int local_size_ = 1;
+  Neighbours neighbours_;
 };
 
 }  // namespace lipscat::tools

@@ -5,6 +5,7 @@
 #include "cli/commands.hpp"
 #include "input/limits.hpp"
 #include "input/machine.hpp"
+#include "output/canvas.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
@@ -32,7 +33,7 @@ std::optional<double> wavenumber_of(const Arguments& arguments, const Problem& p
     refuse("--wave{} is {}; it must be a positive number", by_wavelength ? "length" : "number",
            quote(text));
   }
-  return by_wavelength ? 2 * std::numbers::pi / value : value;
+  return by_wavelength ? reciprocal_wave(value) : value;
 }
 
 std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
@@ -101,19 +102,66 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
   return outputs;
 }
 
+bool writes(const Arguments& arguments, std::string_view format) {
+  return std::any_of(arguments.outputs.begin(), arguments.outputs.end(),
+                     [&](const std::string& path) { return format_of(path).starts_with(format); });
+}
+
+/// The memory that the results take until they are written, beside the solver's.
+std::size_t output_bytes(const Arguments& arguments, const Outputs& outputs,
+                         const std::optional<Grid>& grid, std::size_t fields) {
+  // A complex number as a JSON value and then as text, and a picture with its field.
+  constexpr std::size_t json_bytes = 200;
+  constexpr std::size_t picture_bytes = 50'000'000;
+  const std::size_t cells = grid ? grid->x.size() * grid->y.size() : 0;
+  const std::size_t listed = fields * (outputs.points.size() * (outputs.gradient ? 4 : 2) +
+                                       outputs.angles_degrees.size()) +
+                             outputs.points.size();
+  const std::size_t held = sizeof(Complex) * (2 * listed + cells * (2 * fields + 1));
+  // Only one file is written at a time. HDF5 is built in memory and then copied out.
+  return held +
+         std::max(
+             {writes(arguments, ".h") ? 2 * held : 0,
+              writes(arguments, ".csv") || writes(arguments, ".vtk") ? sizeof(Point) * cells : 0,
+              arguments.json || writes(arguments, ".json") ? json_bytes * listed : 0,
+              arguments.plots.empty() ? 0 : picture_bytes});
+}
+
+/// Builds the solver within what the outputs leave of the memory limit, and lowers that to match.
+Solver build_solver(Problem& problem, const Medium& medium, double wavenumber,
+                    std::size_t outputs) {
+  constexpr std::size_t negligible = 1'000'000;
+  const std::size_t limit = problem.options.max_memory.value_or(SIZE_MAX);
+  if (outputs > negligible) problem.options.max_memory = limit - std::min(limit - 1, outputs);
+  try {
+    return problem.naming_parts([&] { return Solver(medium, wavenumber, problem.options); });
+  } catch (const MemoryLimit& error) {
+    if (outputs <= negligible) throw;
+    throw MemoryLimit(
+        fmt::format("the outputs take about {} MB of the limit of {} MB; ask for fewer. With the "
+                    "rest as max_memory, {}",
+                    outputs / 1'000'000, limit / 1'000'000, error.what()));
+  }
+}
+
 void write_output(const fs::path& path, const Arguments& arguments, const Results& results) {
   const std::string format = format_of(path);
+  if (format == ".npz") {
+    return replace_file(path, [&](const fs::path& temporary) {
+      write_npz(temporary, to_arrays(results));
+      Console::check_interrupt();
+    });
+  }
   write_file(path, [&](std::ostream& out) {
     if (format == ".json") out << to_json(results).dump() << '\n';
     if (format == ".csv") write_csv(out, results);
-    if (format == ".npz") write_npz(out, to_arrays(results));
     if (format == ".h5" || format == ".hdf5") write_hdf5(out, to_arrays(results));
     if (format == ".npy") {
       for (const Array& array : to_arrays(results)) {
         if (array.name == npy_array(arguments, results.outputs)) write_npy(out, array);
       }
     }
-    if (format == ".vtk") write_vtk_grid(out, results, results.outputs.grid.value());
+    if (format == ".vtk") write_vtk_grid(out, results, results.grid.value());
     Console::check_interrupt();
   });
   if (format == ".vtk") {
@@ -130,12 +178,36 @@ void draw_plots(const Arguments& arguments, Painter& painter) {
   }
 }
 
+void dry_run(const Arguments& arguments, const Problem& problem, const Medium& medium,
+             double wavenumber, Console& console) {
+  const Options& options = problem.options;
+  const Summary planned = plan(medium, wavenumber, options).summary;
+  const std::vector<Forecast> forecasts = forecast(medium, wavenumber, options);
+  console.print(arguments.json ? to_json(planned, forecasts).dump() + '\n'
+                               : to_text(planned, forecasts, options.engine == Engine::automatic));
+  const bool shows_mesh = std::count(arguments.shows.begin(), arguments.shows.end(), "mesh") > 0;
+  Painter painter(medium, wavenumber, planned.engine,
+                  shows_mesh ? planned_mesh(medium, wavenumber, options) : std::vector<Polyline>(),
+                  problem.outputs.grid);
+  draw_plots(arguments, painter);
+}
+
 }  // namespace
 
-Problem load_problem(const Arguments& arguments, Console& console, int processes) {
+Problem load_problem(const Arguments& arguments, Console& console, Neighbours neighbours) {
   Problem problem = read_problem(arguments.file);
   for (const auto& [option, value] : arguments.options) problem.options.set(option, value);
-  share_machine(problem.options, processes);
+  if (!arguments.polarization.empty())
+    problem.polarization = parse_polarization(arguments.polarization);
+  if (!problem.options.engine)
+    problem.options.engine =
+        problem.options.order || problem.options.level ? Engine::tree : Engine::automatic;
+  problem.options.field_count = static_cast<int>(problem.options.expected.size());
+  share_machine(problem.options, neighbours);
+  if (!arguments.plots.empty() && !Canvas::has_font()) {
+    console.warn(
+        "there is no font for the pictures' labels; install one, such as fonts-dejavu-core");
+  }
   problem.options.progress = [&console](const Progress& progress) {
     return console.progress(progress);
   };
@@ -144,7 +216,7 @@ Problem load_problem(const Arguments& arguments, Console& console, int processes
 
 ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const auto start = std::chrono::steady_clock::now();
-  const Problem problem = load_problem(arguments, console);
+  Problem problem = load_problem(arguments, console);
   const std::optional<double> given = wavenumber_of(arguments, problem);
   if (!given) {
     refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file,
@@ -157,42 +229,31 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   for (const std::string& warning : warnings) console.warn(warning);
 
   if (arguments.dry_run) {
-    const Plan planned = plan(medium, wavenumber, problem.options);
-    console.print((arguments.json ? to_json(planned.summary).dump()
-                                  : "Mesh  " + describe_mesh(planned.summary)) +
-                  '\n');
-    Painter painter(medium, wavenumber, planned.leaves, problem.outputs.grid);
-    draw_plots(arguments, painter);
+    problem.naming_parts([&] { dry_run(arguments, problem, medium, wavenumber, console); });
     return success;
   }
 
-  const Solver solver(medium, wavenumber, problem.options);
+  std::optional<Grid> grid = outputs.grid;
+  if (!grid && writes(arguments, ".vtk")) grid = grid_around(medium, default_grid_points);
+  const Solver solver =
+      build_solver(problem, medium, wavenumber,
+                   output_bytes(arguments, outputs, grid, problem.options.expected.size()));
   Results results =
-      compute_results(solver, medium, wavenumber, problem.options, std::move(outputs));
+      compute_results(solver, medium, wavenumber, problem.options, std::move(outputs), grid);
   results.total_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  for (const std::string& path : arguments.outputs) {
-    if (format_of(path) == ".vtk" && !results.outputs.grid) {
-      const Outputs around = {{}, grid_around(medium, default_grid_points), {}};
-      write_output(path, arguments,
-                   compute_results(solver, medium, wavenumber, problem.options, around));
-    } else {
-      write_output(path, arguments, results);
-    }
-  }
+  if (writes(arguments, ".vtk")) results.mesh = solver.mesh();
+  for (const std::string& path : arguments.outputs) write_output(path, arguments, results);
   if (!arguments.plots.empty()) {
-    Painter painter(medium, wavenumber, results.leaves, problem.outputs.grid);
+    Painter painter(medium, wavenumber, results.summary.engine, solver.mesh(),
+                    problem.outputs.grid);
     const Incident& shown = results.incident[arguments.field - 1];
     painter.set_field(shown, solver.solve(std::span(&shown, 1)));
     draw_plots(arguments, painter);
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));
   if (results.tolerance_met) return success;
-  console.error(fmt::format(
-      "the error is about {:.1e}, and the tolerance is {:g}. This answer took about {:.0f} MB; a "
-      "better one needs a higher --max-memory, or is beyond double precision",
-      results.error_estimate(), results.tolerance,
-      static_cast<double>(results.summary.memory_bytes) / 1e6));
+  console.error(describe_miss(results));
   return limit_not_met;
 }
 

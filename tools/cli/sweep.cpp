@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <numbers>
 
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
@@ -12,8 +11,6 @@
 
 namespace lipscat::tools {
 namespace {
-
-constexpr double two_pi = 2 * std::numbers::pi;
 
 std::string sweep_format(const fs::path& path) {
   return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"});
@@ -37,14 +34,14 @@ std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
 }
 
 Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks) {
-  Problem problem = load_problem(arguments, console, ranks.local_size());
+  Problem problem = load_problem(arguments, console, ranks.neighbours());
   if (!arguments.wavenumbers.empty() || !arguments.wavelengths.empty()) {
     problem.sweep_by_wavelength = !arguments.wavelengths.empty();
     problem.sweep = problem.sweep_by_wavelength
                         ? parse_steps("--wavelengths", arguments.wavelengths)
                         : parse_steps("--wavenumbers", arguments.wavenumbers);
     for (double& value : problem.sweep) {
-      value = problem.sweep_by_wavelength ? two_pi / value : value;
+      value = problem.sweep_by_wavelength ? reciprocal_wave(value) : value;
     }
   }
   if (problem.sweep.empty()) {
@@ -96,9 +93,12 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
     const Medium medium = problem.medium(share[i], warnings);
     if (!warnings.empty() && !std::exchange(warned, true)) console.warn(warnings[0]);
     try {
-      Results results = compute_results(Solver(medium, share[i], problem.options), medium, share[i],
-                                        problem.options, problem.outputs);
+      const Solver solver =
+          problem.naming_parts([&] { return Solver(medium, share[i], problem.options); });
+      Results results = compute_results(solver, medium, share[i], problem.options, problem.outputs);
       results.total_seconds = seconds() - before;
+      if (!results.tolerance_met)
+        console.warn(fmt::format("at wavenumber {:.7g}, {}", share[i], describe_miss(results)));
       folder.store(share[i], to_json(results));
     } catch (const MemoryLimit& error) {
       console.error(fmt::format("at wavenumber {:.7g}, {}", share[i], error.what()));
@@ -124,10 +124,15 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
   const std::vector<SpectrumRow> rows = spectrum_rows(results);
   const auto as_json = [&] { return Json{{"results", results}}.dump() + '\n'; };
   for (const std::string& path : arguments.outputs) {
+    if (sweep_format(path) == ".npz") {
+      replace_file(path, [&](const fs::path& temporary) {
+        write_npz(temporary, spectrum_arrays(problem, results));
+      });
+      continue;
+    }
     write_file(path, [&, format = sweep_format(path)](std::ostream& out) {
       if (format == ".csv") out << spectrum_table(rows, true);
       if (format == ".json") out << as_json();
-      if (format == ".npz") write_npz(out, spectrum_arrays(problem, results));
       if (format == ".h5" || format == ".hdf5") write_hdf5(out, spectrum_arrays(problem, results));
     });
   }
@@ -136,7 +141,7 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
     std::vector<CrossSections> sections;
     for (const SpectrumRow& row : rows) {
       if (row.field != arguments.field) continue;
-      x.push_back(problem.sweep_by_wavelength ? two_pi / row.wavenumber : row.wavenumber);
+      x.push_back(problem.sweep_by_wavelength ? reciprocal_wave(row.wavenumber) : row.wavenumber);
       sections.push_back(row.sections);
     }
     write_file(path, [&](std::ostream& out) {

@@ -19,6 +19,8 @@ std::string what_changed(const Json& manifest, const Json& identity) {
   for (const auto& [key, value] : identity.items()) {
     if (key != "checksum" && stored.contains(key) && stored[key] != value) return "the " + key;
   }
+  if (stored.contains("polarization") != identity.contains("polarization"))
+    return "the polarization";
   return "the medium, the incident fields or the outputs";
 }
 
@@ -33,7 +35,10 @@ SweepFolder::SweepFolder(fs::path path, const Problem& problem)
                  {"order", number_or_null(problem.options.order)},
                  {"nodes", name(problem.options.nodes)},
                  {"solver", name(problem.options.solver)},
-                 {"level", number_or_null(problem.options.level)}}) {}
+                 {"level", number_or_null(problem.options.level)}}) {
+  // Keys that format 1 began without stand only where they differ from their default.
+  if (problem.polarization == Polarization::hz) identity_["polarization"] = "Hz";
+}
 
 fs::path SweepFolder::file_for(double wavenumber) const {
   return path_ / fmt::format("{}{:.17g}.json", result_prefix, wavenumber);

@@ -22,6 +22,12 @@ class DataFiles {
   std::uint64_t checksum() const { return checksum_; }
   void note(std::string_view bytes);
 
+  /// Notes something doubtful about the file that the entry names.
+  void warn(const Entry& name, std::string_view message) {
+    warnings_.push_back(fmt::format("{}: {}: {}", name.place(), quote(name.text()), message));
+  }
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
   const std::vector<fs::path>& paths() const { return paths_; }
 
  private:
@@ -30,6 +36,7 @@ class DataFiles {
 
   fs::path folder_;
   std::vector<fs::path> paths_;
+  std::vector<std::string> warnings_;
   std::uint64_t checksum_ = 0xCBF29CE484222325;
 };
 

@@ -44,8 +44,10 @@ std::string advice_on(std::string_view unknown, const Entry::Keys& keys) {
 }  // namespace
 
 Entry::Keys top_level_settings() {
-  Entry::Keys keys = {"wavenumber", "wavelength"};
-  for (const auto& option : detail::option_list) keys.push_back(option.name);
+  Entry::Keys keys = {"wavenumber", "wavelength", "polarization"};
+  for (const auto& option : detail::option_list) {
+    if (!option.help.empty()) keys.push_back(option.name);
+  }
   return keys;
 }
 

@@ -64,6 +64,10 @@ double compare(double a, double b) {
   return std::isnan(a) || std::isnan(b) ? NAN : Compare()(a, b);
 }
 
+// As in C, the right side counts only if the left does not decide, and may then have no value.
+double both(double a, double b) { return a == 0 ? 0 : compare<std::logical_and<>>(a, b); }
+double either(double a, double b) { return std::abs(a) > 0 ? 1 : compare<std::logical_or<>>(a, b); }
+
 double sign(double x) { return x == 0 ? 0 : x / std::abs(x); }
 double smaller(double a, double b) { return std::isnan(a) || a < b ? a : b; }
 double larger(double a, double b) { return std::isnan(a) || a > b ? a : b; }
@@ -120,8 +124,8 @@ void define_language(mu::Parser& parser) {
   };
   define("?", choose, 0, true);
   define(":", alternatives, 0, true);
-  define("||", binary<compare<std::logical_or<>>>, mu::prLOR);
-  define("&&", binary<compare<std::logical_and<>>>, mu::prLAND);
+  define("||", binary<either>, mu::prLOR);
+  define("&&", binary<both>, mu::prLAND);
   define("<", binary<compare<std::less<>>>, mu::prCMP);
   define("<=", binary<compare<std::less_equal<>>>, mu::prCMP);
   define(">", binary<compare<std::greater<>>>, mu::prCMP);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <lipscat/medium.hpp>
+#include <string>
 #include <string_view>
 
 namespace lipscat::tools {
@@ -14,9 +15,19 @@ Samples parse_npy(std::string_view bytes);
 /// A greyscale PNG, with black as 0 and white as 1.
 Samples parse_png(std::string_view bytes);
 
-/// Numbers in rows, as spreadsheets, NumPy, MATLAB and Fortran write them. Takes undecoded bytes.
-/// If a header has all of the `wanted` names, which are in lower case, only those columns are read.
-Samples parse_table(std::string_view bytes, std::initializer_list<std::string_view> wanted = {});
+struct Table : Samples {
+  std::vector<std::string>
+      names;  ///< of the columns, in lower case and without units, if it has a header
+  bool has_empty_last_column = false;
+};
+
+/// Numbers in rows, as spreadsheets, NumPy, pandas, R, MATLAB and Fortran write them, less any row
+/// labels. Takes undecoded bytes. If a header has all of the `wanted` names, which are in lower
+/// case, only those columns are read.
+Table parse_table(std::string_view bytes, std::initializer_list<std::string_view> wanted = {});
+
+/// Refuses a table that is something else than a value for each cell, and says what it seems to be.
+void require_map(const Table& table);
 
 bool is_npy(std::string_view bytes);
 bool is_png(std::string_view bytes);

@@ -9,7 +9,8 @@ namespace lipscat::tools {
 namespace {
 
 std::vector<Point> table_points(std::string_view bytes) {
-  const Samples samples = is_npy(bytes) ? parse_npy(bytes) : parse_table(bytes, {"x", "y"});
+  const Samples samples =
+      is_npy(bytes) ? parse_npy(bytes) : Samples(parse_table(bytes, {"x", "y"}));
   if (samples.columns != 2) {
     refuse("it has {} columns; it must have two, or a header that names x and y", samples.columns);
   }

@@ -1,11 +1,10 @@
 #include "input/problem.hpp"
 
-#include <numbers>
 #include <set>
 
 #include "api/option_list.hpp"
 #include "input/limits.hpp"
-#include "input/parts.hpp"
+#include "input/part_reader.hpp"
 #include "input/places.hpp"
 #include "input/syntax.hpp"
 
@@ -83,7 +82,7 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
 }
 
 double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
-  const double wavenumber = is_wavelength ? 2 * std::numbers::pi / value : value;
+  const double wavenumber = is_wavelength ? reciprocal_wave(value) : value;
   if (!(wavenumber > 0 && std::isfinite(wavenumber))) {
     entry.fail(fmt::format("it has {}; it must be positive", value));
   }
@@ -91,6 +90,28 @@ double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
 }
 
 }  // namespace
+
+Polarization parse_polarization(std::string_view text) {
+  if (text == "Ez" || text == "Hz") return text == "Ez" ? Polarization::ez : Polarization::hz;
+  const bool ambiguous = text == "TE" || text == "TM" || text == "te" || text == "tm";
+  refuse(
+      "polarization is {}; it must be \"Ez\" or \"Hz\", for the field that points along the rods{}",
+      quote(text),
+      ambiguous ? ". Photonic crystals and microwaves call Ez TM and Hz TE, while gratings and "
+                  "layers call Ez TE and Hz TM"
+                : "");
+}
+
+Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
+  Medium whole = assemble(parts, polarization, at_wavenumber);
+  found.insert(found.end(), warnings.begin(), warnings.end());
+  for (const std::size_t part : whole.parts_with_gain()) {
+    found.push_back(parts[part].place +
+                    ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
+                    "assume exp(+iωt), negate the imaginary part");
+  }
+  return whole;
+}
 
 Problem parse_problem(std::string_view bytes, const fs::path& path) {
   const toml::table table = parse_toml(bytes, path);
@@ -120,15 +141,15 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
     }
   }
 
-  std::vector<Part> parts;
-  for (const Entry& entry : root.at("medium").items(limits::parts)) {
-    parts.push_back(parse_part(entry, files));
+  if (const auto entry = root.find("polarization")) {
+    problem.polarization =
+        blame(entry->place(), [&] { return parse_polarization(entry->written()); });
   }
-  if (parts.empty()) root.at("medium").fail("it has no parts; give at least one");
-  problem.medium = [parts = std::move(parts)](double wavenumber,
-                                              std::vector<std::string>& warnings) {
-    return assemble(parts, wavenumber, warnings);
-  };
+
+  for (const Entry& entry : root.at("medium").items(limits::parts)) {
+    problem.parts.push_back(parse_part(entry, files));
+  }
+  if (problem.parts.empty()) root.at("medium").fail("it has no parts; give at least one");
   const auto incident = root.find("incident");
   problem.options.expected =
       incident ? parse_incident(*incident, files) : std::vector<Incident>{PlaneWave{}};
@@ -140,6 +161,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
     if (const auto entry = root.find(key)) files.note(entry->canonical());
   }
   problem.checksum = files.checksum();
+  problem.warnings = files.warnings();
   problem.inputs = files.paths();
   problem.inputs.push_back(path);
   return problem;

@@ -5,6 +5,8 @@
 #include <lipscat/options.hpp>
 
 #include "input/grid.hpp"
+#include "input/part.hpp"
+#include "input/text.hpp"
 
 namespace lipscat::tools {
 
@@ -22,12 +24,34 @@ struct Problem {
   Options options;  ///< `expected` holds the incident fields, in the file's order
   Outputs outputs;
 
-  /// The medium at a wavenumber. Adds to `warnings` where it has gain.
-  std::function<Medium(double wavenumber, std::vector<std::string>& warnings)> medium;
+  std::vector<Part> parts;
+  std::optional<Polarization> polarization;
+  std::vector<std::string> warnings;  ///< from reading the files
+
+  /// The medium at a wavenumber. Adds the files' warnings to `found`, and one for each part that
+  /// has gain.
+  Medium medium(double at_wavenumber, std::vector<std::string>& found) const;
+
+  /// Runs `work`. If that blames a part, the message gains the part's place in the file.
+  template <typename Work>
+  auto naming_parts(const Work& work) const {
+    try {
+      return work();
+    } catch (const InvalidInput& error) {
+      if (!error.part) throw;
+      refuse("{}: {}", parts[*error.part].place, error.what());
+    }
+  }
 
   std::vector<std::filesystem::path> inputs;  ///< the problem file and those that it names
   std::uint64_t checksum = 0;  ///< of all but the wavenumbers, the options and comments
 };
+
+/// Takes a wavelength to its wavenumber, and a wavenumber to its wavelength.
+inline double reciprocal_wave(double value) { return 2 * std::numbers::pi / value; }
+
+/// From "Ez" or "Hz".
+Polarization parse_polarization(std::string_view text);
 
 /// Throws `InvalidInput` with the file, line and key.
 Problem read_problem(const std::filesystem::path& path);

@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <fstream>
+
+#include "numerics/text.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -113,10 +114,9 @@ std::optional<double> parse_real(std::string_view text) {
   std::string copy(text);
   std::replace_if(
       copy.begin(), copy.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
-  double value = 0;
-  const auto [end, error] = std::from_chars(copy.data(), copy.data() + copy.size(), value);
-  if (error != std::errc() || end != copy.data() + copy.size() || !std::isfinite(value)) return {};
-  return value;
+  const auto number = detail::leading_number(copy);
+  if (!number || number->second != copy.size() || !std::isfinite(number->first)) return {};
+  return number->first;
 }
 
 }  // namespace lipscat::tools

@@ -1,8 +1,9 @@
 // NumPy's .npy, version 1, and .npz, which is a zip archive of those.
 #include <fmt/ranges.h>
-#include <zlib.h>
+#include <zip.h>
 
 #include <bit>
+#include <list>
 
 #include "output/formats.hpp"
 
@@ -40,53 +41,55 @@ std::string_view bytes_of(const Values& values) {
 /// files.
 class Zip {
  public:
-  explicit Zip(std::ostream& out) : out_(out) {}
+  explicit Zip(const std::filesystem::path& path)
+      : archive_(zip_open(path.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr), zip_discard) {
+    if (!archive_)
+      throw std::system_error(errno, std::generic_category(), "cannot start an archive");
+  }
 
-  void add(const std::string& name, std::string_view header, std::string_view data) {
-    constexpr std::size_t version = 20;
-    constexpr std::size_t first_of_1980 = 0x21;
-    const std::size_t size = header.size() + data.size();
-    if (offset_ + size > 0xFFFF0000) {
-      throw std::runtime_error("a .npz file holds at most 4 GB; write .h5 instead");
-    }
-    uLong crc = 0;
-    for (const std::string_view piece : {header, data}) {
-      crc = crc32_z(crc, reinterpret_cast<const Bytef*>(piece.data()), piece.size());
-    }
-    const std::string shared = little_endian(version, 2) + little_endian(0, 6) +
-                               little_endian(first_of_1980, 2) + little_endian(crc, 4) +
-                               little_endian(size, 4) + little_endian(size, 4) +
-                               little_endian(name.size(), 2) + little_endian(0, 2);
-    out_ << "PK\3\4" << shared << name << header << data;
-    directory_ += "PK\1\2" + little_endian(version, 2) + shared + std::string(10, '\0') +
-                  little_endian(offset_, 4) + name;
-    offset_ += 4 + shared.size() + name.size() + size;
-    ++count_;
+  /// `data` must last until `finish`.
+  void add(const std::string& name, std::string header, std::string_view data) {
+    constexpr zip_uint16_t first_of_1980 = 0x21;
+    const auto fragment = [](std::string_view bytes) {  // libzip only reads them
+      return zip_buffer_fragment_t{reinterpret_cast<zip_uint8_t*>(const_cast<char*>(bytes.data())),
+                                   bytes.size()};
+    };
+    const std::array pieces = {fragment(headers_.emplace_back(std::move(header))), fragment(data)};
+    zip_source_t* source =
+        zip_source_buffer_fragment(archive_.get(), pieces.data(), data.empty() ? 1 : 2, 0);
+    check(source != nullptr);
+    const zip_int64_t index = zip_file_add(archive_.get(), name.c_str(), source, 0);
+    if (index < 0) zip_source_free(source);
+    check(index >= 0 && zip_set_file_compression(archive_.get(), index, ZIP_CM_STORE, 0) == 0 &&
+          zip_file_set_dostime(archive_.get(), index, 0, first_of_1980, 0) == 0);
   }
 
   void finish() {
-    out_ << directory_ << "PK\5\6" << little_endian(0, 4) << little_endian(count_, 2)
-         << little_endian(count_, 2) << little_endian(directory_.size(), 4)
-         << little_endian(offset_, 4) << little_endian(0, 2);
+    check(zip_close(archive_.get()) == 0);
+    std::ignore = archive_.release();  // closing has freed it
   }
 
  private:
-  std::ostream& out_;
-  std::string directory_;
-  std::size_t offset_ = 0;
-  std::size_t count_ = 0;
+  void check(bool succeeded) {
+    if (!succeeded)
+      throw std::runtime_error(
+          fmt::format("cannot write the archive: {}", zip_strerror(archive_.get())));
+  }
+
+  std::unique_ptr<zip_t, decltype(&zip_discard)> archive_;
+  std::list<std::string> headers_;
 };
 
 }  // namespace
 
 void write_npy(std::ostream& out, const Array& array) {
-  out << npy_header(array) << bytes_of(array.numbers);
+  out << npy_header(array) << bytes_of(array.values());
 }
 
-void write_npz(std::ostream& out, std::span<const Array> arrays) {
-  Zip zip(out);
+void write_npz(const std::filesystem::path& path, std::span<const Array> arrays) {
+  Zip zip(path);
   for (const Array& array : arrays) {
-    zip.add(array.name + ".npy", npy_header(array), bytes_of(array.numbers));
+    zip.add(array.name + ".npy", npy_header(array), bytes_of(array.values()));
   }
   const std::u32string text(conventions.begin(), conventions.end());
   zip.add("conventions.npy", npy_header(fmt::format("U{}", text.size()), {}), bytes_of(text));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <optional>
 
 namespace lipscat::tools {
 namespace {
@@ -22,6 +23,30 @@ constexpr Colour ink = {0.12, 0.12, 0.14};
 
 double width(const Rectangle& r) { return r.upper.x - r.lower.x; }
 double height(const Rectangle& r) { return r.upper.y - r.lower.y; }
+
+/// Cairo's coordinates overflow at 2²³ pixels, and what lies this far off the page is not seen.
+constexpr double farthest = 1e4;
+
+Point within_reach(Point p) {
+  return {std::clamp(p.x, -farthest, farthest), std::clamp(p.y, -farthest, farthest)};
+}
+
+/// The part of a segment that is within reach, if any is.
+std::optional<std::pair<Point, Point>> clipped(Point a, Point b) {
+  double from = 0;
+  double to = 1;
+  for (const auto& [start, step] : {std::pair(a.x, b.x - a.x), std::pair(a.y, b.y - a.y)}) {
+    if (step == 0 && std::abs(start) > farthest) return {};
+    if (step == 0) continue;
+    from = std::max(from, (-std::copysign(farthest, step) - start) / step);
+    to = std::min(to, (std::copysign(farthest, step) - start) / step);
+  }
+  if (!(from <= to)) return {};
+  const auto at = [&](double t) {
+    return within_reach({std::lerp(a.x, b.x, t), std::lerp(a.y, b.y, t)});
+  };
+  return std::pair(at(from), at(to));
+}
 
 Rectangle frame_for(const Axes& axes) {
   const double ratio =
@@ -51,6 +76,17 @@ Canvas::Canvas(Axes axes)
   cairo_set_font_options(cairo_.get(), options);
   cairo_font_options_destroy(options);
   cairo_set_line_join(cairo_.get(), CAIRO_LINE_JOIN_ROUND);
+}
+
+bool Canvas::has_font() {
+  const Canvas canvas({{{0, 0}, {1, 1}}, ""});
+  cairo_t* cairo = canvas.cairo_.get();
+  // A missing letter is drawn as nothing, or as the same box as any other.
+  std::array<cairo_text_extents_t, 2> extents{};
+  cairo_text_extents(cairo, "i", extents.data());
+  cairo_text_extents(cairo, "κ", &extents[1]);
+  return cairo_status(cairo) == CAIRO_STATUS_SUCCESS && extents[0].width > 0 &&
+         extents[1].width > extents[0].width;
 }
 
 Point Canvas::to_page(Point point) const {
@@ -95,8 +131,8 @@ void Canvas::image(std::span<const double> values, std::size_t columns, const Co
 }
 
 void Canvas::box(const Rectangle& rectangle, Colour fill) {
-  const Point a = to_page(rectangle.lower);
-  const Point b = to_page(rectangle.upper);
+  const Point a = within_reach(to_page(rectangle.lower));
+  const Point b = within_reach(to_page(rectangle.upper));
   clip();
   cairo_rectangle(cairo_.get(), a.x, b.y, b.x - a.x, a.y - b.y);
   set_colour(fill);
@@ -109,7 +145,15 @@ void Canvas::box(const Rectangle& rectangle, Colour fill) {
 
 void Canvas::line(std::span<const Point> points, Colour colour, double width) {
   clip();
-  for (const Point point : points) cairo_line_to(cairo_.get(), to_page(point).x, to_page(point).y);
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const Point start = to_page(points[i - 1]);
+    const auto seen = clipped(start, to_page(points[i]));
+    if (!seen) continue;
+    const auto [from, to] = *seen;
+    if (i == 1 || from.x != start.x || from.y != start.y)
+      cairo_move_to(cairo_.get(), from.x, from.y);
+    cairo_line_to(cairo_.get(), to.x, to.y);
+  }
   set_colour(colour);
   cairo_set_line_width(cairo_.get(), width);
   cairo_stroke(cairo_.get());
@@ -118,7 +162,8 @@ void Canvas::line(std::span<const Point> points, Colour colour, double width) {
 
 void Canvas::dot(Point point, Colour colour) {
   clip();
-  cairo_arc(cairo_.get(), to_page(point).x, to_page(point).y, 3, 0, 2 * std::numbers::pi);
+  const Point at = within_reach(to_page(point));
+  cairo_arc(cairo_.get(), at.x, at.y, 3, 0, 2 * std::numbers::pi);
   set_colour(colour);
   cairo_fill(cairo_.get());
   cairo_restore(cairo_.get());

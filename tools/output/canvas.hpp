@@ -33,6 +33,9 @@ class Canvas {
  public:
   explicit Canvas(Axes axes);
 
+  /// Whether the system has a font for the labels.
+  static bool has_font();
+
   /// Values at the points of a grid that spans the axes, with x running fastest and y rising.
   void image(std::span<const double> values, std::size_t columns, const ColourScale& scale);
 

@@ -47,7 +47,8 @@ void write_hdf5(std::ostream& out, std::span<const Array> arrays) {
     const hid_t type = array.is_complex ? *complex : H5T_NATIVE_DOUBLE;
     const Handle set(
         H5Dcreate2(*file, array.name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-    checked(H5Dwrite(*set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.numbers.data()));
+    if (array.values().empty()) continue;
+    checked(H5Dwrite(*set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values().data()));
   }
   {
     const Handle text(H5Tcopy(H5T_C_S1));

@@ -94,11 +94,12 @@ Grid grid_around(const Medium& medium, std::size_t count) {
                    count);
 }
 
-Painter::Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves,
+Painter::Painter(const Medium& medium, double wavenumber, Engine engine, std::vector<Polyline> mesh,
                  const std::optional<Grid>& grid)
     : medium_(medium),
       wavenumber_(wavenumber),
-      leaves_(std::move(leaves)),
+      engine_(engine),
+      mesh_(std::move(mesh)),
       grid_(grid ? grid_over(area_of(*grid), picture_points)
                  : grid_around(medium, picture_points)) {}
 
@@ -114,8 +115,8 @@ void Painter::draw(std::string_view kind, std::ostream& out) {
 }
 
 std::string Painter::title(std::string_view what) const {
-  return fmt::format("{}, κ = {:.4g}, λ = {:.4g}, {}", what, wavenumber_, 2 * pi / wavenumber_,
-                     describe(incident_));
+  return fmt::format("{}, κ = {:.4g}, λ = {:.4g}, {}", what, wavenumber_,
+                     reciprocal_wave(wavenumber_), describe(incident_));
 }
 
 void Painter::draw_field(std::string_view kind, std::ostream& out) {
@@ -154,18 +155,33 @@ void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
 }
 
 void Painter::draw_mesh(std::ostream& out) const {
-  const auto log_size = [](const Rectangle& r) { return std::log10(r.upper.x - r.lower.x); };
-  const double whole = log_size(medium_.bounds());
-  ColourScale scale = {ColourMap::sequential, whole - 0.5, leaves_.empty() ? whole : -HUGE_VAL,
-                       "log₁₀ of the leaf's side"};
-  for (const Rectangle& leaf : leaves_) {
-    scale.low = std::min(scale.low, log_size(leaf) - 0.5);
-    scale.high = std::max(scale.high, log_size(leaf));
+  // Panels at a corner get far smaller than a picture, or the user's coordinates, can show.
+  constexpr double most_decades = 12;
+  const Rectangle limits = medium_.bounds();
+  const double whole = std::log10(limits.upper.x - limits.lower.x);
+  const auto log_size = [&](const Polyline& cell) {
+    return std::max(whole - most_decades, std::log10(cell_size(cell)));
+  };
+  const bool leaves = engine_ == Engine::tree;
+  ColourScale scale = {ColourMap::sequential, whole - 0.5, mesh_.empty() ? whole : -HUGE_VAL,
+                       leaves ? "log₁₀ of the leaf's side" : "log₁₀ of the panel's length"};
+  for (const Polyline& cell : mesh_) {
+    scale.low = std::min(scale.low, log_size(cell) - 0.5);
+    scale.high = std::max(scale.high, log_size(cell));
   }
-  Canvas canvas({area_of(grid_), fmt::format("Mesh of {} leaves", leaves_.size())});
-  for (const Rectangle& leaf : leaves_) canvas.box(leaf, scale(log_size(leaf)));
+  const bool lines = engine_ == Engine::grid;
+  Canvas canvas(
+      {area_of(grid_), fmt::format("Mesh of {} {}", mesh_.size(),
+                                   leaves ? "leaves" : (lines ? "grid lines" : "panels"))});
+  for (const Polyline& cell : mesh_) {
+    if (leaves) canvas.box({cell[0], cell[2]}, scale(log_size(cell)));
+    if (lines) canvas.line(cell, dark, 0.25);
+    if (leaves || lines) continue;
+    canvas.line(cell, scale(log_size(cell)), 5);
+    canvas.dot(cell.front(), dark);
+  }
   draw_outlines(canvas, medium_, line_colours[0]);
-  canvas.colour_bar(scale);
+  if (!lines) canvas.colour_bar(scale);
   canvas.finish(out);
 }
 

@@ -27,7 +27,7 @@ Grid grid_around(const Medium& medium, std::size_t count);
 class Painter {
  public:
   /// Shows the area of `grid` if there is one, and otherwise the medium's.
-  Painter(const Medium& medium, double wavenumber, std::vector<Rectangle> leaves,
+  Painter(const Medium& medium, double wavenumber, Engine engine, std::vector<Polyline> mesh,
           const std::optional<Grid>& grid);
 
   /// Needed before drawing a kind that `needs_solution`. `field` holds that one solution.
@@ -44,7 +44,8 @@ class Painter {
 
   const Medium& medium_;
   double wavenumber_;
-  std::vector<Rectangle> leaves_;
+  Engine engine_;
+  std::vector<Polyline> mesh_;
   Grid grid_;
   Incident incident_;
   std::optional<Fields> field_;

@@ -129,13 +129,75 @@ std::string describe(const Incident& incident) {
 }
 
 std::string describe_mesh(const Summary& summary) {
-  return fmt::format("{} leaves of order {} ({}), {} nodes, {} solver, about {:.0f} MB",
-                     summary.leaves, summary.order, name(summary.node_family), summary.nodes,
+  const std::string size =
+      summary.engine == Engine::tree
+          ? fmt::format("{} leaves of order {} ({}), {} nodes", summary.leaves, summary.order,
+                        name(summary.node_family), summary.nodes)
+          : fmt::format("{} unknowns", summary.unknowns);
+  return fmt::format("{} engine, {}, {} solver, {:.0f} MB predicted", name(summary.engine), size,
                      name(summary.solver), static_cast<double>(summary.memory_bytes) / 1e6);
 }
 
+std::string describe_miss(const Results& results) {
+  const char* cause = "";
+  switch (results.summary.limit) {
+    case Limit::memory:
+      cause = "A better answer is predicted to need more memory than --max-memory allows";
+      break;
+    case Limit::rounding:
+      cause = "A better answer is beyond double precision";
+      break;
+    case Limit::stall:
+      cause = "Refining the mesh further did not lower the error";
+      break;
+    case Limit::attempts:
+      cause =
+          "The error was still falling when the last attempt had been made; a tighter tolerance "
+          "starts from a finer mesh";
+      break;
+    case Limit::none:
+      cause =
+          "The mesh suits the fields that were tried, but not all of them; solve the worst ones in "
+          "a run of their own";
+      break;
+  }
+  return fmt::format(
+      "the error is about {:.1e}, and the tolerance is {:g}. {}. This run's measured peak was "
+      "{:.0f} MB",
+      results.error_anywhere, results.tolerance, cause,
+      static_cast<double>(results.peak_memory_bytes) / 1e6);
+}
+
+std::string to_text(const Summary& planned, std::span<const Forecast> forecasts, bool chosen) {
+  std::string text = fmt::format(
+      "Mesh    {}\nEngine  {}, {}\n", describe_mesh(planned), name(planned.engine),
+      chosen ? "which is forecast to be the fastest that can do the problem" : "as asked");
+  for (const Forecast& each : forecasts) {
+    text +=
+        fmt::format("  {:9} {}\n", name(each.engine),
+                    each.refusal.empty()
+                        ? fmt::format("roughly {:.2g} s on one core, and {:.0f} MB", each.seconds,
+                                      static_cast<double>(each.memory_bytes) / 1e6)
+                        : each.refusal);
+  }
+  return text;
+}
+
+Json to_json(const Summary& planned, std::span<const Forecast> forecasts) {
+  Json json = to_json(planned);
+  for (const Forecast& each : forecasts) {
+    json["forecasts"].push_back(
+        each.refusal.empty() ? Json{{"engine", name(each.engine)},
+                                    {"seconds", each.seconds},
+                                    {"memory_bytes", each.memory_bytes}}
+                             : Json{{"engine", name(each.engine)}, {"refusal", each.refusal}});
+  }
+  return json;
+}
+
 Json to_json(const Summary& summary) {
-  return {{"order", summary.order},
+  return {{"engine", name(summary.engine)},
+          {"order", summary.order},
           {"node_family", name(summary.node_family)},
           {"leaves", summary.leaves},
           {"nodes", summary.nodes},
@@ -155,6 +217,8 @@ Json to_json(const Results& results) {
                {"error_estimate", results.error_estimate()},
                {"error_estimate_anywhere", results.error_anywhere},
                {"tolerance_met", results.tolerance_met},
+               {"limit", name(summary.limit)},
+               {"peak_memory_bytes", results.peak_memory_bytes},
                {"factorizations", summary.factorizations},
                {"seconds",
                 {{"mesh", summary.mesh_seconds},

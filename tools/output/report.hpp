@@ -20,4 +20,11 @@ std::string describe_mesh(const Summary& summary);
 /// As "plane wave at 30°".
 std::string describe(const Incident& incident);
 
+/// Why the tolerance was not met.
+std::string describe_miss(const Results& results);
+
+/// A dry run's report. `chosen` says that the engine was not named.
+std::string to_text(const Summary& planned, std::span<const Forecast> forecasts, bool chosen);
+Json to_json(const Summary& planned, std::span<const Forecast> forecasts);
+
 }  // namespace lipscat::tools

@@ -5,18 +5,51 @@
 #include <lipscat/error.hpp>
 #include <numbers>
 
+#include "input/machine.hpp"
+
 namespace lipscat::tools {
 namespace {
 
-/// The incident fields that are held at once: as many as pay, or as the memory limit leaves room
-/// for.
+/// What the memory limit leaves beside the solver.
+std::size_t spare_bytes(const Summary& summary, const Options& options) {
+  const std::size_t limit = options.max_memory.value_or(SIZE_MAX);
+  return limit - std::min(limit, summary.memory_bytes);
+}
+
+/// The incident fields that are held at once. Many plane waves are far cheaper together.
 std::size_t batch_size(const Summary& summary, const Options& options) {
   constexpr std::size_t least = 8;  // the prediction allows for these
-  constexpr std::size_t most = 120;
-  constexpr std::size_t bytes_per_node = 48;
-  const std::size_t limit = options.max_memory.value_or(SIZE_MAX);
-  const std::size_t spare = limit - std::min(limit, summary.memory_bytes);
-  return std::min(most, least + spare / (bytes_per_node * summary.nodes + 1));
+  constexpr std::size_t most_bytes = 2'000'000'000;
+  constexpr std::size_t bytes_per_node = 64;
+  return least + std::min(most_bytes, spare_bytes(summary, options) / 2) /
+                     (bytes_per_node * std::max(summary.nodes, summary.unknowns) + 1);
+}
+
+/// Sets the values of the fields from `first` on, a few rows at a time so that no second copy of
+/// the whole is needed.
+void evaluate_on_grid(const Fields& fields, std::span<const Incident> incident, std::size_t first,
+                      const Medium& medium, double wavenumber, std::size_t spare,
+                      GridValues& values) {
+  constexpr std::size_t bytes_per_value = 500;
+  constexpr std::size_t least_values = 50'000;
+  constexpr std::size_t most_values = 4'000'000;
+  const auto& [x, y] = values.grid;
+  const std::size_t rows = 1 + std::clamp(spare / bytes_per_value, least_values, most_values) /
+                                   (x.size() * incident.size());
+  for (std::size_t row = 0; row < y.size(); row += rows) {
+    const std::span<const double> strip = std::span(y).subspan(row, std::min(rows, y.size() - row));
+    const std::vector<Point> points = Grid{x, {strip.begin(), strip.end()}}.points();
+    const std::vector<Complex> scattered = fields.scattered(points);
+    const std::vector<Complex> total = add_incident(scattered, incident, wavenumber, points);
+    for (std::size_t j = 0; j < incident.size(); ++j) {
+      const std::size_t start = ((first + j) * y.size() + row) * x.size();
+      std::copy_n(&scattered[j * points.size()], points.size(), &values.scattered[start]);
+      std::copy_n(&total[j * points.size()], points.size(), &values.total[start]);
+    }
+    if (first == 0)
+      std::copy_n(contrast_where_finite(medium, points).begin(), points.size(),
+                  &values.contrast[row * x.size()]);
+  }
 }
 
 template <typename Value>
@@ -24,22 +57,40 @@ void append(std::vector<Value>& all, const std::vector<Value>& more) {
   all.insert(all.end(), more.begin(), more.end());
 }
 
-/// Leaves out an array without values. `Value` is made of doubles alone.
-template <typename Value>
+/// Leaves out an array without values, and borrows a constant one. Its elements are made of
+/// doubles.
+template <typename Values>
 void add_array(std::vector<Array>& arrays, std::string name, std::vector<std::size_t> shape,
-               const std::vector<Value>& values) {
+               Values&& values) {
+  using Value = typename std::decay_t<Values>::value_type;
   if (values.empty()) return;
-  const auto* first = reinterpret_cast<const double*>(values.data());
+  const std::span numbers(reinterpret_cast<const double*>(values.data()),
+                          std::span(values).size_bytes() / sizeof(double));
   arrays.push_back({std::move(name),
                     std::move(shape),
-                    {first, first + std::span(values).size_bytes() / sizeof(double)},
+                    {},
                     std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>});
+  if constexpr (std::is_same_v<Values, const std::vector<Value>&>) {
+    arrays.back().borrowed = numbers;
+  } else {
+    arrays.back().numbers.assign(numbers.begin(), numbers.end());
+  }
 }
 
 }  // namespace
 
 double Results::error_estimate() const {
   return *std::max_element(error_estimates.begin(), error_estimates.end());
+}
+
+double cell_size(const Polyline& cell) {
+  const auto between = [&](std::size_t i, std::size_t j) {
+    return std::hypot(cell[i].x - cell[j].x, cell[i].y - cell[j].y);
+  };
+  if (cell.size() == 5 && between(0, 4) == 0) return between(0, 1);
+  double sum = 0;
+  for (std::size_t i = 1; i < cell.size(); ++i) sum += between(i - 1, i);
+  return sum;
 }
 
 double degrees(const PlaneWave& wave) {
@@ -68,7 +119,8 @@ std::vector<Complex> add_incident(std::vector<Complex> scattered,
 }
 
 Results compute_results(const Solver& solver, const Medium& medium, double wavenumber,
-                        const Options& options, Outputs outputs) {
+                        const Options& options, Outputs outputs,
+                        const std::optional<Grid>& fallback) {
   using Clock = std::chrono::steady_clock;
   Results results;
   results.wavenumber = wavenumber;
@@ -76,8 +128,12 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
   results.summary = solver.summary();
   results.incident = options.expected;
   results.leaves = solver.leaves();
-  const std::vector<Point> grid = outputs.grid ? outputs.grid->points() : std::vector<Point>();
-  results.grid_contrast = contrast_where_finite(medium, grid);
+  if (const std::optional<Grid>& grid = outputs.grid ? outputs.grid : fallback) {
+    const std::size_t count = grid->x.size() * grid->y.size();
+    const std::size_t all = count * results.incident.size();
+    results.grid = {*grid, std::vector<Complex>(all), std::vector<Complex>(all),
+                    std::vector<Complex>(count)};
+  }
   std::vector<double> angles = outputs.angles_degrees;
   for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
 
@@ -87,18 +143,19 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
     const auto start = Clock::now();
     const Fields fields = solver.solve(batch);
     const auto solved = Clock::now();
-    const auto evaluate = [&](std::span<const Point> points, auto& total, auto& scattered) {
-      if (points.empty()) return;
-      const std::vector<Complex> values = fields.scattered(points);
-      append(scattered, values);
-      append(total, add_incident(values, batch, wavenumber, points));
-    };
-    evaluate(outputs.points, results.total, results.scattered);
-    evaluate(grid, results.grid_total, results.grid_scattered);
+    if (!outputs.points.empty()) {
+      const std::vector<Complex> values = fields.scattered(outputs.points);
+      append(results.scattered, values);
+      append(results.total, add_incident(values, batch, wavenumber, outputs.points));
+    }
+    if (results.grid) {
+      evaluate_on_grid(fields, batch, results.error_estimates.size(), medium, wavenumber,
+                       spare_bytes(results.summary, options), *results.grid);
+    }
     if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
     if (!angles.empty()) append(results.far_field, fields.far_field(angles));
     append(results.cross_sections, fields.cross_sections());
-    const bool everywhere = !grid.empty() || outputs.points.empty() || !fields.tolerance_met();
+    const bool everywhere = outputs.grid || outputs.points.empty() || !fields.tolerance_met();
     const std::vector<double> anywhere = fields.error_estimates();
     append(results.error_estimates, everywhere ? anywhere : fields.error_estimates(outputs.points));
     results.error_anywhere =
@@ -108,6 +165,7 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
     results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
   }
   results.outputs = std::move(outputs);
+  results.peak_memory_bytes = peak_memory();
   return results;
 }
 
@@ -134,12 +192,12 @@ std::vector<Array> to_arrays(const Results& results) {
   const std::size_t fields = results.incident.size();
   const std::size_t points = outputs.points.size();
   std::vector<Array> arrays = request_arrays(results.incident, outputs, results.tolerance);
-  if (outputs.grid) {
+  if (outputs.grid && results.grid) {
     const std::size_t nx = outputs.grid->x.size();
     const std::size_t ny = outputs.grid->y.size();
-    add_array(arrays, "grid_total", {fields, ny, nx}, results.grid_total);
-    add_array(arrays, "grid_scattered", {fields, ny, nx}, results.grid_scattered);
-    add_array(arrays, "grid_contrast", {ny, nx}, results.grid_contrast);
+    add_array(arrays, "grid_total", {fields, ny, nx}, results.grid->total);
+    add_array(arrays, "grid_scattered", {fields, ny, nx}, results.grid->scattered);
+    add_array(arrays, "grid_contrast", {ny, nx}, results.grid->contrast);
     add_array(arrays, "grid_x", {nx}, outputs.grid->x);
     add_array(arrays, "grid_y", {ny}, outputs.grid->y);
   }
@@ -155,6 +213,7 @@ std::vector<Array> to_arrays(const Results& results) {
   add_array(arrays, "error_estimate", {fields}, results.error_estimates);
   add_array(arrays, "wavenumber", {}, std::vector{results.wavenumber});
   add_array(arrays, "leaves", {results.leaves.size(), 4}, results.leaves);
+  if (results.leaves.empty()) arrays.push_back({"leaves", {0, 4}, {}});
   return arrays;
 }
 

@@ -10,6 +10,14 @@ namespace lipscat::tools {
 inline constexpr std::string_view conventions =
     "Laplacian(u) + k^2 (1 + q) u = 0; time factor exp(-i omega t); u_scat ~ F exp(ikr)/sqrt(r)";
 
+/// The fields on a grid, one after another, and the contrast there.
+struct GridValues {
+  Grid grid;
+  std::vector<Complex> total = {};
+  std::vector<Complex> scattered = {};
+  std::vector<Complex> contrast = {};
+};
+
 /// Values lie field by field, as `Fields` returns them.
 struct Results {
   double wavenumber = 0;
@@ -17,20 +25,20 @@ struct Results {
   Summary summary;
   std::vector<Incident> incident;
   std::vector<Rectangle> leaves;
+  std::vector<Polyline> mesh;  ///< only where it is to be written
   Outputs outputs;
 
   std::vector<Complex> total;
   std::vector<Complex> scattered;
   std::vector<Gradient> gradient;
   std::vector<Complex> far_field;
-  std::vector<Complex> grid_total;
-  std::vector<Complex> grid_scattered;
-  std::vector<Complex> grid_contrast;
+  std::optional<GridValues> grid;  ///< on that of `outputs`, or else on one that only VTK shows
   std::vector<std::optional<CrossSections>> cross_sections;
   std::vector<double> error_estimates;  ///< at the outputs
   double error_anywhere = 0;
   bool tolerance_met = true;
 
+  std::size_t peak_memory_bytes = 0;  ///< of the process, as measured once these were computed
   double solve_seconds = 0;
   double evaluate_seconds = 0;
   double total_seconds = 0;
@@ -38,9 +46,11 @@ struct Results {
   double error_estimate() const;
 };
 
-/// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`.
+/// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`. If they
+/// have no grid, a `fallback` is evaluated instead.
 Results compute_results(const Solver& solver, const Medium& medium, double wavenumber,
-                        const Options& options, Outputs outputs);
+                        const Options& options, Outputs outputs,
+                        const std::optional<Grid>& fallback = {});
 
 /// The contrast, or NaN at a lone point where a formula such as sin(r)/r has no value.
 std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const Point> points);
@@ -56,12 +66,21 @@ struct Array {
   std::vector<std::size_t> shape;
   std::vector<double> numbers;  ///< real and imaginary parts alternate if it is complex
   bool is_complex = false;
+  std::span<const double> borrowed = {};  ///< stands for `numbers`, to save copying a large array
+
+  std::span<const double> values() const {
+    return borrowed.empty() ? std::span(numbers) : borrowed;
+  }
 };
 
+/// They borrow from the results.
 std::vector<Array> to_arrays(const Results& results);
 /// Those of them that say what was asked for, whatever the wavenumber.
 std::vector<Array> request_arrays(std::span<const Incident> incident, const Outputs& outputs,
                                   double tolerance);
+
+/// The side of a closed cell, or the length of an open one.
+double cell_size(const Polyline& cell);
 
 /// A plane wave's direction, without the rounding error of the way through radians.
 double degrees(const PlaneWave& wave);

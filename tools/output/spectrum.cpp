@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <numbers>
-
 namespace lipscat::tools {
 namespace {
 
@@ -46,9 +44,8 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   std::string text = line("wavenumber", "wavelength", "field", "scattering", "extinction",
                           "absorption", "error_estimate", "time_factor");
   for (const auto& [wavenumber, field, s, error] : rows) {
-    text +=
-        line(cell(wavenumber), cell(2 * std::numbers::pi / wavenumber), field, cell(s.scattering),
-             cell(s.extinction), cell(s.absorption), cell(error, 2), "exp(-iwt)");
+    text += line(cell(wavenumber), cell(reciprocal_wave(wavenumber)), field, cell(s.scattering),
+                 cell(s.extinction), cell(s.absorption), cell(error, 2), "exp(-iwt)");
   }
   return text;
 }

@@ -12,7 +12,8 @@ std::string cells(Complex z) { return fmt::format("{},{}", z.real(), z.imag()); 
 
 void write_csv(std::ostream& out, const Results& results) {
   const Outputs& outputs = results.outputs;
-  const std::vector<Point> grid = outputs.grid ? outputs.grid->points() : std::vector<Point>();
+  const std::vector<Point> grid =
+      outputs.grid && results.grid ? outputs.grid->points() : std::vector<Point>();
   out << "field,incident_angle,source_x,source_y,kind,x,y,total_re,total_im,scattered_re,scattered_"
          "im,"
          "dx_re,dx_im,dy_re,dy_im,angle,far_field_re,far_field_im,scattering,extinction,absorption,"
@@ -37,7 +38,7 @@ void write_csv(std::ostream& out, const Results& results) {
                     : ",,,");
     }
     for (std::size_t i = 0, k = j * grid.size(); i < grid.size(); ++i, ++k) {
-      place_row("grid", grid[i], results.grid_total[k], results.grid_scattered[k], ",,,");
+      place_row("grid", grid[i], results.grid->total[k], results.grid->scattered[k], ",,,");
     }
     const std::vector<double>& angles = outputs.angles_degrees;
     for (std::size_t i = 0, k = j * angles.size(); i < angles.size(); ++i, ++k) {

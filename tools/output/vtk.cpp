@@ -29,7 +29,8 @@ void write_scalars(std::ostream& out, const std::string& name, std::span<const C
 
 }  // namespace
 
-void write_vtk_grid(std::ostream& out, const Results& results, const Grid& grid) {
+void write_vtk_grid(std::ostream& out, const Results& results, const GridValues& values) {
+  const Grid& grid = values.grid;
   const auto step = [](const std::vector<double>& v) {
     return (v.back() - v.front()) / static_cast<double>(v.size() - 1);
   };
@@ -41,29 +42,44 @@ void write_vtk_grid(std::ostream& out, const Results& results, const Grid& grid)
       grid.x.size(), grid.y.size(), grid.x[0], grid.y[0], step(grid.x), step(grid.y), count);
   for (std::size_t j = 0; j < results.incident.size(); ++j) {
     const std::string suffix = results.incident.size() == 1 ? "" : fmt::format("_{}", j + 1);
-    write_scalars(out, "total" + suffix, std::span(results.grid_total).subspan(j * count, count));
-    write_scalars(out, "scattered" + suffix,
-                  std::span(results.grid_scattered).subspan(j * count, count));
+    write_scalars(out, "total" + suffix, std::span(values.total).subspan(j * count, count));
+    write_scalars(out, "scattered" + suffix, std::span(values.scattered).subspan(j * count, count));
   }
-  write_scalars(out, "contrast", results.grid_contrast);
+  write_scalars(out, "contrast", values.contrast);
 }
 
 void write_vtk_mesh(std::ostream& out, const Results& results) {
+  constexpr int line = 3;
   constexpr int quadrilateral = 9;
-  const std::size_t count = results.leaves.size();
+  // A leaf is a closed outline of five points, and VTK takes its four corners.
+  const bool leaves = results.summary.engine == Engine::tree;
+  const auto corners = [&](const Polyline& cell) {
+    return std::span(cell).first(cell.size() - (leaves ? 1 : 0));
+  };
+  const std::size_t count = results.mesh.size();
+  std::size_t points = 0;
+  for (const Polyline& cell : results.mesh) points += corners(cell).size();
   write_title(out, results, "ASCII");
-  out << fmt::format("DATASET UNSTRUCTURED_GRID\nPOINTS {} double\n", 4 * count);
-  for (const auto& [a, b] : results.leaves) {
-    out << fmt::format("{0} {1} 0 {2} {1} 0 {2} {3} 0 {0} {3} 0\n", a.x, a.y, b.x, b.y);
+  out << fmt::format("DATASET UNSTRUCTURED_GRID\nPOINTS {} double\n", points);
+  for (const Polyline& cell : results.mesh) {
+    for (const Point point : corners(cell)) out << fmt::format("{} {} 0\n", point.x, point.y);
   }
-  out << fmt::format("CELLS {} {}\n", count, 5 * count);
-  for (std::size_t i = 0; i < 4 * count; i += 4) {
-    out << fmt::format("4 {} {} {} {}\n", i, i + 1, i + 2, i + 3);
+  // Few programs read polylines, so each is written as its straight pieces.
+  const std::size_t cells = leaves ? count : points - count;
+  out << fmt::format("CELLS {} {}\n", cells, cells * (leaves ? 5 : 3));
+  std::string sizes;
+  std::size_t first = 0;
+  for (const Polyline& cell : results.mesh) {
+    if (leaves) out << fmt::format("4 {} {} {} {}\n", first, first + 1, first + 2, first + 3);
+    for (std::size_t i = 1; i < (leaves ? 2 : cell.size()); ++i) {
+      if (!leaves) out << fmt::format("2 {} {}\n", first + i - 1, first + i);
+      sizes += fmt::format("{}\n", cell_size(cell));
+    }
+    first += corners(cell).size();
   }
-  out << fmt::format("CELL_TYPES {}\n", count);
-  for (std::size_t i = 0; i < count; ++i) out << fmt::format("{}\n", quadrilateral);
-  out << fmt::format("CELL_DATA {}\nSCALARS size double 1\nLOOKUP_TABLE default\n", count);
-  for (const auto& [a, b] : results.leaves) out << fmt::format("{}\n", b.x - a.x);
+  out << fmt::format("CELL_TYPES {}\n", cells);
+  for (std::size_t i = 0; i < cells; ++i) out << fmt::format("{}\n", leaves ? quadrilateral : line);
+  out << fmt::format("CELL_DATA {}\nSCALARS size double 1\nLOOKUP_TABLE default\n", cells) << sizes;
 }
 
 }  // namespace lipscat::tools

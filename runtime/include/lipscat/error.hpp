@@ -3,6 +3,7 @@
 
 #include <lipscat/export.h>
 
+#include <optional>
 #include <stdexcept>
 
 namespace lipscat {
@@ -10,6 +11,9 @@ namespace lipscat {
 /// Bad input. The message names the field, its value and what is allowed.
 struct LIPSCAT_API InvalidInput : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
+
+  /// The index in `Medium::parts` of the part that is at fault, if one is.
+  std::optional<std::size_t> part;
 };
 
 /// The problem needs more than `Options::max_memory`. Thrown before that memory is allocated.

@@ -1,7 +1,7 @@
 // Solutions. They are cheap to copy, outlive their solver, and may be used from several threads.
 #pragma once
 
-#include <lipscat/incident.hpp>
+#include <lipscat/options.hpp>
 #include <memory>
 #include <optional>
 
@@ -40,7 +40,7 @@ class LIPSCAT_API Fields {
   /// For each field; those that are not plane waves have none.
   std::vector<std::optional<CrossSections>> cross_sections() const;
 
-  /// ψ = κ²qu at `Solver::nodes()`. The scattered field is ∫ G ψ.
+  /// ψ = κ²qu at `Solver::nodes()`. The scattered field is ∫ G ψ. Only the tree has nodes.
   std::vector<Complex> density() const;
 
   /// For each field, its error as `Options::tolerance` defines it. A source that the mesh does not
@@ -53,6 +53,9 @@ class LIPSCAT_API Fields {
   /// Whether all of the fields are within the tolerance. With `Options::level`, that judges the
   /// solver alone, and the estimates may be far larger.
   bool tolerance_met() const;
+
+  /// That of the solver that these fields come from.
+  Summary summary() const;
 
   /// The same fields, evaluated only to `tolerance` if that is looser than the solver's. On many
   /// points near interfaces, as for a picture, that is much faster. The estimates rise to match.
@@ -78,6 +81,7 @@ class Field {
   std::optional<CrossSections> cross_sections() const { return one_.cross_sections()[0]; }
   double error_estimate() const { return one_.error_estimates()[0]; }
   bool tolerance_met() const { return one_.tolerance_met(); }
+  Summary summary() const { return one_.summary(); }
 
   // At many places at once, which is far faster.
   std::vector<Complex> total(std::span<const Point> points) const { return one_.total(points); }

@@ -35,12 +35,16 @@ struct Ellipse {
   double angle_radians = 0;
 };
 
-/// Vertices in either orientation. The outline must not cross itself.
+/// Vertices in either orientation. The outline may touch itself, as it does along a cut to a hole,
+/// but must not cross itself.
 struct Polygon {
   std::vector<Point> vertices;
 };
 
 using Region = std::variant<Rectangle, Disc, Ellipse, Polygon>;
+
+/// Points joined by straight lines.
+using Polyline = std::vector<Point>;
 
 /// The smallest rectangle that holds the region.
 LIPSCAT_API Rectangle bounds(const Region& region);

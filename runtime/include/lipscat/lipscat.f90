@@ -10,7 +10,35 @@ module lipscat
     enumerator :: lipscat_cancelled, lipscat_callback_failed
     enumerator :: lipscat_rectangle = 0, lipscat_disc, lipscat_ellipse, lipscat_polygon
     enumerator :: lipscat_plane_wave = 0, lipscat_point_source, lipscat_custom_field
+    enumerator :: lipscat_ez = 0, lipscat_hz
+    enumerator :: lipscat_gauss = 0, lipscat_chebyshev, lipscat_uniform
+    enumerator :: lipscat_nested = 0, lipscat_hodlr, lipscat_dense
+    enumerator :: lipscat_automatic = 0, lipscat_tree, lipscat_boundary, lipscat_grid
+    enumerator :: lipscat_limit_none = 0, lipscat_limit_memory, lipscat_limit_rounding
+    enumerator :: lipscat_limit_stall, lipscat_limit_attempts
   end enum
+
+  type, bind(c) :: lipscat_coefficient
+    complex(c_double_complex) :: value = 0
+    type(c_funptr) :: function = c_null_funptr
+    type(c_ptr) :: context = c_null_ptr, samples = c_null_ptr
+    integer(c_size_t) :: rows = 0, columns = 0
+    integer(c_int) :: cubic = 0
+  end type
+
+  type, bind(c) :: lipscat_table_info
+    integer(c_int) :: order, node_family
+    real(c_double) :: max_kappa_l
+    integer(c_size_t) :: bytes
+    real(c_double) :: error_ulps
+  end type
+
+  type, bind(c) :: lipscat_engine_forecast
+    integer(c_int) :: engine
+    real(c_double) :: seconds
+    integer(c_size_t) :: memory_bytes
+    character(kind=c_char) :: refusal(256)
+  end type
 
   type, bind(c) :: lipscat_incident
     integer(c_int) :: kind = lipscat_plane_wave
@@ -36,6 +64,10 @@ module lipscat
     integer(c_size_t) :: size = 0, leaves = 0, nodes = 0, memory_bytes = 0
     real(c_double) :: error_estimate = 0
     integer(c_int) :: tolerance_met = 0, order = 0
+    integer(c_size_t) :: unknowns = 0
+    integer(c_int) :: node_family = 0, solver = 0, engine = 0, limit = 0
+    real(c_double) :: mesh_seconds = 0, factor_seconds = 0, estimate_seconds = 0
+    integer(c_int) :: factorizations = 0
   end type
 
   abstract interface
@@ -258,6 +290,190 @@ module lipscat
       type(c_ptr), value :: sensitivity
       complex(c_double_complex), intent(in) :: at_receivers(*)
       complex(c_double_complex), intent(out) :: at_nodes(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_add_material(medium, shape, count, parameters, contrast, a) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_int), value :: shape
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: parameters(*)
+      type(lipscat_coefficient), intent(in) :: contrast
+      type(lipscat_coefficient), intent(in) :: a
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_add_light(medium, shape, count, parameters, permittivity, polarization, permeability) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_int), value :: shape
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: parameters(*)
+      complex(c_double_complex), intent(in) :: permittivity
+      integer(c_int), value :: polarization
+      complex(c_double_complex), intent(in) :: permeability
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_add_sound(medium, shape, count, parameters, index, density) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_int), value :: shape
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: parameters(*)
+      complex(c_double_complex), intent(in) :: index
+      complex(c_double_complex), intent(in) :: density
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_bounds(medium, rectangle) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), intent(out) :: rectangle(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_contrast(medium, count, points, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      complex(c_double_complex), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_parts_with_gain(medium, capacity, parts, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      integer(c_size_t), value :: capacity
+      integer(c_size_t), intent(out) :: parts(*)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_incident_field(incident, wavenumber, count, points, values) &
+        bind(c) result(status)
+      import
+      type(lipscat_incident), intent(in) :: incident
+      real(c_double), value :: wavenumber
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      complex(c_double_complex), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_compiled_tables(capacity, tables, count) bind(c) result(status)
+      import
+      integer(c_size_t), value :: capacity
+      type(lipscat_table_info), intent(out) :: tables(*)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solve_medium(medium, wavenumber, count, incident, options, fields) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      integer(c_size_t), value :: count
+      type(lipscat_incident), intent(in) :: incident(*)
+      type(lipscat_options), intent(in) :: options
+      type(c_ptr), intent(out) :: fields
+      integer(c_int) :: status
+    end function
+
+    function lipscat_plan(medium, wavenumber, options, summary, capacity, leaves) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      type(lipscat_options), intent(in) :: options
+      type(lipscat_summary), intent(inout) :: summary
+      integer(c_size_t), value :: capacity
+      real(c_double), intent(out) :: leaves(4, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_forecast(medium, wavenumber, options, capacity, forecasts, count) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      type(lipscat_options), intent(in) :: options
+      integer(c_size_t), value :: capacity
+      type(lipscat_engine_forecast), intent(out) :: forecasts(*)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_planned_mesh(medium, wavenumber, options, capacity, points, count) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      type(lipscat_options), intent(in) :: options
+      integer(c_size_t), value :: capacity
+      real(c_double), intent(out) :: points(2, *)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solver_mesh(solver, capacity, points, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      integer(c_size_t), value :: capacity
+      real(c_double), intent(out) :: points(2, *)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solver_leaves(solver, leaves) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      real(c_double), intent(out) :: leaves(4, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_error_estimates_at(fields, count, points, values) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      real(c_double), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_tolerance_met(fields, met) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_int), intent(out) :: met
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_size(fields, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_summary(fields, summary) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      type(lipscat_summary), intent(inout) :: summary
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_relaxed(fields, tolerance, relaxed) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), value :: tolerance
+      type(c_ptr), intent(out) :: relaxed
       integer(c_int) :: status
     end function
   end interface

@@ -60,6 +60,44 @@ LIPSCAT_API lipscat_status lipscat_medium_add_samples(lipscat_medium* medium, in
                                                       size_t rows, size_t columns,
                                                       const double* values, int cubic);
 
+/* A part whose coefficient a need not be 1. A coefficient is its function if that is not null, or
+ * else its samples if those are not null, or else its value. This struct will not change. */
+typedef struct lipscat_coefficient {
+  double value[2];
+  lipscat_function function;
+  void* context;
+  const double* samples;
+  size_t rows;
+  size_t columns;
+  int cubic;
+} lipscat_coefficient;
+
+typedef enum lipscat_polarization { LIPSCAT_EZ = 0, LIPSCAT_HZ = 1 } lipscat_polarization;
+
+LIPSCAT_API lipscat_status lipscat_medium_add_material(lipscat_medium* medium, int shape,
+                                                       size_t count, const double* parameters,
+                                                       const lipscat_coefficient* contrast,
+                                                       const lipscat_coefficient* a);
+/* The same from one complex number each. */
+LIPSCAT_API lipscat_status lipscat_medium_add_light(lipscat_medium* medium, int shape, size_t count,
+                                                    const double* parameters,
+                                                    const double* permittivity, int polarization,
+                                                    const double* permeability);
+LIPSCAT_API lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int shape, size_t count,
+                                                    const double* parameters, const double* index,
+                                                    const double* density);
+
+/* A rectangle's four parameters. */
+LIPSCAT_API lipscat_status lipscat_medium_bounds(const lipscat_medium* medium, double* rectangle);
+LIPSCAT_API lipscat_status lipscat_medium_contrast(const lipscat_medium* medium, size_t count,
+                                                   const double* points, double* values);
+
+/* A function with a `capacity` gives a list whose length is not known in advance. It sets `count`
+ * to that length, and writes as many elements as there is room for. */
+LIPSCAT_API lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* medium,
+                                                          size_t capacity, size_t* parts,
+                                                          size_t* count);
+
 /* Incident fields. */
 
 typedef enum lipscat_incident_kind {
@@ -77,6 +115,53 @@ typedef struct lipscat_incident {
   lipscat_function gradient[2]; /* may be null, unless the total gradient is asked for */
   void* context;
 } lipscat_incident;
+
+LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident,
+                                                  double wavenumber, size_t count,
+                                                  const double* points, double* values);
+
+typedef enum lipscat_node_family {
+  LIPSCAT_GAUSS = 0,
+  LIPSCAT_CHEBYSHEV = 1,
+  LIPSCAT_UNIFORM = 2
+} lipscat_node_family;
+typedef enum lipscat_method {
+  LIPSCAT_NESTED = 0,
+  LIPSCAT_HODLR = 1,
+  LIPSCAT_DENSE = 2
+} lipscat_method;
+typedef enum lipscat_engine {
+  LIPSCAT_AUTOMATIC = 0,
+  LIPSCAT_TREE = 1,
+  LIPSCAT_BOUNDARY = 2,
+  LIPSCAT_GRID = 3
+} lipscat_engine;
+typedef enum lipscat_limit {
+  LIPSCAT_LIMIT_NONE = 0,
+  LIPSCAT_LIMIT_MEMORY = 1,
+  LIPSCAT_LIMIT_ROUNDING = 2,
+  LIPSCAT_LIMIT_STALL = 3,
+  LIPSCAT_LIMIT_ATTEMPTS = 4
+} lipscat_limit;
+
+/* These two structs will not change. */
+typedef struct lipscat_table_info {
+  int order;
+  int node_family;
+  double max_kappa_l;
+  size_t bytes;
+  double error_ulps;
+} lipscat_table_info;
+
+typedef struct lipscat_engine_forecast {
+  int engine;
+  double seconds;
+  size_t memory_bytes;
+  char refusal[256];
+} lipscat_engine_forecast;
+
+LIPSCAT_API lipscat_status lipscat_compiled_tables(size_t capacity, lipscat_table_info* tables,
+                                                   size_t* count);
 
 /* Solvers. The two structs may gain members: set `size` to their sizeof, and zero the rest first.
  */
@@ -101,10 +186,38 @@ typedef struct lipscat_summary {
   double error_estimate;
   int tolerance_met;
   int order;
+  size_t unknowns;
+  int node_family;
+  int solver;
+  int engine;
+  int limit;
+  double mesh_seconds;
+  double factor_seconds;
+  double estimate_seconds;
+  int factorizations;
 } lipscat_summary;
 
 typedef struct lipscat_solver lipscat_solver;
 typedef struct lipscat_fields lipscat_fields;
+
+/* Solves in one call, with the engine that is forecast to be fastest unless the options name one.
+ */
+LIPSCAT_API lipscat_status lipscat_solve_medium(const lipscat_medium* medium, double wavenumber,
+                                                size_t count, const lipscat_incident* incident,
+                                                const lipscat_options* options,
+                                                lipscat_fields** fields);
+
+/* Writes the first `capacity` of the summary's leaves, each as a rectangle's four parameters. */
+LIPSCAT_API lipscat_status lipscat_plan(const lipscat_medium* medium, double wavenumber,
+                                        const lipscat_options* options, lipscat_summary* summary,
+                                        size_t capacity, double* leaves);
+LIPSCAT_API lipscat_status lipscat_forecast(const lipscat_medium* medium, double wavenumber,
+                                            const lipscat_options* options, size_t capacity,
+                                            lipscat_engine_forecast* forecasts, size_t* count);
+/* A mesh is the points of its cells, with a point that is not a number after each cell. */
+LIPSCAT_API lipscat_status lipscat_planned_mesh(const lipscat_medium* medium, double wavenumber,
+                                                const lipscat_options* options, size_t capacity,
+                                                double* points, size_t* count);
 
 /* `options` may be null. The medium may be destroyed afterwards. */
 LIPSCAT_API lipscat_status lipscat_solver_create(const lipscat_medium* medium, double wavenumber,
@@ -116,6 +229,10 @@ LIPSCAT_API lipscat_status lipscat_solver_summary(const lipscat_solver* solver,
 LIPSCAT_API lipscat_status lipscat_solve(const lipscat_solver* solver, size_t count,
                                          const lipscat_incident* incident, lipscat_fields** fields);
 
+LIPSCAT_API lipscat_status lipscat_solver_mesh(const lipscat_solver* solver, size_t capacity,
+                                               double* points, size_t* count);
+/* A rectangle for each of the summary's leaves. */
+LIPSCAT_API lipscat_status lipscat_solver_leaves(const lipscat_solver* solver, double* leaves);
 /* A point and a weight for each of the summary's nodes. */
 LIPSCAT_API lipscat_status lipscat_solver_nodes(const lipscat_solver* solver, double* points,
                                                 double* weights);
@@ -149,6 +266,16 @@ LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* f
 /* One real number for each field. A source that the mesh does not resolve shows here. */
 LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields,
                                                           double* values);
+LIPSCAT_API lipscat_status lipscat_fields_error_estimates_at(const lipscat_fields* fields,
+                                                             size_t count, const double* points,
+                                                             double* values);
+LIPSCAT_API lipscat_status lipscat_fields_tolerance_met(const lipscat_fields* fields, int* met);
+LIPSCAT_API lipscat_status lipscat_fields_size(const lipscat_fields* fields, size_t* count);
+LIPSCAT_API lipscat_status lipscat_fields_summary(const lipscat_fields* fields,
+                                                  lipscat_summary* summary);
+/* New fields, which need destroying too. */
+LIPSCAT_API lipscat_status lipscat_fields_relaxed(const lipscat_fields* fields, double tolerance,
+                                                  lipscat_fields** relaxed);
 
 /* Derivatives with respect to the contrast. All values are complex. */
 

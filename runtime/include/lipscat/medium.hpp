@@ -55,6 +55,25 @@ class Contrast {
   std::shared_ptr<const Form> form_;  ///< shared, so that copies of a large map cost nothing
 };
 
+/// Any other quantity that varies over a region takes the same forms as a contrast.
+using Coefficient = Contrast;
+
+/// Which of light's two fields points along the axis of the rods, and so is the unknown u.
+enum class Polarization { ez, hz };
+
+/// The coefficients of ∇·(a∇u) + κ²bu = 0, where the background has a = b = 1.
+struct LIPSCAT_API Material {
+  Contrast contrast;    ///< q = b/a - 1, which is the index squared less one
+  Coefficient a = 1.0;  ///< 1/μ in Ez, 1/ε in Hz, and 1/ρ for sound
+
+  /// From ε and μ relative to the background's.
+  static Material light(Complex permittivity, Polarization polarization, Complex permeability = 1);
+
+  /// From the index, which is the background's speed of sound over the material's, and the density
+  /// relative to the background's.
+  static Material sound(Complex index, Complex density);
+};
+
 /// Parts in order: a later one covers an earlier one. Outside all of them the contrast is zero.
 class LIPSCAT_API Medium {
  public:
@@ -72,7 +91,20 @@ class LIPSCAT_API Medium {
     return std::move(add(std::move(region), std::move(contrast)));
   }
 
+  /// The same for a part whose coefficient a need not be 1.
+  Medium& add_material(Region region, Material material) &;
+  Medium add_material(Region region, Material material) && {
+    return std::move(add_material(std::move(region), std::move(material)));
+  }
+
   std::span<const Part> parts() const { return parts_; }
+
+  /// The coefficient a of each part.
+  std::span<const Coefficient> coefficients() const { return coefficients_; }
+
+  /// The indices of the parts that amplify waves. That usually means that their values assume the
+  /// time factor exp(+iωt). A function is only sampled.
+  std::vector<std::size_t> parts_with_gain() const;
 
   /// The smallest rectangle that holds all parts. Throws `InvalidInput` if there are none.
   Rectangle bounds() const;
@@ -82,6 +114,7 @@ class LIPSCAT_API Medium {
 
  private:
   std::vector<Part> parts_;
+  std::vector<Coefficient> coefficients_;
 };
 
 }  // namespace lipscat

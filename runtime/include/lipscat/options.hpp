@@ -13,9 +13,28 @@ enum class NodeFamily { gauss, chebyshev, uniform };
 /// The factorization. Their memory grows as N log N, N^1.5 and N².
 enum class Method { nested, hodlr, dense };
 
-/// The enumerator's own name, which `Options::set` takes.
+/// How the problem is discretized.
+enum class Engine {
+  automatic,  ///< whichever of the others is forecast to be fastest
+  tree,       ///< an adaptive quad-tree, for any contrast
+  boundary,   ///< panels on the interfaces, for constant parts
+  grid,       ///< a uniform grid, for smooth media and maps
+};
+
+/// What kept a solver from its tolerance.
+enum class Limit {
+  none,      ///< the tolerance is met
+  memory,    ///< a better answer needs more than `Options::max_memory`
+  rounding,  ///< a better answer is beyond double precision
+  stall,     ///< refining did not lower the error
+  attempts,  ///< the error was still falling when the last attempt had been made
+};
+
+/// The enumerator's own name, which `Options::set` takes. That of `Engine::automatic` is "auto".
 LIPSCAT_API std::string_view name(NodeFamily family);
 LIPSCAT_API std::string_view name(Method method);
+LIPSCAT_API std::string_view name(Engine engine);
+LIPSCAT_API std::string_view name(Limit limit);
 
 struct Progress {
   std::string_view phase;  ///< "mesh", "bases", "factor", "estimate", "solve" or "evaluate"
@@ -43,8 +62,7 @@ struct LIPSCAT_API Options {
   std::optional<std::size_t> max_memory = {};
 
   /// Fields that the mesh must resolve, besides all plane waves. List sources in or near the
-  /// medium. If there are from one to four, a large solver is built sooner and each solve takes
-  /// longer.
+  /// medium. Their number is also the default of `field_count`.
   std::vector<Incident> expected = {};
 
   /// Called often during long work, on the thread that called the library. Return false to cancel.
@@ -52,19 +70,30 @@ struct LIPSCAT_API Options {
   /// them.
   std::function<bool(const Progress&)> progress = {};
 
-  /// Sets one of the members from `tolerance` to `max_memory` from text, as in
-  /// `set("max_memory", "4GB")`. Throws `InvalidInput` for an unknown name or a bad value.
+  /// By default, `solve` chooses automatically, and `Solver` takes the tree if that can do the
+  /// problem. An `order`, `nodes`, `solver` or `level` without an engine means the tree.
+  std::optional<Engine> engine = {};
+
+  /// How many incident fields will be solved for. For a few, a solver is built sooner and each
+  /// solve takes longer. By default, as many as are expected, or many if none is. Setting it to the
+  /// number of expected fields says that there will be no others, which saves trying plane waves
+  /// from all sides.
+  std::optional<int> field_count = {};
+
+  /// Sets any member but `expected` and `progress` from text, as in `set("max_memory", "4GB")`.
+  /// Throws `InvalidInput` for an unknown name or a bad value.
   void set(std::string_view option, std::string_view value);
 };
 
-/// The size of a solver, its measured error, and where its time went.
+/// The size of a solver, its measured error, and where its time went. Without a tree, `order`,
+/// `leaves` and `nodes` are zero.
 struct Summary {
   int order = 0;
   NodeFamily node_family = NodeFamily::gauss;
   Method solver = Method::nested;
   std::size_t leaves = 0;        ///< those that carry unknowns
   std::size_t nodes = 0;         ///< leaves × order²
-  std::size_t unknowns = 0;      ///< leaves × order (order + 1) / 2
+  std::size_t unknowns = 0;      ///< on the tree, leaves × order (order + 1) / 2
   std::size_t memory_bytes = 0;  ///< the predicted peak
   int factorizations = 0;        ///< more than one if the first did not meet the tolerance
 
@@ -75,6 +104,9 @@ struct Summary {
   double mesh_seconds = 0;
   double factor_seconds = 0;    ///< operator blocks, compression and factorization
   double estimate_seconds = 0;  ///< measuring the error
+
+  Engine engine = Engine::tree;
+  Limit limit = Limit::none;
 };
 
 /// One compiled-in table.

@@ -1,10 +1,17 @@
-// Factor once, solve often.
+// Solving in one call, or factoring once and solving often.
 #pragma once
 
 #include <lipscat/field.hpp>
 #include <lipscat/options.hpp>
 
 namespace lipscat {
+
+/// Solves for the incident fields with the engine that is forecast to be fastest, unless the
+/// options name one. Check the result's `tolerance_met()`. Throws as `Solver` does.
+LIPSCAT_API Fields solve(const Medium& medium, double wavenumber,
+                         std::span<const Incident> incident, const Options& options = {});
+LIPSCAT_API Field solve(const Medium& medium, double wavenumber, const Incident& incident,
+                        const Options& options = {});
 
 /// The first mesh that a solver would try, and its predicted cost.
 struct Plan {
@@ -15,6 +22,23 @@ struct Plan {
 /// Builds the mesh alone. Throws as `Solver` does, except that a mesh which is only somewhat over
 /// the memory limit is still returned.
 LIPSCAT_API Plan plan(const Medium& medium, double wavenumber, const Options& options = {});
+
+/// What one engine expects of a problem. The figures are rough, and serve to compare engines.
+struct Forecast {
+  Engine engine = Engine::tree;
+  std::string refusal;  ///< why it cannot do the problem; empty if it can
+  double seconds = 0;   ///< on one core of a typical machine
+  std::size_t memory_bytes = 0;
+};
+
+/// One for each engine, in the order in which the automatic choice tries them.
+LIPSCAT_API std::vector<Forecast> forecast(const Medium& medium, double wavenumber,
+                                           const Options& options = {});
+
+/// The cells of the mesh that `plan` builds: the outlines of leaves, the boundary's panels, or the
+/// grid's lines.
+LIPSCAT_API std::vector<Polyline> planned_mesh(const Medium& medium, double wavenumber,
+                                               const Options& options = {});
 
 class Sensitivity;
 
@@ -37,6 +61,12 @@ class LIPSCAT_API Solver {
   Fields solve(std::initializer_list<Incident> incident) const {
     return solve(std::span(incident.begin(), incident.size()));
   }
+
+  /// The cells of the final mesh, as `planned_mesh` gives them.
+  std::vector<Polyline> mesh() const;
+
+  // The rest is the tree's. On another engine the lists are empty, and the others throw
+  // `InvalidInput`.
 
   /// The leaves that carry unknowns, in the order of the nodes.
   std::vector<Rectangle> leaves() const;

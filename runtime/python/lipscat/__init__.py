@@ -4,10 +4,26 @@ Coordinates broadcast against each other. Solving for a sequence of incident fie
 axis on every result. Bad input raises ValueError.
 """
 
-from ._core import Cancelled, MemoryLimit, Summary
+import os as _os
+
+from ._core import Cancelled, Forecast, MemoryLimit, Summary, TableInfo, compiled_tables
+from ._core import release_threads as _release_threads
 from ._core import version as _version
+from ._field import CrossSections, Field
 from ._inputs import CustomField, Disc, Ellipse, PlaneWave, PointSource, Polygon, Rectangle
-from ._solver import CrossSections, Field, Medium, Sensitivity, Solver, ToleranceWarning
+from ._medium import Material, Medium
+from ._solver import (
+    GainWarning,
+    Plan,
+    Sensitivity,
+    Solver,
+    ToleranceWarning,
+    forecast,
+    incident_field,
+    plan,
+    planned_mesh,
+    solve,
+)
 
 __all__ = [
     "Cancelled",
@@ -16,8 +32,12 @@ __all__ = [
     "Disc",
     "Ellipse",
     "Field",
+    "Forecast",
+    "GainWarning",
+    "Material",
     "Medium",
     "MemoryLimit",
+    "Plan",
     "PlaneWave",
     "PointSource",
     "Polygon",
@@ -25,6 +45,15 @@ __all__ = [
     "Sensitivity",
     "Solver",
     "Summary",
+    "TableInfo",
     "ToleranceWarning",
+    "compiled_tables",
+    "forecast",
+    "incident_field",
+    "plan",
+    "planned_mesh",
+    "solve",
 ]
 __version__: str = _version()
+
+_os.register_at_fork(before=_release_threads)

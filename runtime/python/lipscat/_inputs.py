@@ -17,6 +17,7 @@ Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Function = Callable[[Reals, Reals], ArrayLike]
 Pair = tuple[float, float]
+Shape = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Ellipse:
 
 @dataclass(frozen=True)
 class Polygon:
-    """Vertices (x, y) in either orientation. The outline must not cross itself."""
+    """Vertices (x, y) in either orientation. The outline may touch but not cross itself."""
 
     vertices: ArrayLike
 
@@ -84,6 +85,17 @@ Incident = Union[PlaneWave, PointSource, CustomField]
 
 def complexes(values: ArrayLike) -> Complexes:
     return np.ascontiguousarray(values, dtype=np.complex128)
+
+
+def points_of(x: ArrayLike, y: ArrayLike) -> Reals:
+    return np.stack(np.broadcast_arrays(x, y), axis=-1).astype(
+        np.float64, order="C", casting="same_kind"
+    )
+
+
+def shaped(flat: ArrayLike, shape: Shape) -> Complexes:
+    """An array of that shape, or a scalar if it has no axes."""
+    return np.asarray(flat).reshape(shape)[()]
 
 
 class Callbacks(list[object]):

@@ -1,142 +1,140 @@
-"""Media, solvers and their results: the extension module's classes, on arrays of any shape."""
+"""Solving in one call, or factoring once and solving often."""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._core import Summary
-from ._inputs import Callbacks, Complexes, Function, Incident, Reals, Region, complexes
+from ._core import Forecast, Summary
+from ._field import Field
+from ._inputs import Callbacks, Complexes, Incident, Reals, Shape, complexes, points_of, shaped
+from ._machine import machine_settings
+from ._medium import Medium
 
-Shape = tuple[int, ...]
+Progress = Callable[[str, float], Optional[bool]]
+Setting = Union[float, str, None]
 
-
-def _points(x: ArrayLike, y: ArrayLike) -> Reals:
-    return np.stack(np.broadcast_arrays(x, y), axis=-1).astype(
-        np.float64, order="C", casting="same_kind"
-    )
-
-
-def _shaped(flat: ArrayLike, shape: Shape) -> Complexes:
-    """An array of that shape, or a scalar if it has no axes."""
-    return np.asarray(flat).reshape(shape)[()]
-
-
-def _goes_on(answer: object) -> bool:
-    return answer is None or bool(answer)
+_CAUSES = {
+    "none": "if a source is in or near the medium, list it in the solver's `expected`",
+    "memory": "a better answer needs a higher max_memory",
+    "rounding": "a better answer is beyond double precision",
+    "stall": "refining the mesh further did not lower it",
+    "attempts": "it was still falling when the last attempt had been made",
+}
 
 
 class ToleranceWarning(RuntimeWarning):
     """A field is less accurate than was asked."""
 
 
-class Medium:
-    """Parts in order: a later one covers an earlier one. Outside them the contrast is zero."""
-
-    def __init__(self) -> None:
-        self._core, self._callbacks = _core.Medium(), Callbacks()
-
-    @staticmethod
-    def from_contrast(
-        region: Region,
-        contrast: ArrayLike | Function,
-        interpolation: Literal["pixels", "cubic"] = "pixels",
-    ) -> Medium:
-        """A medium of one part; see `add`."""
-        return Medium().add(region, contrast, interpolation)
-
-    def add(
-        self,
-        region: Region,
-        contrast: ArrayLike | Function,
-        interpolation: Literal["pixels", "cubic"] = "pixels",
-    ) -> Medium:
-        """Adds a part on top, and returns the medium.
-
-        The contrast is a number, a vectorised function of (x, y), or an array indexed [y, x] with
-        both rising, which is stretched over the region's bounds. Any thread may call a function.
-        """
-        if interpolation not in ("pixels", "cubic"):
-            raise ValueError(f"interpolation is {interpolation!r}; it must be 'pixels' or 'cubic'")
-        shape = self._callbacks.to_core(region)
-        if callable(contrast):
-            self._core.add_function(shape, self._callbacks.on_flat_points(contrast))
-        elif np.ndim(contrast) == 0:
-            self._core.add_constant(shape, complexes(contrast).item())
-        else:
-            self._core.add_samples(shape, complexes(contrast), interpolation == "cubic")
-        return self
-
-    def contrast(self, x: ArrayLike, y: ArrayLike) -> Complexes:
-        """q at the points."""
-        points = _points(x, y)
-        return _shaped(self._core.contrast(points), points.shape[:-1])
+class GainWarning(RuntimeWarning):
+    """A part amplifies waves, which usually means that its values assume exp(+iωt)."""
 
 
-class CrossSections(NamedTuple):
-    """Lengths; NaN for a field that is not a plane wave."""
-
-    scattering: Reals
-    extinction: Reals
-    absorption: Reals
+def _goes_on(answer: object) -> bool:
+    return answer is None or bool(answer)
 
 
-class Field:
-    """The solution for one incident field, or for several. `Solver.solve` makes it."""
+def _options(
+    medium: Medium,
+    expected: Iterable[Incident],
+    progress: Progress | None,
+    options: dict[str, Setting],
+) -> tuple[_core.Options, Callbacks]:
+    """The extension module's options, and the owner of the callables that they refer to."""
+    if gaining := medium.parts_with_gain():
+        warnings.warn(
+            f"part {gaining[0]} has Im q < 0, which means gain. The time factor here is exp(-iωt); "
+            "for data that assume exp(+iωt), negate the imaginary part",
+            GainWarning,
+            stacklevel=3,
+        )
+    given = {name: str(value) for name, value in options.items() if value is not None}
+    held = Callbacks(medium._callbacks)
+    fields = [held.to_core(field) for field in expected]
+    report = held.lend(lambda *state: _goes_on(progress(*state))) if progress else None
+    return _core.Options(machine_settings() | given, fields, report), held
 
-    def __init__(self, core: _core.Fields, shape: Shape, callbacks: Callbacks) -> None:
-        self._core, self._shape, self._callbacks = core, shape, callbacks
 
-    def _at(
-        self, quantity: Callable[[Reals], ArrayLike], x: ArrayLike, y: ArrayLike, *axes: int
-    ) -> Complexes:
-        points = _points(x, y)
-        return _shaped(quantity(points), self._shape + points.shape[:-1] + axes)
+def _listed(incident: Incident | Iterable[Incident]) -> tuple[list[Incident], Shape]:
+    """The fields, and the first axis that they give to every result."""
+    if not isinstance(incident, Iterable):
+        return [incident], ()
+    fields = list(incident)
+    return fields, (len(fields),)
 
-    def total(self, x: ArrayLike, y: ArrayLike) -> Complexes:
-        """u at the points. Many points in one call are far faster than many calls."""
-        return self._at(self._core.total, x, y)
 
-    def scattered(self, x: ArrayLike, y: ArrayLike) -> Complexes:
-        """u less the incident field."""
-        return self._at(self._core.scattered, x, y)
+def _checked(field: Field) -> Field:
+    if not field.tolerance_met:
+        warnings.warn(
+            f"the error is about {np.max(field.error_estimate):.1e}, above the tolerance; "
+            + _CAUSES[field.summary.limit],
+            ToleranceWarning,
+            stacklevel=3,
+        )
+    return field
 
-    def total_gradient(self, x: ArrayLike, y: ArrayLike) -> Complexes:
-        """(∂u/∂x, ∂u/∂y) along a last axis."""
-        return self._at(self._core.total_gradient, x, y, 2)
 
-    def scattered_gradient(self, x: ArrayLike, y: ArrayLike) -> Complexes:
-        """The same for the scattered field."""
-        return self._at(self._core.scattered_gradient, x, y, 2)
+def solve(
+    medium: Medium,
+    wavenumber: float,
+    incident: Incident | Iterable[Incident],
+    *,
+    progress: Progress | None = None,
+    **options: Setting,
+) -> Field:
+    """Solves with the engine that is forecast to be fastest, unless `engine` names one.
 
-    def far_field(self, angles_radians: ArrayLike) -> Complexes:
-        """F in u_scat ~ F(θ) exp(iκr)/√r, with θ in radians."""
-        flat = np.ascontiguousarray(angles_radians, dtype=np.float64)
-        return _shaped(self._core.far_field(flat), self._shape + np.shape(angles_radians))
+    The options are those of `Solver`. Gives a `ToleranceWarning` if a field misses the tolerance.
+    """
+    fields, shape = _listed(incident)
+    settings, held = _options(medium, fields, progress, options)
+    return _checked(Field(_core.solve(medium._core, wavenumber, settings), shape, held))
 
-    def cross_sections(self) -> CrossSections:
-        """Scattering, extinction and absorption."""
-        return CrossSections(*self._core.cross_sections().reshape((*self._shape, 3)).T)
 
-    def density(self) -> Complexes:
-        """κ²qu at `Solver.nodes`."""
-        flat = self._core.density()
-        return _shaped(flat, (*self._shape, -1 if flat.size else 0))
+class Plan(NamedTuple):
+    """The first mesh that a solver would try. A leaf is its lower x and y, and its upper ones."""
 
-    @property
-    def error_estimate(self) -> Reals:
-        """The error in u, relative to the incident field's size on the medium."""
-        return np.asarray(self._core.error_estimates()).reshape(self._shape)[()]
+    summary: Summary
+    leaves: Reals
 
-    @property
-    def tolerance_met(self) -> bool:
-        """Whether every field is within the tolerance; with `level`, the solver's part alone."""
-        return bool(self._core.tolerance_met())
+
+def plan(
+    medium: Medium, wavenumber: float, *, expected: Iterable[Incident] = (), **options: Setting
+) -> Plan:
+    """Builds the mesh alone, and predicts its memory. The arguments are those of `Solver`."""
+    settings, _held = _options(medium, expected, None, options)
+    planned = _core.plan(medium._core, wavenumber, settings)
+    return Plan(planned.summary, np.reshape(planned.leaves(), (-1, 4)))
+
+
+def planned_mesh(
+    medium: Medium, wavenumber: float, *, expected: Iterable[Incident] = (), **options: Setting
+) -> list[Reals]:
+    """The cells of that mesh, each as the points of a line."""
+    settings, _held = _options(medium, expected, None, options)
+    return [np.reshape(c, (-1, 2)) for c in _core.planned_mesh(medium._core, wavenumber, settings)]
+
+
+def forecast(
+    medium: Medium, wavenumber: float, *, expected: Iterable[Incident] = (), **options: Setting
+) -> list[Forecast]:
+    """One for each engine, in the order in which the automatic choice tries them."""
+    settings, _held = _options(medium, expected, None, options)
+    return _core.forecast(medium._core, wavenumber, settings)
+
+
+def incident_field(incident: Incident, wavenumber: float, x: ArrayLike, y: ArrayLike) -> Complexes:
+    """An incident field's own values."""
+    points, held = points_of(x, y), Callbacks()
+    return shaped(
+        _core.incident_field(held.to_core(incident), wavenumber, points), points.shape[:-1]
+    )
 
 
 class Sensitivity:
@@ -147,7 +145,7 @@ class Sensitivity:
 
     def apply(self, contrast_change: ArrayLike) -> Complexes:
         """J δq, shaped as `Field.total` at the receivers."""
-        return _shaped(self._core.apply(complexes(contrast_change)), self._shape)
+        return shaped(self._core.apply(complexes(contrast_change)), self._shape)
 
     def adjoint(self, receiver_values: ArrayLike) -> Complexes:
         """Jᴴ r, at the nodes."""
@@ -161,6 +159,7 @@ class Solver:
     `options` are those of the command line, such as tolerance=1e-8, threads=2 or max_memory="4GB".
     `expected` lists sources in or near the medium, which the mesh must resolve.
     `progress(phase, fraction)` may return False to cancel.
+    Without `engine`, it takes the tree if that can do the problem.
     """
 
     def __init__(
@@ -169,14 +168,11 @@ class Solver:
         wavenumber: float,
         *,
         expected: Iterable[Incident] = (),
-        progress: Callable[[str, float], bool | None] | None = None,
-        **options: float | str | None,
+        progress: Progress | None = None,
+        **options: Setting,
     ) -> None:
-        settings = {name: str(value) for name, value in options.items() if value is not None}
-        self._callbacks = held = Callbacks(medium._callbacks)
-        fields = [held.to_core(field) for field in expected]
-        report = held.lend(lambda *state: _goes_on(progress(*state))) if progress else None
-        self._core = _core.Solver(medium._core, wavenumber, settings, fields, report)
+        settings, self._callbacks = _options(medium, expected, progress, options)
+        self._core = _core.solver(medium._core, wavenumber, settings)
 
     @property
     def summary(self) -> Summary:
@@ -185,18 +181,21 @@ class Solver:
 
     def solve(self, incident: Incident | Iterable[Incident]) -> Field:
         """Gives a `ToleranceWarning` if a field misses the tolerance."""
-        fields = list(incident) if isinstance(incident, Iterable) else [incident]
+        fields, shape = _listed(incident)
         held = Callbacks(self._callbacks)
-        solved = self._core.solve([held.to_core(field) for field in fields])
-        field = Field(solved, (len(fields),) if isinstance(incident, Iterable) else (), held)
-        if not field.tolerance_met:
-            warnings.warn(
-                f"the error is about {np.max(field.error_estimate):.1e}, above the tolerance; "
-                "if a source is in or near the medium, list it in the solver's `expected`",
-                ToleranceWarning,
-                stacklevel=2,
-            )
-        return field
+        return _checked(
+            Field(self._core.solve([held.to_core(field) for field in fields]), shape, held)
+        )
+
+    @property
+    def mesh(self) -> list[Reals]:
+        """The cells of the mesh, each as the points of a line."""
+        return [np.reshape(cell, (-1, 2)) for cell in self._core.mesh()]
+
+    @property
+    def leaves(self) -> Reals:
+        """The tree's leaves, as `Plan` has them."""
+        return np.reshape(self._core.leaves(), (-1, 4))
 
     @property
     def nodes(self) -> Reals:
@@ -211,7 +210,7 @@ class Solver:
     def block(self, rows: Iterable[int], columns: Iterable[int]) -> Complexes:
         """Entries of A = I - κ²qV, which acts on the density at the nodes."""
         rows, columns = list(rows), list(columns)
-        return _shaped(self._core.block(rows, columns), (len(rows), len(columns)))
+        return shaped(self._core.block(rows, columns), (len(rows), len(columns)))
 
     def solve_density(self, right_hand_sides: ArrayLike) -> Complexes:
         """Solves Aψ = f for each f along the last axis."""
@@ -220,11 +219,11 @@ class Solver:
             raise ValueError(
                 f"the last axis has {values.shape[-1]} values; it needs {self.summary.nodes}"
             )
-        return _shaped(self._core.solve_density(values), values.shape)
+        return shaped(self._core.solve_density(values), values.shape)
 
     def sensitivity(self, field: Field, x: ArrayLike, y: ArrayLike) -> Sensitivity:
         """Linearises `field` at the receivers (x, y). Set `level` to have nodes where q is zero."""
-        points = _points(x, y)
+        points = points_of(x, y)
         return Sensitivity(
             self._core.sensitivity(field._core, points),
             field._shape + points.shape[:-1],

@@ -1,0 +1,44 @@
+#include "api/checks.hpp"
+
+#include "medium/materials.hpp"
+#include "medium/shapes.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/text.hpp"
+#include "numerics/workspace.hpp"
+
+namespace lipscat::detail {
+
+SharedProblem checked_problem(const Medium& medium, double wavenumber, const Options& options) {
+  // The range of the medium's size in units of 1/κ.
+  constexpr double least_phase = 1e-30;
+  constexpr double most_phase = 1e7;
+  validate_wavenumber(wavenumber);
+  validate(options);
+  if (!has_address_space(available_threads() * megabytes_per_thread)) {
+    throw MemoryLimit(text("the address space is limited, and does not leave ",
+                           megabytes_per_thread, " MB for each of ", available_threads(),
+                           " threads; raise ulimit -v and ulimit -d, or use fewer threads"));
+  }
+  report("mesh", 0);
+  const auto problem = std::make_shared<Problem>(Problem{medium, wavenumber, options});
+  const double phase = std::abs(problem->wavenumber) * problem->size();
+  require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",
+          phase, "; it must be from ", least_phase, " to ", most_phase,
+          " (are both in the same unit of length?)");
+  require_no_poles(medium);
+  if (!options.engine && options.solver != Method::nested) problem->options.engine = Engine::tree;
+  return problem;
+}
+
+void require_within_reach(const Problem& problem, std::span<const Point> points) {
+  // Farther than this, in medium sizes or in units of 1/κ, doubles cannot place a point.
+  constexpr double farthest = 1e14;
+  const Point middle = center(problem.medium.bounds());
+  const double limit = farthest * std::min(problem.size(), 1 / std::abs(problem.wavenumber));
+  for (const Point point : points) {
+    require(std::abs(point.x - middle.x) < limit && std::abs(point.y - middle.y) < limit, "point ",
+            point, " must be finite and within ", limit, " of the medium");
+  }
+}
+
+}  // namespace lipscat::detail

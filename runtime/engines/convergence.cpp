@@ -1,0 +1,100 @@
+#include "engines/convergence.hpp"
+
+#include <algorithm>
+
+#include "numerics/budget.hpp"
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// Most problems take one or two. Sharp corners and resonances that a coarse mesh hides take more.
+constexpr int max_attempts = 8;
+
+/// An attempt that reduces the error by less than this has stalled. One may, since mending the
+/// worst place for one field can leave another's as bad; after a second, more would not help.
+constexpr double least_gain = 1.3;
+constexpr int max_stalls = 2;
+
+/// Plane waves from several sides, and an even sample of the expected fields of each kind. If
+/// the expected fields are few and there will be no others, those alone.
+std::vector<Incident> trial_fields(const Problem& problem) {
+  const Options& options = problem.options;
+  constexpr int directions = 6;
+  constexpr std::array<std::size_t, 2> most = {4, 16};  // plane waves, and others
+  if (problem.only_expected() && options.expected.size() <= most[1]) return options.expected;
+  std::vector<Incident> fields;
+  fields.reserve(directions);
+  // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.
+  constexpr double start = 0.7;
+  constexpr double golden_angle = 2.39996;
+  for (int i = 0; i < directions; ++i) fields.emplace_back(PlaneWave{start + golden_angle * i});
+  std::array<std::vector<const Incident*>, 2> kinds;
+  for (const Incident& field : options.expected) {
+    kinds[std::holds_alternative<PlaneWave>(field) ? 0 : 1].push_back(&field);
+  }
+  for (const int kind : {0, 1}) {
+    const std::size_t count = std::min(most[kind], kinds[kind].size());
+    for (std::size_t i = 0; i < count; ++i) {
+      fields.push_back(*kinds[kind][i * kinds[kind].size() / count]);
+    }
+  }
+  return fields;
+}
+
+}  // namespace
+
+std::unique_ptr<Solution> Solution::columns(const Indices& chosen) const {
+  Matrix weights = Matrix::Zero(std::ssize(incident), std::ssize(chosen));
+  std::vector<Incident> fields;
+  for (const int j : chosen) {
+    weights(j, std::ssize(fields)) = 1;
+    fields.push_back(incident[j]);
+  }
+  std::unique_ptr<Solution> part = combined(weights, std::move(fields));
+  for (const int j : chosen) part->errors.push_back(errors[j]);
+  part->accuracy = accuracy;
+  return part;
+}
+
+std::shared_ptr<const Solution> Prepared::solve(std::span<const Incident> incident) const {
+  if (trials && std::equal(incident.begin(), incident.end(), trials->incident.begin(),
+                           trials->incident.end(), same_field)) {
+    return trials;
+  }
+  return discretization->solve(incident);
+}
+
+Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discretization,
+                  Summary summary) {
+  const std::vector<Incident> fields = trial_fields(*problem);
+  Stopwatch watch;
+  Trial trial;
+  int stalls = 0;
+  for (double previous = HUGE_VAL; summary.limit == Limit::none; previous = trial.judged) {
+    trial.solution.reset();
+    discretization->factor();
+    discretization->describe(summary);
+    ++summary.factorizations;
+    summary.factor_seconds += watch.lap();
+    trial = discretization->measure(fields);
+    summary.estimate_seconds += watch.lap();
+    stalls += trial.judged * least_gain < previous ? 0 : 1;
+    if (trial.judged <= budget::accepted * discretization->aim()) {
+      summary.limit = Limit::memory;  // nothing else makes a mesh aim short of the tolerance
+    } else if (stalls == max_stalls) {
+      summary.limit = Limit::stall;
+    } else {
+      summary.limit =
+          summary.factorizations == max_attempts ? Limit::attempts : discretization->refine();
+    }
+    summary.mesh_seconds += watch.lap();
+  }
+  summary.error_estimate = trial.error;
+  summary.tolerance_met = trial.judged <= problem->options.tolerance;
+  if (summary.tolerance_met) summary.limit = Limit::none;
+  if (!problem->only_expected()) trial.solution.reset();
+  return {std::move(problem), std::move(discretization), summary, std::move(trial.solution)};
+}
+
+}  // namespace lipscat::detail

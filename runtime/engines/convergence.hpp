@@ -1,0 +1,23 @@
+// The loop that meets the tolerance, on any engine.
+#pragma once
+
+#include "engines/engine.hpp"
+
+namespace lipscat::detail {
+
+/// A discretization that is factored, and has met the tolerance or a limit.
+struct Prepared {
+  SharedProblem problem;
+  std::unique_ptr<Discretization> discretization;
+  Summary summary;
+  std::shared_ptr<const Solution> trials;  ///< may be null
+
+  /// Reuses the trials if the same fields are asked for.
+  std::shared_ptr<const Solution> solve(std::span<const Incident> incident) const;
+};
+
+/// Factors, measures and refines in turn. `summary` comes with the engine and the time so far.
+Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discretization,
+                  Summary summary);
+
+}  // namespace lipscat::detail

@@ -1,0 +1,113 @@
+// What an engine offers. It answers three questions: can it do a problem, and at what cost; what is
+// its discretization; and what are the solutions for some incident fields. Everything here is in
+// the user's units, and errors are as `Options::tolerance` defines them.
+#pragma once
+
+#include <memory>
+
+#include "engines/problem.hpp"
+#include "medium/incident.hpp"
+
+namespace lipscat::detail {
+
+/// The solutions for some incident fields, a column for each. It outlives its discretization, and
+/// its members may be called from several threads at once.
+class Solution {
+ public:
+  Solution() = default;
+  Solution(const Solution&) = delete;
+  Solution& operator=(const Solution&) = delete;
+  virtual ~Solution() = default;
+
+  /// The scattered field, or else both of its derivatives: a matrix for each, with a row for each
+  /// point. Evaluation adds an error of at most `budget::evaluation` × `evaluation_accuracy`.
+  virtual std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
+                                        double evaluation_accuracy) const = 0;
+
+  /// The far field times √(8πκ) exp(-iπ/4), with r measured from `origin`, and a row for each
+  /// angle. For a density ψ, that is ∫ exp(-iκ (cos θ, sin θ) · (y - origin)) ψ(y) dy.
+  virtual Matrix fourier(std::span<const double> angles, Point origin) const = 0;
+
+  /// The power that the medium takes from each field, which is κ times the absorption
+  /// cross-section.
+  virtual RealVector absorbed() const = 0;
+
+  /// The solutions for `fields`, which are these ones' times the columns of `weights`. The caller
+  /// sets their errors.
+  virtual std::unique_ptr<Solution> combined(const Matrix& weights,
+                                             std::vector<Incident> fields) const = 0;
+
+  /// How many complex numbers one column holds.
+  virtual Index column_size() const = 0;
+
+  /// The error at these points and far away, as a fraction of the error anywhere.
+  virtual double error_fraction_at(std::span<const Point> /*points*/) const { return 1; }
+
+  /// Some of the columns, with their errors.
+  std::unique_ptr<Solution> columns(const Indices& chosen) const;
+
+  std::vector<Incident> incident;
+  std::vector<double> errors;  ///< anywhere, evaluation included
+  double accuracy = 0;         ///< the evaluation accuracy that `errors` allows for
+};
+
+/// The outcome of solving for trial fields.
+struct Trial {
+  double error = 0;                          ///< the worst estimate
+  double judged = 0;                         ///< the part of it that the tolerance applies to
+  std::shared_ptr<const Solution> solution;  ///< for all of the trial fields, if that is at hand
+};
+
+/// A mesh for one problem, which is then factored, tried and refined in turn. A new one has its
+/// first mesh and nothing else.
+class Discretization {
+ public:
+  Discretization() = default;
+  Discretization(const Discretization&) = delete;
+  Discretization& operator=(const Discretization&) = delete;
+  virtual ~Discretization() = default;
+
+  /// Sets the members of the summary that the mesh decides, the predicted memory among them.
+  virtual void describe(Summary& summary) const = 0;
+  virtual std::vector<Polyline> cells() const = 0;
+
+  /// The error that this mesh aims at: the tolerance, unless that needs too much memory.
+  virtual double aim() const = 0;
+
+  /// Builds and factors the operator. Throws `MemoryLimit` first if that would not fit.
+  virtual void factor() = 0;
+
+  virtual Trial measure(std::span<const Incident> fields) = 0;
+
+  /// Adapts the mesh to the last trial, after which it must be factored again. If there is no
+  /// better mesh, it changes nothing and says why.
+  virtual Limit refine() = 0;
+
+  /// May be called from several threads at once.
+  virtual std::unique_ptr<Solution> solve(std::span<const Incident> fields) const = 0;
+
+  /// A disc outside which the medium is negligible.
+  virtual Disc support() const = 0;
+};
+
+/// What an engine expects a problem to cost. This must take far less time than solving it.
+struct Cost {
+  double seconds = 0;  ///< on one core that multiplies matrices at 20 Gflop/s
+  double bytes = 0;
+  std::string refusal = {};  ///< why the engine cannot do the problem, to follow its name
+  std::optional<std::size_t> part = {};  ///< the one that it cannot do
+
+  static Cost refused(std::string reason, std::optional<std::size_t> part = {}) {
+    return {HUGE_VAL, 0, std::move(reason), part};
+  }
+};
+
+using SharedProblem = std::shared_ptr<const Problem>;
+
+// Each engine defines these two functions, and has a row in the table of choice.cpp.
+namespace tree {
+Cost forecast(const Problem& problem);
+std::unique_ptr<Discretization> discretize(SharedProblem problem);
+}  // namespace tree
+
+}  // namespace lipscat::detail

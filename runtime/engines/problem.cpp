@@ -1,0 +1,54 @@
+#include "engines/problem.hpp"
+
+#include "medium/shapes.hpp"
+#include "numerics/budget.hpp"
+#include "numerics/dense.hpp"
+#include "numerics/text.hpp"
+#include "numerics/workspace.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+double two_digits(double value) {
+  const double unit = std::pow(10, std::floor(std::log10(value)) - 1);
+  return std::round(value / unit) * unit;
+}
+
+std::string size_text(double bytes) {
+  const double unit = bytes < 1e9 ? 1e6 : 1e9;
+  return text(std::round(10 * bytes / unit) / 10, bytes < 1e9 ? " MB" : " GB");
+}
+
+}  // namespace
+
+double Problem::size() const { return longer_side(medium.bounds()); }
+
+double Problem::memory_limit() const {
+  return static_cast<double>(options.max_memory.value_or(physical_memory()));
+}
+
+double Problem::field_count() const {
+  // Enough for a factorization to pay for itself on any engine.
+  constexpr double many = 100;
+  if (options.field_count) return *options.field_count;
+  return options.expected.empty() ? many : static_cast<double>(options.expected.size());
+}
+
+bool Problem::only_expected() const {
+  return !options.expected.empty() && options.field_count == std::ssize(options.expected);
+}
+
+void Problem::refuse_memory(const char* how_much, double bytes, double index) const {
+  constexpr double unusual_index = 5;
+  throw MemoryLimit(
+      text("the problem needs ", how_much, size_text(std::max(bytes, memory_limit())),
+           " of memory, and max_memory is ", size_text(memory_limit()), "; raise that, ",
+           options.solver == Method::nested ? "" : "use the nested solver, ",
+           options.level ? "lower the level, " : "",
+           options.tolerance < budget::loosest ? "loosen the tolerance, " : "",
+           "or check the units: the medium is ",
+           two_digits(std::abs(wavenumber) * size() / (2 * pi)), " wavelengths across",
+           index > unusual_index ? text(", and its index reaches ", two_digits(index)) : ""));
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,33 @@
+// A problem as the engines get it: checked, and in the user's units.
+#pragma once
+
+#include <lipscat/options.hpp>
+
+namespace lipscat::detail {
+
+struct Problem {
+  Medium medium;
+  Complex wavenumber;  ///< the background's
+  Options options;
+
+  /// The longer side of the medium's bounds.
+  double size() const;
+
+  /// In bytes.
+  double memory_limit() const;
+
+  /// How many incident fields will be solved for.
+  double field_count() const;
+
+  /// Whether no fields will be solved for but the expected ones.
+  bool only_expected() const;
+
+  /// Throws `MemoryLimit`, with what to change. `how_much` is "about " or "more than ", and `index`
+  /// is the largest that matters to the cost.
+  [[noreturn]] void refuse_memory(const char* how_much, double bytes, double index) const;
+};
+
+/// What any engine takes besides its matrices: the program, its libraries and the buffers of BLAS.
+inline constexpr double fixed_bytes = 40e6;
+
+}  // namespace lipscat::detail

@@ -1,0 +1,255 @@
+// A leaf's polynomials leave a residual density r. Its potential is large only nearby, since r is
+// orthogonal to the polynomials. What it radiates is ∫ r u, so only the part of the field u that
+// the polynomials also miss counts, along with any error in the quadrature of q. The constants are
+// rough; the error is measured after solving.
+#include "engines/tree/assessor.hpp"
+
+#include "medium/films.hpp"
+#include "medium/incident.hpp"
+#include "numerics/budget.hpp"
+
+namespace lipscat::detail::tree {
+namespace {
+
+/// A typical size of the Green's function across a medium.
+constexpr double green = 0.1;
+
+/// The residual of a jump reaches to far higher degrees than the nodes' own, and is smoothed more.
+constexpr double interface_smoothing = 0.02;
+
+/// A film of weight w gives the field a kink: its slope jumps by κ²w. The waves from 2p on, which
+/// a leaf's polynomials miss, add up to 1/(2πp) of that on the film itself.
+constexpr double kink_tail = 1 / (2 * pi);
+/// A layer is a film if it is thinner than this many gaps between nodes.
+constexpr double film_gaps = 1;
+
+/// Beyond degree p, the field's singularity at a corner of unit size has a tail of this times p⁻⁵.
+constexpr double corner_tail = 0.25;
+/// Without the Gauss weights, about this part of the residual is not orthogonal to smooth fields.
+constexpr double unweighted_leak = 0.02;
+
+/// Differences below this, relative to the contrast, are rounding noise.
+constexpr double contrast_noise = 2e-14;
+/// Over the window's inset, q may change by this many times the inset.
+constexpr double steepest_contrast = 100;
+/// Below this, relative to its largest value in the box, q does not count as filling it.
+constexpr double faint_contrast = 1e-3;
+
+/// The Clenshaw-Curtis rule with `intervals` + 1 points, for an even number of intervals.
+Quadrature clenshaw_curtis(int intervals) {
+  Quadrature rule;
+  for (int i = 0; i <= intervals; ++i) {
+    const double angle = pi * i / intervals;
+    double weight = 1;
+    for (int k = 2; k <= intervals; k += 2) {
+      weight -= (k == intervals ? 1 : 2) * std::cos(k * angle) / (k * k - 1);
+    }
+    rule.nodes.push_back(-std::cos(angle) / 2);
+    rule.weights.push_back(weight / intervals / (i % intervals == 0 ? 2 : 1));
+  }
+  return rule;
+}
+
+double median_index(const Matrix& contrast) {
+  RealMatrix squares = (contrast.array() + 1).abs2();
+  double* middle = squares.data() + squares.size() / 2;
+  std::nth_element(squares.data(), middle, squares.data() + squares.size());
+  return std::sqrt(std::sqrt(*middle));
+}
+
+Matrix on_both_axes(const RealMatrix& in_x, const RealMatrix& in_y, const Matrix& grid) {
+  return product(product(in_x, grid), in_y, Transposed::right);
+}
+
+}  // namespace
+
+Assessor::Assessor(const Medium& medium, double wavenumber, std::span<const ExpectedField> expected,
+                   int order, NodeFamily family)
+    : medium_(medium),
+      wavenumber_(wavenumber),
+      expected_(expected),
+      order_(order),
+      family_(family),
+      nodes_(gauss_rule(order)),
+      projection_(legendre_projection(nodes_, order)),
+      checks_(clenshaw_curtis(2 * (3 * order / 4) + 2)),
+      to_checks_(interpolation(nodes_.nodes, checks_.nodes)) {}
+
+/// The size of the interpolant's part that lies beyond the basis. Raises `spectrum` to the sizes
+/// of its degrees within the basis.
+double Assessor::tail(const Matrix& values, Spectrum& spectrum) const {
+  const Matrix coefficients = on_both_axes(projection_, projection_, values);
+  for (int degree = 0; degree < order_; ++degree) {
+    double shell = 0;
+    for (int b = 0; b <= degree; ++b) shell += std::norm(coefficients(degree - b, b));
+    spectrum[degree] = std::max(spectrum[degree], static_cast<float>(std::sqrt(shell)));
+  }
+  double sum = 0;
+  for (int b = 1; b < order_; ++b) sum += coefficients.col(b).tail(b).squaredNorm();
+  return std::max(0.0, std::sqrt(sum) - contrast_noise * std::abs(coefficients(0, 0)));
+}
+
+/// The same for `values` times a plane wave along a diagonal, the hardest direction.
+double Assessor::wave_tail(const Matrix& values, double phase, Spectrum& spectrum) const {
+  Vector wave(order_);
+  for (int i = 0; i < order_; ++i) {
+    wave[i] = std::polar(1.0, phase * nodes_.nodes[i] / std::numbers::sqrt2);
+  }
+  Matrix rising(order_, order_);
+  Matrix falling(order_, order_);
+  for (int j = 0; j < order_; ++j) {
+    rising.col(j) = values.col(j).cwiseProduct(wave) * wave[j];
+    falling.col(j) = values.col(j).cwiseProduct(wave) * std::conj(wave[j]);
+  }
+  return std::max(tail(rising, spectrum), tail(falling, spectrum));
+}
+
+double Assessor::expected_tail(Point center, double size, Spectrum& spectrum) const {
+  // From farther than this, in box sizes, a point source is no harder than a plane wave.
+  constexpr double reach = 2;
+  double worst = 0;
+  for (const ExpectedField& expected : expected_) {
+    const auto* source = std::get_if<PointSource>(expected.field);
+    if (source != nullptr &&
+        !contains(inflated({center, center}, reach * size), source->position)) {
+      continue;
+    }
+    const Vector values =
+        incident_on_grid(*expected.field, wavenumber_, center, size, nodes_.nodes);
+    worst = std::max(worst, tail(reshaped(values, order_, order_) / expected.size, spectrum));
+  }
+  return worst;
+}
+
+/// Compares the interpolant of `values` with q on the finer rule, and notes the size of q there.
+Assessor::Misfit Assessor::compare_at_checks(const Window& window, const Matrix& values,
+                                             Assessment& result) const {
+  std::vector<double> places = checks_.nodes;
+  places.front() += window.inset();
+  places.back() -= window.inset();
+  const Matrix exact = window.on_grid(places, places);
+  const Matrix fitted = on_both_axes(to_checks_, to_checks_, values);
+  result.strength =
+      std::sqrt(std::max(exact.cwiseAbs2().maxCoeff(), values.cwiseAbs2().maxCoeff()));
+  Misfit misfit;
+  Complex mean = 0;
+  for (Index j = 0; j < exact.cols(); ++j) {
+    for (Index i = 0; i < exact.rows(); ++i) {
+      const double weight = checks_.weights[i] * checks_.weights[j];
+      const Complex error = exact(i, j) - fitted(i, j);
+      const double size = std::sqrt(std::max(std::norm(exact(i, j)), std::norm(fitted(i, j))));
+      mean += weight * error;
+      misfit.rms += weight * std::norm(error);
+      misfit.largest = std::max(misfit.largest, std::norm(error));
+      result.scattering += weight * size;
+      result.filled +=
+          std::norm(exact(i, j)) > std::pow(faint_contrast * result.strength, 2) ? weight : 0;
+      result.phase = std::max(result.phase, std::norm(1.0 + exact(i, j)));
+    }
+  }
+  const double floor = (contrast_noise + steepest_contrast * window.inset()) * result.strength;
+  const auto above_noise = [](double size, double level) { return std::max(0.0, size - level); };
+  return {above_noise(std::sqrt(misfit.largest), floor), above_noise(std::sqrt(misfit.rms), floor),
+          above_noise(std::abs(mean), floor)};
+}
+
+void Assessor::scan_for_features(const Window& window, const Matrix& values, Misfit& misfit,
+                                 Assessment& result) const {
+  // The scan may exceed the check points by this much without having found anything new.
+  constexpr double chance = 3;
+  // Interpolating to the scan's own grid has rounding errors below this, relative to q.
+  constexpr double scan_noise = 1e-9;
+  for (const auto& [x, y] : window.scan_grids()) {
+    const Matrix exact = window.on_grid(x, y);
+    const RealMatrix error = (exact - on_both_axes(interpolation(nodes_.nodes, x),
+                                                   interpolation(nodes_.nodes, y), values))
+                                 .cwiseAbs2();
+    const double largest = std::sqrt(error.maxCoeff());
+    if (largest <= chance * misfit.largest + scan_noise * result.strength) continue;
+    const auto span = [](const std::vector<double>& v) {
+      return v.size() > 1 ? v.back() - v.front() + v[1] - v[0] : 1.0;
+    };
+    const double area = span(x) * span(y);
+    const double mean = area * error.cwiseSqrt().mean();
+    misfit = {largest, std::max(misfit.rms, std::sqrt(area * error.mean())), misfit.mean + mean};
+    result.scattering += mean;
+    result.strength = std::max(result.strength, std::sqrt(exact.cwiseAbs2().maxCoeff()));
+  }
+}
+
+/// The largest mixed difference of q across a corner of the box. Where jumps meet at a corner, the
+/// field has a term of that size times κ² r² log r, although q may be constant in every leaf.
+double Assessor::corner_jump(const Window& window, Point center, double size) const {
+  // Close enough that a smooth q has no difference, and far enough to be on the intended side.
+  const double step = std::max(1e-7, 2 * window.inset());
+  const std::array<double, 4> places = {-0.5 - step, -0.5 + step, 0.5 - step, 0.5 + step};
+  std::vector<Point> points;
+  for (const double y : places) {
+    for (const double x : places) points.push_back({center.x + size * x, center.y + size * y});
+  }
+  const Vector q = window.around(points);
+  double largest = 0;
+  for (const int i : {0, 2, 8, 10}) {
+    largest = std::max(largest, std::abs(q[i] - q[i + 1] - q[i + 4] + q[i + 5]));
+  }
+  return largest;
+}
+
+Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const {
+  const Point center = frame.to_user(box.center());
+  const double size = frame.size * box.size();
+  const Window window(medium_, center, size);
+  Assessment result;
+  if (window.empty()) return result;
+
+  const Matrix values = window.on_grid(nodes_.nodes, nodes_.nodes);
+  Misfit misfit = compare_at_checks(window, values, result);
+  if (scan) scan_for_features(window, values, misfit, result);
+  const double kl = wavenumber_ * size;
+  result.index = median_index(values);
+  result.cut = window.cut();
+  result.misfit = misfit.largest;
+  // A leaf's polynomials see a film as spread over the gap between two nodes.
+  const Films films = find_films(window, film_gaps / order_);
+  const double spread_film = films.heaviest * order_;
+  result.film = films.heaviest > 0;
+  result.strength = std::max(result.strength, spread_film);
+  result.scattering += films.mass;
+  result.scattering *= green * kl * kl;
+  result.phase = kl * std::sqrt(std::sqrt(std::max(result.phase, 1.0)));
+
+  Spectrum field = {};
+  const double expected = expected_tail(center, size, field);
+  const double corner =
+      corner_tail * kl * kl * corner_jump(window, center, size) / std::pow(order_, 5);
+  const double density_tail =
+      wave_tail(values, result.phase, result.spectrum) + misfit.rms + result.strength * corner;
+  const double response = kl * kl * smoothing(order_);
+  const double wave = wave_tail(Matrix::Ones(order_, order_), result.phase, field);
+  const double field_tail = wave + response * density_tail;
+  const double unseen =
+      result.cut && misfit.rms == 0 ? result.strength : std::max(misfit.rms, spread_film);
+  for (int degree = 0; degree < order_; ++degree) {
+    result.spectrum[degree] = static_cast<float>(
+        std::max<double>({result.spectrum[degree], result.strength * field[degree], unseen}));
+  }
+  // The local error varies on the scale of the nodes, so its gradient may be what counts.
+  const double slope = std::max(result.phase, kl * kl * result.strength / 4);
+  const double steepness = std::max(1.0, 2 * order_ / (budget::derived_slack * slope));
+  const double source = result.strength * expected;
+  const double leak = family_ == NodeFamily::gauss ? 0 : unweighted_leak;
+  const double radiated = density_tail * field_tail + source / order_;
+
+  result.sampled = {response * (steepness * density_tail + source),
+                    green * kl * kl * (radiated + misfit.mean + leak * density_tail)};
+  result.integrated = {response * (steepness * result.strength * field_tail + source),
+                       green * kl * kl *
+                           (density_tail * (wave + interface_smoothing * response * density_tail) +
+                            source / order_)};
+  const double kink = kink_tail * kl * kl / order_;
+  result.integrated.local += steepness * std::pow(kink * films.heaviest, 2);
+  result.integrated.radiated += green * kl * kl * kink * films.square;
+  return result;
+}
+
+}  // namespace lipscat::detail::tree

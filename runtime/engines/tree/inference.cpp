@@ -1,0 +1,82 @@
+// Carries one measurement over to other fields and to single points, at almost no cost.
+#include <algorithm>
+
+#include "engines/tree/assessor.hpp"
+#include "engines/tree/estimate.hpp"
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail::tree {
+namespace {
+
+/// The root mean square of the highest degrees of the interpolant of values at the nodes.
+double mean_tail(const Scheme& scheme, const Matrix& values) {
+  Matrix coefficients = tensor_apply(scheme.to_legendre, scheme.to_legendre, values);
+  for (int n = 0; n < scheme.node_count; ++n) coefficients(n, 0) *= scheme.tail_weight(n);
+  return coefficients.norm();
+}
+
+}  // namespace
+
+std::vector<Indicators> indicators(const System& system, const Densities& densities) {
+  const Index unknowns = system.leaf_unknowns();
+  const Index highest = 2 * system.scheme().order - 1;
+  std::vector<Indicators> result(densities.incident.size());
+  parallel_for(std::ssize(result), [&](Index j) {
+    Indicators& own = result[j];
+    for (Index i = 0; i < system.leaves(); ++i) {
+      const auto c = densities.density.col(j).segment(i * unknowns, unknowns);
+      const double area = std::pow(system.boxes()[i].size(), 2);
+      own.norm += area * c.squaredNorm();
+      if (!system.contrast(i).integrated) {
+        own.tail = std::max(own.tail, area * c.tail(highest).norm());
+      }
+    }
+    own = {std::sqrt(own.norm) / densities.sizes[j], own.tail / densities.sizes[j]};
+  });
+  return result;
+}
+
+double fraction_at(const System& system, const Measurement& measurement,
+                   std::span<const Point> points) {
+  if (system.leaves() == 0 || !(measurement.error > 0) || std::isinf(measurement.error)) return 1;
+  double worst = measurement.radiated;
+  for (const Point point : points) {
+    for (const int leaf :
+         system.tree().leaves_around({}, inflated({point, point}, Box{max_level}.size()))) {
+      worst = std::max(worst, measurement.value[leaf]);
+    }
+  }
+  return worst / measurement.error;
+}
+
+std::vector<double> infer_errors(const System& system, const Densities& densities,
+                                 const Measurement& measurement) {
+  // A weaker field is given credit for being so, but only this much.
+  constexpr double least_ratio = 0.3;
+  const auto ratio = [](double own, double measured) { return measured > 0 ? own / measured : 1; };
+  const std::vector<Indicators> each = indicators(system, densities);
+  std::vector<double> errors(each.size());
+  parallel_for(std::ssize(errors), [&](Index j) {
+    errors[j] = std::max(
+        measurement.error * std::max(least_ratio, ratio(each[j].norm, measurement.measured.norm)),
+        measurement.smooth_local * ratio(each[j].tail, measurement.measured.tail));
+    if (std::holds_alternative<PlaneWave>(densities.incident[j])) return;
+    // The indicators miss a singularity in a rough leaf, and underrate one in a smooth leaf.
+    const auto* source = std::get_if<PointSource>(&densities.incident[j]);
+    for (const Leaf& leaf : system.mesh().leaves) {
+      const Rectangle near = inflated(leaf.box.rectangle(), leaf.box.size() / 4);
+      if (source != nullptr ? !contains(near, system.mesh().frame.from_user(source->position))
+                            : !leaf.rough) {
+        continue;
+      }
+      const double tail =
+          mean_tail(system.scheme(), system.incident_on(densities.incident[j], leaf.box));
+      errors[j] =
+          std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
+                                  smoothing(system.scheme().order) * tail / densities.sizes[j]);
+    }
+  });
+  return errors;
+}
+
+}  // namespace lipscat::detail::tree

@@ -1,0 +1,141 @@
+#include "medium/materials.hpp"
+
+#include <tuple>
+
+#include "medium/window.hpp"
+#include "numerics/text.hpp"
+
+namespace lipscat {
+namespace detail {
+namespace {
+
+/// A first look at a function takes this many lines each way.
+constexpr int survey_lines = 40;
+
+/// A grid of that many lines each way, off the lines of symmetry, where a formula such as sin(r)/r
+/// is likely to have no value.
+std::vector<Point> skewed_grid(const Rectangle& r, int lines) {
+  constexpr double offset = 0.4876;
+  std::vector<Point> points;
+  for (int j = 0; j < lines; ++j) {
+    for (int i = 0; i < lines; ++i) {
+      points.push_back({std::lerp(r.lower.x, r.upper.x, (i + offset) / lines),
+                        std::lerp(r.lower.y, r.upper.y, (j + offset) / lines)});
+    }
+  }
+  return points;
+}
+
+/// Zooms in on the largest |q| within `limits`, and returns the place if it keeps growing.
+std::optional<Point> find_pole(const Rectangle& limits, const Window& window) {
+  constexpr int lines = 8;
+  // Each step looks four times closer. After the first few, any supported feature is flat.
+  constexpr int settling_steps = 7;
+  constexpr int steps = 14;
+  constexpr double unbounded_growth = 30;
+  Point peak = center(limits);
+  double largest = 0;
+  double settled = 0;
+  for (int step = 0; step <= steps; ++step) {
+    const double reach = std::ldexp(4 * longer_side(limits) / survey_lines, -2 * step);
+    const std::vector<Point> points =
+        step == 0 ? skewed_grid(limits, survey_lines)
+                  : skewed_grid(intersection(limits, inflated({peak, peak}, reach)), lines);
+    const Vector values = window.at_user_points(points);
+    for (std::ptrdiff_t i = 0; i < std::ssize(points); ++i) {
+      if (std::abs(values[i]) > largest) {
+        std::tie(peak, largest) = std::pair(points[i], std::abs(values[i]));
+      }
+    }
+    if (step == settling_steps) settled = largest;
+  }
+  const auto rounded = [unit = 1e-8 * longer_side(limits)](double x) {
+    return std::abs(x) < unit ? 0 : x;
+  };
+  if (settled == 0 || largest < unbounded_growth * settled) return {};
+  return Point{rounded(peak.x), rounded(peak.y)};
+}
+
+/// The topmost part that holds the point.
+std::optional<std::size_t> part_at(const Medium& medium, Point point) {
+  for (std::size_t i = medium.parts().size(); i-- > 0;) {
+    if (contains(medium.parts()[i].region, point)) return i;
+  }
+  return {};
+}
+
+/// A coefficient's own numbers, or else its values on a coarse grid where its part is visible.
+std::vector<Complex> survey(const Medium& medium, std::size_t part,
+                            const Coefficient& coefficient) {
+  if (const auto value = constant(coefficient)) return {*value};
+  if (const auto* samples = std::get_if<Samples>(&coefficient.form())) return samples->values;
+  std::vector<Point> points = skewed_grid(bounds(medium.parts()[part].region), survey_lines);
+  std::erase_if(points, [&](Point point) { return part_at(medium, point) != part; });
+  std::vector<Complex> values(points.size());
+  if (!points.empty()) std::get<BatchFunction>(coefficient.form())(points, values);
+  return values;
+}
+
+}  // namespace
+
+std::optional<std::size_t> first_part_with_a(const Medium& medium) {
+  for (std::size_t i = 0; i < medium.parts().size(); ++i) {
+    if (constant(medium.coefficients()[i]) != Complex(1)) return i;
+  }
+  return {};
+}
+
+std::optional<std::size_t> first_varying_part(const Medium& medium) {
+  for (std::size_t i = 0; i < medium.parts().size(); ++i) {
+    if (!constant(medium.parts()[i].contrast) || !constant(medium.coefficients()[i])) return i;
+  }
+  return {};
+}
+
+void require_no_poles(const Medium& medium) {
+  for (std::size_t i = 0; i < medium.parts().size(); ++i) {
+    const Medium::Part& part = medium.parts()[i];
+    if (!std::holds_alternative<BatchFunction>(part.contrast.form())) continue;
+    const Rectangle limits = bounds(part.region);
+    if (const auto pole = find_pole(limits, Window(medium, center(limits), longer_side(limits)))) {
+      blame_part(part_at(medium, *pole).value_or(i), "contrast grows without bound near ", *pole,
+                 "; it must be finite, so cap it");
+    }
+  }
+}
+
+}  // namespace detail
+
+Material Material::light(Complex permittivity, Polarization polarization, Complex permeability) {
+  const bool hz = polarization == Polarization::hz;
+  const Complex divisor = hz ? permittivity : permeability;
+  detail::require(divisor != 0.0, hz ? "permittivity is 0; in Hz" : "permeability is 0; in Ez",
+                  " it must not vanish");
+  return {permittivity * permeability - 1.0, 1.0 / divisor};
+}
+
+Material Material::sound(Complex index, Complex density) {
+  detail::require(density != 0.0, "density is 0; it must not vanish");
+  return {(index - 1.0) * (index + 1.0), 1.0 / density};
+}
+
+// A passive material has Im a ≤ 0 and Im b ≥ 0.
+std::vector<std::size_t> Medium::parts_with_gain() const {
+  // b = a (1 + q) is real in Hz, but only up to the rounding of that product.
+  constexpr double rounding = 1e-12;
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < parts_.size(); ++i) {
+    const std::vector<Complex> q = detail::survey(*this, i, parts_[i].contrast);
+    const std::vector<Complex> a = detail::survey(*this, i, coefficients_[i]);
+    bool gain = std::any_of(a.begin(), a.end(), [](Complex value) { return value.imag() > 0; });
+    for (std::size_t k = 0; k < q.size() && (a.size() == 1 || a.size() == q.size()); ++k) {
+      const Complex own = a[k % a.size()];
+      const Complex b = own * (1.0 + q[k]);
+      gain = gain || b.imag() < -rounding * std::abs(own.imag()) * (1 + std::abs(q[k]));
+    }
+    if (gain) found.push_back(i);
+  }
+  return found;
+}
+
+}  // namespace lipscat

@@ -1,0 +1,78 @@
+// The error budget: how the tolerance T is divided. Every share of it stands here.
+//
+// What the user gets is a discrete solution, evaluated approximately:
+//
+//   error ≤ estimate = margin × measured error + evaluation error ≤ T.
+//
+// An engine measures the first term and refines until it is below `accepted` × T. The shares under
+// "first attempt" only steer toward that: one that is too large costs a second attempt, and never
+// a digit. Those under "setting up", "measuring" and "evaluating" are not measured, so each is
+// small enough that it can be off several times over.
+#pragma once
+
+namespace lipscat::detail::budget {
+
+/// The range of T. Below it rounding errors take over, and above it the estimates do not hold.
+inline constexpr double tightest = 1e-12;
+inline constexpr double loosest = 1e-2;
+
+/// The gradient, the far field and the cross-sections may be this much less accurate than the
+/// field. Differentiating a polynomial of degree p multiplies its error by about p.
+inline constexpr double derived_slack = 10;
+
+/// A cross-section is the far field squared, which doubles the relative error.
+inline constexpr double far_field_slack = derived_slack / 2;
+
+/// An attempt is accepted if its estimate is at most this × T. The rest is for incident fields
+/// that are somewhat harder than those that were measured.
+inline constexpr double accepted = 0.8;
+
+/// After a miss, each cause is aimed at this × T. There are up to three causes, and their sum must
+/// stay below `accepted` even if one shrinks less than was predicted.
+inline constexpr double retry = 0.2;
+
+// The first attempt. These four add up to `accepted`, as the errors do in the worst case.
+
+/// What one leaf or panel causes within itself.
+inline constexpr double local = 0.2;
+/// What all of them together radiate. It is the largest share since resonance amplifies it.
+inline constexpr double radiated = 0.3;
+/// The field of the parts of the medium that are left out as negligible.
+inline constexpr double dropped = 0.2;
+/// The linear solve: compression, or the residual of an iteration. It is the smallest share since
+/// it is the cheapest to lower: ranks and iterations grow only as log(1/T).
+inline constexpr double solver = 0.1;
+
+static_assert(local + radiated + dropped + solver <= accepted + 1e-9);
+
+// Setting up.
+
+/// The relative error of a matrix entry, over T. Resonance amplifies it by the quality factor, and
+/// this leaves room for a factor of 10⁴.
+inline constexpr double entries = 1e-4;
+/// Integrating q across interfaces. The errors of neighbouring leaves have the same sign.
+inline constexpr double integration = 1e-2;
+/// Of that, what an inner integral may use; and of that again, the uncertain place of one jump. An
+/// adaptive rule takes noise for roughness unless the noise is well below its tolerance.
+inline constexpr double nested_integration = 1.0 / 16;
+
+// Measuring.
+
+/// The sum for a residual, so that an error of T is measured to two digits.
+inline constexpr double measuring = 1e-2;
+
+// Evaluating to an accuracy E, which is T or less.
+
+/// Fast summation, over E. Its cost grows only as log(1/E).
+inline constexpr double summation = 1e-2;
+/// Interpolation between summed values, over E.
+inline constexpr double interpolation = 0.2;
+/// The tree's leaves that an interface cuts, as seen from close by, over E.
+inline constexpr double sharpening = 0.1;
+/// All of evaluation, over E.
+inline constexpr double evaluation = summation + interpolation + sharpening;
+/// Far fields and densities, over T. They are wanted relative to their own size, which under a
+/// weak scatterer is far below that of the terms that are summed.
+inline constexpr double direct_sum = 1e-3;
+
+}  // namespace lipscat::detail::budget

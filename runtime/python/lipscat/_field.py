@@ -1,0 +1,87 @@
+"""Solutions, on arrays of any shape."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._core import Summary
+from ._inputs import Callbacks, Complexes, Reals, Shape, points_of, shaped
+
+
+class CrossSections(NamedTuple):
+    """Lengths; NaN for a field that is not a plane wave."""
+
+    scattering: Reals
+    extinction: Reals
+    absorption: Reals
+
+
+class Field:
+    """The solution for one incident field, or for several. `solve` and `Solver.solve` make it."""
+
+    def __init__(self, core: _core.Fields, shape: Shape, callbacks: Callbacks) -> None:
+        self._core, self._shape, self._callbacks = core, shape, callbacks
+
+    def _at(
+        self, quantity: Callable[[Reals], ArrayLike], x: ArrayLike, y: ArrayLike, *axes: int
+    ) -> Complexes:
+        points = points_of(x, y)
+        return shaped(quantity(points), self._shape + points.shape[:-1] + axes)
+
+    def total(self, x: ArrayLike, y: ArrayLike) -> Complexes:
+        """u at the points. Many points in one call are far faster than many calls."""
+        return self._at(self._core.total, x, y)
+
+    def scattered(self, x: ArrayLike, y: ArrayLike) -> Complexes:
+        """u less the incident field."""
+        return self._at(self._core.scattered, x, y)
+
+    def total_gradient(self, x: ArrayLike, y: ArrayLike) -> Complexes:
+        """(∂u/∂x, ∂u/∂y) along a last axis."""
+        return self._at(self._core.total_gradient, x, y, 2)
+
+    def scattered_gradient(self, x: ArrayLike, y: ArrayLike) -> Complexes:
+        """The same for the scattered field."""
+        return self._at(self._core.scattered_gradient, x, y, 2)
+
+    def far_field(self, angles_radians: ArrayLike) -> Complexes:
+        """F in u_scat ~ F(θ) exp(iκr)/√r, with θ in radians."""
+        flat = np.ascontiguousarray(angles_radians, dtype=np.float64)
+        return shaped(self._core.far_field(flat), self._shape + np.shape(angles_radians))
+
+    def cross_sections(self) -> CrossSections:
+        """Scattering, extinction and absorption."""
+        return CrossSections(*self._core.cross_sections().reshape((*self._shape, 3)).T)
+
+    def density(self) -> Complexes:
+        """κ²qu at `Solver.nodes`."""
+        flat = self._core.density()
+        return shaped(flat, (*self._shape, -1 if flat.size else 0))
+
+    @property
+    def error_estimate(self) -> Reals:
+        """The error in u, relative to the incident field's size on the medium."""
+        return np.asarray(self._core.error_estimates()).reshape(self._shape)[()]
+
+    @property
+    def tolerance_met(self) -> bool:
+        """Whether every field is within the tolerance; with `level`, the solver's part alone."""
+        return bool(self._core.tolerance_met())
+
+    def error_estimate_at(self, x: ArrayLike, y: ArrayLike) -> Reals:
+        """The same at these points and far away, where it is often much smaller."""
+        return np.asarray(self._core.error_estimates_at(points_of(x, y))).reshape(self._shape)[()]
+
+    @property
+    def summary(self) -> Summary:
+        """That of the solver that this field comes from."""
+        return self._core.summary()
+
+    def relaxed(self, tolerance: float) -> Field:
+        """The same field, evaluated only to a looser tolerance, which is faster on many points."""
+        return Field(self._core.relaxed(tolerance), self._shape, self._callbacks)

@@ -1,0 +1,130 @@
+#include "radiation/expansions.hpp"
+
+#include <algorithm>
+
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// Dense translations of longer expansions cost more than the pairs of smaller boxes that they
+/// save.
+constexpr double max_expansion_kappa_l = 100;
+
+/// Products are at most this wide, to stay in the cache.
+constexpr Index batch_columns = 256;
+
+auto geometry(const Transfer& t) {
+  return std::tuple(t.from->box.level, t.to->box.level, t.to->box.x - t.from->box.x,
+                    t.to->box.y - t.from->box.y);
+}
+
+void apply_equal(std::span<const Transfer> transfers, const Matrix& matrix, Matrix Cell::*input,
+                 Matrix Cell::*output) {
+  const Index width = (transfers[0].from->*input).cols();
+  const Index per_batch = std::max<Index>(1, batch_columns / width);
+  for (Index first = 0; first < std::ssize(transfers); first += per_batch) {
+    const auto batch = transfers.subspan(first, std::min(per_batch, std::ssize(transfers) - first));
+    Matrix packed(matrix.cols(), std::ssize(batch) * width);
+    for (Index i = 0; i < std::ssize(batch); ++i) {
+      packed.middleCols(i * width, width) = batch[i].from->*input;
+    }
+    const Matrix result = product(matrix, packed);
+    for (Index i = 0; i < std::ssize(batch); ++i) {
+      Matrix& sum = batch[i].to->*output;
+      if (sum.size() == 0) sum.setZero(matrix.rows(), width);
+      sum += result.middleCols(i * width, width);
+    }
+  }
+}
+
+}  // namespace
+
+Cell& Forest::child(Cell& parent, int k) {
+  if (parent.children[k] == nullptr) {
+    parent.children[k] = &cells_.emplace_back();
+    parent.children[k]->box = parent.box.child(k);
+    parent.children[k]->parent = &parent;
+  }
+  return *parent.children[k];
+}
+
+Cell& Forest::at(const Box& box) {
+  const Box top = Box::around(box.center(), top_level_);
+  Cell*& root = by_box_[top];
+  if (root == nullptr) {
+    root = roots_.emplace_back(&cells_.emplace_back());
+    root->box = top;
+  }
+  Cell* cell = root;
+  while (cell->box.level < box.level) cell = &child(*cell, cell->box.child_toward(box.center()));
+  return *cell;
+}
+
+void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matrix Cell::*output,
+                     const std::function<TransferMatrix(const Box&, const Box&)>& make) {
+  // Each thread takes all the transfers into some of the cells.
+  std::stable_sort(transfers.begin(), transfers.end(),
+                   [](const Transfer& a, const Transfer& b) { return a.to->box < b.to->box; });
+  const Index threads = available_threads();
+  std::vector<std::vector<Transfer>> shares(threads);
+  for (Index i = 0, share = 0; i < std::ssize(transfers); ++i) {
+    if (i > 0 && transfers[i].to != transfers[i - 1].to) {
+      share = i * threads / std::ssize(transfers);
+    }
+    shares[share].push_back(transfers[i]);
+  }
+  parallel_for(threads, [&](Index k) {
+    std::vector<Transfer>& share = shares[k];
+    const auto by_geometry = [](const Transfer& a, const Transfer& b) {
+      return geometry(a) < geometry(b);
+    };
+    std::stable_sort(share.begin(), share.end(), by_geometry);
+    for (auto first = share.begin(); first != share.end();) {
+      const auto end = std::upper_bound(first, share.end(), *first, by_geometry);
+      const TransferMatrix matrix = make(first->from->box, first->to->box);
+      apply_equal({first, end}, matrix.index() == 0 ? std::get<0>(matrix) : *std::get<1>(matrix),
+                  input, output);
+      first = end;
+    }
+  });
+}
+
+std::map<int, std::vector<Transfer>> links(Forest& forest, bool upward,
+                                           const std::function<bool(const Cell&)>& wanted) {
+  std::map<int, std::vector<Transfer>> by_level;
+  for (Cell& cell : forest.cells()) {
+    if (cell.parent == nullptr || !wanted(cell)) continue;
+    by_level[upward ? -cell.box.level : cell.box.level].push_back(
+        upward ? Transfer{&cell, cell.parent} : Transfer{cell.parent, &cell});
+  }
+  return by_level;
+}
+
+Expansions::Expansions(double wavenumber, double accuracy)
+    : wavenumber_(wavenumber), digits_(-std::log10(accuracy)) {
+  while (wavenumber * Box{top_level_}.size() > max_expansion_kappa_l) ++top_level_;
+}
+
+// Small boxes gain a digit with every 2.6 terms, and large ones follow the excess bandwidth rule.
+int Expansions::order(int level) const {
+  const double z = wavenumber_ * Box{level}.size() / std::numbers::sqrt2;
+  return 2 + static_cast<int>(
+                 std::max(2.6 * digits_ + z / 2, z + 1.9 * std::cbrt(digits_ * digits_ * z)));
+}
+
+Matrix Expansions::translation(WaveKind kind, const Box& from, const Box& to) const {
+  return waves(from.level)
+      .translation(kind, order(from.level), {to.x - from.x, to.y - from.y}, waves(to.level),
+                   order(to.level));
+}
+
+Matrix Expansions::shift(const Box& child, const Box& parent) const {
+  return translation(WaveKind::regular, parent, child);
+}
+
+Matrix Expansions::convert(const Box& source, const Box& target) const {
+  return translation(WaveKind::outgoing, source, target).transpose();
+}
+
+}  // namespace lipscat::detail

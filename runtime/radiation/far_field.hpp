@@ -1,0 +1,40 @@
+// The far field and the cross-sections, from the Fourier transform of any sources.
+#pragma once
+
+#include <lipscat/field.hpp>
+
+#include "numerics/dense.hpp"
+
+namespace lipscat::detail {
+
+/// The order from which J_n(z) is below `accuracy`, by the excess bandwidth formula.
+inline int bandwidth(double z, double accuracy) {
+  const double digits = -std::log10(accuracy);
+  return static_cast<int>(z + 1.8 * std::cbrt(digits * digits * z) + digits / 4) + 1;
+}
+
+/// Equally spaced angles, enough to integrate the squared far field of sources that lie within
+/// `phase`/κ of the origin.
+inline std::vector<double> far_field_angles(double phase) {
+  constexpr double rounding = 1e-14;
+  std::vector<double> angles(std::size_t{2} * (bandwidth(phase, rounding) + 4));
+  for (Index i = 0; i < std::ssize(angles); ++i) {
+    angles[i] = 2 * pi * static_cast<double>(i) / static_cast<double>(angles.size());
+  }
+  return angles;
+}
+
+/// Takes the Fourier transform of a density to its far field: G ~ exp(iκr + iπ/4)/√(8πκr).
+inline Complex far_field_factor(double wavenumber) {
+  return std::polar(1 / std::sqrt(8 * pi * wavenumber), pi / 4);
+}
+
+/// From a plane wave's far field at `far_field_angles`, and the power that the medium absorbs.
+inline CrossSections cross_sections_from(const Vector& far_field, double absorbed,
+                                         double wavenumber) {
+  const double scattering = 2 * pi * far_field.cwiseAbs2().mean();
+  const double absorption = absorbed / wavenumber;
+  return {scattering, scattering + absorption, absorption};
+}
+
+}  // namespace lipscat::detail

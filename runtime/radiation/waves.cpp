@@ -1,0 +1,177 @@
+#include "radiation/waves.hpp"
+
+#include <bit>
+#include <cstdint>
+
+namespace lipscat::detail {
+namespace {
+
+double root_epsilon(int n) { return n == 0 ? 1 : std::numbers::sqrt2; }
+
+/// 2^e, or zero where it is so small that products with it could become slow denormals.
+double power_of_two(int e) {
+  return e < -400 ? 0 : std::bit_cast<double>(static_cast<std::uint64_t>(1023 + e) << 52);
+}
+
+LIPSCAT_VECTORISED void outgoing_terms(double wavenumber, const BesselScale& scale, const Lanes& x,
+                                       const Lanes& y, int order, Lanes* terms) {
+  Lanes argument, two_over, cos1, sin1, cosine, sine;  // NOLINT(readability-isolate-declaration)
+#pragma omp simd
+  for (int i = 0; i < lanes; ++i) {
+    const double r = std::sqrt(x[i] * x[i] + y[i] * y[i]);
+    const double inverse = 1 / r;
+    argument[i] = wavenumber * r;
+    two_over[i] = 2 / wavenumber * inverse;
+    cos1[i] = x[i] * inverse;
+    sin1[i] = y[i] * inverse;
+  }
+  Hankel01 h;  // holds orders n - 1 and n as n rises
+  hankel01(argument, h);
+  const double first_step = scale.step(1);
+#pragma omp simd
+  for (int i = 0; i < lanes; ++i) {
+    terms[0][i] = -h.y0[i] / 4;
+    terms[1][i] = h.j0[i] / 4;
+    terms[2][i] = terms[3][i] = 0;
+    h.j1[i] *= first_step;
+    h.y1[i] *= first_step;
+    cosine[i] = std::numbers::sqrt2 / 4 * cos1[i];
+    sine[i] = std::numbers::sqrt2 / 4 * sin1[i];
+  }
+  for (int n = 1; n <= order; ++n) {
+    terms += 4;
+    const double rise = n * scale.step(n + 1);
+    const double fall = scale.step(n + 1) * scale.step(n);
+#pragma omp simd
+    for (int i = 0; i < lanes; ++i) {
+      const double j = h.j1[i];
+      const double neumann = h.y1[i];
+      const double c = cosine[i];
+      const double s = sine[i];
+      terms[0][i] = -neumann * c;
+      terms[1][i] = j * c;
+      terms[2][i] = -neumann * s;
+      terms[3][i] = j * s;
+      h.j1[i] = rise * two_over[i] * j - fall * h.j0[i];
+      h.y1[i] = rise * two_over[i] * neumann - fall * h.y0[i];
+      h.j0[i] = j;
+      h.y0[i] = neumann;
+      cosine[i] = c * cos1[i] - s * sin1[i];
+      sine[i] = s * cos1[i] + c * sin1[i];
+    }
+  }
+}
+
+}  // namespace
+
+Waves::Waves(double wavenumber, double size, int max_order)
+    : wavenumber_(wavenumber), scale_(wavenumber * size / std::numbers::sqrt2, max_order + 2) {}
+
+RealMatrix Waves::regular(std::span<const Point> points, int order) const {
+  RealMatrix terms(points.size(), term_count(order));
+  std::vector<double> bessel(order + 1);
+  for (Index i = 0; i < terms.rows(); ++i) {
+    const double r = std::sqrt(points[i].x * points[i].x + points[i].y * points[i].y);
+    const Complex turn = r > 0 ? Complex(points[i].x, points[i].y) / r : 1;
+    scaled_bessel_j(wavenumber_ * r, scale_, bessel);
+    Complex angle = 1;
+    for (int n = 0, k = 0; n <= order; ++n, k += 2, angle *= turn) {
+      terms(i, k) = root_epsilon(n) * bessel[n] * angle.real();
+      terms(i, k + 1) = root_epsilon(n) * bessel[n] * angle.imag();
+    }
+  }
+  return terms;
+}
+
+void Waves::outgoing(const Lanes& x, const Lanes& y, int order, Lanes* terms) const {
+  outgoing_terms(wavenumber_, scale_, x, y, order, terms);
+}
+
+Matrix Waves::far_field(std::span<const double> angles, int order) const {
+  Matrix terms(angles.size(), term_count(order));
+  for (Index i = 0; i < terms.rows(); ++i) {
+    const Complex turn = std::polar(1.0, angles[i]);
+    Complex angle = 1;
+    Complex phase = 1;
+    for (int n = 0, k = 0; n <= order; ++n, k += 2, angle *= turn, phase *= Complex(0, -1)) {
+      const Complex size = phase * root_epsilon(n) * power_of_two(scale_.exponent(n));
+      terms(i, k) = size * angle.real();
+      terms(i, k + 1) = size * angle.imag();
+    }
+  }
+  return terms;
+}
+
+// With C_n = Z_n cos nθ, S_n = Z_n sin nθ, C₋₁ = -C₁ and S₋₁ = S₁, and in units of κ/2:
+//   ∂x C_n = C_(n-1) - C_(n+1)      ∂y C_n = -S_(n-1) - S_(n+1)
+//   ∂x S_n = S_(n-1) - S_(n+1)      ∂y S_n =  C_(n-1) + C_(n+1)
+RealMatrix Waves::derivative(WaveKind kind, int axis, int order) const {
+  RealMatrix d = RealMatrix::Zero(term_count(order), term_count(order + 1));
+  for (int n = 0; n <= order; ++n) {
+    for (const int m : {n - 1, n + 1}) {
+      const int to = std::abs(m);
+      const double size = wavenumber_ / 2 * root_epsilon(n) / root_epsilon(to) *
+                          std::ldexp(1.0, exponent(kind, n) - exponent(kind, to));
+      const double cosine = m < 0 ? -size : size;
+      auto pair = d.block<2, 2>(Index{2} * n, Index{2} * to);
+      if (axis == 0) {
+        pair(0, 0) += (n - m) * cosine;
+        pair(1, 1) += (n - m) * size;
+      } else {
+        pair(0, 1) -= size;
+        pair(1, 0) += cosine;
+      }
+    }
+  }
+  return d;
+}
+
+// Z_n exp(inθ) at offset + y is the sum over all integers m of Z_(n-m) exp(i(n-m)θ) at the offset
+// times J_m exp(imθ) at y. The terms m and -m are gathered here.
+Matrix Waves::translation(WaveKind kind, int order, Point offset, const Waves& inner,
+                          int inner_order) const {
+  const int top = order + inner_order;
+  const double distance = std::hypot(offset.x, offset.y);
+  const Complex turn = Complex(offset.x, offset.y) / distance;
+  const Waves own(wavenumber_, distance * std::numbers::sqrt2, top);
+  std::vector<Complex> radial(top + 1);
+  if (kind == WaveKind::outgoing) {
+    scaled_hankel(wavenumber_ * distance, own.scale_, radial);
+    for (Complex& value : radial) value *= Complex(0, 0.25);
+  } else {
+    std::vector<double> bessel(top + 1);
+    scaled_bessel_j(wavenumber_ * distance, own.scale_, bessel);
+    std::copy(bessel.begin(), bessel.end(), radial.begin());
+  }
+  std::vector<Complex> cosine(top + 1);
+  std::vector<Complex> sine(top + 1);
+  Complex angle = 1;
+  for (int k = 0; k <= top; ++k, angle *= turn) {
+    cosine[k] = radial[k] * angle.real();
+    sine[k] = radial[k] * angle.imag();
+  }
+
+  Matrix t(term_count(order), term_count(inner_order));
+  for (int m = 0; m <= inner_order; ++m) {
+    for (int n = 0; n <= order; ++n) {
+      const int e = exponent(kind, n) + inner.scale_.exponent(m);
+      const double size = root_epsilon(n) * root_epsilon(m) / 2;
+      const int k = std::abs(n - m);
+      const double minus =
+          size * power_of_two(e - own.exponent(kind, k)) * (n < m && k % 2 == 1 ? -1 : 1);
+      const double plus =
+          size * power_of_two(e - own.exponent(kind, n + m)) * (m % 2 == 1 ? -1 : 1);
+      const Complex a = minus * cosine[k];
+      const Complex b = (n < m ? -minus : minus) * sine[k];
+      const Index row = Index{2} * n;
+      const Index column = Index{2} * m;
+      t(row, column) = a + plus * cosine[n + m];
+      t(row, column + 1) = plus * sine[n + m] - b;
+      t(row + 1, column) = b + plus * sine[n + m];
+      t(row + 1, column + 1) = a - plus * cosine[n + m];
+    }
+  }
+  return t;
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,194 @@
+#include "input/part_reader.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "input/formula.hpp"
+#include "input/limits.hpp"
+#include "input/maps.hpp"
+#include "input/syntax.hpp"
+
+namespace lipscat::tools {
+namespace {
+
+/// A permittivity and an index become a contrast.
+enum class Quantity { as_given, permittivity, index };
+
+Complex to_contrast(Quantity quantity, Complex value) {
+  if (quantity == Quantity::as_given) return value;
+  return quantity == Quantity::index ? (value - 1.0) * (value + 1.0) : value - 1.0;
+}
+
+Region parse_region(std::string_view shape, const Entry& entry) {
+  if (shape == "rectangle") {
+    entry.allow({"x", "y"});
+    const Point x = entry.at("x").pair();
+    const Point y = entry.at("y").pair();
+    return Rectangle{{x.x, y.x}, {x.y, y.y}};
+  }
+  if (shape == "disc") {
+    entry.allow({"center", "radius"});
+    return Disc{entry.at("center").pair(), entry.at("radius").positive()};
+  }
+  if (shape == "ellipse") {
+    entry.allow({"center", "radii", "angle"});
+    const Point radii = entry.at("radii").pair();
+    const auto angle = entry.find("angle");
+    return Ellipse{entry.at("center").pair(), radii.x, radii.y,
+                   angle ? angle->number() * std::numbers::pi / 180 : 0};
+  }
+  Polygon polygon;
+  for (const Entry& vertex : entry.items(limits::vertices)) {
+    polygon.vertices.push_back(vertex.pair());
+  }
+  return polygon;
+}
+
+void refuse_other_formats(std::string_view bytes) {
+  // Zip (.npz, .xlsx), JPEG, HDF5, MATLAB and TIFF.
+  for (const std::string_view magic : {"PK\3\4", "\xFF\xD8\xFF", "\x89HDF", "MATLAB ", "II*"}) {
+    if (bytes.starts_with(magic)) {
+      refuse("its format is not read; a map is a .npy file, a greyscale PNG or a text table");
+    }
+  }
+}
+
+/// A camera's 10, 12 or 14 bits in a 16-bit file fill only the bottom of the scale.
+void warn_of_unused_bits(const Samples& picture, const Entry& name, DataFiles& files) {
+  constexpr double full_scale = 65535;
+  constexpr double eight_bit_step = 257;
+  double lightest = 0;
+  bool sixteen_bits = false;
+  for (const Complex value : picture.values) {
+    const double grey = std::round(full_scale * value.real());
+    lightest = std::max(lightest, grey);
+    sixteen_bits = sixteen_bits || std::fmod(grey, eight_bit_step) != 0;
+  }
+  if (sixteen_bits && lightest < full_scale / 4) {
+    files.warn(name,
+               fmt::format("its lightest grey is {:.0f}, but range gives the values of 0 and "
+                           "65535; if the data have fewer than 16 bits, widen the range to match",
+                           lightest));
+  }
+}
+
+Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
+  entry.allow({"file", "first_row", "interpolation", "range"});
+  bool picture = false;
+  Samples samples = files.read(entry.at("file"), [&](std::string_view bytes) {
+    picture = is_png(bytes);
+    if (picture || is_npy(bytes)) return picture ? parse_png(bytes) : parse_npy(bytes);
+    refuse_other_formats(bytes);
+    const Table table = parse_table(bytes);
+    require_map(table);
+    if (table.has_empty_last_column) {
+      files.warn(
+          entry.at("file"),
+          fmt::format(
+              "every row ends in a separator; it is read as {} columns, without an empty last one",
+              table.columns));
+    }
+    return Samples(table);
+  });
+  const auto range = entry.find("range");
+  if (picture && !range) {
+    entry.fail(
+        "a PNG needs range = [black, white]: the values of 0 and of the format's full scale, which "
+        "is 255 in 8 bits and 65535 in 16");
+  }
+  if (range && !picture) range->fail("it applies only to a PNG");
+  if (picture) warn_of_unused_bits(samples, entry.at("file"), files);
+  const Point ends = range ? range->pair() : Point{0, 1};
+  for (Complex& value : samples.values) {
+    value = to_contrast(quantity, ends.x + (ends.y - ends.x) * value);
+  }
+
+  const auto first_row = entry.find("first_row");
+  if (first_row ? first_row->choice({"bottom", "top"}) == "top" : picture) {
+    const auto row = [&](std::size_t j) { return samples.values.data() + j * samples.columns; };
+    for (std::size_t j = 0; j < samples.rows / 2; ++j) {
+      std::swap_ranges(row(j), row(j + 1), row(samples.rows - 1 - j));
+    }
+  }
+  const auto interpolation = entry.find("interpolation");
+  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic") {
+    samples.interpolation = Interpolation::cubic;
+  }
+  return samples;
+}
+
+/// `texts` are the formulas of the real part and, if there is one, the imaginary part.
+Contrast compile(const std::vector<std::string>& texts, Quantity quantity, double wavenumber,
+                 const std::string& place) {
+  std::vector<Formula> formulas;
+  formulas.reserve(texts.size());
+  for (const std::string& text : texts) formulas.emplace_back(text, wavenumber);
+  const BatchFunction function = [formulas, quantity, place](std::span<const Point> points,
+                                                             std::span<Complex> values) {
+    const std::vector<double> real = formulas[0](points);
+    const std::vector<double> imaginary =
+        formulas.size() > 1 ? formulas[1](points) : std::vector<double>(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      values[i] = to_contrast(quantity, {real[i], imaginary[i]});
+      if (!std::isfinite(values[i].real() + values[i].imag())) {
+        refuse("{}: it is {} at ({:.6g}, {:.6g}); it must be finite", place, real[i] + imaginary[i],
+               points[i].x, points[i].y);
+      }
+    }
+  };
+  if (!std::all_of(formulas.begin(), formulas.end(),
+                   [](const Formula& f) { return f.is_constant(); })) {
+    return function;
+  }
+  Complex value;
+  function(std::array{Point{}}, {&value, 1});
+  return value;
+}
+
+Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
+  if (entry.is_table()) {
+    return [samples = Contrast(parse_map(entry, quantity, files))](double) { return samples; };
+  }
+  const std::vector<Entry> components =
+      entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
+  if (entry.is_list() && components.size() != 2) entry.fail("a list must be [real, imaginary]");
+  std::vector<std::string> texts;
+  for (const Entry& component : components) {
+    texts.push_back(component.is_text() ? component.text() : fmt::format("{}", component.number()));
+    if (const std::string& text = texts.back(); text.ends_with(".npy") || text.ends_with(".png") ||
+                                                text.ends_with(".csv") || text.ends_with(".txt")) {
+      component.fail(fmt::format("a map is written {{ file = {} }}", quote(text)));
+    }
+    if (has_imaginary_number(texts.back())) component.fail(complex_advice);
+    blame(component.place(), [&] { return Formula(texts.back(), 1); });
+  }
+  return [texts, quantity, place = entry.place()](double wavenumber) {
+    return compile(texts, quantity, wavenumber, place);
+  };
+}
+
+}  // namespace
+
+Part parse_part(const Entry& entry, DataFiles& files) {
+  entry.allow({"rectangle", "disc", "ellipse", "polygon", "contrast", "permittivity", "index",
+               "permeability", "density"});
+  const auto shape = entry.one_of({"rectangle", "disc", "ellipse", "polygon"});
+  const auto material = entry.one_of({"contrast", "permittivity", "index"});
+  const auto second = entry.one_of({"permeability", "density"});
+  if (!shape) entry.fail("it has no region; give rectangle, disc, ellipse or polygon");
+  if (!material) entry.fail("it has no material; give contrast, permittivity or index");
+  const Region region = parse_region(shape->first, shape->second);
+  blame(shape->second.place(), [&] { return Medium::from_contrast(region, 0.0); });
+  Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
+  if (material->first == "contrast") quantity = Quantity::as_given;
+  Part part = {
+      material->second.place(),           region, parse_material(material->second, quantity, files),
+      quantity == Quantity::permittivity, {},     {}};
+  if (second) {
+    (second->first == "density" ? part.density : part.permeability) =
+        parse_material(second->second, Quantity::as_given, files);
+  }
+  return part;
+}
+
+}  // namespace lipscat::tools

@@ -1,0 +1,11 @@
+// Reads the [[medium]] tables of a problem file.
+#pragma once
+
+#include "input/data_files.hpp"
+#include "input/part.hpp"
+
+namespace lipscat::tools {
+
+Part parse_part(const Entry& entry, DataFiles& files);
+
+}  // namespace lipscat::tools
