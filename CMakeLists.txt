@@ -14,6 +14,7 @@ option(LIPSCAT_BUILD_TESTS "Build the tests; needs the generator and the tools" 
 option(LIPSCAT_BUILD_PYTHON "Build the Python module (nanobind); pip turns this on" OFF)
 option(LIPSCAT_INSTALL "Add install rules and packaging" ${standalone})
 option(LIPSCAT_USE_BLAS "Use an optimised BLAS and LAPACK, if there is one" ON)
+option(LIPSCAT_USE_FFTW "Use FFTW, if it is there. It is under the GPL" ON)
 option(LIPSCAT_USE_OPENMP "Use OpenMP, if the compiler has it" ON)
 option(LIPSCAT_USE_MPI "Share sweeps among MPI ranks, if there is an MPI" ON)
 option(LIPSCAT_NATIVE "Compile the runtime for this processor alone" OFF)

@@ -80,6 +80,7 @@ int run(int argc, char** argv) {
   auto* destination = app.add_option("--output", output, "Directory for the sources");
   auto* hankel =
       app.add_flag("--hankel")->description("Write the Hankel series")->needs(destination);
+  auto* log_rules = app.add_flag("--log-rules")->description("Write the boundary engine's singular rules")->needs(destination);
   auto* check = app.add_option("--verify", directory,
                                "Check every number against exact formulas: those of --order, or "
                                "else of the tables in this directory")
@@ -87,7 +88,7 @@ int run(int argc, char** argv) {
                     ->capture_default_str();
   try {
     app.parse(argc, argv);
-    if (!*order && !*hankel && !*check) throw CLI::RequiredError("--order, --hankel or --verify");
+    if (!*order && !*hankel && !*log_rules && !*check) throw CLI::RequiredError("--order, --hankel, --log-rules or --verify");
     if (*order && !*destination && !*check) throw CLI::RequiredError("--output");
     if (std::isnan(request.max_kappa_l)) {
       throw CLI::ValidationError("--max-kappa-l", "not a number");
@@ -103,6 +104,7 @@ int run(int argc, char** argv) {
 
   if (*destination) fs::create_directories(output);
   if (*hankel) write_sources(output, {hankel_source()});
+  if (*log_rules) write_sources(output, {log_rule_source()});
   if (!*order) return !*check || verify_directory(directory, threads) ? 0 : 1;
   const OwnedTable table =
       generate(request, threads, [&](int done, int total) { show_progress(request, done, total); });

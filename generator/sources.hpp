@@ -18,6 +18,9 @@ std::vector<SourceFile> table_sources(const OwnedTable& table);
 /// `hankel.cpp`: the series that `numerics/hankel_series.hpp` declares.
 SourceFile hankel_source();
 
+/// `log_rules.cpp`: the rules that `engines/boundary/log_rules.hpp` declares.
+SourceFile log_rule_source();
+
 /// Writes all files under temporary names and only then renames them, so that a failure leaves
 /// the earlier files as they were.
 void write_sources(const std::filesystem::path& directory, const std::vector<SourceFile>& files);

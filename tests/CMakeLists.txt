@@ -25,13 +25,15 @@ target_link_libraries(lipscat-embedding-tests PRIVATE
 lipscat_configure(lipscat-embedding-tests)
 add_test(NAME embedding COMMAND lipscat-embedding-tests)
 
-if(TARGET lipscat_generator)
-  set(suites tables operator medium solver accuracy input)
+find_library(LIPSCAT_MPC mpc)
+if(TARGET lipscat_generator AND LIPSCAT_MPC)
+  set(suites accuracy solver boundary grid engines tables operator medium input)
   list(TRANSFORM suites APPEND _test.cpp OUTPUT_VARIABLE sources)
-  add_executable(lipscat-tests ${sources} support/brute_force.cpp)
+  add_executable(lipscat-tests ${sources} support/brute_force.cpp support/hankel_mpc.cpp)
   target_link_libraries(lipscat-tests PRIVATE
-    lipscat_test_support lipscat_internals lipscat_input lipscat_generator)
+    lipscat_test_support lipscat_internals lipscat_input lipscat_generator ${LIPSCAT_MPC})
   lipscat_configure(lipscat-tests)
+  set_target_properties(lipscat-tests PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
   foreach(suite IN LISTS suites)
     add_test(NAME ${suite} COMMAND lipscat-tests --test-suite=${suite})
   endforeach()
@@ -51,7 +53,14 @@ add_test(NAME fuzz-replay COMMAND lipscat-fuzz-replay ${CMAKE_CURRENT_SOURCE_DIR
 
 if(LIPSCAT_BUILD_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
-  add_test(NAME python COMMAND Python::Interpreter -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/python)
-  set_tests_properties(python PROPERTIES ENVIRONMENT
-    "PYTHONPATH=${PROJECT_BINARY_DIR}/runtime/python;LIPSCAT_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  function(add_pytest name)
+    add_test(NAME ${name} COMMAND Python::Interpreter -m pytest -q ${ARGN}
+      WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
+    set_tests_properties(${name} PROPERTIES COST 1 ENVIRONMENT
+      "PYTHONPATH=${PROJECT_BINARY_DIR}/runtime/python;LIPSCAT_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+  endfunction()
+  add_pytest(python --ignore test_references.py)
+  add_pytest(references test_references.py -m "not slow")
+  add_pytest(slow-references test_references.py -m slow)
+  set_tests_properties(slow-references PROPERTIES LABELS slow)
 endif()

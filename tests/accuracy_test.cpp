@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "numerics/dense.hpp"
-#include "support/samples.hpp"
+#include "support/paintings.hpp"
 
 using namespace lipscat;
 using namespace lipscat::testing;
@@ -29,6 +29,7 @@ Summary check_tolerance(const Medium& medium, const RadialMedium& profile, doubl
        solver.summary().leaves);
   CHECK(field.tolerance_met());
   CHECK(errors.total <= tolerance);
+  CHECK(errors.total <= field.error_estimate() + 2e-12);  // the series has twelve digits
   CHECK(errors.derived <= 10 * tolerance);
   return solver.summary();
 }
@@ -70,6 +71,39 @@ TEST_CASE("random layered discs, lossy and metallic") {
                                              : PointSource{{center.x + 1.5, center.y - 0.4}};
     check_tolerance(medium, {center, radii, [&](double r) { return q[r < radii[0] ? 0 : 1]; }},
                     random.between(2, 8), incident, 1e-4);
+  }
+}
+
+TEST_CASE("layers of any thickness keep within their estimate, or say that they missed") {
+  Random random(22);
+  int met = 0;
+  for (int trial = 0; trial < 8; ++trial) {
+    const LayeredDisc disc = random_layers(random, Polarization::ez);
+    const double wavenumber = random.between(1, 6);
+    const double tolerance = std::pow(10, -random.between(2, 6));
+    const Field field = solve(disc.medium, wavenumber, PlaneWave{1}, {.tolerance = tolerance, .max_memory = 250'000'000, .engine = Engine::tree});
+    const Errors errors = compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{1}), disc.points);
+    INFO("trial ", trial, " tolerance ", tolerance, " leaves ", field.summary().leaves);
+    CHECK(errors.total <= field.error_estimate());
+    CHECK(field.tolerance_met() == (field.error_estimate() <= tolerance));
+    CHECK((!field.tolerance_met() || errors.derived <= 10 * tolerance));
+    met += field.tolerance_met() ? 1 : 0;
+  }
+  CHECK(met >= 6);
+}
+
+TEST_CASE("a thin strip gives one answer however it is turned") {
+  const Painting strip = {{Polygon{{{-0.5, 0}, {0.5, 0}, {0.5, 1e-4}, {-0.5, 1e-4}}}, Material::light({1, 1000}, Polarization::ez)}};
+  std::vector<Point> points = Random(23).points(8, {}, 0.6);
+  points.insert(points.end(), {{0.1, 5e-5}, {0.5, 0}});
+  const std::vector<Complex> exact = solve(paint(strip), 2 * pi, PlaneWave{1}, {.engine = Engine::boundary}).total(points);
+  for (const double angle : {0.0, pi / 6, pi / 4}) {
+    const Similarity turn = {std::polar(1.0, angle)};
+    std::vector<Point> turned = points;
+    for (Point& point : turned) point = turn(point);
+    const Field field = solve(paint(strip, turn), 2 * pi, PlaneWave{1 + angle}, {.tolerance = 1e-3, .engine = Engine::tree});
+    CHECK(field.tolerance_met());
+    CHECK(largest_difference(field.total(turned), exact) <= field.error_estimate());
   }
 }
 

@@ -74,6 +74,14 @@ TEST_CASE("formulas mean what they say") {
   CHECK(std::isinf(value_of("exp(1000)")));
 }
 
+TEST_CASE("the right side of && and || counts only if the left does not decide") {
+  CHECK(value_of("x > 0 && log(x) < 0 ? 1 : 2", {-1, 0}) == 2);
+  CHECK(value_of("x > 0 && log(x) < 0 ? 1 : 2", {0.5, 0}) == 1);
+  CHECK(value_of("x < 0 || sqrt(x) > 1", {-1, 0}) == 1);
+  CHECK(std::isnan(value_of("x < 0 && sqrt(x) > 1", {-1, 0})));
+  CHECK(std::isnan(value_of("sqrt(x) > 1 || x < 0", {-1, 0})));
+}
+
 TEST_CASE("formulas that would be misread are refused") {
   const std::map<std::string, std::string> cases = {
       {"1,5*x", "\"1,5*x\""},
@@ -178,7 +186,7 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
        "p.toml:3: medium.contrast: contrast grows without bound near (0, 0)"},
       {disc + "contrast = \"1/(x - 0.3)\"\n", "without bound near (0.3, "},
       {good + "tolerance = 1e-3\n", "above the first table"},
-      {"colour = 1\n" + good, "\"colour\"; the keys here are"},
+      {"zz = 1\n" + good, "\"zz\"; the keys here are"},
       {"polarization = \"TE\"\n" + good, "call Ez TM and Hz TE"},
       {"polarization = \"Hz\"\n" + good + "density = 2\n", "density is for sound"},
       {good + "density = 2\n" + disc + "permittivity = 2\n", "density is for sound"},
@@ -191,7 +199,7 @@ TEST_CASE("mistakes in a problem file are named with their line and key") {
     INFO(each.first);
     std::vector<std::string> warnings;
     CHECK(refused_with(each.second, [&] {
-      const Problem problem = parse_problem(each.first, "p.toml");
+      const tools::Problem problem = parse_problem(each.first, "p.toml");
       problem.naming_parts([&] { plan(problem.medium(1, warnings), 1); });
     }));
   }
@@ -214,6 +222,16 @@ TEST_CASE("the tightest limit among a process's control groups counts") {
   write("proc/self/cgroup", "5:cpu:/job\n4:memory:/old\n");
   write("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "2000\n");
   CHECK(control_group_memory(root) == 2000);
+  write("sys/fs/cgroup/cpu/job/cpu.cfs_quota_us", "150000\n");
+  write("sys/fs/cgroup/cpu/job/cpu.cfs_period_us", "100000\n");
+  CHECK(control_group_cores(root) == 1.5);
+  write("proc/self/cgroup", "0::/job\n");
+  write("sys/fs/cgroup/job/cpu.max", "max 100000\n");
+  CHECK_FALSE(control_group_cores(root));
+  write("sys/fs/cgroup/cpu.max", "50000 100000\n");
+  Options options;
+  share_machine(options, {}, root);
+  CHECK((options.threads == 1 || std::getenv("OMP_NUM_THREADS") != nullptr));
   fs::remove_all(root);
 }
 
@@ -226,6 +244,10 @@ TEST_CASE("processes share the machine, unless the user has chosen") {
   share_machine(chosen, {4, 4});
   CHECK(shared.max_memory == alone.max_memory.value() / 4);
   CHECK_FALSE(alone.threads);
+  // Ranks that a launcher has bound to cores of their own keep all of those.
+  Options bound;
+  share_machine(bound, {64, 1}, "/absent");
+  CHECK_FALSE(bound.threads);
   CHECK(chosen.threads == 7);
   CHECK(chosen.max_memory == 5);
 }

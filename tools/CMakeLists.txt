@@ -11,16 +11,17 @@ lipscat_needs("the programs" fmt CLI11 tomlplusplus nlohmann_json PNG HDF5 Iconv
 pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
 pkg_check_modules(cairo QUIET IMPORTED_TARGET cairo)
 pkg_check_modules(libzip QUIET IMPORTED_TARGET libzip>=1.7)
-lipscat_needs("the programs" muparser cairo libzip)
+pkg_check_modules(yaml QUIET IMPORTED_TARGET yaml-cpp)
+lipscat_needs("the programs" muparser cairo libzip yaml)
 
 add_library(lipscat_input STATIC
   input/data_files.cpp input/entry.cpp input/formula.cpp input/grid.cpp input/machine.cpp
-  input/npy.cpp input/map_check.cpp input/part.cpp input/part_reader.cpp input/places.cpp input/png.cpp input/problem.cpp input/syntax.cpp
+  input/npy.cpp input/incident_reader.cpp input/map_check.cpp input/material_table.cpp input/part.cpp input/part_reader.cpp input/places.cpp input/png.cpp input/problem.cpp input/syntax.cpp
   input/table.cpp input/tape.cpp input/text.cpp)
 set_target_properties(lipscat_input PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(lipscat_input PUBLIC . ../runtime)
 target_link_libraries(lipscat_input PUBLIC lipscat::lipscat fmt::fmt
-  PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PNG::PNG Iconv::Iconv)
+  PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PkgConfig::yaml PNG::PNG Iconv::Iconv)
 set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
   "-fopenmp-simd;-fno-math-errno;-fno-trapping-math;-ffp-contract=fast")
 lipscat_configure(lipscat_input)

@@ -86,29 +86,24 @@ lipscat_status lipscat_medium_add_material(lipscat_medium* medium, int shape, si
   });
 }
 
-lipscat_status lipscat_medium_add_light(lipscat_medium* medium, int shape, size_t count,
-                                        const double* parameters, const double* permittivity,
-                                        int polarization, const double* permeability) {
-  return guarded([&] {
-    detail::require(polarization == LIPSCAT_EZ || polarization == LIPSCAT_HZ, "polarization is ",
-                    polarization, "; it must be 0 or 1");
-    given(medium, "medium")
-        .add_material(to_region(shape, count, parameters),
-                      Material::light(read<Complex>(permittivity, 1, "permittivity")[0],
-                                      Polarization(polarization),
-                                      read<Complex>(permeability, 1, "permeability")[0]));
-  });
+lipscat_status lipscat_medium_add_light(lipscat_medium* medium, int shape, size_t count, const double* parameters, const double* permittivity, int polarization, const double* permeability) {
+  return guarded([&] { given(medium, "medium").add_material(to_region(shape, count, parameters), to_light(permittivity, polarization, permeability)); });
 }
 
-lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int shape, size_t count,
-                                        const double* parameters, const double* index,
-                                        const double* density) {
-  return guarded([&] {
-    given(medium, "medium")
-        .add_material(to_region(shape, count, parameters),
-                      Material::sound(read<Complex>(index, 1, "index")[0],
-                                      read<Complex>(density, 1, "density")[0]));
-  });
+lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int shape, size_t count, const double* parameters, const double* index, const double* density) {
+  return guarded([&] { given(medium, "medium").add_material(to_region(shape, count, parameters), to_sound(index, density)); });
+}
+
+lipscat_status lipscat_medium_create_in_light(const double* permittivity, int polarization, const double* permeability, lipscat_medium** medium) {
+  return create(medium, [&] { return lipscat_medium{Medium::in_background(to_light(permittivity, polarization, permeability))}; });
+}
+
+lipscat_status lipscat_medium_create_in_sound(const double* index, const double* density, lipscat_medium** medium) {
+  return create(medium, [&] { return lipscat_medium{Medium::in_background(to_sound(index, density))}; });
+}
+
+lipscat_status lipscat_medium_background_index(const lipscat_medium* medium, double* index) {
+  return guarded([&] { write(std::vector{given(medium, "medium").background_index()}, index); });
 }
 
 lipscat_status lipscat_medium_bounds(const lipscat_medium* medium, double* rectangle) {
@@ -128,12 +123,9 @@ lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* medium, size
       [&] { write_list(given(medium, "medium").parts_with_gain(), capacity, parts, count); });
 }
 
-lipscat_status lipscat_incident_field(const lipscat_incident* incident, double wavenumber,
-                                      size_t count, const double* points, double* values) {
+lipscat_status lipscat_incident_field(const lipscat_incident* incident, const lipscat_medium* medium, double wavenumber, size_t count, const double* points, double* values) {
   return guarded([&] {
-    write(incident_field(to_incident(1, incident)[0], wavenumber,
-                         read<Point>(points, count, "points")),
-          values);
+    write(incident_field(to_incident(1, incident)[0], medium != nullptr ? *medium : lipscat_medium{}, wavenumber, read<Point>(points, count, "points")), values);
   });
 }
 

@@ -79,7 +79,7 @@ void add_incident(const Problem& problem, const Solution& solution, std::span<co
   const Call call(problem.options);
   parallel_for(std::ssize(solution.incident), [&](Index j) {
     parallel_runs(std::ssize(points), point_grain, [&](Index first, Index count) {
-      const Vector values = incident_values(solution.incident[j], problem.wavenumber.real(),
+      const Vector values = incident_values(solution.incident[j], problem.wavenumber,
                                             points.subspan(first, count), component);
       for (Index i = 0; i < count; ++i) add(j * std::ssize(points) + first + i, values[i]);
     });
@@ -88,10 +88,10 @@ void add_incident(const Problem& problem, const Solution& solution, std::span<co
 
 void require_off_sources(const Solution& solution, std::span<const Point> points) {
   for (const Incident& incident : solution.incident) {
-    const auto* source = std::get_if<PointSource>(&incident);
-    for (std::size_t i = 0; source != nullptr && i < points.size(); ++i) {
-      require(points[i].x != source->position.x || points[i].y != source->position.y, "point ",
-              points[i], " is on a point source, where the total field is infinite");
+    for (const auto& [weight, source] : point_sources(incident)) {
+      for (const Point point : points) {
+        require(point.x != source.position.x || point.y != source.position.y, "point ", point, " is on a point source, where the total field is infinite");
+      }
     }
   }
 }
@@ -169,6 +169,7 @@ std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) c
   for (const double angle : angles_radians) {
     require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
   }
+  require(state_->problem->wavenumber.imag() == 0, "the background absorbs, so there is no far field; ask for points instead");
   const Call call(state_->problem->options);
   return to_vector(far_field_about(*state_->problem, state_->summary, *state_->solution,
                                    angles_radians, {0, 0}));
@@ -181,7 +182,7 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
     return std::holds_alternative<PlaneWave>(field);
   };
   std::vector<std::optional<CrossSections>> result(size());
-  if (std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) return result;
+  if (problem.wavenumber.imag() != 0 || std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) return result;
   const Call call(problem.options);
   const double wavenumber = problem.wavenumber.real();
   const Rectangle limits = problem.medium.bounds();

@@ -17,7 +17,8 @@ using detail::require;
 constexpr int max_uniform_level = 12;
 constexpr int max_threads = 1024;
 constexpr std::array<std::string_view, 3> family_names = {"gauss", "chebyshev", "uniform"};
-constexpr std::array<std::string_view, 3> method_names = {"nested", "hodlr", "dense"};
+constexpr std::array<std::string_view, 4> method_names = {"nested", "hodlr", "dense", "iterative"};
+constexpr std::size_t direct_methods = 3;
 constexpr std::array<std::string_view, 4> engine_names = {"auto", "tree", "boundary", "grid"};
 constexpr std::array<std::string_view, 5> limit_names = {"none", "memory", "rounding", "stall",
                                                          "attempts"};
@@ -83,7 +84,7 @@ void check_ranges(const Options& options) {
   within("engine", static_cast<int>(options.engine.value_or(Engine::tree)), 0,
          std::size(engine_names) - 1);
   within("nodes", static_cast<int>(options.nodes), 0, std::size(family_names) - 1);
-  within("solver", static_cast<int>(options.solver), 0, std::size(method_names) - 1);
+  within("solver", static_cast<int>(options.solver), 0, direct_methods - 1);
 }
 
 }  // namespace
@@ -105,7 +106,7 @@ void Options::set(std::string_view option, std::string_view value) {
   } else if (option == "nodes") {
     changed.nodes = parse_name<NodeFamily>(option, value, family_names);
   } else if (option == "solver") {
-    changed.solver = parse_name<Method>(option, value, method_names);
+    changed.solver = parse_name<Method>(option, value, std::span(method_names).first(direct_methods));
   } else if (option == "level") {
     changed.level = parse_whole(option, value);
   } else if (option == "engine") {

@@ -32,8 +32,8 @@ std::pair<Engine, std::unique_ptr<Discretization>> first_mesh(const Medium& medi
                                                               double wavenumber,
                                                               const Options& options) {
   const SharedProblem problem = checked_problem(medium, wavenumber, options);
-  const Offer first = candidates(*problem)[0];
-  return {first.engine, first.discretize(problem)};
+  const Answer first = candidates(problem)[0];
+  return {first.engine, first.offer.discretize()};
 }
 
 }  // namespace
@@ -72,9 +72,9 @@ std::vector<Forecast> forecast(const Medium& medium, double wavenumber, const Op
   constexpr double most_bytes = 1e18;  // fits a size
   const Call call(options);
   std::vector<Forecast> all;
-  for (const Offer& offer : offers(*checked_problem(medium, wavenumber, options))) {
-    all.push_back({offer.engine, offer.cost.refusal, offer.cost.seconds,
-                   static_cast<std::size_t>(std::min(offer.cost.bytes, most_bytes))});
+  for (const auto& [engine, offer, refusal] : ask_all(checked_problem(medium, wavenumber, options))) {
+    all.push_back({engine, refusal ? refusal->what() : "", offer.seconds,
+                   static_cast<std::size_t>(std::min(offer.bytes, most_bytes))});
   }
   return all;
 }

@@ -1,4 +1,4 @@
-# Finds Eigen, and optionally OpenMP and an optimised BLAS, for the target `lipscat_runtime`.
+# Finds Eigen, and optionally OpenMP, an optimised BLAS and FFTW, for the target `lipscat_runtime`.
 if(NOT TARGET Eigen3::Eigen)
   # The suffix is where the Python package cmeel-eigen puts it.
   find_package(Eigen3 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
@@ -45,4 +45,21 @@ else()
   message(STATUS "lipscat: dense algebra by Eigen; OpenBLAS or LIPSCAT_NATIVE is several times faster")
   target_sources(lipscat_runtime PRIVATE numerics/kernels_eigen.cpp)
 endif()
+
+# FFTW's library for threads has the lock that makes its planner safe to share with a host.
+if(LIPSCAT_USE_FFTW)
+  find_path(LIPSCAT_FFTW_HEADERS fftw3.h)
+  find_library(LIPSCAT_FFTW fftw3)
+  find_library(LIPSCAT_FFTW_THREADS fftw3_threads)
+endif()
+if(LIPSCAT_USE_FFTW AND LIPSCAT_FFTW_HEADERS AND LIPSCAT_FFTW AND LIPSCAT_FFTW_THREADS)
+  message(STATUS "lipscat: Fourier transforms by FFTW, which is under the GPL")
+  target_sources(lipscat_runtime PRIVATE numerics/fft_fftw.cpp)
+  target_include_directories(lipscat_runtime SYSTEM PRIVATE ${LIPSCAT_FFTW_HEADERS})
+  list(APPEND LIPSCAT_LINKED ${LIPSCAT_FFTW_THREADS} ${LIPSCAT_FFTW})
+else()
+  message(STATUS "lipscat: Fourier transforms by Eigen; FFTW is several times faster")
+  target_sources(lipscat_runtime PRIVATE numerics/fft_eigen.cpp)
+endif()
+set_source_files_properties(numerics/kernels_blas.cpp numerics/fft_fftw.cpp PROPERTIES UNITY_GROUP foundations)
 target_link_libraries(lipscat_runtime PRIVATE ${LIPSCAT_LINKED})

@@ -8,73 +8,67 @@
 namespace lipscat::detail {
 namespace {
 
-struct EngineEntry {
-  Engine engine;
-  Cost (*forecast)(const Problem& problem);
-  std::unique_ptr<Discretization> (*discretize)(SharedProblem problem);
-};
+using EngineEntry = std::pair<Engine, Offer (*)(const SharedProblem&)>;
 
-constexpr std::array engine_table = {
-    EngineEntry{Engine::tree, tree::forecast, tree::discretize},
-};
-
-Offer offer_of(const EngineEntry& entry, const Problem& problem) {
-  const Options& options = problem.options;
-  const bool shapes_a_tree = options.order || options.level || options.nodes != NodeFamily::gauss;
-  return {entry.engine,
-          shapes_a_tree && entry.engine != Engine::tree
-              ? Cost::refused("has no order, nodes or level")
-              : entry.forecast(problem),
-          entry.discretize};
+std::array<EngineEntry, 3> engine_table() {
+  return {{{Engine::tree, tree::offer}, {Engine::boundary, boundary::offer}, {Engine::grid, grid::offer}}};
 }
 
-bool is_refusal(const Offer& offer) { return !offer.cost.refusal.empty(); }
+Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
+  const Options& options = problem->options;
+  const bool shapes_a_tree = options.order || options.level || options.nodes != NodeFamily::gauss;
+  Answer answer = {entry.first};
+  try {
+    require_able(entry.first == Engine::tree || !shapes_a_tree, "has no order, nodes or level");
+    answer.offer = entry.second(problem);
+  } catch (const Refusal& refusal) {
+    answer.refusal = refusal;
+  }
+  return answer;
+}
 
 /// Says why the named engine, or else every engine, cannot do the problem.
-[[noreturn]] void refuse(const std::vector<Offer>& all, std::optional<Engine> named) {
+[[noreturn]] void refuse(const std::vector<Answer>& all, std::optional<Engine> named) {
+  const bool none_can = all[0].refusal.has_value();
   std::string reasons;
   std::string able;
   std::optional<std::size_t> part;
-  for (const Offer& offer : all) {
-    if (!is_refusal(offer)) {
-      able += text(able.empty() ? "; use the engine " : " or ", name(offer.engine));
-    } else if (named.value_or(offer.engine) == offer.engine) {
-      reasons += text(reasons.empty() ? "" : "; ", "the ", name(offer.engine), " engine ",
-                      offer.cost.refusal);
-      if (!part) part = offer.cost.part;
+  for (const auto& [engine, offer, refusal] : all) {
+    if (!refusal) {
+      able += text(able.empty() ? "; use the engine " : " or ", name(engine));
+    } else if (none_can || named == engine) {
+      reasons += text(reasons.empty() ? "" : "; ", "the ", name(engine), " engine ", refusal->what());
+      if (!part) part = refusal->part;
     }
   }
-  InvalidInput error(able.empty() ? "no engine can do this problem: " + reasons : reasons + able);
+  InvalidInput error(none_can ? "no engine can do this problem: " + reasons : reasons + able);
   error.part = part;
   throw InvalidInput(error);
 }
 
 }  // namespace
 
-std::vector<Offer> offers(const Problem& problem) {
-  std::vector<Offer> all;
-  all.reserve(engine_table.size());
-  for (const EngineEntry& entry : engine_table) all.push_back(offer_of(entry, problem));
-  const auto rank = [&](const Offer& offer) {
-    const bool too_large = offer.cost.bytes > problem.memory_limit();
-    return std::tuple(is_refusal(offer), too_large,
-                      too_large ? offer.cost.bytes : offer.cost.seconds);
+std::vector<Answer> ask_all(const SharedProblem& problem) {
+  std::vector<Answer> all;
+  for (const EngineEntry& entry : engine_table()) all.push_back(ask(entry, problem));
+  const auto rank = [&](const Answer& answer) {
+    const bool too_large = answer.offer.bytes > problem->memory_limit();
+    return std::tuple(answer.refusal.has_value(), too_large, too_large ? answer.offer.bytes : answer.offer.seconds);
   };
-  std::stable_sort(all.begin(), all.end(),
-                   [&](const Offer& a, const Offer& b) { return rank(a) < rank(b); });
+  std::stable_sort(all.begin(), all.end(), [&](const Answer& a, const Answer& b) { return rank(a) < rank(b); });
   return all;
 }
 
-std::vector<Offer> candidates(const Problem& problem) {
-  const Engine wanted = problem.options.engine.value_or(Engine::tree);
-  for (const EngineEntry& entry : engine_table) {
-    if (entry.engine != wanted) continue;
-    if (const Offer offer = offer_of(entry, problem); !is_refusal(offer)) return {offer};
-    if (problem.options.engine) refuse(offers(problem), wanted);
+std::vector<Answer> candidates(const SharedProblem& problem) {
+  const Engine wanted = problem->options.engine.value_or(Engine::tree);
+  for (const EngineEntry& entry : engine_table()) {
+    if (entry.first != wanted) continue;
+    if (const Answer answer = ask(entry, problem); !answer.refusal) return {answer};
+    if (problem->options.engine) refuse(ask_all(problem), wanted);
   }
-  std::vector<Offer> all = offers(problem);
-  if (is_refusal(all[0])) refuse(all, {});
-  std::erase_if(all, is_refusal);
+  std::vector<Answer> all = ask_all(problem);
+  if (all[0].refusal) refuse(all, {});
+  std::erase_if(all, [](const Answer& answer) { return answer.refusal.has_value(); });
   return all;
 }
 
@@ -83,22 +77,22 @@ Prepared prepare(const SharedProblem& problem) {
   constexpr double most_patience = 30;
   constexpr double seconds_worth_waiting = 20;
   Stopwatch watch;
-  const std::vector<Offer> chosen = candidates(*problem);
+  const std::vector<Answer> chosen = candidates(problem);
   std::optional<Prepared> best;
   std::exception_ptr refusal;
-  for (const Offer& offer : chosen) {
+  for (const auto& [engine, offer, none] : chosen) {
     if (best) {
       const double held = static_cast<double>(best->summary.memory_bytes) - fixed_bytes;
       const double patience =
           std::max(seconds_worth_waiting,
-                   most_patience * best->summary.factorizations * chosen[0].cost.seconds);
-      if (offer.cost.bytes + held > problem->memory_limit() || offer.cost.seconds > patience)
+                   most_patience * best->summary.factorizations * chosen[0].offer.seconds);
+      if (offer.bytes + held > problem->memory_limit() || offer.seconds > patience)
         continue;
     }
     try {
-      std::unique_ptr<Discretization> discretization = offer.discretize(problem);
+      std::unique_ptr<Discretization> discretization = offer.discretize();
       Prepared prepared = converge(problem, std::move(discretization),
-                                   {.mesh_seconds = watch.lap(), .engine = offer.engine});
+                                   {.mesh_seconds = watch.lap(), .engine = engine});
       watch.lap();
       if (prepared.summary.tolerance_met) return prepared;
       if (!best || prepared.summary.error_estimate < best->summary.error_estimate)

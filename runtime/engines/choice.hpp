@@ -5,18 +5,19 @@
 
 namespace lipscat::detail {
 
-struct Offer {
+/// An engine's offer, or else its refusal.
+struct Answer {
   Engine engine;
-  Cost cost;
-  std::unique_ptr<Discretization> (*discretize)(SharedProblem problem);
+  Offer offer = {HUGE_VAL, 0, {}};
+  std::optional<Refusal> refusal = {};
 };
 
 /// One for each engine: the fastest that fits in memory first, and those that refuse last.
-std::vector<Offer> offers(const Problem& problem);
+std::vector<Answer> ask_all(const SharedProblem& problem);
 
 /// The engines that the options allow, in the order in which to try them. Throws `InvalidInput`,
 /// with the reason and with what would work, if there is none.
-std::vector<Offer> candidates(const Problem& problem);
+std::vector<Answer> candidates(const SharedProblem& problem);
 
 /// Prepares the first candidate that meets the tolerance, or else the one that comes closest.
 Prepared prepare(const SharedProblem& problem);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engines/plane_waves.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 
@@ -62,7 +63,8 @@ std::shared_ptr<const Solution> Prepared::solve(std::span<const Incident> incide
                            trials->incident.end(), same_field)) {
     return trials;
   }
-  return discretization->solve(incident);
+  std::unique_ptr<Solution> solution = solve_by_interpolation(*problem, *discretization, incident);
+  return solution ? std::move(solution) : discretization->solve(incident);
 }
 
 Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discretization,

@@ -90,24 +90,27 @@ class Discretization {
   virtual Disc support() const = 0;
 };
 
-/// What an engine expects a problem to cost. This must take far less time than solving it.
-struct Cost {
+/// What an engine expects a problem to cost. Finding that must take far less time than solving it.
+struct Offer {
   double seconds = 0;  ///< on one core that multiplies matrices at 20 Gflop/s
   double bytes = 0;
-  std::string refusal = {};  ///< why the engine cannot do the problem, to follow its name
-  std::optional<std::size_t> part = {};  ///< the one that it cannot do
 
-  static Cost refused(std::string reason, std::optional<std::size_t> part = {}) {
-    return {HUGE_VAL, 0, std::move(reason), part};
-  }
+  /// Builds the first mesh, with what has been learnt of the medium so far.
+  std::function<std::unique_ptr<Discretization>()> discretize;
 };
 
 using SharedProblem = std::shared_ptr<const Problem>;
 
-// Each engine defines these two functions, and has a row in the table of choice.cpp.
+// Each engine defines this function, and has a row in the table of choice.cpp. It throws `Refusal`
+// if it cannot do the problem.
 namespace tree {
-Cost forecast(const Problem& problem);
-std::unique_ptr<Discretization> discretize(SharedProblem problem);
-}  // namespace tree
+Offer offer(const SharedProblem& problem);
+}
+namespace boundary {
+Offer offer(const SharedProblem& problem);
+}
+namespace grid {
+Offer offer(const SharedProblem& problem);
+}
 
 }  // namespace lipscat::detail

@@ -3,6 +3,8 @@
 
 #include <lipscat/options.hpp>
 
+#include "numerics/text.hpp"
+
 namespace lipscat::detail {
 
 struct Problem {
@@ -26,6 +28,17 @@ struct Problem {
   /// is the largest that matters to the cost.
   [[noreturn]] void refuse_memory(const char* how_much, double bytes, double index) const;
 };
+
+/// An engine cannot do a problem. The message follows "the tree engine ", or another's name.
+struct Refusal : InvalidInput {
+  explicit Refusal(const std::string& reason, std::optional<std::size_t> at_fault = {}) : InvalidInput(reason) { part = at_fault; }
+};
+
+/// Throws `Refusal` with the pieces as its message unless the engine is `able`.
+template <typename... Pieces>
+void require_able(bool able, const Pieces&... pieces) {
+  if (!able) throw Refusal(text(pieces...));
+}
 
 /// What any engine takes besides its matrices: the program, its libraries and the buffers of BLAS.
 inline constexpr double fixed_bytes = 40e6;

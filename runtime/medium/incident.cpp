@@ -1,49 +1,39 @@
 #include "medium/incident.hpp"
 
 #include "medium/shapes.hpp"
-#include "numerics/hankel.hpp"
+#include "numerics/green.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail {
 namespace {
 
-Point wave_vector(const PlaneWave& wave, double wavenumber) {
-  return {wavenumber * std::cos(wave.angle_radians), wavenumber * std::sin(wave.angle_radians)};
+Point direction_of(const PlaneWave& wave) { return {std::cos(wave.angle_radians), std::sin(wave.angle_radians)}; }
+
+/// exp(iκs).
+Complex travelled(Complex wavenumber, double distance) {
+  return std::polar(wavenumber.imag() == 0 ? 1 : std::exp(-wavenumber.imag() * distance), wavenumber.real() * distance);
 }
 
-void evaluate(const PlaneWave& wave, double wavenumber, std::span<const Point> points,
-              Component component, std::span<Complex> values) {
-  const Point k = wave_vector(wave, wavenumber);
-  const Complex factor =
-      component == Component::value ? Complex(1) : Complex(0, coordinate(k, axis_of(component)));
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    values[i] = factor * std::polar(1.0, k.x * points[i].x + k.y * points[i].y);
-  }
+void evaluate(const PlaneWave& wave, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+  const Point direction = direction_of(wave);
+  const Complex factor = component == Component::value ? 1 : Complex(0, coordinate(direction, axis_of(component))) * wavenumber;
+  for (std::size_t i = 0; i < points.size(); ++i) values[i] = factor * travelled(wavenumber, dot(direction, points[i]));
 }
 
-void evaluate(const PointSource& source, double wavenumber, std::span<const Point> points,
-              Component component, std::span<Complex> values) {
+void evaluate(const PointSource& source, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
   constexpr double smallest_argument = 1e-30;
-  const auto offset = [&](std::size_t i) {
-    return Point{wavenumber * (points[i].x - source.position.x),
-                 wavenumber * (points[i].y - source.position.y)};
-  };
+  const double scale = std::abs(wavenumber);
+  const auto offset = [&](std::size_t i) { return scale * (points[i] - source.position); };
   std::vector<double> arguments(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Point d = offset(i);
-    arguments[i] = std::max(std::sqrt(d.x * d.x + d.y * d.y), smallest_argument);
-  }
-  std::vector<Complex> h1(component == Component::value ? 0 : points.size());
-  hankel01(arguments, values, h1);
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!h1.empty()) {
-      values[i] = -wavenumber * coordinate(offset(i), axis_of(component)) / arguments[i] * h1[i];
-    }
-    values[i] *= Complex(0, 0.25);
+  for (std::size_t i = 0; i < points.size(); ++i) arguments[i] = std::max(length(offset(i)), smallest_argument);
+  std::vector<Complex> slopes(component == Component::value ? 0 : points.size());
+  green_values(wavenumber / scale, arguments, values, slopes);
+  for (std::size_t i = 0; i < slopes.size(); ++i) {
+    values[i] = scale * coordinate(offset(i), axis_of(component)) / arguments[i] * slopes[i];
   }
 }
 
-void evaluate(const CustomField& field, double /*wavenumber*/, std::span<const Point> points,
+void evaluate(const CustomField& field, Complex /*wavenumber*/, std::span<const Point> points,
               Component component, std::span<Complex> values) {
   const BatchFunction& function =
       component == Component::value ? field.value : field.gradient[axis_of(component)];
@@ -52,6 +42,19 @@ void evaluate(const CustomField& field, double /*wavenumber*/, std::span<const P
   for (std::size_t i = 0; i < points.size(); ++i) {
     require(is_finite(values[i]), "the custom field is ", values[i], " at ", points[i],
             "; it must be finite");
+  }
+}
+
+void evaluate(const Beam& beam, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+  evaluate_beam(beam, wavenumber, points, component, values);
+}
+
+void evaluate(const PhasedArray& array, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+  std::fill(values.begin(), values.end(), 0);
+  std::vector<Complex> own(points.size());
+  for (const auto& [weight, field] : array.elements) {
+    std::visit([&](const auto& element) { evaluate(element, wavenumber, points, component, own); }, field);
+    for (std::size_t i = 0; i < own.size(); ++i) values[i] += weight * own[i];
   }
 }
 
@@ -66,19 +69,72 @@ void check(const CustomField& field) {
   require(bool(field.value), "the custom field has no value function");
 }
 
+void check(const Beam& beam) {
+  require(beam.waist > 0 && std::isfinite(beam.waist), "the beam's waist is ", beam.waist, "; it must be positive and finite");
+  require(is_finite(beam.focus), "the beam's focus is ", beam.focus, "; it must be finite");
+  check(PlaneWave{beam.angle_radians});
+}
+void check(const PhasedArray& array) {
+  require(!array.elements.empty(), "the array has no elements; it needs at least one");
+  for (const auto& [weight, field] : array.elements) {
+    require(is_finite(weight), "the array has the weight ", weight, "; it must be finite");
+    std::visit([](const auto& element) { check(element); }, field);
+  }
+}
+
+/// A field's kind and numbers. Two are equal if these are, unless they are custom ones.
+void add_numbers(const PlaneWave& wave, std::vector<double>& all) { all.insert(all.end(), {0, wave.angle_radians}); }
+void add_numbers(const PointSource& source, std::vector<double>& all) { all.insert(all.end(), {1, source.position.x, source.position.y}); }
+void add_numbers(const CustomField& /*field*/, std::vector<double>& all) { all.push_back(NAN); }
+void add_numbers(const Beam& beam, std::vector<double>& all) { all.insert(all.end(), {2, beam.waist, beam.focus.x, beam.focus.y, beam.angle_radians}); }
+void add_numbers(const PhasedArray& array, std::vector<double>& all) {
+  for (const auto& [weight, field] : array.elements) {
+    all.insert(all.end(), {3, weight.real(), weight.imag()});
+    std::visit([&](const auto& element) { add_numbers(element, all); }, field);
+  }
+}
+
 }  // namespace
+
+std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incident) {
+  if (const auto* source = std::get_if<PointSource>(&incident)) return {{1, *source}};
+  std::vector<std::pair<Complex, PointSource>> sources;
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) {
+    for (const auto& [weight, field] : array->elements) {
+      if (const auto* source = std::get_if<PointSource>(&field)) sources.emplace_back(weight, *source);
+    }
+  }
+  return sources;
+}
+
+bool may_be_singular(const Incident& incident, const Rectangle& window) {
+  const auto sources = point_sources(incident);
+  return std::holds_alternative<CustomField>(incident) ||
+         std::any_of(sources.begin(), sources.end(), [&](const auto& each) { return distance(each.second.position, window) == 0; });
+}
+
+std::optional<Incident> without_point_sources(const Incident& incident) {
+  if (std::holds_alternative<PointSource>(incident)) return {};
+  if (!std::holds_alternative<PhasedArray>(incident)) return incident;
+  PhasedArray rest = std::get<PhasedArray>(incident);
+  std::erase_if(rest.elements, [](const auto& element) { return std::holds_alternative<PointSource>(element.field); });
+  return rest.elements.empty() ? std::nullopt : std::optional<Incident>(std::move(rest));
+}
 
 void validate(const Incident& incident) {
   std::visit([](const auto& field) { check(field); }, incident);
 }
 
+bool has_gradient(const Incident& incident) {
+  const auto* custom = std::get_if<CustomField>(&incident);
+  return custom == nullptr || (custom->gradient[0] && custom->gradient[1]);
+}
+
 bool same_field(const Incident& a, const Incident& b) {
-  if (a.index() != b.index()) return false;
-  if (const auto* wave = std::get_if<PlaneWave>(&a)) {
-    return wave->angle_radians == std::get<PlaneWave>(b).angle_radians;
-  }
-  const auto* source = std::get_if<PointSource>(&a);
-  return source != nullptr && length(source->position - std::get<PointSource>(b).position) == 0;
+  std::array<std::vector<double>, 2> numbers;
+  std::visit([&](const auto& field) { add_numbers(field, numbers[0]); }, a);
+  std::visit([&](const auto& field) { add_numbers(field, numbers[1]); }, b);
+  return numbers[0] == numbers[1];
 }
 
 void validate_wavenumber(double wavenumber) {
@@ -86,7 +142,7 @@ void validate_wavenumber(double wavenumber) {
           "; it must be positive and finite");
 }
 
-Vector incident_values(const Incident& incident, double wavenumber, std::span<const Point> points,
+Vector incident_values(const Incident& incident, Complex wavenumber, std::span<const Point> points,
                        Component component) {
   Vector values(points.size());
   const std::span<Complex> out(values.data(), points.size());
@@ -95,29 +151,36 @@ Vector incident_values(const Incident& incident, double wavenumber, std::span<co
   return values;
 }
 
-Vector incident_on_grid(const Incident& incident, double wavenumber, Point center, double size,
-                        std::span<const double> nodes) {
-  const Index n = std::ssize(nodes);
+Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x, std::span<const double> y) {
+  const Index width = std::ssize(x);
+  Vector values(width * std::ssize(y));
   if (const auto* wave = std::get_if<PlaneWave>(&incident)) {  // it factors along the axes
-    const Point k = wave_vector(*wave, wavenumber);
-    Vector along_x(n);
-    Vector values(n * n);
-    for (Index i = 0; i < n; ++i) along_x[i] = std::polar(1.0, k.x * (center.x + size * nodes[i]));
-    for (Index j = 0; j < n; ++j) {
-      values.segment(j * n, n) = along_x * std::polar(1.0, k.y * (center.y + size * nodes[j]));
-    }
+    const Point direction = direction_of(*wave);
+    Vector along_x(width);
+    for (Index i = 0; i < width; ++i) along_x[i] = travelled(wavenumber, direction.x * x[i]);
+    for (Index j = 0; j < std::ssize(y); ++j) values.segment(j * width, width) = along_x * travelled(wavenumber, direction.y * y[j]);
     return values;
   }
   std::vector<Point> points;
-  points.reserve(n * n);
-  for (const double y : nodes) {
-    for (const double x : nodes) points.push_back({center.x + size * x, center.y + size * y});
+  points.reserve(values.size());
+  for (const double up : y) {
+    for (const double across : x) points.push_back({across, up});
   }
   return incident_values(incident, wavenumber, points);
 }
 
-double incident_size(const Incident& incident, double wavenumber, const Medium& medium) {
-  if (std::holds_alternative<PlaneWave>(incident)) return 1;
+Vector incident_on_grid(const Incident& incident, Complex wavenumber, Point center, double size, std::span<const double> nodes) {
+  std::vector<double> x;
+  std::vector<double> y;
+  for (const double node : nodes) {
+    x.push_back(center.x + size * node);
+    y.push_back(center.y + size * node);
+  }
+  return incident_on_lines(incident, wavenumber, x, y);
+}
+
+double incident_size(const Incident& incident, Complex wavenumber, const Medium& medium) {
+  if (std::holds_alternative<PlaneWave>(incident) && wavenumber.imag() == 0) return 1;
   // A Kronecker sequence: even, and never on a line of symmetry where a source is likely to be.
   constexpr std::size_t wanted = 128;
   const auto parts = medium.parts();
@@ -133,7 +196,7 @@ double incident_size(const Incident& incident, double wavenumber, const Medium& 
   return size > 0 ? size : 1;
 }
 
-std::vector<double> incident_sizes(std::span<const Incident> fields, double wavenumber,
+std::vector<double> incident_sizes(std::span<const Incident> fields, Complex wavenumber,
                                    const Medium& medium) {
   std::vector<double> sizes;
   sizes.reserve(fields.size());
@@ -143,16 +206,18 @@ std::vector<double> incident_sizes(std::span<const Incident> fields, double wave
 
 }  // namespace lipscat::detail
 
-std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, double wavenumber,
-                                                      std::span<const Point> points) {
+std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, double wavenumber, std::span<const Point> points) {
+  return incident_field(incident, Medium(), wavenumber, points);
+}
+
+std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, const Medium& medium, double wavenumber, std::span<const Point> points) {
   detail::validate(incident);
   detail::validate_wavenumber(wavenumber);
-  const detail::Vector values = detail::incident_values(incident, wavenumber, points);
+  const detail::Vector values = detail::incident_values(incident, wavenumber * medium.background_index(), points);
   std::vector<Complex> result(values.begin(), values.end());
-  const auto* source = std::get_if<PointSource>(&incident);
-  for (std::size_t i = 0; source != nullptr && i < points.size(); ++i) {
-    if (points[i].x == source->position.x && points[i].y == source->position.y) {
-      result[i] = {NAN, NAN};
+  for (const auto& [weight, source] : detail::point_sources(incident)) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (points[i].x == source.position.x && points[i].y == source.position.y) result[i] = {NAN, NAN};
     }
   }
   return result;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <lipscat/incident.hpp>
+#include <optional>
 
 #include "numerics/dense.hpp"
 
@@ -16,20 +17,38 @@ inline int axis_of(Component derivative) { return derivative == Component::dx ? 
 void validate(const Incident& incident);
 void validate_wavenumber(double wavenumber);
 
+/// The point sources that a field is or holds, with their weights.
+std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incident);
+
+/// Whether the field may vary faster than a plane wave within the rectangle.
+bool may_be_singular(const Incident& incident, const Rectangle& window);
+
+/// The rest of it, if there is any. That is smooth everywhere.
+std::optional<Incident> without_point_sources(const Incident& incident);
+
+/// Whether its derivatives can be evaluated.
+bool has_gradient(const Incident& incident);
+
 /// Whether two fields are known to be equal, which custom ones never are.
 bool same_field(const Incident& a, const Incident& b);
 
 /// Finite even at a point source, where it is as large as doubles let it be.
-Vector incident_values(const Incident& incident, double wavenumber, std::span<const Point> points,
+Vector incident_values(const Incident& incident, Complex wavenumber, std::span<const Point> points,
                        Component component = Component::value);
 
+void evaluate_beam(const Beam& beam, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values);
+
+/// The values where the lines cross, with x running fastest.
+Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x, std::span<const double> y);
+
 /// The values at center + size (nodes[i], nodes[j]), with i running fastest.
-Vector incident_on_grid(const Incident& incident, double wavenumber, Point center, double size,
+Vector incident_on_grid(const Incident& incident, Complex wavenumber, Point center, double size,
                         std::span<const double> nodes);
 
-/// The root mean square over the medium's parts, to which errors are relative: 1 for a plane wave.
-double incident_size(const Incident& incident, double wavenumber, const Medium& medium);
-std::vector<double> incident_sizes(std::span<const Incident> fields, double wavenumber,
+/// The root mean square over the medium's parts, to which errors are relative. It is 1 for a plane
+/// wave, unless the background absorbs.
+double incident_size(const Incident& incident, Complex wavenumber, const Medium& medium);
+std::vector<double> incident_sizes(std::span<const Incident> fields, Complex wavenumber,
                                    const Medium& medium);
 
 }  // namespace lipscat::detail

@@ -12,20 +12,6 @@ namespace {
 /// A first look at a function takes this many lines each way.
 constexpr int survey_lines = 40;
 
-/// A grid of that many lines each way, off the lines of symmetry, where a formula such as sin(r)/r
-/// is likely to have no value.
-std::vector<Point> skewed_grid(const Rectangle& r, int lines) {
-  constexpr double offset = 0.4876;
-  std::vector<Point> points;
-  for (int j = 0; j < lines; ++j) {
-    for (int i = 0; i < lines; ++i) {
-      points.push_back({std::lerp(r.lower.x, r.upper.x, (i + offset) / lines),
-                        std::lerp(r.lower.y, r.upper.y, (j + offset) / lines)});
-    }
-  }
-  return points;
-}
-
 /// Zooms in on the largest |q| within `limits`, and returns the place if it keeps growing.
 std::optional<Point> find_pole(const Rectangle& limits, const Window& window) {
   constexpr int lines = 8;
@@ -56,14 +42,6 @@ std::optional<Point> find_pole(const Rectangle& limits, const Window& window) {
   return Point{rounded(peak.x), rounded(peak.y)};
 }
 
-/// The topmost part that holds the point.
-std::optional<std::size_t> part_at(const Medium& medium, Point point) {
-  for (std::size_t i = medium.parts().size(); i-- > 0;) {
-    if (contains(medium.parts()[i].region, point)) return i;
-  }
-  return {};
-}
-
 /// A coefficient's own numbers, or else its values on a coarse grid where its part is visible.
 std::vector<Complex> survey(const Medium& medium, std::size_t part,
                             const Coefficient& coefficient) {
@@ -77,6 +55,25 @@ std::vector<Complex> survey(const Medium& medium, std::size_t part,
 }
 
 }  // namespace
+
+std::optional<std::size_t> part_at(const Medium& medium, Point point) {
+  for (std::size_t i = medium.parts().size(); i-- > 0;) {
+    if (contains(medium.parts()[i].region, point)) return i;
+  }
+  return {};
+}
+
+std::vector<Point> skewed_grid(const Rectangle& r, int lines) {
+  constexpr double offset = 0.4876;
+  std::vector<Point> points;
+  for (int j = 0; j < lines; ++j) {
+    for (int i = 0; i < lines; ++i) {
+      points.push_back({std::lerp(r.lower.x, r.upper.x, (i + offset) / lines),
+                        std::lerp(r.lower.y, r.upper.y, (j + offset) / lines)});
+    }
+  }
+  return points;
+}
 
 std::optional<std::size_t> first_part_with_a(const Medium& medium) {
   for (std::size_t i = 0; i < medium.parts().size(); ++i) {
@@ -98,8 +95,9 @@ void require_no_poles(const Medium& medium) {
     if (!std::holds_alternative<BatchFunction>(part.contrast.form())) continue;
     const Rectangle limits = bounds(part.region);
     if (const auto pole = find_pole(limits, Window(medium, center(limits), longer_side(limits)))) {
-      blame_part(part_at(medium, *pole).value_or(i), "contrast grows without bound near ", *pole,
-                 "; it must be finite, so cap it");
+      InvalidInput error(text("contrast grows without bound near ", *pole, "; it must be finite, so cap it"));
+      error.part = part_at(medium, *pole).value_or(i);
+      throw InvalidInput(error);
     }
   }
 }
@@ -127,11 +125,13 @@ std::vector<std::size_t> Medium::parts_with_gain() const {
   for (std::size_t i = 0; i < parts_.size(); ++i) {
     const std::vector<Complex> q = detail::survey(*this, i, parts_[i].contrast);
     const std::vector<Complex> a = detail::survey(*this, i, coefficients_[i]);
-    bool gain = std::any_of(a.begin(), a.end(), [](Complex value) { return value.imag() > 0; });
-    for (std::size_t k = 0; k < q.size() && (a.size() == 1 || a.size() == q.size()); ++k) {
-      const Complex own = a[k % a.size()];
-      const Complex b = own * (1.0 + q[k]);
-      gain = gain || b.imag() < -rounding * std::abs(own.imag()) * (1 + std::abs(q[k]));
+    const Complex background_b = background_a_ * (1.0 + background_contrast_);
+    bool gain = false;
+    for (std::size_t k = 0; k < std::max(q.size(), a.size()) && !q.empty() && !a.empty(); ++k) {
+      const Complex own = a[k % a.size()] * background_a_;
+      const Complex b = a[k % a.size()] * (1.0 + q[k % q.size()]) * background_b;
+      const bool paired = q.size() == a.size() || q.size() == 1 || a.size() == 1;
+      gain = gain || own.imag() > rounding * std::abs(own) || (paired && b.imag() < -rounding * std::abs(b));
     }
     if (gain) found.push_back(i);
   }

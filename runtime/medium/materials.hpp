@@ -12,6 +12,13 @@ inline std::optional<Complex> constant(const Coefficient& coefficient) {
   return value != nullptr ? std::optional(*value) : std::nullopt;
 }
 
+/// A grid of that many lines each way, off the lines of symmetry, where a formula such as sin(r)/r
+/// is likely to have no value.
+std::vector<Point> skewed_grid(const Rectangle& r, int lines);
+
+/// The topmost part that holds the point.
+std::optional<std::size_t> part_at(const Medium& medium, Point point);
+
 /// The first part whose coefficient a is not 1.
 std::optional<std::size_t> first_part_with_a(const Medium& medium);
 

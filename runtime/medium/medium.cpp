@@ -1,6 +1,8 @@
 // The medium's parts, and their values at points.
 #include <algorithm>
 
+#include "medium/cells.hpp"
+#include "medium/materials.hpp"
 #include "medium/window.hpp"
 #include "numerics/text.hpp"
 
@@ -8,37 +10,11 @@ namespace lipscat {
 namespace detail {
 namespace {
 
-/// The cells along one axis that contribute at a place, and their weights.
-struct Stencil {
-  std::size_t first = 0;
-  std::size_t count = 1;
-  std::array<double, 4> weights = {1, 0, 0, 0};
-};
-
-/// `place` runs from 0 to 1 across the cells. Cubic interpolation is Catmull-Rom, with the cells
-/// beyond each end continued along a straight line.
-Stencil stencil(double place, std::size_t cells, Interpolation interpolation) {
-  const auto n = static_cast<double>(cells);
-  if (interpolation == Interpolation::pixels || cells == 1) {
-    return {static_cast<std::size_t>(std::clamp(place * n, 0.0, n - 1))};
-  }
-  const double left = std::clamp(std::floor(place * n - 0.5), 0.0, n - 2);
-  const double t = place * n - 0.5 - left;
-  const auto cell = static_cast<std::size_t>(left);
-  if (t < 0 || t > 1) return {cell, 2, {1 - t, t, 0, 0}};
-  std::array<double, 4> w = {-t * (1 - t) * (1 - t) / 2, 1 + t * t * (3 * t - 5) / 2,
-                             t * (1 + t * (4 - 3 * t)) / 2, t * t * (t - 1) / 2};
-  const bool at_end = cell + 2 == cells;
-  if (at_end) w = {w[0], w[1] - w[3], w[2] + 2 * w[3], 0};
-  if (cell == 0) return {0, at_end ? 2U : 3U, {w[1] + 2 * w[0], w[2] - w[0], w[3], 0}};
-  return {cell - 1, at_end ? 3U : 4U, w};
-}
-
 Complex sample(const Samples& samples, const Rectangle& limits, Point point) {
-  const Stencil x = stencil((point.x - limits.lower.x) / extent(limits, 0), samples.columns,
+  const CellWeights x = cell_weights((point.x - limits.lower.x) / extent(limits, 0), samples.columns,
                             samples.interpolation);
-  const Stencil y =
-      stencil((point.y - limits.lower.y) / extent(limits, 1), samples.rows, samples.interpolation);
+  const CellWeights y =
+      cell_weights((point.y - limits.lower.y) / extent(limits, 1), samples.rows, samples.interpolation);
   Complex sum = 0;
   for (std::size_t j = 0; j < y.count; ++j) {
     for (std::size_t i = 0; i < x.count; ++i) {
@@ -86,6 +62,25 @@ void check(const char* name, const Samples& samples) {
   }
 }
 
+/// (value - shift)/divisor, in the same form.
+Coefficient rescaled(const Coefficient& given, Complex shift, Complex divisor) {
+  if (shift == 0.0 && divisor == 1.0) return given;
+  const auto change = [=](std::span<Complex> values) {
+    // Dividing equal numbers need not give exactly 1.
+    for (Complex& value : values) value = value - shift == divisor ? 1 : (value - shift) / divisor;
+  };
+  Coefficient::Form form = given.form();
+  if (auto* value = std::get_if<Complex>(&form)) change({value, 1});
+  if (auto* samples = std::get_if<Samples>(&form)) change(samples->values);
+  if (auto* function = std::get_if<BatchFunction>(&form); function != nullptr && *function) {
+    *function = [original = *function, change](std::span<const Point> points, std::span<Complex> values) {
+      original(points, values);
+      change(values);
+    };
+  }
+  return form;
+}
+
 }  // namespace
 
 void evaluate_layers(std::span<const Layer> layers, std::span<const Point> points,
@@ -117,10 +112,31 @@ Medium Medium::from_contrast(Region region, Contrast contrast) {
 }
 
 Medium& Medium::add(Region region, Contrast contrast) & {
-  return add_material(std::move(region), {std::move(contrast)});
+  add_relative(std::move(region), {std::move(contrast)});
+  return *this;
 }
 
 Medium& Medium::add_material(Region region, Material material) & {
+  add_relative(std::move(region), {detail::rescaled(material.contrast, background_contrast_, 1.0 + background_contrast_),
+                                   detail::rescaled(material.a, 0, background_a_)});
+  return *this;
+}
+
+Medium Medium::in_background(const Material& background) {
+  const std::optional<Complex> contrast = detail::constant(background.contrast);
+  const std::optional<Complex> a = detail::constant(background.a);
+  detail::require(contrast && a, "the background varies; it must be constant");
+  Medium medium;
+  medium.background_contrast_ = contrast.value_or(0);
+  medium.background_a_ = a.value_or(1);
+  const Complex index = medium.background_index();
+  detail::require(detail::is_finite(index) && index.real() > 0 && index.imag() >= 0, "the background's index is ", index,
+                  "; its real part must be positive, and its imaginary part must not be negative (the time factor is exp(-iωt))");
+  detail::require(detail::is_finite(medium.background_a_) && medium.background_a_ != 0.0, "the background's coefficient a is ", medium.background_a_, "; it must be finite and must not vanish");
+  return medium;
+}
+
+void Medium::add_relative(Region region, Material material) {
   detail::validate(region);
   std::visit([](const auto& form) { detail::check("contrast", form); }, material.contrast.form());
   std::visit([](const auto& form) { detail::check("the coefficient a", form); }, material.a.form());
@@ -129,7 +145,6 @@ Medium& Medium::add_material(Region region, Material material) & {
   coefficients_.resize(parts_.size(), material.a);  // undoes a call that ran out of memory
   coefficients_.push_back(std::move(material.a));
   parts_.push_back({std::move(region), std::move(material.contrast)});
-  return *this;
 }
 
 Rectangle Medium::bounds() const {

@@ -56,13 +56,26 @@ inline constexpr double integration = 1e-2;
 /// adaptive rule takes noise for roughness unless the noise is well below its tolerance.
 inline constexpr double nested_integration = 1.0 / 16;
 
+/// The boundary engine's integrals and compression, at first. Their error is measured, and they are
+/// tightened if resonance amplifies it, so they need less room than `entries`.
+inline constexpr double boundary_entries = 1e-2;
+
+/// The highest harmonic that interpolation in the angle of incidence leaves out. It is checked.
+inline constexpr double angles = 0.03;
+
 // Measuring.
 
 /// The sum for a residual, so that an error of T is measured to two digits.
 inline constexpr double measuring = 1e-2;
 
+/// The boundary engine's integrals for a residual, over those of its matrix. The panels are half as
+/// long there too, which gains more.
+inline constexpr double boundary_measuring = 0.1;
+
 // Evaluating to an accuracy E, which is T or less.
 
+/// E over T on the boundary and the grid, where digits of evaluation are cheap.
+inline constexpr double cheap_evaluation = 0.03;
 /// Fast summation, over E. Its cost grows only as log(1/E).
 inline constexpr double summation = 1e-2;
 /// Interpolation between summed values, over E.

@@ -5,6 +5,7 @@
 #include <Eigen/Core>
 #include <lipscat/geometry.hpp>
 #include <numbers>
+#include <span>
 
 namespace lipscat::detail {
 
@@ -57,7 +58,7 @@ static const auto every = Eigen::placeholders::all;
 #else
 static const auto every = Eigen::all;
 #endif
-inline auto as_indices(const Indices& list) {
+inline auto as_indices(std::span<const int> list) {
   return Eigen::ArrayXi::Map(list.data(), std::ssize(list));
 }
 

@@ -27,14 +27,6 @@ void require(bool condition, const Pieces&... pieces) {
   if (!condition) throw InvalidInput(text(pieces...));
 }
 
-/// The same for a fault in one part of the medium.
-template <typename... Pieces>
-[[noreturn]] void blame_part(std::size_t part, const Pieces&... pieces) {
-  InvalidInput error(text(pieces...));
-  error.part = part;
-  throw InvalidInput(error);
-}
-
 /// Reads a number from the start of `text`, and returns it with the count of its characters.
 inline std::optional<std::pair<double, std::size_t>> leading_number(std::string_view text) {
   double value = 0;

@@ -114,22 +114,15 @@ std::vector<Matrix> FastSum::at_points(std::span<const Point> points,
       own.push_back(points[i]);
       offsets.push_back({points[i].x - cell.box.x, points[i].y - cell.box.y});
     }
-    // Each thread takes some of the sources, and has a sum of its own for each component.
-    std::vector sums(
-        available_threads(),
-        std::vector<Matrix>(components.size(), Matrix::Zero(std::ssize(own), columns_)));
-    parallel_for(std::ssize(sums), [&](Index k) {
-      for (std::size_t s = k; s < sources.size(); s += sums.size()) {
-        add_near(*sources[s], own, cell.points, components, sums[k]);
-      }
-    });
+    std::vector<Matrix> sums(components.size(), Matrix::Zero(std::ssize(own), columns_));
+    add_near(sources, own, cell.points, components, sums);
     if (cell.expansion.size() > 0) {
       const Waves waves = expansions_.waves(cell.box.level);
       const int order = expansions_.order(cell.box.level);
       const RealMatrix regular =
           waves.regular(offsets, order + (components.back() == Component::value ? 0 : 1));
       for (std::size_t c = 0; c < components.size(); ++c) {
-        sums[0][c] +=
+        sums[c] +=
             components[c] == Component::value
                 ? product(regular.leftCols(term_count(order)), cell.expansion)
                 : product(regular, product(waves.derivative(WaveKind::regular,
@@ -138,8 +131,7 @@ std::vector<Matrix> FastSum::at_points(std::span<const Point> points,
       }
     }
     for (std::size_t c = 0; c < components.size(); ++c) {
-      for (std::size_t k = 1; k < sums.size(); ++k) sums[0][c] += sums[k][c];
-      results[c](as_indices(cell.points), every) = sums[0][c];
+      results[c](as_indices(cell.points), every) = sums[c];
     }
   });
   return results;

@@ -154,6 +154,11 @@ void Bases::compress(Basis& basis, Direction direction) {
     interpolation = {{}, first_indices(count), RealMatrix(0, count)};
     return;
   }
+  if (count <= system_.least_to_compress()) {
+    interpolation = {first_indices(count), {}, RealMatrix(count, 0)};
+    basis.skeletons[direction] = std::move(all);
+    return;
+  }
   const Surroundings around = surroundings(basis, direction);
   // A near leaf takes part through as little of it as will do for all members.
   Patches near = around.leaves;

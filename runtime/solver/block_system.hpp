@@ -70,6 +70,10 @@ class BlockSystem {
   /// Leaves of one kind are translates of each other, in W and in their weights.
   virtual int kind(int leaf) const { return leaf; }
 
+  /// A cluster with no more nodes or unknowns than this keeps them all, as compressing would save
+  /// too few.
+  virtual Index least_to_compress() const { return 0; }
+
   /// The kernels through which a cluster meets the leaves beyond a window around it.
   virtual std::vector<Channel> channels(const Cluster& cluster, const Rectangle& window,
                                         Direction direction) const = 0;

@@ -3,6 +3,7 @@
 
 #include "input/formula.hpp"
 #include "input/maps.hpp"
+#include "input/material_table.hpp"
 #include "input/problem.hpp"
 #include "input/text.hpp"
 
@@ -19,12 +20,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   };
   attempt([&] { parse_npy(bytes); });
   attempt([&] { parse_png(bytes); });
-  attempt([&] { parse_table(bytes); });
+  attempt([&] { require_map(parse_table(bytes)); });
+  attempt([&] { parse_material_table(bytes); });
   attempt([&] { parse_table(bytes, {"x", "y"}); });
   attempt([&] { Formula(decode_text(bytes), 1)(std::array{lipscat::Point{0.5, -1}}); });
   // A problem may name files, and a made-up name must not open one.
   attempt([&] {
-    if (decode_text(bytes).find("file") != std::string::npos) return;
+    const std::string text = decode_text(bytes);
+    if (text.find("file") != std::string::npos || text.find("table") != std::string::npos) return;
     std::vector<std::string> warnings;
     parse_problem(bytes, "problem.toml").medium(1, warnings);
   });

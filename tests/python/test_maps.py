@@ -30,7 +30,7 @@ def ellipse_map(rows, columns):
 def solve(cli, tmp_path):
     def run(material, region=RECTANGLE):
         (tmp_path / "p.toml").write_text(PROBLEM.format(region=region, material=material))
-        result = cli.json("solve", "p.toml")
+        result = cli.json("solve", "p.toml", "--engine", "tree")
         return np.array(result["fields"][0]["total"]), result["leaves"]
 
     return run

@@ -136,6 +136,32 @@ def test_inputs_can_be_sent_to_other_processes():
     assert medium.contrast([0.2, 0.8], 0.5).tolist() == [2, 0]
 
 
+def test_one_call_with_materials_plans_and_forecasts():
+    medium = lipscat.Medium.in_background(lipscat.Material.light(2, "Hz"))
+    medium.add_material(lipscat.Disc((0, 0), 0.3), lipscat.Material.light(2, "Hz"))
+    assert medium.background_index() == pytest.approx(2**0.5)
+    assert medium.bounds() == lipscat.Rectangle((-0.3, -0.3), (0.3, 0.3))
+    # The part is of the background's material, so it scatters nothing.
+    array = lipscat.PhasedArray([lipscat.Beam(0.5), lipscat.PointSource((1, 1))], [1, 2j])
+    alone = lipscat.incident_field(array, 3, 0.1, 0.2, medium)
+    assert lipscat.solve(medium, 3, array).total(0.1, 0.2) == alone
+    medium.add_material(SQUARE, lipscat.Material.light(4, "Hz"))
+    field = lipscat.solve(medium, 3, [lipscat.PlaneWave()] * 2, tolerance=1e-3)
+    assert field.summary.engine == lipscat.forecast(medium, 3)[0].engine == "boundary"
+    assert field.error_estimate_at(1, 0).shape == (2,)
+    assert not field.relaxed(1e-2).tolerance_met
+    planned = lipscat.plan(medium, 3)
+    assert planned.leaves.shape == (0, 4)
+    assert planned.summary.unknowns % len(lipscat.planned_mesh(medium, 3)) == 0
+
+
+def test_gain_gets_a_warning():
+    with pytest.warns(lipscat.GainWarning, match="part 0 has Im q < 0"):
+        lipscat.solve(
+            lipscat.Medium.from_contrast(SQUARE, 1 - 0.1j), 1, lipscat.PlaneWave(), tolerance=1e-2
+        )
+
+
 def test_the_library_prints_nothing(capfd):
     lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, -3), 2).solve(lipscat.PlaneWave()).density()
     assert capfd.readouterr() == ("", "")

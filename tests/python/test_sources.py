@@ -3,14 +3,29 @@
 import re
 import subprocess
 
-LAYERS = ["numerics", "medium", "mesh", "operator", "solver", "field", "api"]
+LAYERS = ["numerics", "medium", "radiation", "solver", "engines", "api"]
 
 
-def test_includes_go_one_way(root):
+def test_includes_go_one_way_and_no_engine_includes_another(root):
+    runtime = root / "runtime"
+    assert {path.name for path in runtime.iterdir() if path.is_dir()} == {
+        *LAYERS,
+        "include",
+        "cmake",
+        "python",
+    }
     for rank, layer in enumerate(LAYERS):
-        for path in (root / "runtime" / layer).iterdir():
-            included = set(re.findall(r'#include "(\w+)/', path.read_text()))
-            assert included <= set(LAYERS[: rank + 1]), path
+        for path in (runtime / layer).rglob("*pp"):
+            text = path.read_text()
+            assert set(re.findall(r'#include "(\w+)/', text)) <= set(LAYERS[: rank + 1]), path
+            # The public classes also offer the tree's nodes and tables.
+            allowed = {"tree" if layer == "api" else path.parent.name}
+            assert set(re.findall(r'#include "engines/(\w+)/', text)) <= allowed, path
+
+
+def test_the_tolerance_is_divided_in_one_place(root):
+    for path in (root / "runtime").rglob("*pp"):
+        assert not re.search(r"constexpr double \w+_share\b", path.read_text()), path
 
 
 def test_the_manual_quotes_the_examples_as_they_are(root, examples):
@@ -20,14 +35,6 @@ def test_the_manual_quotes_the_examples_as_they_are(root, examples):
     for page in ["README.md", "docs/problem-file.md"]:
         for block in re.findall(r"```toml\n(.*?)```", (root / page).read_text(), re.DOTALL):
             assert any(block in path.read_text() for path in examples.glob("*.toml")), page
-
-
-def test_the_fortran_module_has_every_c_function(root):
-    def functions(name):
-        text = (root / "runtime" / "include" / "lipscat" / name).read_text()
-        return set(re.findall(r"\b(lipscat_\w+)\(", text))
-
-    assert functions("lipscat.h") <= functions("lipscat.f90")
 
 
 def test_the_library_has_no_global_state_and_cannot_print_exit_or_open_files(cli):

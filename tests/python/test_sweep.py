@@ -105,6 +105,6 @@ def test_a_step_holds_what_a_single_solve_does(cli, examples, tmp_path):
 
 
 def test_a_step_that_does_not_fit_leaves_the_others(cli, examples, tmp_path):
-    flags = ["--wavenumbers", "2,3000,3", "--max-memory", "200MB", "--output", "s.npz"]
-    assert "at wavenumber 3000" in cli("sweep", examples / "square.toml", *flags, status=3).stderr
+    flags = ["--wavenumbers", "2,30000,3", "--max-memory", "200MB", "--output", "s.npz"]
+    assert "at wavenumber 30000" in cli("sweep", examples / "square.toml", *flags, status=3).stderr
     assert np.load(tmp_path / "s.npz")["wavenumber"].tolist() == [2, 3]

@@ -26,9 +26,14 @@ std::pair<Complex, Complex> RadialSolution::regular(int n, double r) const {
   const double outer = medium_.radii.back();
   double from = 1e-8 * outer;
   State w = {1, 0, 0, 0};
-  for (const double radius : medium_.radii) {
-    const double to = std::min(r, radius);
+  for (std::size_t layer = 0; layer < medium_.radii.size(); ++layer) {
+    const double to = std::min(r, medium_.radii[layer]);
     if (to <= from) break;
+    if (layer > 0 && !medium_.a.empty()) {  // a u' is continuous
+      const Complex own = n / from * Complex(w[0], w[1]);
+      const Complex slope = medium_.a[layer - 1] / medium_.a[layer] * (Complex(w[2], w[3]) + own) - own;
+      w = {w[0], w[1], slope.real(), slope.imag()};
+    }
     const auto equation = [&](const State& y, State& slope, double t) {
       const Complex q = medium_.contrast(std::clamp(t, from * (1 + 1e-14), to * (1 - 1e-14)));
       const Complex second = -(2 * n + 1) / t * Complex(y[2], y[3]) -
@@ -36,7 +41,7 @@ std::pair<Complex, Complex> RadialSolution::regular(int n, double r) const {
       slope = {y[2], y[3], second.real(), second.imag()};
     };
     odeint::integrate_adaptive(Stepper(Stepper::error_checker_type(1e-15, 1e-14)), equation, w,
-                               from, to, from / 100);
+                               from, to, std::min(from, to - from) / 100);
     from = to;
   }
   const double power = std::pow(r / outer, n);
@@ -49,7 +54,8 @@ RadialSolution::RadialSolution(RadialMedium medium, double wavenumber, Incident 
   const auto* wave = std::get_if<PlaneWave>(&incident_);
   const int count = static_cast<int>(z + 10 * std::cbrt(z)) + (wave != nullptr ? 5 : 25);
   for (int m = 0; m <= count; ++m) {
-    const auto [u, slope] = regular(m, medium_.radii.back());
+    auto [u, slope] = regular(m, medium_.radii.back());
+    if (!medium_.a.empty()) slope *= medium_.a.back();
     const Complex h = hankel(m, z);
     const Complex dh = wavenumber * hankel_slope(m, z);
     const Complex ratio = (slope * h.real() - u * dh.real()) / (u * dh - slope * h);

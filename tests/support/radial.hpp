@@ -9,6 +9,7 @@ struct RadialMedium {
   Point center;
   std::vector<double> radii;  ///< where q may jump, ascending; it is zero beyond the last
   std::function<Complex(double r)> contrast;
+  std::vector<Complex> a = {};  ///< within each radius, if it is not 1 everywhere
 };
 
 /// A point source must lie well outside the medium. Good to about 1e-12.

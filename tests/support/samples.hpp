@@ -54,6 +54,12 @@ inline Complex lopsided(double x, double y) {
   return Complex(1 + x, 0.3 + 0.2 * y) * std::exp(-9 * (x * x + 2 * y * y + x * y));
 }
 
+inline std::vector<Complex> flattened(const std::vector<Gradient>& gradients) {
+  std::vector<Complex> values;
+  for (const Gradient& gradient : gradients) values.insert(values.end(), gradient.begin(), gradient.end());
+  return values;
+}
+
 inline double largest_difference(std::span<const Complex> a, std::span<const Complex> b) {
   double largest = a.size() == b.size() && !a.empty() ? 0 : HUGE_VAL;
   for (std::size_t k = 0; k < std::min(a.size(), b.size()); ++k) {

@@ -33,6 +33,7 @@ Case::Case(const Settings& settings, const std::string& problem_name) : name(pro
   medium = problem.medium(wavenumber, warnings);
   options = problem.options;
   options.threads = settings.threads;
+  options.engine = Engine::tree;
   options.expected.resize(1);
   points = problem.outputs.points;
   const auto answer = nlohmann::json::parse(
@@ -60,13 +61,12 @@ Run run(const Case& problem, const Options& options, int repeats) {
   for (int i = 0; i < repeats; ++i) {
     reset_peak();
     detail::Stopwatch watch;
-    const Solver solver(problem.medium, problem.wavenumber, options);
-    const Fields fields = solver.solve(options.expected);
+    const Fields fields = solve(problem.medium, problem.wavenumber, options.expected, options);
     std::vector<Complex> values = fields.total(problem.points);
     const double seconds = watch.lap();
     values.resize(problem.points.size());
     if (seconds < best.seconds) {
-      best = {solver.summary(), values, fields.error_estimates(problem.points)[0], seconds,
+      best = {fields.summary(), values, fields.error_estimates(problem.points)[0], seconds,
               static_cast<double>(tools::peak_memory())};
     }
   }

@@ -30,7 +30,7 @@ struct Case {
   std::string name;
   double wavenumber = 0;
   Medium medium;
-  Options options;
+  Options options;  ///< for the first field, on the tree
   std::vector<Point> points;
   std::vector<Complex> exact;  ///< the total field of the first incident field
   double accuracy = 0;         ///< of `exact`
@@ -55,6 +55,7 @@ void run_parts(const Settings& settings,
                std::initializer_list<std::pair<const char*, void (*)(const Settings&)>> parts);
 
 void run_speed(const Settings& settings);
+void run_engines(const Settings& settings);
 void run_scale(const Settings& settings);
 void run_accuracy(const Settings& settings);
 void run_paper(const Settings& settings);

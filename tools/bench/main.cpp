@@ -36,9 +36,10 @@ int run_benchmarks(int argc, char** argv) {
   };
   command("speed", "Time to a given error, against FFT convolution with GMRES", run_speed,
           {"flat-bump", "cavity", "twenty-bumps", "gaussian"});
-  command("scale", "Large problems, threads, grids and solvers", run_scale,
+  command("engines", "Each engine on each example, against its forecast", run_engines, {});
+  command("scale", "The tree: large problems, threads, grids and solvers", run_scale,
           {"lens", "million", "threads", "grid", "solvers"});
-  command("accuracy", "Asked, estimated and true errors", run_accuracy, {});
+  command("accuracy", "The tree: asked, estimated and true errors", run_accuracy, {});
   command("paper", "The paper's numerical section; quick, unless --full", run_paper,
           {"uniform", "gaussian", "flat-bump", "dispersion", "twenty-bumps", "plasma"});
   app.require_subcommand(0, 1);

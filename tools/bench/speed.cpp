@@ -1,5 +1,5 @@
-// Time to a true error of 1e-6, against the baseline. Each method gets the cheapest settings that
-// reach that error at the problem's points.
+// Time to an error of 1e-6, against the baseline. The baseline gets the cheapest settings that reach
+// that error at the problem's points. lipscat is asked for it as a user would ask.
 #include "bench/baseline.hpp"
 #include "bench/case.hpp"
 #include "medium/shapes.hpp"
@@ -72,21 +72,12 @@ std::optional<Tuned> tune_baseline(const Case& problem, const Settings& settings
   return {};
 }
 
-/// Our run at the loosest tolerance that reaches the goal, and that tolerance.
-std::pair<Run, double> tune_ours(const Case& problem, Options options, int repeats) {
-  for (const double tolerance : {3e-4, 1e-4, 3e-5, 1e-5, 3e-6, goal}) {
-    options.tolerance = tolerance;
-    if (problem.error(run(problem, options).values) <= goal) break;
-  }
-  return {run(problem, options, repeats), options.tolerance};
-}
-
 }  // namespace
 
 void run_speed(const Settings& settings) {
   heading("Seconds to a true error of 1e-6. The baseline's 360 waves are extrapolated from three.",
           {"problem", "waves", "baseline", "its grid, iterations, residual, error", "lipscat",
-           "its tolerance, error", "ratio", "lipscat at tolerance 1e-6"});
+           "its engine, error", "ratio"});
   for (const char* name : {"flat-bump", "cavity", "twenty-bumps", "gaussian"}) {
     if (!settings.wants(name)) continue;
     const Case problem(settings, name);
@@ -95,19 +86,20 @@ void run_speed(const Settings& settings) {
       throw std::runtime_error(fmt::format("the baseline does not reach {} on {}", goal, name));
     }
     Options options = problem.options;
+    options.engine = Engine::automatic;
     options.tolerance = goal;
     for (const int count : {1, waves}) {
       for (int i = 1; i < count; ++i) options.expected.emplace_back(PlaneWave::from_degrees(i));
       const int repeats = count == 1 ? settings.repeats : 1;
-      const auto [ours, tolerance] = tune_ours(problem, options, repeats);
+      const Run ours = run(problem, options, repeats);
       const double theirs = count == 1 ? baseline->first_seconds : baseline->all_seconds;
       fmt::print(
-          "| {} | {} | {:.3g} | {}², {}, {:.0e}, {:.0e} | {:.3g} | {:.0e}, {:.0e} | {:.3g} times "
-          "{} | {:.3g} |\n",
+          "| {} | {} | {:.3g} | {}², {}, {:.0e}, {:.0e} | {:.3g} | {}, {:.0e} | {:.3g} times "
+          "{} |\n",
           name, count, theirs, baseline->grid, baseline->iterations, baseline->residual,
-          baseline->error, ours.seconds, tolerance, problem.error(ours.values),
+          baseline->error, ours.seconds, lipscat::name(ours.summary.engine), problem.error(ours.values),
           std::max(theirs / ours.seconds, ours.seconds / theirs),
-          ours.seconds < theirs ? "faster" : "slower", run(problem, options, repeats).seconds);
+          ours.seconds < theirs ? "faster" : "slower");
     }
   }
 }

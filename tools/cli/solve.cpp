@@ -187,8 +187,7 @@ void dry_run(const Arguments& arguments, const Problem& problem, const Medium& m
                                : to_text(planned, forecasts, options.engine == Engine::automatic));
   const bool shows_mesh = std::count(arguments.shows.begin(), arguments.shows.end(), "mesh") > 0;
   Painter painter(medium, wavenumber, planned.engine,
-                  shows_mesh ? planned_mesh(medium, wavenumber, options) : std::vector<Polyline>(),
-                  problem.outputs.grid);
+                  shows_mesh ? planned_mesh(medium, wavenumber, options) : std::vector<Polyline>(), problem.outputs);
   draw_plots(arguments, painter);
 }
 
@@ -225,6 +224,9 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const double wavenumber = *given;
   std::vector<std::string> warnings;
   const Medium medium = problem.medium(wavenumber, warnings);
+  if (medium.background_index().imag() != 0 && std::count(arguments.shows.begin(), arguments.shows.end(), "far-field") > 0) {
+    refuse("--show is far-field, but the background absorbs, so there is none");
+  }
   Outputs outputs = prepare_outputs(arguments, problem, console);
   for (const std::string& warning : warnings) console.warn(warning);
 
@@ -245,8 +247,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   if (writes(arguments, ".vtk")) results.mesh = solver.mesh();
   for (const std::string& path : arguments.outputs) write_output(path, arguments, results);
   if (!arguments.plots.empty()) {
-    Painter painter(medium, wavenumber, results.summary.engine, solver.mesh(),
-                    problem.outputs.grid);
+    Painter painter(medium, wavenumber, results.summary.engine, solver.mesh(), problem.outputs);
     const Incident& shown = results.incident[arguments.field - 1];
     painter.set_field(shown, solver.solve(std::span(&shown, 1)));
     draw_plots(arguments, painter);

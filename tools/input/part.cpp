@@ -30,51 +30,80 @@ Coefficient combine(const Region& region, const Coefficient& first, const Coeffi
   });
 }
 
-Material material_of(const Part& part, bool hz, double wavenumber) {
+/// The permeability or the density, and the index squared.
+struct Surrounding {
+  Complex second = 1;
+  Complex squared_index = 1;
+};
+
+/// The absolute material, as `Medium` takes it.
+Material material_of(const Part& part, const Surrounding& around, bool hz, double wavenumber) {
   const Region& region = part.region;
   Contrast contrast = part.contrast(wavenumber);
   const Dispersive& given = part.density ? part.density : part.permeability;
-  const Coefficient second = given ? given(wavenumber) : 1.0;
-  if (constant(second) == Complex(0))
-    refuse("its {} is 0; it must not vanish", part.density ? "density" : "permeability");
-  if (given && part.is_permittivity) {
-    contrast = combine(
-        region, contrast, second, [](Complex q, Complex mu) { return (1.0 + q) * mu - 1.0; }, true);
+  const Coefficient second = given ? given(wavenumber) : around.second;
+  if (constant(second) == Complex(0)) refuse("its {} is 0; it must not vanish", part.density ? "density" : "permeability");
+  const Coefficient factor = part.quantity == Quantity::as_given ? around.squared_index : (part.quantity == Quantity::permittivity ? second : 1.0);
+  if (constant(factor) != Complex(1)) {
+    contrast = combine(region, contrast, factor, [](Complex q, Complex by) { return q * by + (by - 1.0); }, true);
   }
   if (!hz) {
-    return {contrast, combine(
-                          region, second, 1.0,
-                          [](Complex value, Complex one) { return one / value; }, false)};
+    return {contrast, combine(region, second, 1.0, [](Complex value, Complex one) { return one / value; }, false)};
   }
   if (constant(contrast) == Complex(-1)) refuse("its permittivity is 0; in Hz it must not vanish");
-  return {contrast, combine(
-                        region, contrast, second,
-                        [](Complex q, Complex mu) { return mu / (1.0 + q); }, false)};
+  return {contrast, combine(region, contrast, second, [](Complex q, Complex mu) { return mu / (1.0 + q); }, false)};
+}
+
+/// Runs `work`, and names the part in any refusal that does not name a place already.
+template <typename Work>
+void blame_once(const Part& part, const Work& work) {
+  try {
+    work();
+  } catch (const InvalidInput& error) {
+    if (std::string_view(error.what()).starts_with(part.place.substr(0, part.place.find(':') + 1))) throw;
+    refuse("{}: {}", part.place, error.what());
+  }
+}
+
+void require_one_physics(std::span<const Part> parts, const std::optional<Part>& background, bool has_polarization) {
+  const Part* sound = nullptr;
+  bool light = false;
+  for (const std::span<const Part> some : {parts, background ? std::span(&*background, 1) : std::span<const Part>()}) {
+    for (const Part& part : some) {
+      if (part.density && sound == nullptr) sound = &part;
+      light = light || part.quantity == Quantity::permittivity || part.permeability;
+    }
+  }
+  if (sound != nullptr && (has_polarization || light)) {
+    refuse("{}: density is for sound, and {} for light; for sound, give index and density alone", sound->place,
+           has_polarization ? "polarization" : "permittivity and permeability are");
+  }
 }
 
 }  // namespace
 
-Medium assemble(std::span<const Part> parts, std::optional<Polarization> polarization,
-                double wavenumber) {
-  const auto sound =
-      std::find_if(parts.begin(), parts.end(), [](const Part& p) { return bool(p.density); });
-  const auto light = std::find_if(parts.begin(), parts.end(), [](const Part& p) {
-    return p.is_permittivity || p.permeability;
-  });
-  if (sound != parts.end() && (polarization || light != parts.end())) {
-    refuse("{}: density is for sound, and {} for light; for sound, give index and density alone",
-           sound->place, polarization ? "polarization" : "permittivity and permeability are");
-  }
+Medium assemble(std::span<const Part> parts, const std::optional<Part>& background, std::optional<Polarization> polarization, double wavenumber) {
+  require_one_physics(parts, background, polarization.has_value());
+  const bool hz = polarization == Polarization::hz;
   Medium medium;
+  Surrounding around;
+  if (background) {
+    blame_once(*background, [&] {
+      const Material material = material_of(*background, {}, hz, wavenumber);
+      medium = Medium::in_background(material);
+      const Dispersive& given = background->density ? background->density : background->permeability;
+      around = {given ? constant(given(wavenumber)).value_or(1) : 1, 1.0 + constant(material.contrast).value_or(0)};
+    });
+  }
   for (const Part& part : parts) {
-    try {
-      medium.add_material(part.region,
-                          material_of(part, polarization == Polarization::hz, wavenumber));
-    } catch (const InvalidInput& error) {
-      // A formula names its own place.
-      if (std::string_view(error.what()).starts_with(part.place)) throw;
-      refuse("{}: {}", part.place, error.what());
-    }
+    blame_once(part, [&] {
+      // A contrast alone is taken as it is, since the way through absolute values would round it.
+      if (part.quantity == Quantity::as_given && !hz && !part.density && !part.permeability) {
+        medium.add(part.region, part.contrast(wavenumber));
+      } else {
+        medium.add_material(part.region, material_of(part, around, hz, wavenumber));
+      }
+    });
   }
   return medium;
 }

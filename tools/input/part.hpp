@@ -10,17 +10,20 @@ namespace lipscat::tools {
 /// A value that may depend on the wavenumber.
 using Dispersive = std::function<Coefficient(double wavenumber)>;
 
+/// What a key gives. A permittivity and an index are kept as contrasts to the vacuum.
+enum class Quantity { as_given, permittivity, index };
+
 struct Part {
   std::string place;  ///< of its material's key
   Region region;
-  Dispersive contrast;  ///< n² - 1, or ε - 1 if `is_permittivity`
-  bool is_permittivity = false;
+  Dispersive contrast;  ///< n² - 1 or ε - 1, or else the contrast to the background
+  Quantity quantity = Quantity::as_given;
   Dispersive permeability;  ///< may be empty
   Dispersive density;       ///< may be empty
 };
 
-/// The medium at a wavenumber. Refuses a mixture of sound and light.
-Medium assemble(std::span<const Part> parts, std::optional<Polarization> polarization,
+/// The medium at a wavenumber. The background has no region. Refuses a mixture of sound and light.
+Medium assemble(std::span<const Part> parts, const std::optional<Part>& background, std::optional<Polarization> polarization,
                 double wavenumber);
 
 }  // namespace lipscat::tools

@@ -6,13 +6,11 @@
 #include "input/formula.hpp"
 #include "input/limits.hpp"
 #include "input/maps.hpp"
+#include "input/material_table.hpp"
 #include "input/syntax.hpp"
 
 namespace lipscat::tools {
 namespace {
-
-/// A permittivity and an index become a contrast.
-enum class Quantity { as_given, permittivity, index };
 
 Complex to_contrast(Quantity quantity, Complex value) {
   if (quantity == Quantity::as_given) return value;
@@ -73,7 +71,7 @@ void warn_of_unused_bits(const Samples& picture, const Entry& name, DataFiles& f
 }
 
 Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
-  entry.allow({"file", "first_row", "interpolation", "range"});
+  entry.allow({"file", "first_row", "interpolation", "range", "conjugate"});
   bool picture = false;
   Samples samples = files.read(entry.at("file"), [&](std::string_view bytes) {
     picture = is_png(bytes);
@@ -98,9 +96,10 @@ Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
   }
   if (range && !picture) range->fail("it applies only to a PNG");
   if (picture) warn_of_unused_bits(samples, entry.at("file"), files);
+  const bool conjugate = entry.find("conjugate") && entry.at("conjugate").flag();
   const Point ends = range ? range->pair() : Point{0, 1};
   for (Complex& value : samples.values) {
-    value = to_contrast(quantity, ends.x + (ends.y - ends.x) * value);
+    value = to_contrast(quantity, ends.x + (ends.y - ends.x) * (conjugate ? std::conj(value) : value));
   }
 
   const auto first_row = entry.find("first_row");
@@ -146,6 +145,9 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
 }
 
 Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
+  if (entry.find("table")) {
+    return [table = MaterialTable(entry, files), quantity](double wavenumber) { return to_contrast(quantity, table.at(wavenumber)); };
+  }
   if (entry.is_table()) {
     return [samples = Contrast(parse_map(entry, quantity, files))](double) { return samples; };
   }
@@ -167,28 +169,33 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
   };
 }
 
+Part parse_materials(const Entry& entry, const Region& region, std::string_view keys, DataFiles& files) {
+  const auto material = entry.one_of({"contrast", "permittivity", "index"});
+  const auto second = entry.one_of({"permeability", "density"});
+  if (!material) entry.fail(fmt::format("it has no material; give {}", keys));
+  Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
+  if (material->first == "contrast") quantity = Quantity::as_given;
+  Part part = {material->second.place(), region, parse_material(material->second, quantity, files), quantity, {}, {}};
+  if (second) {
+    (second->first == "density" ? part.density : part.permeability) = parse_material(second->second, Quantity::as_given, files);
+  }
+  return part;
+}
+
 }  // namespace
 
 Part parse_part(const Entry& entry, DataFiles& files) {
-  entry.allow({"rectangle", "disc", "ellipse", "polygon", "contrast", "permittivity", "index",
-               "permeability", "density"});
+  entry.allow({"rectangle", "disc", "ellipse", "polygon", "contrast", "permittivity", "index", "permeability", "density"});
   const auto shape = entry.one_of({"rectangle", "disc", "ellipse", "polygon"});
-  const auto material = entry.one_of({"contrast", "permittivity", "index"});
-  const auto second = entry.one_of({"permeability", "density"});
   if (!shape) entry.fail("it has no region; give rectangle, disc, ellipse or polygon");
-  if (!material) entry.fail("it has no material; give contrast, permittivity or index");
   const Region region = parse_region(shape->first, shape->second);
   blame(shape->second.place(), [&] { return Medium::from_contrast(region, 0.0); });
-  Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
-  if (material->first == "contrast") quantity = Quantity::as_given;
-  Part part = {
-      material->second.place(),           region, parse_material(material->second, quantity, files),
-      quantity == Quantity::permittivity, {},     {}};
-  if (second) {
-    (second->first == "density" ? part.density : part.permeability) =
-        parse_material(second->second, Quantity::as_given, files);
-  }
-  return part;
+  return parse_materials(entry, region, "contrast, permittivity or index", files);
+}
+
+Part parse_background(const Entry& entry, DataFiles& files) {
+  entry.allow({"permittivity", "index", "permeability", "density"});
+  return parse_materials(entry, Rectangle{{0, 0}, {1, 1}}, "permittivity or index", files);
 }
 
 }  // namespace lipscat::tools

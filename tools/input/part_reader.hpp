@@ -1,4 +1,4 @@
-// Reads the [[medium]] tables of a problem file.
+// Reads the [[medium]] tables of a problem file, and its background.
 #pragma once
 
 #include "input/data_files.hpp"
@@ -7,5 +7,8 @@
 namespace lipscat::tools {
 
 Part parse_part(const Entry& entry, DataFiles& files);
+
+/// Its region means nothing.
+Part parse_background(const Entry& entry, DataFiles& files);
 
 }  // namespace lipscat::tools

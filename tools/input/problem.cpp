@@ -3,6 +3,7 @@
 #include <set>
 
 #include "api/option_list.hpp"
+#include "input/incident_reader.hpp"
 #include "input/limits.hpp"
 #include "input/part_reader.hpp"
 #include "input/places.hpp"
@@ -11,41 +12,11 @@
 namespace lipscat::tools {
 namespace {
 
-std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
-  std::vector<Incident> fields;
-  for (const Entry& entry : list.items(limits::incident_fields)) {
-    const Entry::Keys keys = {"angle", "angles", "source", "sources"};
-    entry.allow(keys);
-    const auto chosen = entry.one_of(keys);
-    if (!chosen) entry.fail("it is empty; give angle, angles, source or sources");
-    const auto& [key, value] = *chosen;
-    if (key == "source") {
-      fields.emplace_back(PointSource{value.pair()});
-    } else if (key == "sources") {
-      for (const Point p : parse_points(value, limits::incident_fields, files)) {
-        fields.emplace_back(PointSource{p});
-      }
-    } else {
-      for (const double a : parse_numbers(value, limits::incident_fields, 360)) {
-        fields.emplace_back(PlaneWave::from_degrees(a));
-      }
-    }
-    if (fields.size() > limits::incident_fields) {
-      value.fail(fmt::format("it brings the incident fields past the limit of {}",
-                             limits::incident_fields));
-    }
-  }
-  if (fields.empty()) list.fail("it has no fields; give at least one");
-  return fields;
-}
-
 Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident, DataFiles& files) {
   entry.allow({"points", "line", "ring", "grid", "gradient", "far_field", "allow_on_source"});
   std::set<std::pair<double, double>> sources;
   for (const Incident& field : incident) {
-    if (const auto* source = std::get_if<PointSource>(&field)) {
-      sources.emplace(source->position.x, source->position.y);
-    }
+    for (const Point position : source_positions(field)) sources.emplace(position.x, position.y);
   }
   Outputs outputs;
   if (const auto gradient = entry.find("gradient")) outputs.gradient = gradient->flag();
@@ -89,7 +60,31 @@ double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
   return wavenumber;
 }
 
+/// The value that all outer cells of a map have, if it has others inside.
+std::optional<Complex> value_on_rim(const Contrast& contrast) {
+  const auto* map = std::get_if<Samples>(&contrast.form());
+  if (map == nullptr) return {};
+  bool varies = false;
+  for (std::size_t n = 0; n < map->values.size(); ++n) {
+    const bool outer = n < map->columns || n + map->columns >= map->values.size() || (n + 1) % map->columns < 2;
+    if (map->values[n] != map->values[0] && outer) return {};
+    varies = varies || map->values[n] != map->values[0];
+  }
+  return varies ? std::optional(map->values[0]) : std::nullopt;
+}
+
 }  // namespace
+
+std::vector<Point> source_positions(const Incident& incident) {
+  if (const auto* source = std::get_if<PointSource>(&incident)) return {source->position};
+  std::vector<Point> positions;
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) {
+    for (const PhasedArray::Element& element : array->elements) {
+      if (const auto* source = std::get_if<PointSource>(&element.field)) positions.push_back(source->position);
+    }
+  }
+  return positions;
+}
 
 Polarization parse_polarization(std::string_view text) {
   if (text == "Ez" || text == "Hz") return text == "Ez" ? Polarization::ez : Polarization::hz;
@@ -103,12 +98,23 @@ Polarization parse_polarization(std::string_view text) {
 }
 
 Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
-  Medium whole = assemble(parts, polarization, at_wavenumber);
+  Medium whole = assemble(parts, background, polarization, at_wavenumber);
+  if (whole.background_index().imag() != 0 && !outputs.angles_degrees.empty() && background) {
+    refuse("{}: the background absorbs, so there is no far field; remove output.far_field, or ask for a ring of points", background->place);
+  }
+  // Single precision rounds a value that is meant to be the vacuum's by less than this.
+  constexpr double rounding = 1e-6;
+  const auto rim = background || parts[0].quantity == Quantity::as_given ? std::nullopt : value_on_rim(whole.parts()[0].contrast);
+  if (rim && std::abs(*rim) > rounding) {
+    const Complex value = parts[0].quantity == Quantity::index ? std::sqrt(1.0 + *rim) : 1.0 + *rim;
+    found.push_back(fmt::format("{}: the map's whole rim has one value, and around it is vacuum. If that value goes on outside, add background = {{ {} = [{:.7g}, {:.7g}] }}",
+                                parts[0].place, parts[0].quantity == Quantity::index ? "index" : "permittivity", value.real(), value.imag()));
+  }
   found.insert(found.end(), warnings.begin(), warnings.end());
   for (const std::size_t part : whole.parts_with_gain()) {
     found.push_back(parts[part].place +
                     ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
-                    "assume exp(+iωt), negate the imaginary part");
+                    "assume exp(+iωt), negate the imaginary part, or give the file conjugate = true");
   }
   return whole;
 }
@@ -149,6 +155,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   for (const Entry& entry : root.at("medium").items(limits::parts)) {
     problem.parts.push_back(parse_part(entry, files));
   }
+  if (const auto entry = root.find("background")) problem.background = parse_background(*entry, files);
   if (problem.parts.empty()) root.at("medium").fail("it has no parts; give at least one");
   const auto incident = root.find("incident");
   problem.options.expected =
@@ -157,7 +164,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
     problem.outputs = parse_outputs(*output, problem.options.expected, files);
   }
 
-  for (const std::string_view key : {"medium", "incident", "output"}) {
+  for (const std::string_view key : {"medium", "incident", "output", "background"}) {
     if (const auto entry = root.find(key)) files.note(entry->canonical());
   }
   problem.checksum = files.checksum();

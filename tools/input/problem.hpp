@@ -25,6 +25,7 @@ struct Problem {
   Outputs outputs;
 
   std::vector<Part> parts;
+  std::optional<Part> background;
   std::optional<Polarization> polarization;
   std::vector<std::string> warnings;  ///< from reading the files
 
@@ -49,6 +50,9 @@ struct Problem {
 
 /// Takes a wavelength to its wavenumber, and a wavenumber to its wavelength.
 inline double reciprocal_wave(double value) { return 2 * std::numbers::pi / value; }
+
+/// Where the point sources lie that a field is or holds.
+std::vector<Point> source_positions(const Incident& incident);
 
 /// From "Ez" or "Hz".
 Polarization parse_polarization(std::string_view text);

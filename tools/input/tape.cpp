@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <numbers>
 
+#include "numerics/elementary.hpp"
 #include "numerics/simd.hpp"
 
 namespace lipscat::tools {
@@ -13,19 +13,6 @@ using Kind = Tape::Kind;
 constexpr std::size_t run_length = 64;
 struct alignas(64) Values : std::array<double, run_length> {};
 
-/// Within an ulp or two for |x| ≤ 708, without branches: 2ᵏ exp(r) with |r| ≤ ½ log 2.
-inline double exponential(double x) {
-  constexpr double rounder = 0x1.8p52;
-  constexpr double log2_high = 0x1.62e42feep-1;
-  constexpr double log2_low = 0x1.a39ef35793c76p-33;
-  const double shifted = x * std::numbers::log2e + rounder;
-  const double r = (x - (shifted - rounder) * log2_high) - (shifted - rounder) * log2_low;
-  double sum = 1;
-#pragma GCC unroll 16
-  for (int n = 13; n >= 1; --n) sum = 1 + sum * (r * (1.0 / n));
-  return sum * std::bit_cast<double>((std::bit_cast<std::uint64_t>(shifted) + 1023) << 52);
-}
-
 /// Results below about 1e-200 become zero, since products with them would be slow denormals.
 inline void exponentials(const Values& x, Values& out) {
   constexpr double lowest = -460;
@@ -33,7 +20,7 @@ inline void exponentials(const Values& x, Values& out) {
   int beyond = 0;
 #pragma omp simd reduction(+ : beyond)
   for (std::size_t i = 0; i < run_length; ++i) {
-    const double value = exponential(x[i]);
+    const double value = detail::exponential(x[i]);
     out[i] = x[i] < lowest ? 0 : value;
     beyond += x[i] <= highest ? 0 : 1;
   }

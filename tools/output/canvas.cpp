@@ -160,10 +160,10 @@ void Canvas::line(std::span<const Point> points, Colour colour, double width) {
   cairo_restore(cairo_.get());
 }
 
-void Canvas::dot(Point point, Colour colour) {
+void Canvas::dot(Point point, Colour colour, double radius) {
   clip();
   const Point at = within_reach(to_page(point));
-  cairo_arc(cairo_.get(), at.x, at.y, 3, 0, 2 * std::numbers::pi);
+  cairo_arc(cairo_.get(), at.x, at.y, radius, 0, 2 * std::numbers::pi);
   set_colour(colour);
   cairo_fill(cairo_.get());
   cairo_restore(cairo_.get());

@@ -41,7 +41,7 @@ class Canvas {
 
   void box(const Rectangle& rectangle, Colour fill);
   void line(std::span<const Point> points, Colour colour, double width);
-  void dot(Point point, Colour colour);
+  void dot(Point point, Colour colour, double radius);
   void colour_bar(const ColourScale& scale);
 
   /// Adds a line to the legend.

@@ -72,13 +72,21 @@ double typical_peak(std::vector<double> values) {
   return *high > 0 ? *high : 1;
 }
 
-void draw_map(const Grid& grid, const Medium& medium, std::span<const double> values,
-              const ColourScale& scale, std::string title, std::ostream& out) {
-  Canvas canvas({area_of(grid), std::move(title)});
-  canvas.image(values, grid.x.size(), scale);
-  draw_outlines(canvas, medium, scale.map == ColourMap::sequential ? light : dark);
-  canvas.colour_bar(scale);
-  canvas.finish(out);
+/// Marks the point sources of a field, and the axes of its beams.
+void mark_incident(Canvas& canvas, const Incident& incident, const Rectangle& area, Colour colour) {
+  const auto mark_beam = [&](const auto& field) {
+    const auto* beam = std::get_if<Beam>(&field);
+    if (beam == nullptr) return;
+    const auto [x, y] = beam->focus;
+    const double reach = std::hypot(x - area.lower.x, y - area.lower.y) + std::hypot(area.upper.x - area.lower.x, area.upper.y - area.lower.y);
+    const Complex way = std::polar(reach, beam->angle_radians);
+    canvas.line(std::array{Point{x - way.real(), y - way.imag()}, Point{x + way.real(), y + way.imag()}}, colour, 0.6);
+  };
+  mark_beam(incident);
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) {
+    for (const PhasedArray::Element& element : array->elements) mark_beam(element.field);
+  }
+  for (const Point position : source_positions(incident)) canvas.dot(position, line_colours[1], 5);
 }
 
 }  // namespace
@@ -95,12 +103,13 @@ Grid grid_around(const Medium& medium, std::size_t count) {
 }
 
 Painter::Painter(const Medium& medium, double wavenumber, Engine engine, std::vector<Polyline> mesh,
-                 const std::optional<Grid>& grid)
+                 const Outputs& outputs)
     : medium_(medium),
       wavenumber_(wavenumber),
       engine_(engine),
       mesh_(std::move(mesh)),
-      grid_(grid ? grid_over(area_of(*grid), picture_points)
+      receivers_(outputs.points),
+      grid_(outputs.grid ? grid_over(area_of(*outputs.grid), picture_points)
                  : grid_around(medium, picture_points)) {}
 
 void Painter::set_field(const Incident& incident, const Fields& field) {
@@ -119,15 +128,31 @@ std::string Painter::title(std::string_view what) const {
                      reciprocal_wave(wavenumber_), describe(incident_));
 }
 
+void Painter::draw_map(std::span<const double> values, const ColourScale& scale, std::string heading, std::ostream& out) const {
+  // More receivers than this would hide the picture.
+  constexpr std::size_t most_receivers = 500;
+  const Colour contrasting = scale.map == ColourMap::sequential ? light : dark;
+  Canvas canvas({area_of(grid_), std::move(heading)});
+  canvas.image(values, grid_.x.size(), scale);
+  draw_outlines(canvas, medium_, contrasting);
+  if (receivers_.size() <= most_receivers) {
+    for (const Point receiver : receivers_) canvas.dot(receiver, contrasting, 2);
+  }
+  mark_incident(canvas, incident_, area_of(grid_), contrasting);
+  canvas.colour_bar(scale);
+  canvas.finish(out);
+}
+
 void Painter::draw_field(std::string_view kind, std::ostream& out) {
   const std::vector<Point> points = grid_.points();
   if (scattered_.empty()) scattered_ = field_.value().scattered(points);
   const bool total = !kind.starts_with("scattered");
   std::vector<double> values;
   for (const Complex z :
-       total ? add_incident(scattered_, {&incident_, 1}, wavenumber_, points) : scattered_) {
+       total ? add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points) : scattered_) {
     if (kind.ends_with("real")) values.push_back(z.real());
     if (kind.ends_with("magnitude")) values.push_back(std::abs(z));
+    if (kind == "intensity") values.push_back(std::norm(z));
     if (kind.ends_with("phase")) values.push_back(std::arg(z) * 180 / pi);
   }
   const double peak = typical_peak(values);
@@ -137,7 +162,8 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
   if (kind.ends_with("phase")) {
     scale = {ColourMap::cyclic, -180, 180, fmt::format("arg {} (degrees)", u)};
   }
-  draw_map(grid_, medium_, values, scale, title(total ? "Total field" : "Scattered field"), out);
+  if (kind == "intensity") scale = {ColourMap::sequential, 0, peak, "|u|²"};
+  draw_map(values, scale, title(total ? "Total field" : "Scattered field"), out);
 }
 
 void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
@@ -151,7 +177,7 @@ void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
   const bool is_signed = std::any_of(values.begin(), values.end(), [](double v) { return v < 0; });
   const ColourScale scale = {is_signed ? ColourMap::diverging : ColourMap::sequential,
                              is_signed ? -peak : 0, peak, imaginary ? "Im q" : "Re q"};
-  draw_map(grid_, medium_, values, scale, "Contrast", out);
+  draw_map(values, scale, "Contrast", out);
 }
 
 void Painter::draw_mesh(std::ostream& out) const {
@@ -178,7 +204,7 @@ void Painter::draw_mesh(std::ostream& out) const {
     if (lines) canvas.line(cell, dark, 0.25);
     if (leaves || lines) continue;
     canvas.line(cell, scale(log_size(cell)), 5);
-    canvas.dot(cell.front(), dark);
+    canvas.dot(cell.front(), dark, 2);
   }
   draw_outlines(canvas, medium_, line_colours[0]);
   if (!lines) canvas.colour_bar(scale);
@@ -188,7 +214,7 @@ void Painter::draw_mesh(std::ostream& out) const {
 void Painter::draw_far_field(std::ostream& out) const {
   constexpr double range_decibels = 60;
   const auto [lower, upper] = medium_.bounds();
-  const double lobes = wavenumber_ * std::hypot(upper.x - lower.x, upper.y - lower.y);
+  const double lobes = wavenumber_ * medium_.background_index().real() * std::hypot(upper.x - lower.x, upper.y - lower.y);
   const std::vector<double> angles =
       evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
   const std::vector<Complex> far = field_.value().far_field(angles);
@@ -234,7 +260,7 @@ void draw_sweep(std::span<const double> x, const std::string& x_label,
     for (const std::size_t i : order) curve.push_back({x[i], sections[i].*member});
     canvas.line(curve, colour, 1.8);
     for (std::size_t i = 0; curve.size() <= most_dots && i < curve.size(); ++i) {
-      canvas.dot(curve[i], colour);
+      canvas.dot(curve[i], colour, 3);
     }
     canvas.legend(label, colour);
   }

@@ -4,11 +4,12 @@
 #include <lipscat/solver.hpp>
 
 #include "input/problem.hpp"
+#include "output/canvas.hpp"
 
 namespace lipscat::tools {
 
-inline constexpr std::array<std::string_view, 10> picture_kinds = {"real",
-                                                                   "magnitude",
+inline constexpr std::array<std::string_view, 11> picture_kinds = {"real",
+                                                                   "magnitude", "intensity",
                                                                    "phase",
                                                                    "scattered-real",
                                                                    "scattered-magnitude",
@@ -26,9 +27,10 @@ Grid grid_around(const Medium& medium, std::size_t count);
 
 class Painter {
  public:
-  /// Shows the area of `grid` if there is one, and otherwise the medium's.
+  /// Shows the area of the outputs' grid if there is one, and otherwise the medium's. The outputs must
+  /// outlive the painter.
   Painter(const Medium& medium, double wavenumber, Engine engine, std::vector<Polyline> mesh,
-          const std::optional<Grid>& grid);
+          const Outputs& outputs);
 
   /// Needed before drawing a kind that `needs_solution`. `field` holds that one solution.
   void set_field(const Incident& incident, const Fields& field);
@@ -37,6 +39,7 @@ class Painter {
 
  private:
   std::string title(std::string_view what) const;
+  void draw_map(std::span<const double> values, const ColourScale& scale, std::string heading, std::ostream& out) const;
   void draw_field(std::string_view kind, std::ostream& out);
   void draw_far_field(std::ostream& out) const;
   void draw_contrast(bool imaginary, std::ostream& out) const;
@@ -46,6 +49,7 @@ class Painter {
   double wavenumber_;
   Engine engine_;
   std::vector<Polyline> mesh_;
+  std::span<const Point> receivers_;
   Grid grid_;
   Incident incident_;
   std::optional<Fields> field_;

@@ -17,6 +17,15 @@ Json pair(Complex z) { return Json::array({z.real(), z.imag()}); }
 Json pair(Point p) { return Json::array({p.x, p.y}); }
 Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
 
+Json field_json(const Incident& incident) {
+  if (const auto* wave = std::get_if<PlaneWave>(&incident)) return {{"angle", degrees(*wave)}};
+  if (const auto* beam = std::get_if<Beam>(&incident)) {
+    return {{"beam", {{"waist", beam->waist}, {"focus", pair(beam->focus)}, {"angle", degrees({beam->angle_radians})}}}};
+  }
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) return {{"array", {{"elements", array->elements.size()}}}};
+  return {{"source", pair(std::get<PointSource>(incident).position)}};
+}
+
 /// The values of field j, of which there are `count` for each field.
 template <typename Value>
 Json pairs(const std::vector<Value>& values, std::size_t j, std::size_t count) {
@@ -124,6 +133,10 @@ std::string describe(const Incident& incident) {
   if (const auto* wave = std::get_if<PlaneWave>(&incident)) {
     return fmt::format("plane wave at {:.6g}°", degrees(*wave));
   }
+  if (const auto* beam = std::get_if<Beam>(&incident)) {
+    return fmt::format("beam of waist {:.6g} at {:.6g}°", beam->waist, degrees({beam->angle_radians}));
+  }
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) return fmt::format("array of {} elements", array->elements.size());
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
 }
@@ -230,10 +243,7 @@ Json to_json(const Results& results) {
                {"points", pairs(outputs.points, 0, n)},
                {"far_field_angles", outputs.angles_degrees}});
   for (std::size_t j = 0; j < results.incident.size(); ++j) {
-    const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
-    Json field = wave != nullptr
-                     ? Json{{"angle", degrees(*wave)}}
-                     : Json{{"source", pair(std::get<PointSource>(results.incident[j]).position)}};
+    Json field = field_json(results.incident[j]);
     field["error_estimate"] = results.error_estimates[j];
     field["total"] = pairs(results.total, j, n);
     field["scattered"] = pairs(results.scattered, j, n);
@@ -244,6 +254,7 @@ Json to_json(const Results& results) {
                                  {"extinction", s->extinction},
                                  {"absorption", s->absorption}};
     }
+    if (field.contains("angle") && !field.contains("cross_sections")) field["cross_sections"] = nullptr;
     json["fields"].push_back(std::move(field));
   }
   return json;

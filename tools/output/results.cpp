@@ -40,7 +40,7 @@ void evaluate_on_grid(const Fields& fields, std::span<const Incident> incident, 
     const std::span<const double> strip = std::span(y).subspan(row, std::min(rows, y.size() - row));
     const std::vector<Point> points = Grid{x, {strip.begin(), strip.end()}}.points();
     const std::vector<Complex> scattered = fields.scattered(points);
-    const std::vector<Complex> total = add_incident(scattered, incident, wavenumber, points);
+    const std::vector<Complex> total = add_incident(scattered, incident, medium, wavenumber, points);
     for (std::size_t j = 0; j < incident.size(); ++j) {
       const std::size_t start = ((first + j) * y.size() + row) * x.size();
       std::copy_n(&scattered[j * points.size()], points.size(), &values.scattered[start]);
@@ -109,10 +109,10 @@ std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const
 }
 
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
-                                  std::span<const Incident> incident, double wavenumber,
+                                  std::span<const Incident> incident, const Medium& medium, double wavenumber,
                                   std::span<const Point> points) {
   for (std::size_t j = 0; j < incident.size(); ++j) {
-    const std::vector<Complex> values = incident_field(incident[j], wavenumber, points);
+    const std::vector<Complex> values = incident_field(incident[j], medium, wavenumber, points);
     for (std::size_t i = 0; i < points.size(); ++i) scattered[j * points.size() + i] += values[i];
   }
   return scattered;
@@ -146,7 +146,7 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
     if (!outputs.points.empty()) {
       const std::vector<Complex> values = fields.scattered(outputs.points);
       append(results.scattered, values);
-      append(results.total, add_incident(values, batch, wavenumber, outputs.points));
+      append(results.total, add_incident(values, batch, medium, wavenumber, outputs.points));
     }
     if (results.grid) {
       evaluate_on_grid(fields, batch, results.error_estimates.size(), medium, wavenumber,
@@ -176,7 +176,8 @@ std::vector<Array> request_arrays(std::span<const Incident> incident, const Outp
   for (const Incident& field : incident) {
     const auto* wave = std::get_if<PlaneWave>(&field);
     angles.push_back(wave != nullptr ? degrees(*wave) : NAN);
-    sources.push_back(wave != nullptr ? Point{NAN, NAN} : std::get<PointSource>(field).position);
+    const auto* source = std::get_if<PointSource>(&field);
+    sources.push_back(source != nullptr ? source->position : Point{NAN, NAN});
   }
   std::vector<Array> arrays;
   add_array(arrays, "incident_angles", {incident.size()}, angles);

@@ -109,11 +109,7 @@ double Assessor::expected_tail(Point center, double size, Spectrum& spectrum) co
   constexpr double reach = 2;
   double worst = 0;
   for (const ExpectedField& expected : expected_) {
-    const auto* source = std::get_if<PointSource>(expected.field);
-    if (source != nullptr &&
-        !contains(inflated({center, center}, reach * size), source->position)) {
-      continue;
-    }
+    if (!may_be_singular(*expected.field, inflated({center, center}, reach * size))) continue;
     const Vector values =
         incident_on_grid(*expected.field, wavenumber_, center, size, nodes_.nodes);
     worst = std::max(worst, tail(reshaped(values, order_, order_) / expected.size, spectrum));

@@ -192,8 +192,4 @@ std::unique_ptr<Solution> TreeDiscretization::with_errors(Densities densities,
   return solution;
 }
 
-std::unique_ptr<Discretization> discretize(SharedProblem problem) {
-  return std::make_unique<TreeDiscretization>(std::move(problem));
-}
-
 }  // namespace lipscat::detail::tree

@@ -62,13 +62,11 @@ std::vector<double> infer_errors(const System& system, const Densities& densitie
         measurement.smooth_local * ratio(each[j].tail, measurement.measured.tail));
     if (std::holds_alternative<PlaneWave>(densities.incident[j])) return;
     // The indicators miss a singularity in a rough leaf, and underrate one in a smooth leaf.
-    const auto* source = std::get_if<PointSource>(&densities.incident[j]);
+    const bool custom = std::holds_alternative<CustomField>(densities.incident[j]);
+    const Frame& frame = system.mesh().frame;
     for (const Leaf& leaf : system.mesh().leaves) {
       const Rectangle near = inflated(leaf.box.rectangle(), leaf.box.size() / 4);
-      if (source != nullptr ? !contains(near, system.mesh().frame.from_user(source->position))
-                            : !leaf.rough) {
-        continue;
-      }
+      if (custom ? !leaf.rough : !may_be_singular(densities.incident[j], {frame.to_user(near.lower), frame.to_user(near.upper)})) continue;
       const double tail =
           mean_tail(system.scheme(), system.incident_on(densities.incident[j], leaf.box));
       errors[j] =

@@ -34,10 +34,12 @@ class LIPSCAT_API Fields {
   std::vector<Gradient> total_gradient(std::span<const Point> points) const;
   std::vector<Gradient> scattered_gradient(std::span<const Point> points) const;
 
-  /// F in u_scat ~ F(θ) exp(iκr)/√r, with r measured from the origin.
+  /// F in u_scat ~ F(θ) exp(iκr)/√r, with r measured from the origin. Throws `InvalidInput` if
+  /// the background absorbs.
   std::vector<Complex> far_field(std::span<const double> angles_radians) const;
 
-  /// For each field; those that are not plane waves have none.
+  /// For each field; those that are not plane waves have none, and none has any if the
+  /// background absorbs.
   std::vector<std::optional<CrossSections>> cross_sections() const;
 
   /// ψ = κ²qu at `Solver::nodes()`. The scattered field is ∫ G ψ. Only the tree has nodes.

@@ -27,10 +27,32 @@ struct CustomField {
   std::array<BatchFunction, 2> gradient = {};  ///< ∂x and ∂y; needed only for the total gradient
 };
 
-using Incident = std::variant<PlaneWave, PointSource, CustomField>;
+/// A Gaussian beam, as an exact solution: the sum over |α| ≤ π/2 of the plane waves at the angle plus
+/// α, with the weights exp(-(Re κ · waist · sin α / 2)²) cos α. It is 1 at its focus, and across the
+/// focus it is exp(-s²/waist²) less the evanescent part of that.
+struct Beam {
+  double waist = 0;
+  Point focus = {};
+  double angle_radians = 0;
+};
+
+/// One incident field that is a weighted sum of others.
+struct PhasedArray {
+  struct Element {
+    Complex weight;
+    std::variant<PlaneWave, PointSource, Beam> field;
+  };
+  std::vector<Element> elements;
+};
+
+/// Releases may add alternatives at the end.
+using Incident = std::variant<PlaneWave, PointSource, CustomField, Beam, PhasedArray>;
 
 /// The field's values at the points. On a point source, the value is not a number.
 LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, double wavenumber,
                                                 std::span<const Point> points);
+
+/// The same in a medium's background, for the wavenumber that a solver is given.
+LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, const Medium& medium, double wavenumber, std::span<const Point> points);
 
 }  // namespace lipscat

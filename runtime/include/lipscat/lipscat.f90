@@ -10,9 +10,10 @@ module lipscat
     enumerator :: lipscat_cancelled, lipscat_callback_failed
     enumerator :: lipscat_rectangle = 0, lipscat_disc, lipscat_ellipse, lipscat_polygon
     enumerator :: lipscat_plane_wave = 0, lipscat_point_source, lipscat_custom_field
+    enumerator :: lipscat_beam, lipscat_phased_array
     enumerator :: lipscat_ez = 0, lipscat_hz
     enumerator :: lipscat_gauss = 0, lipscat_chebyshev, lipscat_uniform
-    enumerator :: lipscat_nested = 0, lipscat_hodlr, lipscat_dense
+    enumerator :: lipscat_nested = 0, lipscat_hodlr, lipscat_dense, lipscat_iterative
     enumerator :: lipscat_automatic = 0, lipscat_tree, lipscat_boundary, lipscat_grid
     enumerator :: lipscat_limit_none = 0, lipscat_limit_memory, lipscat_limit_rounding
     enumerator :: lipscat_limit_stall, lipscat_limit_attempts
@@ -47,6 +48,11 @@ module lipscat
     type(c_funptr) :: value = c_null_funptr
     type(c_funptr) :: gradient(2) = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
+  end type
+
+  type, bind(c) :: lipscat_array
+    integer(c_size_t) :: count = 0
+    type(c_ptr) :: elements = c_null_ptr, weights = c_null_ptr
   end type
 
   ! In these two, set size to the variable's c_sizeof.
@@ -330,6 +336,31 @@ module lipscat
       integer(c_int) :: status
     end function
 
+    function lipscat_medium_create_in_light(permittivity, polarization, permeability, medium) &
+        bind(c) result(status)
+      import
+      complex(c_double_complex), intent(in) :: permittivity
+      integer(c_int), value :: polarization
+      complex(c_double_complex), intent(in) :: permeability
+      type(c_ptr), intent(out) :: medium
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_create_in_sound(index, density, medium) bind(c) result(status)
+      import
+      complex(c_double_complex), intent(in) :: index
+      complex(c_double_complex), intent(in) :: density
+      type(c_ptr), intent(out) :: medium
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_background_index(medium, index) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      complex(c_double_complex), intent(out) :: index
+      integer(c_int) :: status
+    end function
+
     function lipscat_medium_bounds(medium, rectangle) bind(c) result(status)
       import
       type(c_ptr), value :: medium
@@ -355,10 +386,11 @@ module lipscat
       integer(c_int) :: status
     end function
 
-    function lipscat_incident_field(incident, wavenumber, count, points, values) &
+    function lipscat_incident_field(incident, medium, wavenumber, count, points, values) &
         bind(c) result(status)
       import
       type(lipscat_incident), intent(in) :: incident
+      type(c_ptr), value :: medium
       real(c_double), value :: wavenumber
       integer(c_size_t), value :: count
       real(c_double), intent(in) :: points(2, *)

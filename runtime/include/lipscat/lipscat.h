@@ -87,6 +87,11 @@ LIPSCAT_API lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int 
                                                     const double* parameters, const double* index,
                                                     const double* density);
 
+/* Media without parts, in a background. The arguments are as above. */
+LIPSCAT_API lipscat_status lipscat_medium_create_in_light(const double* permittivity, int polarization, const double* permeability, lipscat_medium** medium);
+LIPSCAT_API lipscat_status lipscat_medium_create_in_sound(const double* index, const double* density, lipscat_medium** medium);
+LIPSCAT_API lipscat_status lipscat_medium_background_index(const lipscat_medium* medium, double* index);
+
 /* A rectangle's four parameters. */
 LIPSCAT_API lipscat_status lipscat_medium_bounds(const lipscat_medium* medium, double* rectangle);
 LIPSCAT_API lipscat_status lipscat_medium_contrast(const lipscat_medium* medium, size_t count,
@@ -103,7 +108,9 @@ LIPSCAT_API lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* 
 typedef enum lipscat_incident_kind {
   LIPSCAT_PLANE_WAVE = 0,
   LIPSCAT_POINT_SOURCE = 1,
-  LIPSCAT_CUSTOM_FIELD = 2
+  LIPSCAT_CUSTOM_FIELD = 2,
+  LIPSCAT_BEAM = 3, /* `position` is its focus, and `context` points to its waist, a double */
+  LIPSCAT_PHASED_ARRAY = 4 /* `context` points to a lipscat_array */
 } lipscat_incident_kind;
 
 /* Only the members for its kind are read. This struct will not change. */
@@ -116,7 +123,15 @@ typedef struct lipscat_incident {
   void* context;
 } lipscat_incident;
 
-LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident,
+/* A weighted sum of plane waves, point sources and beams. This struct will not change. */
+typedef struct lipscat_array {
+  size_t count;
+  const lipscat_incident* elements;
+  const double* weights; /* complex */
+} lipscat_array;
+
+/* In the background of `medium`, which may be null for the vacuum. */
+LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident, const lipscat_medium* medium,
                                                   double wavenumber, size_t count,
                                                   const double* points, double* values);
 
@@ -128,7 +143,8 @@ typedef enum lipscat_node_family {
 typedef enum lipscat_method {
   LIPSCAT_NESTED = 0,
   LIPSCAT_HODLR = 1,
-  LIPSCAT_DENSE = 2
+  LIPSCAT_DENSE = 2,
+ LIPSCAT_ITERATIVE = 3
 } lipscat_method;
 typedef enum lipscat_engine {
   LIPSCAT_AUTOMATIC = 0,

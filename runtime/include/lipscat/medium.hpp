@@ -61,16 +61,16 @@ using Coefficient = Contrast;
 /// Which of light's two fields points along the axis of the rods, and so is the unknown u.
 enum class Polarization { ez, hz };
 
-/// The coefficients of ∇·(a∇u) + κ²bu = 0, where the background has a = b = 1.
+/// The coefficients of ∇·(a∇u) + κ²bu = 0, where the vacuum, or for sound the fluid of index
+/// and density 1, has a = b = 1.
 struct LIPSCAT_API Material {
   Contrast contrast;    ///< q = b/a - 1, which is the index squared less one
   Coefficient a = 1.0;  ///< 1/μ in Ez, 1/ε in Hz, and 1/ρ for sound
 
-  /// From ε and μ relative to the background's.
+  /// From the relative permittivity ε and permeability μ.
   static Material light(Complex permittivity, Polarization polarization, Complex permeability = 1);
 
-  /// From the index, which is the background's speed of sound over the material's, and the density
-  /// relative to the background's.
+  /// From the index, which is inversely proportional to the speed of sound, and the density.
   static Material sound(Complex index, Complex density);
 };
 
@@ -84,6 +84,14 @@ class LIPSCAT_API Medium {
 
   /// A medium of one part.
   static Medium from_contrast(Region region, Contrast contrast);
+
+  /// A medium without parts, in a background of a constant material. Solvers then take the vacuum's
+  /// wavenumber. Materials stay absolute, and a contrast is relative to the background. If that
+  /// absorbs, there are no far fields and no cross-sections.
+  static Medium in_background(const Material& background);
+
+  /// Takes the vacuum's wavenumber to the background's.
+  Complex background_index() const { return std::sqrt(1.0 + background_contrast_); }
 
   /// Adds a part on top. Throws `InvalidInput` for an empty region or a value that is not finite.
   Medium& add(Region region, Contrast contrast) &;
@@ -99,7 +107,7 @@ class LIPSCAT_API Medium {
 
   std::span<const Part> parts() const { return parts_; }
 
-  /// The coefficient a of each part.
+  /// The coefficient a of each part, relative to the background's.
   std::span<const Coefficient> coefficients() const { return coefficients_; }
 
   /// The indices of the parts that amplify waves. That usually means that their values assume the
@@ -113,8 +121,12 @@ class LIPSCAT_API Medium {
   std::vector<Complex> contrast(std::span<const Point> points) const;
 
  private:
+  void add_relative(Region region, Material material);
+
   std::vector<Part> parts_;
   std::vector<Coefficient> coefficients_;
+  Complex background_contrast_ = 0;
+  Complex background_a_ = 1;
 };
 
 }  // namespace lipscat

@@ -10,7 +10,17 @@ from ._core import Cancelled, Forecast, MemoryLimit, Summary, TableInfo, compile
 from ._core import release_threads as _release_threads
 from ._core import version as _version
 from ._field import CrossSections, Field
-from ._inputs import CustomField, Disc, Ellipse, PlaneWave, PointSource, Polygon, Rectangle
+from ._inputs import (
+    Beam,
+    CustomField,
+    Disc,
+    Ellipse,
+    PhasedArray,
+    PlaneWave,
+    PointSource,
+    Polygon,
+    Rectangle,
+)
 from ._medium import Material, Medium
 from ._solver import (
     GainWarning,
@@ -26,6 +36,7 @@ from ._solver import (
 )
 
 __all__ = [
+    "Beam",
     "Cancelled",
     "CrossSections",
     "CustomField",
@@ -37,6 +48,7 @@ __all__ = [
     "Material",
     "Medium",
     "MemoryLimit",
+    "PhasedArray",
     "Plan",
     "PlaneWave",
     "PointSource",

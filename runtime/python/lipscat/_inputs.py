@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Union
 
@@ -79,8 +79,25 @@ class CustomField:
     gradient: tuple[Function, Function] | None = None
 
 
+@dataclass(frozen=True)
+class Beam:
+    """A Gaussian beam, as an exact solution. It is 1 at its focus."""
+
+    waist: float
+    focus: Pair = (0, 0)
+    angle_radians: float = 0
+
+
+@dataclass(frozen=True)
+class PhasedArray:
+    """One incident field that is a weighted sum of plane waves, point sources or beams."""
+
+    elements: Sequence[PlaneWave | PointSource | Beam]
+    weights: ArrayLike = 1
+
+
 Region = Union[Rectangle, Disc, Ellipse, Polygon]
-Incident = Union[PlaneWave, PointSource, CustomField]
+Incident = Union[PlaneWave, PointSource, CustomField, Beam, PhasedArray]
 
 
 def complexes(values: ArrayLike) -> Complexes:
@@ -117,7 +134,13 @@ class Callbacks(list[object]):
         if isinstance(value, CustomField):
             dx, dy = map(self.on_flat_points, value.gradient) if value.gradient else (None, None)
             return _core.CustomField(self.on_flat_points(value.value), dx, dy)
-        for kind in (Rectangle, Disc, Ellipse, Polygon, PlaneWave, PointSource):
+        if isinstance(value, PhasedArray):
+            array = _core.PhasedArray()
+            weights = np.broadcast_to(complexes(value.weights), len(value.elements))
+            for weight, element in zip(weights.tolist(), value.elements):
+                array.add(weight, self.to_core(element))
+            return array
+        for kind in (Rectangle, Disc, Ellipse, Polygon, PlaneWave, PointSource, Beam):
             if isinstance(value, kind):
                 members = (np.asarray(member, float).tolist() for member in vars(value).values())
                 return getattr(_core, kind.__name__)(*members)

@@ -1,4 +1,4 @@
-"""The limits of a container or a batch job, which the library cannot know since it reads no files."""
+"""The limits of a container or a batch job. The library reads no files, so cannot know."""
 
 from __future__ import annotations
 

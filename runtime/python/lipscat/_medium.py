@@ -26,14 +26,14 @@ class Material:
     def light(
         permittivity: complex, polarization: Literal["Ez", "Hz"], permeability: complex = 1
     ) -> Material:
-        """From ε and μ relative to the background's. The polarization names the field along z."""
+        """From the relative ε and μ. The polarization names the field along z."""
         if polarization not in ("Ez", "Hz"):
             raise ValueError(f"polarization is {polarization!r}; it must be 'Ez' or 'Hz'")
         return Material(*_core.light(permittivity, polarization == "Hz", permeability))
 
     @staticmethod
     def sound(index: complex, density: complex) -> Material:
-        """From the index and the density relative to the background's."""
+        """From the index, which is inversely proportional to the speed, and the density."""
         return Material(*_core.sound(index, density))
 
 
@@ -58,26 +58,44 @@ class Medium:
         The contrast is a number, a vectorised function of (x, y), or an array indexed [y, x] with
         both rising, which is stretched over the region's bounds. Any thread may call a function.
         """
-        return self.add_material(region, Material(contrast), interpolation)
+        self._core.add_contrast(
+            self._callbacks.to_core(region), self._to_core(contrast, interpolation)
+        )
+        return self
 
     def add_material(
         self, region: Region, material: Material, interpolation: Interpolation = "pixels"
     ) -> Medium:
-        """The same for a part whose coefficient a need not be 1."""
-        if interpolation not in ("pixels", "cubic"):
-            raise ValueError(f"interpolation is {interpolation!r}; it must be 'pixels' or 'cubic'")
-
-        def to_core(value: Coefficient) -> _core.Coefficient:
-            if callable(value):
-                return _core.Coefficient.function(self._callbacks.on_flat_points(value))
-            if np.ndim(value) == 0:
-                return _core.Coefficient.constant(complexes(value).item())
-            return _core.Coefficient.samples(complexes(value), interpolation == "cubic")
-
+        """The same for a part whose coefficient a need not be 1. Its values are absolute."""
+        contrast = self._to_core(material.contrast, interpolation)
         self._core.add(
-            self._callbacks.to_core(region), to_core(material.contrast), to_core(material.a)
+            self._callbacks.to_core(region), contrast, self._to_core(material.a, interpolation)
         )
         return self
+
+    def _to_core(self, value: Coefficient, interpolation: Interpolation) -> _core.Coefficient:
+        if interpolation not in ("pixels", "cubic"):
+            raise ValueError(f"interpolation is {interpolation!r}; it must be 'pixels' or 'cubic'")
+        if callable(value):
+            return _core.Coefficient.function(self._callbacks.on_flat_points(value))
+        if np.ndim(value) == 0:
+            return _core.Coefficient.constant(complexes(value).item())
+        return _core.Coefficient.samples(complexes(value), interpolation == "cubic")
+
+    @staticmethod
+    def in_background(background: Material) -> Medium:
+        """A medium without parts. Solvers then take the vacuum's wavenumber."""
+        if callable(background.contrast) or callable(background.a):
+            raise ValueError("the background varies; it must be constant")
+        medium = Medium()
+        medium._core = _core.Medium.in_background(
+            complexes(background.contrast).item(), complexes(background.a).item()
+        )
+        return medium
+
+    def background_index(self) -> complex:
+        """Takes the vacuum's wavenumber to the background's."""
+        return self._core.background_index()
 
     def contrast(self, x: ArrayLike, y: ArrayLike) -> Complexes:
         """q at the points."""

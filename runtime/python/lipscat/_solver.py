@@ -129,12 +129,14 @@ def forecast(
     return _core.forecast(medium._core, wavenumber, settings)
 
 
-def incident_field(incident: Incident, wavenumber: float, x: ArrayLike, y: ArrayLike) -> Complexes:
-    """An incident field's own values."""
+def incident_field(
+    incident: Incident, wavenumber: float, x: ArrayLike, y: ArrayLike, medium: Medium | None = None
+) -> Complexes:
+    """An incident field's own values, in the medium's background."""
     points, held = points_of(x, y), Callbacks()
-    return shaped(
-        _core.incident_field(held.to_core(incident), wavenumber, points), points.shape[:-1]
-    )
+    around = (medium or Medium())._core
+    values = _core.incident_field(held.to_core(incident), around, wavenumber, points)
+    return shaped(values, points.shape[:-1])
 
 
 class Sensitivity:

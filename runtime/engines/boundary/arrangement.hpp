@@ -1,0 +1,66 @@
+// Cuts the outlines of painted parts into edges that meet only at their ends, and finds the part
+// that is visible on each side of each. Lengths are in units of the root square.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <lipscat/medium.hpp>
+#include <numeric>
+
+#include "engines/boundary/curves.hpp"
+#include "radiation/box.hpp"
+
+namespace lipscat::detail::boundary {
+
+/// An edge's normal points from its left side to its right.
+enum Side { left, right };
+
+struct Edge {
+  Curve curve;
+  double from;
+  double span;  ///< of the parameter; positive
+  std::array<int, 2> vertices;
+
+  /// For each side. In an arrangement it is the visible part, or the number of parts for the
+  /// background. Among interfaces it is the domain.
+  std::array<int, 2> sides = {};
+
+  Point middle() const { return curve.at(from + span / 2); }
+  Rectangle bounds() const;
+};
+
+struct Arrangement {
+  std::vector<Point> vertices;
+  std::vector<Edge> edges;  ///< with different parts on their two sides
+};
+
+/// Points and curves that are within `snap` of each other are taken to meet.
+Arrangement arrange(const Medium& medium, const Frame& frame, double snap);
+
+/// Calls `visit(i, j)` once for each two rectangles that touch or overlap.
+void for_each_overlap(std::span<const Rectangle> rectangles,
+                      const std::function<void(int, int)>& visit);
+
+/// Sets of integers that can be joined.
+class DisjointSets {
+ public:
+  explicit DisjointSets(std::size_t count) : parents_(count) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
+
+  /// The member that stands for the set, which is its least.
+  int find(int i) {
+    while (parents_[i] != i) i = parents_[i] = parents_[parents_[i]];
+    return i;
+  }
+  void join(int i, int j) {
+    const int first = find(i);
+    const int second = find(j);
+    parents_[std::max(first, second)] = std::min(first, second);
+  }
+
+ private:
+  std::vector<int> parents_;
+};
+
+}  // namespace lipscat::detail::boundary

@@ -1,0 +1,159 @@
+// Near a vertex the field is r^ν f(θ). Across a sector of angle α with coefficient a, the pair
+// (f, a f'/ν) is multiplied by [cos να, sin να / a; -a sin να, cos να]. It must return to itself
+// after a whole turn, so the product of these matrices has the trace 2.
+#include "engines/boundary/corners.hpp"
+
+#include "numerics/parallel.hpp"
+#include "numerics/text.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// An edge as it leaves a vertex.
+struct Spoke {
+  int edge;
+  int end;
+  Point tangent;
+  double bearing = 0;  ///< of a point a little way along, which tells tangent edges apart
+};
+
+struct Sector {
+  double angle;
+  const Domain* domain;
+};
+
+std::vector<Sector> sectors_between(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
+  constexpr double little_way = 1e-4;
+  double shortest = HUGE_VAL;
+  for (const Spoke& spoke : spokes)
+    shortest = std::min(shortest, length(spoke.tangent) * interfaces.edges[spoke.edge].span);
+  for (Spoke& spoke : spokes) {
+    const Edge& edge = interfaces.edges[spoke.edge];
+    const double step = little_way * shortest / length(spoke.tangent);
+    const Point way =
+        edge.curve.chord(edge.from + spoke.end * edge.span, spoke.end == 0 ? step : -step);
+    spoke.bearing = std::atan2(way.y, way.x);
+  }
+  std::sort(spokes.begin(), spokes.end(),
+            [](const Spoke& a, const Spoke& b) { return a.bearing < b.bearing; });
+  std::vector<Sector> sectors;
+  for (std::size_t k = 0; k < spokes.size(); ++k) {
+    const Spoke& from = spokes[k];
+    const Spoke& to = spokes[(k + 1) % spokes.size()];
+    const double rough = to.bearing - from.bearing + (k + 1 == spokes.size() ? 2 * pi : 0);
+    const double turn = std::atan2(cross(from.tangent, to.tangent), dot(from.tangent, to.tangent));
+    sectors.push_back(
+        {turn + 2 * pi * std::round((rough - turn) / (2 * pi)),
+         &interfaces.domains[interfaces.edges[from.edge].sides[from.end == 0 ? left : right]]});
+  }
+  return sectors;
+}
+
+/// The trace less 2, over ν² to remove the constant field.
+Complex mismatch(std::span<const Sector> sectors, Complex nu) {
+  Eigen::Matrix2cd turn = Eigen::Matrix2cd::Identity();
+  for (const auto& [angle, domain] : sectors) {
+    const Complex cosine = std::cos(nu * angle);
+    const Complex sine = std::sin(nu * angle);
+    turn = (Eigen::Matrix2cd() << cosine, sine / domain->a, -domain->a * sine, cosine).finished() *
+           turn;
+  }
+  return (turn.trace() - 2.0) / (nu * nu);
+}
+
+/// The least real part of any ν, or 1.
+double least_exponent(std::span<const Sector> sectors) {
+  constexpr int most_steps = 40;
+  constexpr double converged = 1e-7;
+  constexpr double longest_step = 0.3;
+  const auto all = [&](auto holds) {
+    return std::all_of(sectors.begin(), sectors.end(),
+                       [&](const Sector& s) { return holds(s.domain->a); });
+  };
+  const bool positive = all([](Complex a) { return a.real() > 0; });
+  if (!positive && all([](Complex a) { return a.imag() == 0; })) {
+    // Without loss, an imaginary ν shows as a change of sign. Rounding hides those beyond this.
+    constexpr double most = 5;
+    constexpr int samples = 50;
+    for (int i = 1; i <= samples; ++i) {
+      if (mismatch(sectors, {0, 1e-3}).real() * mismatch(sectors, {0, most * i / samples}).real() <
+          0)
+        return 0;
+    }
+  }
+  double least = 1;
+  for (const double height : {0.01, 0.5, -0.5, 1.5, -1.5}) {
+    for (const double start : {0.1, 0.5, 0.9}) {
+      Complex nu = {start, height};
+      for (int step = 0; step < most_steps; ++step) {
+        const Complex value = mismatch(sectors, nu);
+        const Complex change = converged * value / (mismatch(sectors, nu + converged) - value);
+        nu -= change * std::min(1.0, longest_step / std::abs(change));
+        if (std::abs(change) < converged) least = std::min(least, std::abs(nu.real()));
+        if (!(std::abs(change) >= converged)) break;
+      }
+    }
+    if (positive) break;
+  }
+  return least;
+}
+
+Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
+  constexpr double straight = 1e-12;
+  // An exponent nearer to 1 than this cannot be told from the double root that a smooth field has.
+  constexpr double nearly_one = 1 - 1e-5;
+  if (spokes.empty()) return {};
+  const std::vector<Sector> sectors = sectors_between(spokes, interfaces);
+  const Curve& first = interfaces.edges[spokes[0].edge].curve;
+  const Curve& last = interfaces.edges[spokes.back().edge].curve;
+  const double bend = sectors.size() == 2 ? std::min(1.0, std::abs(sectors[0].angle - pi)) : 1;
+  if (bend < straight && first.round == last.round &&
+      (!first.round || length(first.origin - last.origin) <= interfaces.snap))
+    return {};
+
+  const double scale = smooth_scale(interfaces, spokes[0].edge);
+  double jump = 0;
+  bool one_a = true;
+  for (const Sector& sector : sectors) {
+    jump = std::max(jump, std::abs(std::pow(sector.domain->wavenumber(), 2) -
+                                   std::pow(sectors[0].domain->wavenumber(), 2)));
+    one_a = one_a && sector.domain->a == sectors[0].domain->a;
+  }
+  const double exponent = one_a ? 1 : least_exponent(sectors);
+  if (exponent < nearly_one) return {true, exponent, (1 - exponent) * std::pow(scale, -exponent)};
+  // Where only κ jumps, the term is Δκ² r² log r / 2π for a right angle.
+  return {true, 2, bend * jump / (2 * pi)};
+}
+
+}  // namespace
+
+double smooth_scale(const Interfaces& interfaces, int edge) {
+  return std::min(interfaces.network_sizes[interfaces.network_of_edge[edge]],
+                  1 / std::abs(interfaces.domains[0].wavenumber()));
+}
+
+std::vector<Corner> find_corners(const Interfaces& interfaces) {
+  std::vector<std::vector<Spoke>> spokes(interfaces.vertices.size());
+  for (int i = 0; i < std::ssize(interfaces.edges); ++i) {
+    const Edge& edge = interfaces.edges[i];
+    require_able(
+        interfaces.domains[edge.sides[left]].a + interfaces.domains[edge.sides[right]].a != 0.0,
+        "finds no solution of finite energy on the interface through ",
+        interfaces.frame.to_user(edge.middle()),
+        ", where a lossless material is exactly the negative of its neighbour; give it some loss");
+    spokes[edge.vertices[0]].push_back({i, 0, edge.curve.tangent(edge.from)});
+    spokes[edge.vertices[1]].push_back({i, 1, -1 * edge.curve.tangent(edge.from + edge.span)});
+  }
+  std::vector<Corner> corners(spokes.size());
+  parallel_for(std::ssize(spokes), [&](Index i) { corners[i] = analyse(spokes[i], interfaces); });
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    constexpr double zero = 1e-6;  // as far as Newton's method tells
+    require_able(
+        corners[i].exponent > zero, "finds no solution of finite energy at the corner ",
+        interfaces.frame.to_user(interfaces.vertices[i]),
+        ", where a lossless negative material traps waves; give it some loss, or round the corner");
+  }
+  return corners;
+}
+
+}  // namespace lipscat::detail::boundary

@@ -1,0 +1,23 @@
+// How singular the field is where edges meet.
+#pragma once
+
+#include "engines/boundary/interfaces.hpp"
+
+namespace lipscat::detail::boundary {
+
+/// At a distance r from the vertex, the field has a term of about strength × r^exponent, beside a
+/// smooth one of size 1. Lengths are in units of the root.
+struct Corner {
+  bool sharp = false;  ///< if not, one smooth curve passes through
+  double exponent = 2;
+  double strength = 0;
+};
+
+/// One for each vertex. Throws `Refusal` if the field has no finite energy at one, or along an
+/// edge.
+std::vector<Corner> find_corners(const Interfaces& interfaces);
+
+/// The length over which a smooth field changes much, around an edge.
+double smooth_scale(const Interfaces& interfaces, int edge);
+
+}  // namespace lipscat::detail::boundary

@@ -1,0 +1,220 @@
+// The boundary engine: constant parts, by an integral equation of the second kind on their edges.
+#include "engines/boundary/excitation.hpp"
+#include "engines/boundary/meshing.hpp"
+#include "engines/boundary/solution.hpp"
+#include "engines/boundary/system.hpp"
+#include "medium/materials.hpp"
+#include "numerics/budget.hpp"
+#include "numerics/parallel.hpp"
+#include "numerics/text.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// Up to this many unknowns, LU is faster than compressing.
+constexpr double most_dense_unknowns = 400;
+
+/// The models of time and memory, fitted to the problems of `lipscat-bench engines`.
+struct Size {
+  double panels;
+  double order;
+  double digits;
+  double top_rank;  ///< of the largest cluster
+
+  double unknowns() const { return 2 * order * panels; }
+
+  double bytes(Method method) const {
+    if (method == Method::dense) return fixed_bytes + 3 * sizeof(Complex) * unknowns() * unknowns();
+    const double per_unknown = 8 * order + 160 + 95 * digits + (method == Method::hodlr ? 6 * top_rank : 0);
+    return fixed_bytes + sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank * top_rank);
+  }
+};
+
+Size size_of(const Interfaces& interfaces, double panels, int order, double aim) {
+  double waves = 0;
+  for (const Domain& domain : interfaces.domains) {
+    if (domain.networks.empty() || is_damped(domain.wavenumber())) continue;
+    waves = std::max(waves, std::abs(domain.wavenumber()) * longer_side(domain.bounds));
+  }
+  // The waves across the medium, and a few numbers for each digit and each network along a cut.
+  const double rank =
+      1.5 * waves -
+      std::log10(aim) * (4 + 1.5 * std::sqrt(static_cast<double>(interfaces.network_sizes.size())));
+  return {panels, static_cast<double>(order), -std::log10(aim), std::min(rank, order * panels)};
+}
+
+class BoundaryDiscretization final : public Discretization {
+ public:
+  BoundaryDiscretization(SharedProblem problem, std::shared_ptr<const Interfaces> interfaces, std::vector<Corner> corners)
+      : problem_(std::move(problem)),
+        interfaces_(std::move(interfaces)),
+        corners_(std::move(corners)),
+        mesher_(*interfaces_, corners_, aim()),
+        precision_(budget::boundary_entries * aim()) {
+    require_fit(mesher_.panel_count() / 2, "more than ");
+    std::vector<Point> sources;
+    for (const Incident& field : problem_->options.expected) {
+      for (const PlacedSource& source : placed_sources(*problem_, *interfaces_, field)) sources.push_back(source.position);
+    }
+    panels_ = mesher_.first_panels(sources);
+  }
+
+  void describe(Summary& summary) const override {
+    const Size size = size_for(static_cast<double>(panels_.size()));
+    summary.solver = method(size);
+    summary.unknowns = static_cast<std::size_t>(size.unknowns());
+    summary.memory_bytes = static_cast<std::size_t>(size.bytes(summary.solver));
+  }
+
+  std::vector<Polyline> cells() const override {
+    constexpr int pieces_of_an_arc = 8;
+    std::vector<Polyline> lines;
+    for (const Panel& panel : panels_) {
+      const Curve& curve = interfaces_->edges[panel.edge].curve;
+      const int pieces = curve.round ? pieces_of_an_arc : 1;
+      Polyline& line = lines.emplace_back();
+      for (int k = 0; k <= pieces; ++k) {
+        line.push_back(interfaces_->frame.to_user(
+            curve.at(panel.joints[0].parameter + panel.span * k / pieces)));
+      }
+    }
+    return lines;
+  }
+
+  double aim() const override { return problem_->options.tolerance; }
+
+  Disc support() const override {
+    Disc disc = {center(problem_->medium.bounds()), 0};
+    for (const Node& node : mesh_->nodes()) {
+      disc.radius =
+          std::max(disc.radius, length(interfaces_->frame.to_user(node.place.high) - disc.center));
+    }
+    return disc;
+  }
+
+  void factor() override {
+    const auto count = static_cast<double>(panels_.size());
+    require_fit(count, "about ");
+    factorization_.reset();
+    system_.reset();
+    report("bases", 0);
+    const double accuracy = std::max(finest_integrals, precision_);
+    ClusterTree tree = cluster_panels(PanelMesh(interfaces_, panels_, mesher_.order(), accuracy));
+    panels_ = tree.sorted(panels_);
+    mesh_ = std::make_unique<PanelMesh>(interfaces_, panels_, mesher_.order(), accuracy);
+    halves_ = std::make_shared<PanelMesh>(
+        mesh_->halved(std::max(finest_integrals, budget::boundary_measuring * precision_)));
+    system_ = std::make_unique<System>(*mesh_, std::move(tree));
+    // The panels' errors add up like random ones.
+    constexpr double usual_panels = 50;
+    factorization_ =
+        detail::factor(method(size_for(count)), *system_,
+                       precision_ * std::sqrt(usual_panels / std::max(usual_panels, count)));
+  }
+
+  Trial measure(std::span<const Incident> fields) override {
+    report("estimate", 0);
+    std::shared_ptr<const Solution> solution = solve_measured(fields, measurement_);
+    const double error = *std::max_element(solution->errors.begin(), solution->errors.end());
+    return {error, error, std::move(solution)};
+  }
+
+  Limit refine() override {
+    // No step tightens by more than this: an error so large is not yet proportional to its cause.
+    constexpr double largest_step = 1e-4;
+    const double share = budget::retry * aim();
+    const double precision =
+        std::max(finest_integrals,
+                 precision_ * std::clamp(share / measurement_.radiated, largest_step, 1.0));
+    std::vector<Panel> panels = panels_.empty() ? panels_ : mesher_.refined(*mesh_, measurement_);
+    if (panels.size() == panels_.size() && precision >= precision_) return Limit::rounding;
+    const Size size = size_for(static_cast<double>(panels.size()));
+    if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
+    panels_ = std::move(panels);
+    precision_ = precision;
+    return Limit::none;
+  }
+
+  std::unique_ptr<Solution> solve(std::span<const Incident> fields) const override {
+    Measurement unused;
+    return solve_measured(fields, unused);
+  }
+
+ private:
+  Size size_for(double panels) const {
+    return size_of(*interfaces_, panels, mesher_.order(), aim());
+  }
+
+  Method method(const Size& size) const {
+    const Method asked = problem_->options.solver;
+    return asked == Method::nested && size.unknowns() <= most_dense_unknowns ? Method::dense
+                                                                             : asked;
+  }
+
+  void require_fit(double panels, const char* how_much) const {
+    const Size size = size_for(panels);
+    if (size.bytes(method(size)) <= problem_->memory_limit()) return;
+    double index = 1;
+    for (const Domain& domain : interfaces_->domains) {
+      if (!is_damped(domain.wavenumber()))
+        index =
+            std::max(index, std::abs(domain.wavenumber() / interfaces_->domains[0].wavenumber()));
+    }
+    problem_->refuse_memory(how_much, size.bytes(method(size)), index);
+  }
+
+  /// Every field's error is measured. `last` gets the measurement of the last batch.
+  std::unique_ptr<Solution> solve_measured(std::span<const Incident> fields,
+                                           Measurement& last) const {
+    // Wide enough to share the kernels' cost, and narrow enough to bound the memory.
+    constexpr Index batch = 64;
+    const Index count = std::ssize(fields);
+    Matrix unknowns(2 * std::ssize(halves_->nodes()), count);
+    std::vector<double> errors;
+    for (Index first = 0; first < count; first += batch) {
+      report("solve", static_cast<double>(first) / static_cast<double>(count));
+      const auto some = fields.subspan(first, std::min(batch, count - first));
+      Matrix traces = incident_traces(*problem_, *mesh_, some);
+      Matrix none(0, traces.cols());
+      factorization_->solve(traces, none);
+      traces = mesh_->to_halves(traces);
+      last = measure_error(*problem_, *mesh_, *halves_, corners_, *factorization_, some, traces);
+      unknowns.middleCols(first, traces.cols()) = traces;
+      errors.insert(errors.end(), last.errors.begin(), last.errors.end());
+    }
+    auto solution = std::make_unique<BoundarySolution>(problem_, halves_, std::move(unknowns),
+                                                       std::vector(fields.begin(), fields.end()));
+    solution->accuracy = budget::cheap_evaluation * aim();
+    for (double& error : errors) error += budget::evaluation * solution->accuracy;
+    solution->errors = std::move(errors);
+    return solution;
+  }
+
+  SharedProblem problem_;
+  std::shared_ptr<const Interfaces> interfaces_;
+  std::vector<Corner> corners_;
+  Mesher mesher_;
+  double precision_;  ///< of the integrals, and of compression
+  std::vector<Panel> panels_;
+  std::unique_ptr<PanelMesh> mesh_;
+  std::shared_ptr<const PanelMesh> halves_;
+  std::unique_ptr<System> system_;
+  std::unique_ptr<Factorization> factorization_;
+  Measurement measurement_;
+};
+
+}  // namespace
+
+Offer offer(const SharedProblem& problem) {
+  if (const auto part = first_varying_part(problem->medium)) throw Refusal("needs every part to be constant", part);
+  const double aim = problem->options.tolerance;
+  const auto interfaces = std::make_shared<const Interfaces>(*problem);
+  const std::vector<Corner> corners = find_corners(*interfaces);
+  const Mesher mesher(*interfaces, corners, aim);
+  const Size size = size_of(*interfaces, mesher.panel_count(), mesher.order(), aim);
+  const double per_unknown = 2.2e-5 * (2 - std::log10(aim)) + 4e-6 * problem->field_count();
+  return {size.unknowns() * per_unknown + 8e-9 * std::pow(size.top_rank, 3), size.bytes(problem->options.solver),
+          [=] { return std::make_unique<BoundaryDiscretization>(problem, interfaces, corners); }};
+}
+
+}  // namespace lipscat::detail::boundary

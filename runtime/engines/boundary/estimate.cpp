@@ -1,0 +1,159 @@
+// With the residual r = g + K x - x, the traces have the error e = (I - K)⁻¹ r, and the field has
+// that of K e. The part of r that the panels' polynomials hold goes through the factorization, and
+// so meets any resonance. The rest oscillates on the scale of the nodes, where an edge is straight
+// and K is a multiplication in Fourier space.
+#include "engines/boundary/estimate.hpp"
+
+#include "engines/boundary/excitation.hpp"
+#include "engines/boundary/layers.hpp"
+#include "numerics/budget.hpp"
+#include "radiation/far_field.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// For the peaks between the fine nodes, and for what the fine mesh itself misses.
+constexpr double margin = 2;
+
+/// Within this part of the field's own scale from a corner, the gradient is singular and its error
+/// is allowed to grow as the inverse of the distance.
+constexpr double corner_zone = 0.05;
+
+/// The largest error in the field and in its gradient, for residuals in φ and in χ of size one.
+struct Response {
+  std::array<double, 2> value;
+  std::array<double, 2> gradient;
+};
+
+// A wave exp(iξs) along a straight edge decays into a side as exp(-m y), with m² = ξ² - κ². There
+// the single layer is 1/2m, and the double layer's normal derivative is m/2.
+Response response_of(const PanelMesh& mesh, Index panel) {
+  const double frequency = 2 * mesh.order() / mesh.length_of(panel);
+  const auto squared = [&](Side side) {
+    return std::pow(mesh.domain(panel, side).wavenumber(), 2);
+  };
+  const std::array m = {std::sqrt(frequency * frequency - squared(left)),
+                        std::sqrt(frequency * frequency - squared(right))};
+  const std::array ratio = {mesh.slope_ratio(panel, left), mesh.slope_ratio(panel, right)};
+  const Complex difference = (squared(left) - squared(right)) / (m[left] + m[right]);  // of the m
+  const Complex single = ((ratio[left] - ratio[right]) * m[right] + ratio[right] * difference) /
+                         (2.0 * m[left] * m[right]);
+  const double gain = std::max(1.0, 1 / std::abs(1.0 - single * difference / 2.0));
+  const double unlike = std::abs(difference) / std::max(std::abs(m[left]), std::abs(m[right]));
+  const double slope = std::abs(ratio[left] - ratio[right]) / 2 +
+                       unlike * std::min(std::abs(ratio[left]), std::abs(ratio[right]));
+  return {{gain * unlike, gain * std::abs(single)}, {gain * std::abs(difference), gain * slope}};
+}
+
+/// The largest |φ| and |χ| on a panel of the coarse mesh, or infinity if any is not a number.
+std::array<double, 2> peaks(const Matrix& values, Index panel, Index nodes, Index column) {
+  std::array<double, 2> largest = {0, 0};
+  for (Index k = 0; k < 2 * nodes; ++k) {
+    const double size = std::norm(values(2 * nodes * panel + k, column));
+    largest[k % 2] = std::isnan(size) ? HUGE_VAL : std::max(largest[k % 2], size);
+  }
+  return {std::sqrt(largest[0]), std::sqrt(largest[1])};
+}
+
+/// The distance from a panel's middle to the nearest corner of its edge.
+double corner_distance(const PanelMesh& mesh, Index panel, std::span<const Corner> corners) {
+  const FinePoint& middle = mesh.nodes()[panel * mesh.order() + mesh.order() / 2].place;
+  double nearest = HUGE_VAL;
+  for (const int vertex : mesh.edge(panel).vertices) {
+    if (corners[vertex].sharp)
+      nearest = std::min(nearest, length(middle.from({mesh.interfaces().vertices[vertex]})));
+  }
+  return nearest;
+}
+
+/// Halving a panel that ends in a corner shows only 1 - 2^-ν of its error.
+double corner_margin(const Panel& panel, std::span<const Corner> corners) {
+  double largest = 1;
+  for (const Joint& joint : panel.joints) {
+    if (joint.vertex < 0 || !corners[joint.vertex].sharp) continue;
+    largest = std::max(largest, 1 / (1 - std::exp2(-corners[joint.vertex].exponent)));
+  }
+  return largest;
+}
+
+/// For each field, the error of its far field relative to the far field's largest value.
+std::vector<double> far_field_errors(const PanelMesh& halves, const Matrix& unknowns,
+                                     const Matrix& errors) {
+  // A sample of directions finds the error, which is spread out, but may miss a narrow lobe of the
+  // far field itself. That errs on the safe side.
+  constexpr std::size_t most_angles = 32;
+  std::vector<double> relative(unknowns.cols());
+  const Complex wavenumber = halves.interfaces().domains[0].wavenumber();
+  if (wavenumber.imag() != 0) return relative;
+  std::vector<double> angles(std::min(most_angles, far_field_angles(wavenumber.real()).size()));
+  for (Index i = 0; i < std::ssize(angles); ++i)
+    angles[i] = 2 * pi * static_cast<double>(i) / static_cast<double>(angles.size());
+  Matrix both(unknowns.rows(), 2 * unknowns.cols());
+  both << unknowns, errors;
+  const RealVector largest =
+      layer_fourier(halves, both, angles, {0.5, 0.5}).cwiseAbs().colwise().maxCoeff();
+  for (Index j = 0; j < unknowns.cols(); ++j)
+    relative[j] = largest[j] > 0 ? largest[unknowns.cols() + j] / largest[j] : 0;
+  return relative;
+}
+
+}  // namespace
+
+Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
+                          std::span<const Corner> corners, const Factorization& factorization,
+                          std::span<const Incident> fields, const Matrix& unknowns) {
+  const Interfaces& interfaces = mesh.interfaces();
+  const Matrix residual =
+      incident_traces(problem, halves, fields) + layer_traces(halves, unknowns) - unknowns;
+  const Matrix smooth = mesh.from_halves(residual);
+  const Matrix rough = residual - mesh.to_halves(smooth);
+  Matrix change = smooth;
+  Matrix none(0, change.cols());
+  factorization.solve(change, none);
+  const Matrix radiated = change - smooth;
+  const std::vector<double> far =
+      far_field_errors(halves, unknowns, mesh.to_halves(radiated) + residual);
+  const std::vector<double> sizes = incident_sizes(fields, problem.wavenumber, problem.medium);
+
+  Measurement result = {std::vector<double>(fields.size()), 0, std::vector<double>(mesh.size()),
+                        std::vector<double>(mesh.size())};
+  std::vector<double> locals(fields.size());
+  std::vector<double> broad(fields.size());
+  for (Index i = 0; i < mesh.size(); ++i) {
+    const Response response = response_of(mesh, i);
+    const double scale = smooth_scale(interfaces, mesh.panels()[i].edge);
+    const double nearness =
+        std::min(1.0, corner_distance(mesh, i, corners) / (corner_zone * scale));
+    const double own_margin = margin * corner_margin(mesh.panels()[i], corners);
+    for (Index j = 0; j < std::ssize(fields); ++j) {
+      const auto [field, slope] = peaks(unknowns, i, Index{2} * mesh.order(), j);
+      const double steepness = budget::derived_slack *
+                               std::max(slope, std::max(sizes[j], field) *
+                                                   std::abs(interfaces.domains[0].wavenumber())) /
+                               nearness;
+      const std::array r = peaks(rough, i, Index{2} * mesh.order(), j);
+      const double value = (response.value[0] * r[0] + response.value[1] * r[1]) / sizes[j];
+      const double local =
+          own_margin *
+          std::max(value, (response.gradient[0] * r[0] + response.gradient[1] * r[1]) / steepness);
+      const std::array e = peaks(radiated, i, mesh.order(), j);
+      locals[j] = std::max(locals[j], local);
+      broad[j] = std::max({broad[j], margin * e[0] / sizes[j], margin * e[1] / steepness});
+      result.local[i] = std::max(result.local[i], local);
+      result.blame[i] =
+          std::max(result.blame[i], mesh.length_of(i) * (r[0] / scale + r[1]) / sizes[j]);
+    }
+  }
+  for (std::size_t j = 0; j < fields.size(); ++j) {
+    const double everywhere = std::max(broad[j], margin * far[j] / budget::far_field_slack);
+    double shift = 0;
+    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) shift = std::max(shift, source.shift);
+    result.radiated = std::max(result.radiated, everywhere);
+    result.errors[j] = locals[j] + everywhere + interfaces.snap_error +
+                       shift * std::abs(interfaces.domains[0].wavenumber());
+    if (std::isnan(result.errors[j])) result.errors[j] = HUGE_VAL;
+  }
+  return result;
+}
+
+}  // namespace lipscat::detail::boundary

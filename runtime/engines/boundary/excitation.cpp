@@ -1,0 +1,135 @@
+#include "engines/boundary/excitation.hpp"
+
+#include "engines/boundary/kernel.hpp"
+#include "medium/materials.hpp"
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// The field of a point source in a domain, at the targets that `counts` accepts and zero at the
+/// others. With `less_background`, the background's Green function is taken off at all of them.
+template <typename Get, typename Counts>
+std::vector<Vector> source_field(const Interfaces& interfaces, const PlacedSource& source,
+                                 Index count, const Get& get, const Counts& counts,
+                                 Quantity quantity, bool less_background) {
+  const Domain& domain = interfaces.domains[source.domain];
+  const PanelKernel kernel({domain.green.get(), interfaces.domains[0].green.get()},
+                           {1.0 / domain.a, 1});
+  std::vector<Vector> result(rows_for(quantity), Vector(count));
+  KernelValues values;
+  for (Index first = 0; first < count; first += lanes) {
+    const int size = static_cast<int>(std::min<Index>(lanes, count - first));
+    TargetLanes loaded(size, [&](int i) { return get(first + i); });
+    for (int i = 0; i < lanes; ++i)
+      loaded.pairs.signs[left][i] = i < size && counts(first + i) ? 1 : 0;
+    loaded.pairs.signs[right].fill(less_background ? -1 : 0);
+    loaded.pair_with({{source.position}, {}, 1});
+    kernel.evaluate(loaded.pairs, quantity, values);
+    for (std::size_t row = 0; row < result.size(); ++row) {
+      for (int i = 0; i < size; ++i)
+        result[row][first + i] = {values[row][1][0][i], values[row][1][1][i]};
+    }
+  }
+  return result;
+}
+
+/// A field's value and normal derivative at the nodes. A custom field need not have a gradient, and
+/// then gets that of its interpolant along the normal.
+std::vector<Vector> background_field(const Problem& problem, const PanelMesh& mesh,
+                                     const Incident& field) {
+  // Central differences of order 12 over this part of a panel are good to 1e-13 for any field that
+  // the panel resolves.
+  constexpr double step = 0.02;
+  constexpr std::array differences = {6.0 / 7,   -15.0 / 56, 5.0 / 63,
+                                      -1.0 / 56, 1.0 / 385,  -1.0 / 5544};
+  const Frame& frame = mesh.interfaces().frame;
+  const Index count = std::ssize(mesh.nodes());
+  const auto spacing = [&](Index n) {
+    return step * std::min(mesh.length_of(n / mesh.order()),
+                           5 / std::abs(mesh.interfaces().domains[0].wavenumber()));
+  };
+  const auto sample = [&](double steps, Component component) {
+    std::vector<Point> points(count);
+    for (Index n = 0; n < count; ++n)
+      points[n] =
+          frame.to_user(mesh.nodes()[n].place.high + steps * spacing(n) * mesh.nodes()[n].normal);
+    return incident_values(field, problem.wavenumber, points, component);
+  };
+  std::vector<Vector> traces = {sample(0, Component::value), Vector::Zero(count)};
+  if (has_gradient(field)) {
+    for (const Component component : {Component::dx, Component::dy}) {
+      const Vector slope = sample(0, component);
+      for (Index n = 0; n < count; ++n)
+        traces[1][n] +=
+            frame.size * coordinate(mesh.nodes()[n].normal, axis_of(component)) * slope[n];
+    }
+    return traces;
+  }
+  for (int k = 1; k <= std::ssize(differences); ++k)
+    traces[1] += differences[k - 1] * (sample(k, Component::value) - sample(-k, Component::value));
+  for (Index n = 0; n < count; ++n) traces[1][n] /= spacing(n);
+  return traces;
+}
+
+PlacedSource place_source(const Problem& problem, const Interfaces& interfaces,
+                          const PointSource& source) {
+  // Any direction that edges are unlikely to have.
+  constexpr Point away = {0.5403, 0.8415};
+  PlacedSource placed = {interfaces.frame.from_user(source.position)};
+  const double clearance = interfaces.snap / 4;
+  const auto touches = [&](const Edge& edge) {
+    return distance(placed.position, edge.curve.bounds()) <= clearance &&
+           edge.curve.distance_to(placed.position) <= clearance;
+  };
+  for (double step = 2 * clearance;
+       std::any_of(interfaces.edges.begin(), interfaces.edges.end(), touches); step *= 2) {
+    placed.position = placed.position + step * away;
+    placed.shift += step;
+  }
+  const auto part = part_at(problem.medium, interfaces.frame.to_user(placed.position));
+  placed.domain = part ? interfaces.domain_of_part[*part] : 0;
+  return placed;
+}
+
+}  // namespace
+
+std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces, const Incident& field) {
+  std::vector<PlacedSource> placed;
+  for (const auto& [weight, source] : point_sources(field)) {
+    placed.push_back(place_source(problem, interfaces, source));
+    placed.back().weight = weight;
+  }
+  return placed;
+}
+
+Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
+                       std::span<const Incident> fields) {
+  const Interfaces& interfaces = mesh.interfaces();
+  const Index count = std::ssize(mesh.nodes());
+  Matrix traces = Matrix::Zero(2 * count, std::ssize(fields));
+  const auto counts = [&](int domain, Index n) { return interfaces.domains[domain].touches(mesh.network(n / mesh.order())); };
+  parallel_for(traces.cols(), [&](Index j) {
+    const auto add = [&](Complex weight, int domain, const std::vector<Vector>& own) {
+      for (Index n = 0; n < 2 * count; ++n) traces(n, j) += counts(domain, n / 2) ? weight * own[n % 2][n / 2] : 0;
+    };
+    if (const auto rest = without_point_sources(fields[j])) add(1, 0, background_field(problem, mesh, *rest));
+    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
+      add(source.weight, source.domain, source_field(interfaces, source, count, [&](Index n) { return mesh.nodes()[n]; }, [](Index) { return true; }, Quantity::traces, false));
+    }
+  });
+  return traces;
+}
+
+std::vector<Vector> source_excess(const Interfaces& interfaces, const PlacedSource& source,
+                                  std::span<const Point> points, bool gradient) {
+  return source_field(
+      interfaces, source, std::ssize(points),
+      [&](Index i) {
+        return Node{{points[i]}, {}};
+      },
+      [&](Index i) { return interfaces.reaches(source.domain, points[i]); },
+      gradient ? Quantity::gradient : Quantity::value, true);
+}
+
+}  // namespace lipscat::detail::boundary

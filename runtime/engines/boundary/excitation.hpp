@@ -1,0 +1,30 @@
+// Incident fields as the integral equation sees them. Each belongs to the representation of one
+// domain: a point source to the one that holds it, and any other field to the background.
+#pragma once
+
+#include "engines/boundary/panels.hpp"
+#include "medium/incident.hpp"
+
+namespace lipscat::detail::boundary {
+
+/// A point source, in units of the root.
+struct PlacedSource {
+  Point position;  ///< moved a little if it was on an edge, so that one domain holds it
+  int domain = 0;
+  double shift = 0;  ///< by how much
+  Complex weight = 1;
+};
+
+/// Those that a field is or holds.
+std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces, const Incident& field);
+
+/// g, with a column for each field.
+Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
+                       std::span<const Incident> fields);
+
+/// A source within a part has that part's Green function. This is by how much that, where its
+/// domain counts, exceeds the background's: the value, or else ∂x and ∂y.
+std::vector<Vector> source_excess(const Interfaces& interfaces, const PlacedSource& source,
+                                  std::span<const Point> points, bool gradient);
+
+}  // namespace lipscat::detail::boundary

@@ -1,0 +1,178 @@
+#include "engines/boundary/interfaces.hpp"
+
+#include <map>
+
+#include "medium/materials.hpp"
+#include "numerics/text.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// The real and imaginary parts of q and of a.
+using MaterialKey = std::array<double, 4>;
+
+MaterialKey material_of(const Medium& medium, std::size_t part) {
+  if (part == medium.parts().size()) return {0, 0, 1, 0};
+  const Complex q = constant(medium.parts()[part].contrast).value();
+  const Complex a = constant(medium.coefficients()[part]).value();
+  return {q.real(), q.imag(), a.real(), a.imag()};
+}
+
+/// A vertex at which the outline of some part's visible piece does not close, if there is one.
+std::optional<Point> loose_end(const Arrangement& arrangement) {
+  std::map<std::pair<int, int>, int> balance;
+  for (const Edge& edge : arrangement.edges) {
+    for (const int end : {0, 1}) {
+      for (const Side side : {left, right})
+        balance[{edge.vertices[end], edge.sides[side]}] += end == side ? 1 : -1;
+    }
+    if (!(edge.span > 0)) return edge.middle();
+  }
+  for (const auto& [place, count] : balance) {
+    if (count != 0) return arrangement.vertices[place.first];
+  }
+  return {};
+}
+
+/// Whether a point of one edge is within `reach` of the other's curve.
+bool comes_close(const Edge& edge, const Edge& other, double reach) {
+  // A circle sags by 1/200 of its radius between this many points, which is within any reach.
+  constexpr int points_around = 32;
+  const int count =
+      edge.curve.round ? 1 + static_cast<int>(points_around * edge.span / (2 * pi)) : 1;
+  const Rectangle window = inflated(other.bounds(), reach);
+  for (int i = 0; i <= count; ++i) {
+    const Point point = edge.curve.at(edge.from + edge.span * i / count);
+    if (distance(point, window) == 0 && other.curve.distance_to(point) <= reach) return true;
+  }
+  return false;
+}
+
+/// Numbers the networks, and returns their bounds.
+std::vector<Rectangle> find_networks(Interfaces& interfaces) {
+  // Edges are very close if their gap is at most this part of the smaller network's size. Across a
+  // wider gap, panels of ordinary size resolve a hypersingular kernel.
+  constexpr double close = 0.02;
+  const std::vector<Edge>& edges = interfaces.edges;
+  DisjointSets sets(interfaces.vertices.size());
+  for (const Edge& edge : edges) sets.join(edge.vertices[0], edge.vertices[1]);
+  const auto set_of = [&](const Edge& edge) { return sets.find(edge.vertices[0]); };
+  std::vector<Rectangle> joined(interfaces.vertices.size(), nowhere);
+  for (const Edge& edge : edges) joined[set_of(edge)] = hull(joined[set_of(edge)], edge.bounds());
+  std::vector<double> reach;
+  std::vector<Rectangle> around;
+  for (const Edge& edge : edges) {
+    reach.push_back(close * longer_side(joined[set_of(edge)]));
+    around.push_back(inflated(edge.bounds(), reach.back()));
+  }
+  for_each_overlap(around, [&](int i, int j) {
+    const double least = std::min(reach[i], reach[j]);
+    if (set_of(edges[i]) != set_of(edges[j]) &&
+        (comes_close(edges[i], edges[j], least) || comes_close(edges[j], edges[i], least))) {
+      sets.join(edges[i].vertices[0], edges[j].vertices[0]);
+    }
+  });
+  std::map<int, int> numbers;
+  std::vector<Rectangle> bounds;
+  for (const Edge& edge : edges) {
+    const int network = numbers.try_emplace(set_of(edge), numbers.size()).first->second;
+    bounds.resize(numbers.size(), nowhere);
+    bounds[network] = hull(bounds[network], edge.bounds());
+    interfaces.network_of_edge.push_back(network);
+  }
+  return bounds;
+}
+
+/// Joins the parts into domains, and has the edges refer to those. Parts of one material that touch
+/// the same networks are one domain, whether or not they meet.
+void find_domains(const Problem& problem, DisjointSets& alike,
+                  const std::vector<Rectangle>& networks, Interfaces& interfaces) {
+  const int parts = static_cast<int>(problem.medium.parts().size());
+  std::vector<Indices> touched(parts + 1);
+  for (std::size_t i = 0; i < interfaces.edges.size(); ++i) {
+    for (const int part : interfaces.edges[i].sides)
+      touched[alike.find(part)].push_back(interfaces.network_of_edge[i]);
+  }
+  for (Indices& list : touched) {
+    std::sort(list.begin(), list.end());
+    list.erase(std::unique(list.begin(), list.end()), list.end());
+  }
+  std::map<MaterialKey, std::shared_ptr<const Green>> greens;
+  std::map<std::pair<MaterialKey, Indices>, int> known;
+  Indices domain_of_set(parts + 1, -1);
+  interfaces.domains_of_network.resize(networks.size());
+  interfaces.domain_of_part.resize(parts + 1);
+  for (int part = parts; part >= 0; --part) {
+    int& domain = domain_of_set[alike.find(part)];
+    if (domain < 0) {
+      const MaterialKey key = material_of(problem.medium, part);
+      const Indices& own = touched[alike.find(part)];
+      domain = known.try_emplace({key, own}, known.size()).first->second;
+      if (domain == std::ssize(interfaces.domains)) {
+        // Where ε is zero, any wavenumber whose square is below rounding will do.
+        constexpr double least_index = 1e-9;
+        const Complex index = std::sqrt(Complex(1 + key[0], key[1]));
+        const Complex wavenumber =
+            problem.wavenumber * interfaces.frame.size * (index == 0.0 ? least_index : index);
+        if (!greens[key])
+          greens[key] = std::make_shared<Green>(wavenumber.imag() < 0 ? -wavenumber : wavenumber);
+        Domain& made = interfaces.domains.emplace_back(
+            Domain{greens[key], {key[2], key[3]}, key[1] != 0 || key[3] != 0, own});
+        for (const int network : own) {
+ made.bounds = hull(made.bounds, networks[network]);
+ interfaces.domains_of_network[network].push_back(domain);
+}
+      }
+    }
+    interfaces.domain_of_part[part] = domain;
+  }
+  for (Edge& edge : interfaces.edges) {
+    for (int& side : edge.sides) side = interfaces.domain_of_part[side];
+  }
+}
+
+}  // namespace
+
+Interfaces::Interfaces(const Problem& problem) {
+  // A few hundred ulps cover the arithmetic that made the parts. If their edges do not fit together
+  // at that distance, some gap is just about as wide, and a coarser view settles it.
+  constexpr double rounding = 4e-14;
+  constexpr std::array coarser = {1.0, 10.0, 100.0, 1000.0};
+  const Medium& medium = problem.medium;
+  const Rectangle limits = medium.bounds();
+  // A power of two scales without rounding.
+  frame = {limits.lower, std::ldexp(1.0, std::ilogb(problem.size()) + 1)};
+  std::optional<Point> loose;
+  for (const double factor : coarser) {
+    snap = factor * rounding * std::max(1.0, length(center(limits)) / frame.size / 10);
+    snap_error = factor > 1 ? snap * std::max(1.0, std::abs(problem.wavenumber) * frame.size) : 0;
+    Arrangement arrangement = arrange(medium, frame, snap);
+    loose = loose_end(arrangement);
+    vertices = std::move(arrangement.vertices);
+    edges = std::move(arrangement.edges);
+    if (!loose) break;
+  }
+  require_able(!loose, "cannot tell how the outlines meet near ", frame.to_user(loose.value_or(Point{})),
+          "; make them meet exactly, or move them apart");
+
+  DisjointSets alike(medium.parts().size() + 1);
+  std::erase_if(edges, [&](const Edge& edge) {
+    const bool same =
+        material_of(medium, edge.sides[left]) == material_of(medium, edge.sides[right]);
+    if (same) alike.join(edge.sides[left], edge.sides[right]);
+    return same;
+  });
+  const std::vector<Rectangle> networks = find_networks(*this);
+  for (const Rectangle& network : networks) network_sizes.push_back(longer_side(network));
+  find_domains(problem, alike, networks, *this);
+}
+
+bool Interfaces::reaches(int domain, Point point) const {
+  // Beyond this part of its size, the one-sided kernels that remain are mild.
+  constexpr double margin = 0.05;
+  const Domain& own = domains[domain];
+  return domain == 0 ||
+         (!own.networks.empty() && distance(point, own.bounds) <= margin * longer_side(own.bounds));
+}
+
+}  // namespace lipscat::detail::boundary

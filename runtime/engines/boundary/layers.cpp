@@ -1,0 +1,312 @@
+// A panel reaches the targets in its near zone by close quadrature, with both of its sides at once.
+// It reaches all others by its own nodes, one domain at a time: directly, or by fast summation.
+#include "engines/boundary/layers.hpp"
+
+#include "engines/boundary/close_quadrature.hpp"
+#include "engines/boundary/system.hpp"
+#include "numerics/parallel.hpp"
+#include "radiation/point_sum.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// Each domain's panels, and the side on which they have it.
+using Outline = std::vector<std::pair<int, Side>>;
+
+std::vector<Outline> outlines(const PanelMesh& mesh) {
+  std::vector<Outline> all(mesh.interfaces().domains.size());
+  for (int i = 0; i < mesh.size(); ++i) {
+    for (const Side side : {left, right}) all[mesh.edge(i).sides[side]].emplace_back(i, side);
+  }
+  return all;
+}
+
+/// One domain's layers as point sources: F d·n is -∂G/∂n at the source.
+PointSources sources_of(const PanelMesh& mesh, const Outline& outline, const Matrix& unknowns) {
+  // Boxes far smaller than a network would let the domains' errors, which do not cancel as their
+  // singular terms do, swamp the gradient near a corner.
+  constexpr double finest_box = 1.0 / 128;
+  const Index order = mesh.order();
+  const Index count = order * std::ssize(outline);
+  PointSources sources = {{}, Matrix(count, unknowns.cols()), {}, Matrix(count, unknowns.cols())};
+  for (const auto& [panel, side] : outline) {
+    const Rectangle zone = mesh.near_zone(panel);
+    const double least_box =
+        std::max((longer_side(zone) + mesh.length_of(panel)) / 2,
+                 finest_box * mesh.interfaces().network_sizes[mesh.network(panel)]);
+    for (Index n = panel * order; n < (panel + 1) * order; ++n) {
+      const Node& node = mesh.nodes()[n];
+      const Index row = std::ssize(sources.points);
+      sources.points.push_back(node.place.high);
+      sources.directions.push_back(node.normal);
+      sources.least_boxes.push_back(least_box);
+      sources.charges.row(row) =
+          sign_of(side) * node.weight * mesh.slope_ratio(panel, side) * unknowns.row(2 * n + 1);
+      sources.dipoles.row(row) = -sign_of(side) * node.weight * unknowns.row(2 * n);
+    }
+  }
+  return sources;
+}
+
+class LayerSum {
+ public:
+  /// Without `points`, the targets are the mesh's nodes.
+  LayerSum(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Point> points,
+           Quantity quantity)
+      : mesh_(mesh),
+        unknowns_(unknowns),
+        points_(points),
+        quantity_(quantity),
+        count_(quantity == Quantity::traces ? std::ssize(mesh.nodes()) : std::ssize(points)),
+        sums_(rows_for(quantity), Matrix::Zero(count_, unknowns.cols())) {}
+
+  std::vector<Matrix> run() {
+    if (mesh_.size() == 0) return std::move(sums_);
+    add_close();
+    const std::vector<Outline> all = outlines(mesh_);
+    const std::vector<Indices> reached = targets_of_domains();
+    // Domains are summed side by side, and added in a fixed order.
+    constexpr Index domains_at_once = 64;
+    for (Index first = 0; first < std::ssize(all); first += domains_at_once) {
+      std::vector<double> costs;
+      for (Index d = first; d < std::min(first + domains_at_once, std::ssize(all)); ++d) {
+        costs.push_back(static_cast<double>(all[d].size() * reached[d].size()));
+      }
+      std::vector<std::vector<Matrix>> parts(costs.size());
+      parallel_by_cost(costs, [&](Index k) {
+        if (costs[k] > 0)
+          parts[k] = far_part(static_cast<int>(first + k), all[first + k], reached[first + k]);
+      });
+      for (std::size_t k = 0; k < parts.size(); ++k) {
+        for (std::size_t row = 0; row < parts[k].size(); ++row)
+          sums_[row](as_indices(reached[first + k]), every) += parts[k][row];
+      }
+    }
+    return std::move(sums_);
+  }
+
+ private:
+  bool on_mesh() const { return quantity_ == Quantity::traces; }
+  Node target(Index i) const { return on_mesh() ? mesh_.nodes()[i] : Node{{points_[i]}, {}}; }
+
+  bool counts(int domain, Index i) const {
+    return on_mesh() ? mesh_.interfaces().domains[domain].touches(mesh_.network(i / mesh_.order()))
+                     : mesh_.interfaces().reaches(domain, points_[i]);
+  }
+
+  bool is_close(Index panel, Index i) const {
+    return (on_mesh() && i / mesh_.order() == panel) || mesh_.is_near(panel, target(i).place);
+  }
+
+  /// Calls `found(leaf, targets)` with the targets that lie in each leaf of a tree.
+  template <typename Found>
+  void sift(const ClusterTree& tree, int index, const Indices& among, const Found& found) const {
+    Indices inside;
+    std::copy_if(among.begin(), among.end(), std::back_inserter(inside), [&](int i) {
+      const Point place = target(i).place.high;
+      return gap({place, place}, tree[index].hull) <= 0;
+    });
+    if (inside.empty()) return;
+    if (tree[index].is_leaf())
+      return found(tree.leaves()[tree[index].first].origin, std::move(inside));
+    for (const int child : tree[index].children) sift(tree, child, inside, found);
+  }
+
+  std::vector<Indices> targets_of_domains() const {
+    const Interfaces& interfaces = mesh_.interfaces();
+    std::vector<Indices> reached(interfaces.domains.size());
+    if (on_mesh()) {
+      for (int i = 0; i < count_; ++i) {
+        for (const int domain : interfaces.domains_of_network[mesh_.network(i / mesh_.order())])
+          reached[domain].push_back(i);
+      }
+      return reached;
+    }
+    std::vector<LeafPlace> places;
+    for (const Domain& domain : interfaces.domains) {
+      places.push_back({domain.networks.empty()
+                            ? Rectangle{}
+                            : inflated(domain.bounds, longer_side(domain.bounds) / 4)});
+    }
+    const ClusterTree tree(std::move(places));
+    sift(tree, tree.root(), first_indices(count_), [&](int domain, Indices inside) {
+      std::erase_if(inside, [&](int i) { return !counts(domain, i); });
+      reached[domain] = std::move(inside);
+    });
+    reached[0] = first_indices(count_);
+    return reached;
+  }
+
+  void add_close() {
+    // One task takes this many targets of a panel, and this many tasks are held at once.
+    constexpr std::size_t task_targets = 256;
+    constexpr std::size_t tasks_at_once = 128;
+    const CloseQuadrature quadrature(mesh_);
+    const Index size = Index{2} * mesh_.order();
+    std::vector<std::pair<int, Indices>> tasks;
+    const auto finish = [&] {
+      std::vector<Matrix> parts(tasks.size());
+      parallel_for(std::ssize(tasks), [&](Index k) {
+        auto& [panel, targets] = tasks[k];
+        std::vector<CloseTarget> close;
+        const std::array<int, 2> sides = mesh_.edge(panel).sides;
+        for (const int i : targets) {
+          const bool own = on_mesh() && i / mesh_.order() == panel;
+          close.push_back({target(i),
+                           {counts(sides[left], i), counts(sides[right], i)},
+                           own ? i % mesh_.order() : -1});
+        }
+        parts[k] = product(quadrature.block(panel, close, quantity_),
+                           unknowns_.middleRows(panel * size, size));
+      });
+      for (std::size_t k = 0; k < tasks.size(); ++k) {
+        const Indices& targets = tasks[k].second;
+        for (Index row = 0; row < std::ssize(sums_); ++row) {
+          sums_[row](as_indices(targets), every) +=
+              parts[k](Eigen::seqN(row, targets.size(), sums_.size()), every);
+        }
+      }
+      tasks.clear();
+    };
+    const ClusterTree tree = cluster_panels(mesh_);
+    sift(tree, tree.root(), first_indices(count_), [&](int panel, Indices inside) {
+      std::erase_if(inside, [&](int i) { return !is_close(panel, i); });
+      for (std::size_t first = 0; first < inside.size(); first += task_targets) {
+        const auto some =
+            std::span(inside).subspan(first, std::min(task_targets, inside.size() - first));
+        tasks.emplace_back(panel, Indices(some.begin(), some.end()));
+        if (tasks.size() == tasks_at_once) finish();
+      }
+    });
+    finish();
+  }
+
+  /// The sum over some of a domain's sources at up to `lanes` targets, less their close panels.
+  std::vector<Matrix> direct(int domain, const Outline& outline, const PointSources& sources,
+                             std::span<const int> chosen, std::span<const int> targets,
+                             Quantity quantity) const {
+    constexpr Index sources_at_once = 32;
+    const Index order = mesh_.order();
+    const Index rows = rows_for(quantity);
+    const int count = static_cast<int>(targets.size());
+    const PanelKernel kernel(*mesh_.interfaces().domains[domain].green);
+    TargetLanes loaded(count, [&](int i) { return target(targets[i]); });
+    loaded.pairs.signs = {};
+    Rectangle window = nowhere;
+    for (const int i : targets) window = hull(window, {target(i).place.high, target(i).place.high});
+    Matrix sum = Matrix::Zero(rows * lanes, unknowns_.cols());
+    Matrix block(rows * lanes, 2 * sources_at_once);
+    Matrix strengths(2 * sources_at_once, unknowns_.cols());
+    KernelValues values;
+    Index filled = 0;
+    for (Index k = 0, panel = -1; k < std::ssize(chosen); ++k) {
+      if (const int next = outline[chosen[k] / order].first; std::exchange(panel, next) != next) {
+        const bool may_be_close = gap(mesh_.near_zone(panel), window) <= 0;
+        for (int i = 0; i < count; ++i)
+          loaded.pairs.signs[left][i] = may_be_close && is_close(panel, targets[i]) ? 0 : 1;
+      }
+      const Node& node = mesh_.nodes()[panel * order + chosen[k] % order];
+      loaded.pair_with({node.place, node.normal, 1});
+      kernel.evaluate(loaded.pairs, quantity, values);
+      strengths.row(filled) = -sources.dipoles.row(chosen[k]);
+      strengths.row(filled + 1) = sources.charges.row(chosen[k]);
+      for (const int density : {0, 1}) {
+        for (Index row = 0; row < rows; ++row) {
+          const auto& [real, imaginary] = values[row][density];
+          for (Index i = 0; i < lanes; ++i)
+            block(row * lanes + i, filled) = {real[i], imaginary[i]};
+        }
+        ++filled;
+      }
+      if (filled == block.cols() || k + 1 == std::ssize(chosen)) {
+        multiply(sum, block.leftCols(filled), strengths.topRows(filled), 1);
+        filled = 0;
+      }
+    }
+    std::vector<Matrix> result;
+    for (Index row = 0; row < rows; ++row) result.emplace_back(sum.middleRows(row * lanes, count));
+    return result;
+  }
+
+  /// A domain's representation at its targets, from the panels that are not close to each.
+  std::vector<Matrix> far_part(int domain, const Outline& outline, const Indices& targets) const {
+    const PointSources sources = sources_of(mesh_, outline, unknowns_);
+    const Complex wavenumber = mesh_.interfaces().domains[domain].wavenumber();
+    std::vector<Matrix> part(sums_.size(), Matrix::Zero(std::ssize(targets), unknowns_.cols()));
+    // Both ways add to the rows that `places` names, and each row is one thread's at a time.
+    const auto add_direct = [&](std::span<const int> chosen, std::span<const int> places) {
+      for (std::size_t first = 0; first < places.size(); first += lanes) {
+        const auto some =
+            places.subspan(first, std::min<std::size_t>(lanes, places.size() - first));
+        Indices own;
+        for (const int place : some) own.push_back(targets[place]);
+        const std::vector<Matrix> values = direct(domain, outline, sources, chosen, own, quantity_);
+        for (std::size_t row = 0; row < part.size(); ++row)
+          part[row](as_indices(some), every) += values[row];
+      }
+    };
+    std::vector<Point> places;
+    places.reserve(targets.size());
+    for (const int i : targets) places.push_back(target(i).place.high);
+    const std::vector<Component> components =
+        on_mesh() ? std::vector{Component::value, Component::dx, Component::dy}
+                  : (quantity_ == Quantity::value ? std::vector{Component::value}
+                                                  : std::vector{Component::dx, Component::dy});
+    const std::vector<Matrix> far =
+        sum_point_sources(sources, wavenumber, mesh_.accuracy(), places, components, add_direct);
+    for (std::size_t row = 0; row < part.size() && !far.empty(); ++row) {
+      if (!on_mesh() || row == 0) part[row] += far[row];
+    }
+    for (Index i = 0; on_mesh() && !far.empty() && i < std::ssize(targets); ++i) {
+      const Point normal = target(targets[i]).normal;
+      part[1].row(i) += normal.x * far[1].row(i) + normal.y * far[2].row(i);
+    }
+    return part;
+  }
+
+  const PanelMesh& mesh_;
+  const Matrix& unknowns_;
+  std::span<const Point> points_;
+  Quantity quantity_;
+  Index count_;
+  std::vector<Matrix> sums_;  ///< for each row of the quantity
+};
+
+}  // namespace
+
+Matrix layer_traces(const PanelMesh& mesh, const Matrix& unknowns) {
+  const std::vector<Matrix> sums = LayerSum(mesh, unknowns, {}, Quantity::traces).run();
+  Matrix traces(unknowns.rows(), unknowns.cols());
+  for (const int row : {0, 1}) traces(Eigen::seqN(row, sums[row].rows(), 2), every) = sums[row];
+  return traces;
+}
+
+std::vector<Matrix> layers_at(const PanelMesh& mesh, const Matrix& unknowns,
+                              std::span<const Point> points, bool gradient) {
+  return LayerSum(mesh, unknowns, points, gradient ? Quantity::gradient : Quantity::value).run();
+}
+
+Matrix layer_fourier(const PanelMesh& mesh, const Matrix& unknowns, std::span<const double> angles,
+                     Point origin) {
+  return fourier_of(sources_of(mesh, outlines(mesh)[0], unknowns),
+                    mesh.interfaces().domains[0].wavenumber().real(), angles, origin);
+}
+
+// By Green's identity, what a domain absorbs is -Im ∮ ū a ∂u/∂n.
+RealVector absorbed_power(const PanelMesh& mesh, const Matrix& unknowns) {
+  RealVector power = RealVector::Zero(unknowns.cols());
+  for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) {
+    const Index panel = n / mesh.order();
+    const double lossy =
+        (mesh.domain(panel, left).lossy ? 1 : 0) - (mesh.domain(panel, right).lossy ? 1 : 0);
+    if (lossy == 0) continue;
+    const Complex flux =
+        mesh.domain(panel, left).a * mesh.slope_ratio(panel, left) * mesh.nodes()[n].weight * lossy;
+    power -= (flux * unknowns.row(2 * n).conjugate().cwiseProduct(unknowns.row(2 * n + 1)))
+                 .imag()
+                 .transpose();
+  }
+  return power;
+}
+
+}  // namespace lipscat::detail::boundary

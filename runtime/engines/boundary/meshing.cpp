@@ -1,0 +1,250 @@
+#include "engines/boundary/meshing.hpp"
+
+#include "numerics/budget.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+constexpr std::array orders = {4, 6, 8, 12, 16, 20, 24, 32};
+
+/// Close quadrature takes a panel to have one nearest point, which holds up to this turn.
+constexpr double widest_turn = pi / 2;
+
+/// No panel is shorter than this. The fourth power of a distance must stay in range.
+constexpr double shortest_panel = 1e-40;
+
+/// The Bernstein ellipse through a singularity, given in units of the panel from its middle.
+double bernstein(Complex place) {
+  const Complex z = 2.0 * place;
+  return std::max(std::abs(z + std::sqrt(z * z - 1.0)), std::abs(z - std::sqrt(z * z - 1.0)));
+}
+
+/// Across a narrow gap where a jumps, the images of each curve's charges in the other pile up at
+/// two points. They act on the mesh as sources there would.
+std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
+  constexpr double narrow = 0.3;  // of the edges' size
+  constexpr int projections = 40;
+  const std::vector<Edge>& edges = interfaces.edges;
+  const auto a_jumps = [&](const Edge& edge) { return interfaces.domains[edge.sides[left]].a != interfaces.domains[edge.sides[right]].a; };
+  std::vector<Rectangle> around;
+  around.reserve(edges.size());
+  for (const Edge& edge : edges) around.push_back(inflated(edge.bounds(), edge.curve.round ? narrow * longer_side(edge.bounds()) / 2 : 0));
+  std::vector<Point> images;
+  for_each_overlap(around, [&](int i, int j) {
+    const Curve& first = edges[i].curve;
+    const Curve& second = edges[j].curve;
+    if (!a_jumps(edges[i]) || !a_jumps(edges[j]) || (!first.round && !second.round)) return;
+    double t = first.parameter_of(second.round ? second.origin : second.at(second.parameter_of(first.origin)));
+    double s = second.parameter_of(first.at(t));
+    for (int step = 0; step < projections; ++step) s = second.parameter_of(first.at(t = first.parameter_of(second.at(s))));
+    const Point across = second.at(s) - first.at(t);
+    const double width = length(across);
+    if (width <= interfaces.snap) return;
+    const auto curvature = [&](const Curve& curve, double at) { return dot(curve.radius(at), across) / width / dot(curve.tangent(at), curve.tangent(at)); };
+    const double opening = curvature(first, t) - curvature(second, s);
+    if (opening <= 0 || opening * width > 1) return;
+    const double depth = std::sqrt(2 * width / opening);
+    for (const double side : {-1, 1}) images.push_back(first.at(t) + (0.5 + side * depth / width) * across);
+  });
+  return images;
+}
+
+}  // namespace
+
+Mesher::Mesher(const Interfaces& interfaces, std::span<const Corner> corners, double aim)
+    : interfaces_(interfaces), corners_(corners), aim_(aim) {
+  double least_cost = HUGE_VAL;
+  for (const int order : orders) {
+    double count = 0;
+    for (int i = 0; i < std::ssize(interfaces.edges); ++i) {
+      const Edge& edge = interfaces.edges[i];
+      const double even = even_count(i, order);
+      count += even;
+      for (const int vertex : edge.vertices) {
+        const Corner& corner = corners[vertex];
+        const double finest = innermost(corner, order);
+        for (double size = length(edge.curve.tangent(edge.from)) * edge.span / even; size > finest;
+             ++count) {
+          size *= grading(corner, size, smooth_scale(interfaces, i), order);
+        }
+      }
+    }
+    // A panel has a fixed cost in the solver, one for each node, and one for each pair of them.
+    const double cost = count * (8 + order + order * order / 24.0);
+    if (cost < least_cost)
+      std::tie(least_cost, order_, panel_count_) = std::tuple(cost, order, count);
+  }
+}
+
+/// The panels that an edge's waves and its turning need.
+double Mesher::even_count(int edge, int order) const {
+  // Around a small ellipse, the traces have about this many harmonics that matter.
+  constexpr double harmonics = 2.5;
+  constexpr double smoothing_gain = 300;
+  const Edge& own = interfaces_.edges[edge];
+  const double speed = std::max(length(own.curve.a), length(own.curve.b));
+  double wavenumber = std::abs(interfaces_.domains[0].wavenumber());
+  for (const int side : own.sides) {
+    const Complex inside = interfaces_.domains[side].wavenumber();
+    if (!is_damped(inside)) wavenumber = std::max(wavenumber, std::abs(inside));
+  }
+  // exp(izt) on [-1, 1] has a Legendre coefficient of about 2 (z/2)^p / p! at degree p. Gauss's
+  // rule squares that error, and where a does not jump the layers smooth it too.
+  const bool one_a =
+      interfaces_.domains[own.sides[left]].a == interfaces_.domains[own.sides[right]].a;
+  const double allowed = std::min((one_a ? smoothing_gain : 1) * aim_, 0.03 * std::sqrt(aim_));
+  const double half_phase = 2 * std::pow(allowed * std::tgamma(order + 1) / 2, 1.0 / order);
+  const double turn = own.curve.round ? own.span : 0;
+  return std::ceil(std::max((wavenumber * speed * own.span + harmonics * turn) / (2 * half_phase),
+                            turn / widest_turn - 1e-9));
+}
+
+/// The length of the panel that ends in a corner. Polynomials miss r^ν there by (h/p²)^ν.
+double Mesher::innermost(const Corner& corner, int order) const {
+  if (corner.strength == 0) return HUGE_VAL;
+  return std::max(
+      shortest_panel,
+      order * order * std::pow(budget::local * aim_ / (4 * corner.strength), 1 / corner.exponent));
+}
+
+/// The ratio of the next panel toward a corner to one that reaches out to `size`. Farther in, the
+/// singular term is smaller and needs fewer digits.
+double Mesher::grading(const Corner& corner, double size, double scale, int order) const {
+  constexpr double steepest = 1.0 / 16;
+  constexpr double gentlest = 0.5;
+  const double term = std::max(corner.strength, corner.exponent == 2 ? 0.01 / (scale * scale) : 0) *
+                      std::pow(size, corner.exponent);
+  const double rho = std::pow(std::max(1.0, term / (budget::local * aim_)), 1.0 / order);
+  return std::clamp(std::pow((rho - 1) / (rho + 1), 2), steepest, gentlest);
+}
+
+const Corner* Mesher::corner_at(const Joint& joint) const {
+  return joint.vertex >= 0 && corners_[joint.vertex].sharp ? &corners_[joint.vertex] : nullptr;
+}
+
+void Mesher::add_evenly(const Panel& panel, int count, std::vector<Panel>& panels) const {
+  if (count == 1) return panels.push_back(panel);
+  const int lower = count / 2;
+  const auto halves = split(interfaces_.edges[panel.edge].curve, panel,
+                            foot_at(panel, 0, static_cast<double>(lower) / count));
+  add_evenly(halves[0], lower, panels);
+  add_evenly(halves[1], count - lower, panels);
+}
+
+/// Cuts a panel until the sources, and the foci of a slender ellipse, are far enough from it.
+void Mesher::add_resolving(const Panel& panel, std::span<const Point> sources,
+                           std::vector<Panel>& panels) const {
+  constexpr double toward_source = 0.3;
+  // Close quadrature needs the speed to vary gently, whatever the tolerance.
+  constexpr double least_rho = 3;
+  const Curve& curve = interfaces_.edges[panel.edge].curve;
+  // In a gap, the field is often this many times the incident one.
+  constexpr double enhancement = 100;
+  const double needed = std::pow(aim_ / enhancement, -1.0 / order_);
+  const double size = arc_length(curve, panel);
+  std::optional<Foot> cut;
+  if (curve.round && std::abs(length(curve.a) - length(curve.b)) > 1e-3 * length(curve.a)) {
+    // The speed vanishes at these complex parameters, beside the ends of the longer axis.
+    const double ratio = length(curve.b) / length(curve.a);
+    const double middle = panel.joints[0].parameter + panel.span / 2 - (ratio > 1 ? pi / 2 : 0);
+    const Complex focus = {std::remainder(middle, pi), std::atanh(std::min(ratio, 1 / ratio))};
+    if (bernstein(focus / panel.span) < std::max(least_rho, needed)) cut = foot_at(panel, 0, 0.5);
+  }
+  std::vector<Point> near;
+  for (const Point source : sources) {
+    if (length(FinePoint{source}.from(panel.joints[0].place)) > (1 + needed) * size) continue;
+    near.push_back(source);
+    const auto [foot, way] = nearest_foot(curve, panel, {source});
+    const double along = std::abs(foot.step) / panel.span;
+    const double away = length(way) / size;
+    if (cut || bernstein(along == 0 ? Complex(0.5 + away) : Complex(0.5 - along, away)) >= needed)
+      continue;
+    // The first cut goes to the source's foot, so that the finer panels are all placed from there.
+    cut = along > away ? foot
+                       : foot_at(panel, foot.end, std::max(toward_source, std::min(0.5, away)));
+  }
+  if (!cut || size < shortest_panel) return panels.push_back(panel);
+  for (const Panel& piece : split(curve, panel, *cut)) add_resolving(piece, near, panels);
+}
+
+/// Grades a panel toward those ends where it is longer than `finest`.
+void Mesher::add_graded(const Panel& panel, std::array<double, 2> finest,
+                        std::vector<Panel>& panels) const {
+  const Curve& curve = interfaces_.edges[panel.edge].curve;
+  const double size = arc_length(curve, panel);
+  if (size <= std::max(std::min(finest[0], finest[1]), shortest_panel))
+    return panels.push_back(panel);
+  const int end = size > finest[0] ? 0 : 1;
+  const double ratio = size > finest[1 - end]
+                           ? 0.5
+                           : grading(*corner_at(panel.joints[end]), size,
+                                     smooth_scale(interfaces_, panel.edge), order_);
+  const auto pieces = split(curve, panel, foot_at(panel, end, ratio));
+  add_graded(pieces[0], {finest[0], HUGE_VAL}, panels);
+  add_graded(pieces[1], {HUGE_VAL, finest[1]}, panels);
+}
+
+std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
+  std::vector<Panel> even;
+  for (int i = 0; i < std::ssize(interfaces_.edges); ++i) {
+    const Edge& edge = interfaces_.edges[i];
+    const auto joint = [&](int end) {
+      return Joint{{interfaces_.vertices[edge.vertices[end]]},
+                   edge.from + end * edge.span,
+                   edge.vertices[end]};
+    };
+    add_evenly({i, {joint(0), joint(1)}, edge.span}, static_cast<int>(even_count(i, order_)), even);
+  }
+  std::vector<Point> singular = images_in_gaps(interfaces_);
+  singular.insert(singular.end(), sources.begin(), sources.end());
+  std::vector<Panel> resolved;
+  for (const Panel& panel : even) add_resolving(panel, singular, resolved);
+  std::vector<Panel> panels;
+  for (const Panel& panel : resolved) {
+    const auto finest = [&](int end) {
+      const Corner* corner = corner_at(panel.joints[end]);
+      return corner != nullptr ? innermost(*corner, order_) : HUGE_VAL;
+    };
+    add_graded(panel, {finest(0), finest(1)}, panels);
+  }
+  return panels;
+}
+
+std::vector<Panel> Mesher::refined(const PanelMesh& mesh, const Measurement& measurement) const {
+  // No step aims further than this: an error so large is not yet proportional to its cause.
+  constexpr double largest_step = 1e6;
+  constexpr int most_pieces = 4;
+  // While the whole medium feels an error, panels with this part of the worst blame are cut.
+  constexpr double among_the_worst = 0.02;
+  const double share = budget::retry * aim_;
+  const double worst = *std::max_element(measurement.blame.begin(), measurement.blame.end());
+  std::vector<Panel> panels;
+  for (Index i = 0; i < mesh.size(); ++i) {
+    const Panel& panel = mesh.panels()[i];
+    const double blame = measurement.blame[i] / worst;
+    const double excess = std::min(
+        largest_step,
+        std::max(measurement.local[i], blame > among_the_worst ? blame * measurement.radiated : 0) /
+            share);
+    const double size = mesh.length_of(i);
+    if (!(excess > 1) || size < shortest_panel) {
+      panels.push_back(panel);
+      continue;
+    }
+    std::vector<Panel> pieces;
+    add_evenly(
+        panel,
+        std::clamp(static_cast<int>(std::ceil(std::pow(excess, 1.5 / order_))), 2, most_pieces),
+        pieces);
+    for (const Panel& piece : pieces) {
+      const auto finest = [&](int end) {
+        const Corner* corner = corner_at(piece.joints[end]);
+        return corner != nullptr ? size * std::pow(excess, -1 / corner->exponent) : HUGE_VAL;
+      };
+      add_graded(piece, {finest(0), finest(1)}, panels);
+    }
+  }
+  return panels;
+}
+
+}  // namespace lipscat::detail::boundary

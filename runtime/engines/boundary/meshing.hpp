@@ -1,0 +1,44 @@
+// Chooses the panels: first from what the waves, the corners and the sources need, and then from
+// measured errors.
+#pragma once
+
+#include "engines/boundary/estimate.hpp"
+
+namespace lipscat::detail::boundary {
+
+class Mesher {
+ public:
+  /// `aim` is the error to reach. The arguments must outlive the mesher.
+  Mesher(const Interfaces& interfaces, std::span<const Corner> corners, double aim);
+
+  /// The number of nodes on each panel, as is predicted to be cheapest.
+  int order() const { return order_; }
+
+  /// A quick estimate of how many `first_panels` gives.
+  double panel_count() const { return panel_count_; }
+
+  /// `sources` are point sources, which may lie very close to an edge.
+  std::vector<Panel> first_panels(std::span<const Point> sources) const;
+
+  /// Cuts the panels that the measurement finds at fault, as far as any can be cut.
+  std::vector<Panel> refined(const PanelMesh& mesh, const Measurement& measurement) const;
+
+ private:
+  double even_count(int edge, int order) const;
+  double innermost(const Corner& corner, int order) const;
+  double grading(const Corner& corner, double size, double scale, int order) const;
+  const Corner* corner_at(const Joint& joint) const;
+  void add_evenly(const Panel& panel, int count, std::vector<Panel>& panels) const;
+  void add_resolving(const Panel& panel, std::span<const Point> sources,
+                     std::vector<Panel>& panels) const;
+  void add_graded(const Panel& panel, std::array<double, 2> finest,
+                  std::vector<Panel>& panels) const;
+
+  const Interfaces& interfaces_;
+  std::span<const Corner> corners_;
+  double aim_;
+  int order_ = 0;
+  double panel_count_ = 0;
+};
+
+}  // namespace lipscat::detail::boundary

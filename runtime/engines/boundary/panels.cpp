@@ -1,0 +1,167 @@
+#include "engines/boundary/panels.hpp"
+
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// a + b, and what rounding took from it.
+std::pair<double, double> exact_sum(double a, double b) {
+  const double sum = a + b;
+  const double part = sum - a;
+  return {sum, (a - (sum - part)) + (b - part)};
+}
+
+/// The nodes of a panel's two halves, in the panel's own coordinate.
+std::vector<double> nodes_of_halves(const Quadrature& rule) {
+  std::vector<double> places;
+  for (const double middle : {-0.25, 0.25}) {
+    for (const double node : rule.nodes) places.push_back(middle + node / 2);
+  }
+  return places;
+}
+
+}  // namespace
+
+FinePoint FinePoint::moved(Point step) const {
+  const auto along = [](double upper, double lower, double change) {
+    const auto [sum, lost] = exact_sum(upper, change);
+    return exact_sum(sum, lost + lower);
+  };
+  const auto [x, x_rest] = along(high.x, low.x, step.x);
+  const auto [y, y_rest] = along(high.y, low.y, step.y);
+  return {{x, y}, {x_rest, y_rest}};
+}
+
+std::pair<Foot, Point> nearest_foot(const Curve& curve, const Panel& panel,
+                                    const FinePoint& target) {
+  // Each step gains digits in proportion to those that it has, or to the smallness of the distance.
+  constexpr int most_steps = 12;
+  constexpr double close_enough = 1e-3;  // of the distance
+  const std::array<Point, 2> ways = {target.from(panel.joints[0].place),
+                                     target.from(panel.joints[1].place)};
+  Foot foot = {dot(ways[0], ways[0]) <= dot(ways[1], ways[1]) ? 0 : 1, 0};
+  const double start = panel.joints[foot.end].parameter;
+  const double low = foot.end == 0 ? 0 : -panel.span;
+  Point way = ways[foot.end];
+  for (int step = 0; step < most_steps; ++step) {
+    const Point tangent = curve.tangent(start + foot.step);
+    const double squared_speed = dot(tangent, tangent);
+    const double change =
+        dot(way, tangent) /
+        std::max(squared_speed / 2, squared_speed + dot(way, curve.radius(start + foot.step)));
+    const double next = std::clamp(foot.step + change, low, low + panel.span);
+    if (std::pow(next - foot.step, 2) * squared_speed <=
+        close_enough * close_enough * dot(way, way))
+      break;
+    // Going on from the last point keeps the way accurate relative to its own length.
+    way = way - curve.chord(start + foot.step, next - foot.step);
+    foot.step = next;
+  }
+  return {foot, way};
+}
+
+std::array<Panel, 2> split(const Curve& curve, const Panel& panel, Foot foot) {
+  const Joint& base = panel.joints[foot.end];
+  const Joint joint = {base.place.moved(curve.chord(base.parameter, foot.step)),
+                       base.parameter + foot.step};
+  const double near = std::abs(foot.step);
+  return {Panel{panel.edge, {panel.joints[0], joint}, foot.end == 0 ? near : panel.span - near},
+          Panel{panel.edge, {joint, panel.joints[1]}, foot.end == 0 ? panel.span - near : near}};
+}
+
+double arc_length(const Curve& curve, const Panel& panel) {
+  const auto speed = [&](double fraction) {
+    return length(curve.tangent(panel.joints[0].parameter + fraction * panel.span));
+  };
+  return panel.span * (speed(0) + 4 * speed(0.5) + speed(1)) / 6;
+}
+
+PanelMesh::PanelMesh(std::shared_ptr<const Interfaces> interfaces, std::vector<Panel> panels,
+                     int order, double accuracy)
+    : interfaces_(std::move(interfaces)),
+      panels_(std::move(panels)),
+      rule_(gauss_rule(order)),
+      accuracy_(accuracy),
+      nodes_(panels_.size() * order),
+      lengths_(panels_.size()),
+      reaches_(panels_.size()) {
+  // On the Bernstein ellipse ρ, Gauss's rule has the error ρ^(-2p) if the density is constant and
+  // ρ^(-p) if it is as rough as can be. A resolved one lies between.
+  const double rho = std::pow(accuracy, -1 / (1.6 * order));
+  // The nodes resolve a kernel up to this phase across the panel, for each of them.
+  constexpr double resolved_phase = 1.5;
+  constexpr Index panel_grain = 100;
+  parallel_runs(size(), panel_grain, [&](Index first, Index count) {
+    for (Index i = first; i < first + count; ++i) {
+      const Panel& panel = panels_[i];
+      const Curve& curve = edge(i).curve;
+      for (int k = 0; k < order; ++k) {
+        const Foot foot = foot_at(panel, 0, rule_.nodes[k] + 0.5);
+        const Joint& base = panel.joints[foot.end];
+        const Point tangent = curve.tangent(base.parameter + foot.step);
+        const double speed = length(tangent);
+        nodes_[i * order + k] = {base.place.moved(curve.chord(base.parameter, foot.step)),
+                                 {tangent.y / speed, -tangent.x / speed},
+                                 speed * panel.span * rule_.weights[k]};
+        lengths_[i] += nodes_[i * order + k].weight;
+      }
+      reaches_[i] = lengths_[i] * (rho + 1 / rho) / 2;
+      // A conductor's kernel is not resolved, and must have died out.
+      for (const Side side : {left, right}) {
+        const Complex wavenumber = domain(i, side).wavenumber();
+        if (std::abs(wavenumber) * lengths_[i] < resolved_phase * order / 2 ||
+            !is_damped(wavenumber))
+          continue;
+        reaches_[i] =
+            std::max(reaches_[i], lengths_[i] - 2 * std::log(accuracy) / wavenumber.imag());
+      }
+    }
+  });
+}
+
+Rectangle PanelMesh::near_zone(Index panel) const {
+  // Far enough above rounding that boxes and proxies can be placed around it.
+  constexpr double least_size = 1e-13;
+  const auto& [start, end] = panels_[panel].joints;
+  const Point half = 0.5 * end.place.from(start.place);
+  const double major = reaches_[panel] / 2;
+  const Point extents = {std::sqrt(major * major - half.y * half.y),
+                         std::sqrt(major * major - half.x * half.x)};
+  const Point middle = start.place.high + half;
+  return inflated({middle - extents, middle + extents}, least_size);
+}
+
+PanelMesh PanelMesh::halved(double accuracy) const {
+  std::vector<Panel> halves;
+  for (Index i = 0; i < size(); ++i) {
+    for (const Panel& half : split(edge(i).curve, panels_[i], foot_at(panels_[i], 0, 0.5)))
+      halves.push_back(half);
+  }
+  return {interfaces_, std::move(halves), order(), accuracy};
+}
+
+Matrix PanelMesh::to_halves(const Matrix& unknowns) const {
+  return on_each_panel(interpolation(rule_.nodes, nodes_of_halves(rule_)), unknowns);
+}
+
+Matrix PanelMesh::from_halves(const Matrix& unknowns) const {
+  RealMatrix projection = interpolation(rule_.nodes, nodes_of_halves(rule_)).transpose();
+  for (Index j = 0; j < projection.cols(); ++j) {
+    for (Index i = 0; i < projection.rows(); ++i)
+      projection(i, j) *= rule_.weights[j % order()] / (2 * rule_.weights[i]);
+  }
+  return on_each_panel(projection, unknowns);
+}
+
+Matrix on_each_panel(const RealMatrix& matrix, const Matrix& unknowns) {
+  RealMatrix both = RealMatrix::Zero(2 * matrix.rows(), 2 * matrix.cols());
+  for (const int k : {0, 1})
+    both(Eigen::seqN(k, matrix.rows(), 2), Eigen::seqN(k, matrix.cols(), 2)) = matrix;
+  const Index panels = unknowns.rows() / both.cols();
+  Matrix result = product(both, reshaped(unknowns, both.cols(), panels * unknowns.cols()));
+  result.resize(panels * both.rows(), unknowns.cols());
+  return result;
+}
+
+}  // namespace lipscat::detail::boundary

@@ -1,0 +1,120 @@
+// The mesh of the boundary engine: pieces of edges, each with Gauss nodes.
+//
+// The unknowns at a node are the field φ, and χ, the mean of its normal derivatives on the two
+// sides. They alternate in a vector, which holds its panels one after another.
+#pragma once
+
+#include "engines/boundary/interfaces.hpp"
+#include "numerics/legendre.hpp"
+
+namespace lipscat::detail::boundary {
+
+/// No integral over a panel is more accurate than this.
+inline constexpr double finest_integrals = 1e-15;
+
+/// A point as the sum of two, so that nodes at a corner can be far closer than doubles resolve.
+struct FinePoint {
+  Point high;
+  Point low = {};
+
+  FinePoint moved(Point step) const;
+  Point from(const FinePoint& other) const { return (high - other.high) + (low - other.low); }
+};
+
+/// Where a panel ends. Neighbours have the same place there, to the last bit.
+struct Joint {
+  FinePoint place;
+  double parameter = 0;
+  int vertex = -1;  ///< if it is the end of an edge
+};
+
+struct Panel {
+  int edge = 0;
+  std::array<Joint, 2> joints;
+  double span = 0;  ///< of the parameter, which the difference of the joints' would lose
+};
+
+/// A point of a panel's curve, as a step in the parameter from one of its joints.
+struct Foot {
+  int end = 0;
+  double step = 0;  ///< not positive from the far end
+};
+
+/// The point at a fraction of the panel from the given end.
+inline Foot foot_at(const Panel& panel, int end, double fraction) {
+  if (fraction > 0.5) return foot_at(panel, 1 - end, 1 - fraction);
+  return {end, (end == 0 ? fraction : -fraction) * panel.span};
+}
+
+/// The panel's point that is nearest to `target`, and the way from there to the target.
+std::pair<Foot, Point> nearest_foot(const Curve& curve, const Panel& panel,
+                                    const FinePoint& target);
+
+/// The two pieces, in the curve's direction.
+std::array<Panel, 2> split(const Curve& curve, const Panel& panel, Foot foot);
+
+double arc_length(const Curve& curve, const Panel& panel);
+
+struct Node {
+  FinePoint place;
+  Point normal;
+  double weight = 0;
+};
+
+class PanelMesh {
+ public:
+  /// `accuracy` is that of the integrals over a panel.
+  PanelMesh(std::shared_ptr<const Interfaces> interfaces, std::vector<Panel> panels, int order,
+            double accuracy);
+
+  const Interfaces& interfaces() const { return *interfaces_; }
+  const std::vector<Panel>& panels() const { return panels_; }
+  const std::vector<Node>& nodes() const { return nodes_; }
+  const Quadrature& rule() const { return rule_; }
+  int order() const { return static_cast<int>(rule_.nodes.size()); }
+  Index size() const { return std::ssize(panels_); }
+  double accuracy() const { return accuracy_; }
+
+  const Edge& edge(Index panel) const { return interfaces_->edges[panels_[panel].edge]; }
+  int network(Index panel) const { return interfaces_->network_of_edge[panels_[panel].edge]; }
+  const Domain& domain(Index panel, Side side) const {
+    return interfaces_->domains[edge(panel).sides[side]];
+  }
+  double length_of(Index panel) const { return lengths_[panel]; }
+
+  /// The side's normal derivative over χ. The flux a ∂u/∂n is the same on both sides.
+  Complex slope_ratio(Index panel, Side side) const {
+    return 2.0 * domain(panel, Side(1 - side)).a / (domain(panel, left).a + domain(panel, right).a);
+  }
+
+  /// Whether the panel's own nodes are too few to integrate the kernels of a target there.
+  bool is_near(Index panel, const FinePoint& target) const {
+    const auto& [start, end] = panels_[panel].joints;
+    return length(target.from(start.place)) + length(target.from(end.place)) < reaches_[panel];
+  }
+
+  /// Holds all such targets.
+  Rectangle near_zone(Index panel) const;
+
+  /// The same with integrals to another accuracy, and that with each panel cut in two.
+  PanelMesh with_accuracy(double accuracy) const { return {interfaces_, panels_, order(), accuracy}; }
+  PanelMesh halved(double accuracy) const;
+
+  /// Interpolates unknowns to that mesh, and projects them back.
+  Matrix to_halves(const Matrix& unknowns) const;
+  Matrix from_halves(const Matrix& unknowns) const;
+
+ private:
+  std::shared_ptr<const Interfaces> interfaces_;
+  std::vector<Panel> panels_;
+  Quadrature rule_;
+  double accuracy_;
+  std::vector<Node> nodes_;
+  std::vector<double> lengths_;
+  std::vector<double> reaches_;  ///< the major axis of an ellipse whose foci are the panel's ends
+};
+
+/// Applies a real matrix to φ and to χ on each panel.
+Matrix on_each_panel(const RealMatrix& matrix, const Matrix& unknowns);
+
+}  // namespace lipscat::detail::boundary

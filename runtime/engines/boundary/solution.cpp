@@ -1,0 +1,76 @@
+#include "engines/boundary/solution.hpp"
+
+#include "engines/boundary/excitation.hpp"
+#include "engines/boundary/layers.hpp"
+#include "numerics/budget.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// Calls `work(column, source)` for each point source within a part.
+template <typename Work>
+void for_each_inner_source(const Problem& problem, const Interfaces& interfaces,
+                           std::span<const Incident> fields, const Work& work) {
+  for (Index j = 0; j < std::ssize(fields); ++j) {
+    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
+      if (source.domain != 0) work(j, source);
+    }
+  }
+}
+
+}  // namespace
+
+BoundarySolution::BoundarySolution(SharedProblem problem, std::shared_ptr<const PanelMesh> mesh,
+                                   Matrix unknowns, std::vector<Incident> fields)
+    : problem_(std::move(problem)), mesh_(std::move(mesh)), unknowns_(std::move(unknowns)) {
+  incident = std::move(fields);
+}
+
+std::vector<Matrix> BoundarySolution::scattered(std::span<const Point> points, bool gradient,
+                                                double evaluation_accuracy) const {
+  // Close quadrature is the dear part, and shorter panels have narrower near zones. Halving them
+  // pays until there are about this many points for each node.
+  constexpr std::size_t points_per_node = 300;
+  const Interfaces& interfaces = mesh_->interfaces();
+  std::vector<Point> places;
+  places.reserve(points.size());
+  for (const Point point : points) places.push_back(interfaces.frame.from_user(point));
+  const double needed = std::max(finest_integrals, budget::summation * evaluation_accuracy);
+  PanelMesh mesh = mesh_->with_accuracy(needed);
+  Matrix unknowns = unknowns_;
+  while (mesh.size() > 0 && mesh.nodes().size() * points_per_node < points.size()) {
+    unknowns = mesh.to_halves(unknowns);
+    mesh = mesh.halved(needed);
+  }
+  std::vector<Matrix> values = layers_at(mesh, unknowns, places, gradient);
+  for_each_inner_source(*problem_, interfaces, incident, [&](Index j, const PlacedSource& source) {
+    const std::vector<Vector> excess = source_excess(interfaces, source, places, gradient);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k].col(j) += source.weight * excess[k];
+  });
+  for (Matrix& component : values) component /= gradient ? interfaces.frame.size : 1;
+  return values;
+}
+
+Matrix BoundarySolution::fourier(std::span<const double> angles, Point origin) const {
+  const Interfaces& interfaces = mesh_->interfaces();
+  const Point from = interfaces.frame.from_user(origin);
+  Matrix values = layer_fourier(*mesh_, unknowns_, angles, from);
+  // The layers are the whole field of a source within a part, so the incident one is taken off.
+  for_each_inner_source(*problem_, interfaces, incident, [&](Index j, const PlacedSource& source) {
+    for (Index i = 0; i < values.rows(); ++i) {
+      const double ahead = dot(source.position - from, {std::cos(angles[i]), std::sin(angles[i])});
+      values(i, j) -= source.weight * std::polar(1.0, -interfaces.domains[0].wavenumber().real() * ahead);
+    }
+  });
+  return values;
+}
+
+RealVector BoundarySolution::absorbed() const { return absorbed_power(*mesh_, unknowns_); }
+
+std::unique_ptr<Solution> BoundarySolution::combined(const Matrix& weights,
+                                                     std::vector<Incident> fields) const {
+  return std::make_unique<BoundarySolution>(problem_, mesh_, combine_columns(unknowns_, weights),
+                                            std::move(fields));
+}
+
+}  // namespace lipscat::detail::boundary

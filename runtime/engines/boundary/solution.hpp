@@ -1,0 +1,28 @@
+// Solutions of the boundary engine.
+#pragma once
+
+#include "engines/boundary/panels.hpp"
+#include "engines/engine.hpp"
+
+namespace lipscat::detail::boundary {
+
+class BoundarySolution final : public Solution {
+ public:
+  BoundarySolution(SharedProblem problem, std::shared_ptr<const PanelMesh> mesh, Matrix unknowns,
+                   std::vector<Incident> fields);
+
+  std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
+                                double evaluation_accuracy) const override;
+  Matrix fourier(std::span<const double> angles, Point origin) const override;
+  RealVector absorbed() const override;
+  std::unique_ptr<Solution> combined(const Matrix& weights,
+                                     std::vector<Incident> fields) const override;
+  Index column_size() const override { return unknowns_.rows(); }
+
+ private:
+  SharedProblem problem_;
+  std::shared_ptr<const PanelMesh> mesh_;
+  Matrix unknowns_;
+};
+
+}  // namespace lipscat::detail::boundary

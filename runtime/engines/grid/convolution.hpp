@@ -1,0 +1,34 @@
+// Operators that are products in Fourier space: the volume potential, and resampling.
+#pragma once
+
+#include "engines/grid/grid.hpp"
+
+namespace lipscat::detail::grid {
+
+/// The symbol of ∫ exp(t(Δ + κ²)) dt from 0 to τ, for s² - κ² = `excess`. That is the part of the
+/// potential that acts over a distance of about √τ. The rest has the symbol exp(-τ excess)/excess.
+Complex local_symbol(Complex excess, double tau);
+
+/// V, for the band-limited density that has the given values on a grid.
+class Convolution {
+ public:
+  /// Results may reach up to `margin` cells beyond the grid.
+  Convolution(const Grid& grid, Index margin, Complex wavenumber, double accuracy);
+
+  /// The potential of each column, on the grid padded by `margin`. A positive `tau` leaves out its
+  /// local part.
+  Matrix apply(const Matrix& densities, Index margin = 0, double tau = 0) const;
+
+ private:
+  Matrix local_part(double tau) const;
+
+  Grid grid_;
+  Complex wavenumber_;
+  std::array<Fft, 2> ffts_;
+  Matrix symbol_;  ///< it is even, so one quadrant: a row for each frequency in y
+};
+
+/// Trigonometric interpolation to a finer grid over the same box.
+Matrix resampled(const Grid& from, const Grid& to, const Matrix& values);
+
+}  // namespace lipscat::detail::grid

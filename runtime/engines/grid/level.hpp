@@ -1,0 +1,51 @@
+// The equation u = u_inc + VQu on one grid, and its solution by iteration.
+#pragma once
+
+#include "engines/grid/convolution.hpp"
+#include "engines/grid/preconditioner.hpp"
+#include "engines/grid/profile.hpp"
+#include "medium/incident.hpp"
+#include "numerics/krylov.hpp"
+
+namespace lipscat::detail::grid {
+
+class Level {
+ public:
+  /// The problem and the profile must outlive the level.
+  Level(const Problem& problem, const Profile& profile, const Grid& grid);
+
+  const Grid& grid() const { return grid_; }
+  const Vector& strength() const { return strength_; }
+  const Convolution& potential() const { return potential_; }
+
+  /// How many nodes to each side interpolation takes, at the problem's tolerance.
+  static Index reach_for(double tolerance);
+  Index reach() const { return reach_; }
+
+  /// The fields on this grid, padded by `margin` cells.
+  Matrix incident(std::span<const Incident> fields, Index margin = 0) const;
+
+  /// At a point source, the frequencies beyond the grid's give the field Q h²/4π³. The sum over the
+  /// nodes there errs by a few times that, and is felt everywhere. This bounds both, over Q h².
+  static constexpr double source_error = 0.05;
+
+  /// A bound on the error that comes of sampling a point source's singularity where Q is not zero.
+  double singular_error(const Incident& field) const;
+
+  /// Solves (I - VQ) x = right until the root mean square of each column's preconditioned residual,
+  /// which is about that of its error, is within its goal. The residuals are returned as such too.
+  Iterated solve(const Matrix& right, const RealVector& goals, const Preconditioner* preconditioner, int most_iterations) const;
+
+ private:
+  const Problem& problem_;
+  const Profile& profile_;
+  Grid grid_;
+  Index reach_;
+  Vector strength_;
+  Convolution potential_;
+};
+
+/// Iterations restart after this many, which bounds their memory.
+inline constexpr int krylov_vectors = 40;
+
+}  // namespace lipscat::detail::grid

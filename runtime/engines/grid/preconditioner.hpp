@@ -1,0 +1,32 @@
+// An approximate inverse of I - VQ, where Q = κ²q, after Ying (arXiv 1408.4495).
+//
+// If two 3 × 3 stencils satisfy A ≈ -(Δ + κ²)B on the waves that the medium holds, then
+// (I - VQ)⁻¹ r ≈ r + (A - BQ)⁻¹ BQ r. Only waves need that correction, so its grid is no finer than
+// they need, however fine the solution's is.
+#pragma once
+
+#include "engines/grid/dissection.hpp"
+
+namespace lipscat::detail::grid {
+
+class Preconditioner {
+ public:
+  /// `strength` is Q on the grid.
+  Preconditioner(const Grid& grid, const Vector& strength, Complex wavenumber);
+
+  /// Its own grid, for a solution on `grid` whose largest local wavenumber is given.
+  static Grid grid_for(const Grid& grid, double largest_wavenumber);
+
+  /// The way from its grid to the solution's, or to another over the same box.
+  Prolongation way_to(const Grid& grid) const;
+
+  /// (A - BQ)⁻¹ B times densities on its own grid.
+  Matrix respond(const Matrix& densities) const;
+
+ private:
+  Grid grid_;
+  Stencil mass_;  ///< B
+  std::optional<Dissection> factors_;
+};
+
+}  // namespace lipscat::detail::grid

@@ -1,0 +1,75 @@
+#include "engines/plane_waves.hpp"
+
+#include <algorithm>
+
+#include "medium/materials.hpp"
+#include "medium/shapes.hpp"
+#include "numerics/budget.hpp"
+#include "radiation/far_field.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+double angle_of(const Incident& field) { return std::get<PlaneWave>(field).angle_radians; }
+
+/// Takes an odd number of evenly spaced plane waves to each of `fields`. Dirichlet's kernel
+/// interpolates them once their phases are those at the centre.
+Matrix interpolation_weights(std::span<const Incident> basis, std::span<const Incident> fields, Complex wavenumber, Point center) {
+  const auto count = static_cast<double>(basis.size());
+  const auto ahead = [&](const Incident& field) { return dot(center, {std::cos(angle_of(field)), std::sin(angle_of(field))}); };
+  Matrix weights(basis.size(), fields.size());
+  for (Index j = 0; j < weights.cols(); ++j) {
+    for (Index m = 0; m < weights.rows(); ++m) {
+      const double half = std::remainder(angle_of(fields[j]) - angle_of(basis[m]), 2 * pi) / 2;
+      const double kernel = half == 0 ? 1 : std::sin(count * half) / (count * std::sin(half));
+      weights(m, j) = kernel * std::exp(Complex(0, ahead(fields[j]) - ahead(basis[m])) * wavenumber);
+    }
+  }
+  return weights;
+}
+
+}  // namespace
+
+std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem, const Discretization& discretization, std::span<const Incident> fields) {
+  // Combining solutions has a cost too, so there must be this many times more fields than solves.
+  constexpr double worthwhile = 1.2;
+  constexpr std::size_t fewest_fields = 12;
+  // The errors of the basis vary smoothly with the angle, or else add up like random ones, and the
+  // squares of the weights add up to one.
+  constexpr double error_growth = 1.1;
+  constexpr int check_lines = 6;
+  const auto is_plane = [](const Incident& field) { return std::holds_alternative<PlaneWave>(field); };
+  if (fields.size() < fewest_fields || problem.wavenumber.imag() != 0 || !std::all_of(fields.begin(), fields.end(), is_plane)) return nullptr;
+  const Disc support = discretization.support();
+  const double allowed = budget::angles * discretization.aim();
+  const int count = 2 * bandwidth(problem.wavenumber.real() * support.radius, allowed) + 1;
+  if (worthwhile * (count + 1) > static_cast<double>(fields.size())) return nullptr;
+
+  // One more wave lies midway between two, where interpolation is worst. A resonance of higher
+  // degree than the waves outside would show there.
+  std::vector<Incident> basis;
+  basis.reserve(count + 1);
+  for (int m = 0; m < count; ++m) basis.emplace_back(PlaneWave{2 * pi * m / count});
+  basis.emplace_back(PlaneWave{2 * pi * (std::floor(count / 7.0) + 0.5) / count});
+  const std::unique_ptr<Solution> solved = discretization.solve(basis);
+  const auto weights_for = [&](std::span<const Incident> some) {
+    Matrix weights = Matrix::Zero(count + 1, std::ssize(some));
+    weights.topRows(count) = interpolation_weights(std::span(basis).first(count), some, problem.wavenumber, support.center);
+    return weights;
+  };
+  Matrix mismatch = weights_for({&basis.back(), 1});
+  mismatch(count, 0) = -1;
+  const std::vector<Point> points = skewed_grid(inflated({support.center, support.center}, support.radius), check_lines);
+  const double found = solved->combined(mismatch, {basis.back()})->scattered(points, false, solved->accuracy)[0].cwiseAbs().maxCoeff();
+  const double worst = *std::max_element(solved->errors.begin(), solved->errors.end());
+  const double error = error_growth * worst + found;
+  // Interpolating must not be the reason for a miss.
+  if (!(error <= (worst <= discretization.aim() ? discretization.aim() : 2 * worst))) return nullptr;
+
+  std::unique_ptr<Solution> result = solved->combined(weights_for(fields), {fields.begin(), fields.end()});
+  result->errors.assign(fields.size(), error);
+  result->accuracy = solved->accuracy;
+  return result;
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,247 @@
+// With w = -iκr, G = K₀(w)/2π, and Laguerre's integrals give
+//
+//   G = exp(iκr) I₀/2π,   G'/r = -exp(iκr) I₁/2πr²,
+//   I₀ = ∫ exp(-t²) (2w + t²)^(-1/2) dt,   I₁ = ∫ exp(-t²) t² (2w + t²)^(1/2) dt.
+//
+// I₀ √|w| and I₁/√|w| vary slowly, and are fitted. Below |w| = 2 the power series serves.
+#include "numerics/green.hpp"
+
+#include "numerics/dense.hpp"
+#include "numerics/elementary.hpp"
+#include "numerics/hankel.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// The values of |κr| at which the three forms meet.
+constexpr double series_limit = 2;
+constexpr double middle_limit = 8;
+
+/// I₀ √|w| and I₁/√|w|, by the trapezoidal rule. For |w| ≥ 2 and Re w ≥ 0 the branch points are at
+/// least 1.4 from the real axis, so that this step leaves an error of exp(-42).
+std::array<Complex, 2> laguerre_integrals(Complex w) {
+  constexpr double step = 0.2;
+  constexpr int points = 33;
+  std::array<Complex, 2> sums = {};
+  for (int k = points; k >= 0; --k) {
+    const double square = step * step * k * k;
+    const double weight = (k == 0 ? step : 2 * step) * std::exp(-square);
+    const Complex root = std::sqrt((2.0 * w + square) / std::abs(w));
+    sums[0] += weight / root;
+    sums[1] += weight * square * root;
+  }
+  return sums;
+}
+
+/// The integrals as powers of t, where |w| is `size(t)` for t from -1 to 1. Chebyshev coefficients
+/// fall far faster here than the polynomials' own coefficients grow, so powers lose no accuracy.
+/// They carry the factor exp(iπ/4) that `phase` leaves out.
+Green::Fit fit_along(Complex direction, double (*size)(double)) {
+  constexpr int n = Green::fitted_terms;
+  std::array<std::array<Complex, 2>, n> samples;
+  for (int i = 0; i < n; ++i) samples[i] = laguerre_integrals(direction * size(std::cos(pi * (i + 0.5) / n)));
+  Green::Fit fit = {};
+  std::array<double, n + 1> before = {0, 1};  // T₋₁, which is t
+  std::array<double, n + 1> chebyshev = {1};
+  for (int m = 0; m < n; ++m) {
+    for (const int which : {0, 1}) {
+      // Taking off a constant changes no higher coefficient, but lessens its rounding error.
+      const Complex constant = m == 0 ? 0 : samples[n / 2][which];
+      Complex coefficient = 0;
+      for (int i = 0; i < n; ++i) coefficient += (samples[i][which] - constant) * std::cos(pi * (m * (2 * i + 1) % (4 * n)) / (2 * n));
+      coefficient *= std::polar((m == 0 ? 1.0 : 2.0) / n, pi / 4);
+      for (int k = 0; k <= m; ++k) fit[which][k] += coefficient * chebyshev[k];
+    }
+    for (int k = 0; k <= n; ++k) before[k] = (k > 0 ? 2 * chebyshev[k - 1] : 0) - before[k];
+    std::swap(before, chebyshev);
+  }
+  return fit;
+}
+
+/// Works on as many lanes at once as the registers hold, so that no step waits for the last.
+inline void horner(std::span<const Complex> coefficients, const Lanes& t, std::array<Lanes, 2>& sum) {
+  constexpr int width = 16;
+  for (int first = 0; first < lanes; first += width) {
+    std::array<double, width> real;
+    std::array<double, width> imaginary;
+    real.fill(coefficients.back().real());
+    imaginary.fill(coefficients.back().imag());
+    for (std::size_t m = coefficients.size() - 1; m-- > 0;) {
+      const Complex coefficient = coefficients[m];
+#pragma omp simd
+      for (int i = 0; i < width; ++i) {
+        real[i] = real[i] * t[first + i] + coefficient.real();
+        imaginary[i] = imaginary[i] * t[first + i] + coefficient.imag();
+      }
+    }
+    std::copy(real.begin(), real.end(), &sum[0][first]);
+    std::copy(imaginary.begin(), imaginary.end(), &sum[1][first]);
+  }
+}
+
+/// Takes `from` in the lanes where `squares` is below `limit`.
+inline void take_below(const Lanes& squares, double limit, const GreenValues& from, GreenValues& to) {
+  for (const int part : {0, 1}) {
+#pragma omp simd
+    for (int i = 0; i < lanes; ++i) {
+      const std::array own = {from.value[part][i], from.mild_slope[part][i], to.value[part][i], to.mild_slope[part][i]};
+      to.value[part][i] = squares[i] < limit ? own[0] : own[2];
+      to.mild_slope[part][i] = squares[i] < limit ? own[1] : own[3];
+    }
+  }
+}
+
+/// Takes the fitted integrals in `values` to the functions themselves.
+inline void apply_wave(Complex wavenumber, const Lanes& sizes, GreenValues& values) {
+  // Beyond this many decay lengths the functions are zero, since denormals would be slow.
+  constexpr double dead = 80;
+  const double magnitude = std::abs(wavenumber);
+  const Complex direction = wavenumber / magnitude;
+  Lanes decay;
+  decay.fill(1);
+  if (direction.imag() > 0) {
+#pragma omp simd
+    for (int i = 0; i < lanes; ++i) decay[i] = exponential(-direction.imag() * sizes[i]);
+#pragma omp simd
+    for (int i = 0; i < lanes; ++i) {
+      const double own = decay[i];
+      decay[i] = direction.imag() * sizes[i] < dead ? own : 0;
+    }
+  }
+#pragma omp simd
+  for (int i = 0; i < lanes; ++i) {
+    double cosine = 0;
+    double sine = 0;
+    phase(direction.real() * sizes[i], cosine, sine);
+    const double inverse_root = 1 / std::sqrt(sizes[i]);
+    const double inverse = inverse_root * inverse_root;
+    const double laplace = -magnitude * magnitude * inverse * inverse / (2 * pi);
+    const double first = decay[i] * inverse_root / (2 * pi);
+    const double second = decay[i] * inverse_root * sizes[i] * laplace;
+    const double a = values.value[0][i];
+    const double b = values.value[1][i];
+    const double c = values.mild_slope[0][i];
+    const double d = values.mild_slope[1][i];
+    values.value[0][i] = first * (a * cosine - b * sine);
+    values.value[1][i] = first * (a * sine + b * cosine);
+    values.mild_slope[0][i] = second * (c * cosine - d * sine) - laplace;
+    values.mild_slope[1][i] = second * (c * sine + d * cosine);
+  }
+}
+
+inline void sum_series(const Green::Series& series, std::size_t terms, const Lanes& squares, const Lanes& logs, GreenValues& values) {
+  std::array<Lanes, 2> logarithmic;
+  for (const std::size_t which : {0, 1}) {
+    std::array<Lanes, 2>& sum = which == 0 ? values.value : values.mild_slope;
+    horner(std::span(series[2 * which]).first(terms), squares, sum);
+    horner(std::span(series[2 * which + 1]).first(terms), squares, logarithmic);
+    for (const int part : {0, 1}) {
+#pragma omp simd
+      for (int i = 0; i < lanes; ++i) sum[part][i] += logarithmic[part][i] * logs[i] / 2;
+    }
+  }
+}
+
+LIPSCAT_VECTORISED void evaluate_forms(Complex wavenumber, const Green::Series& series, const Green::Fit& middle, const Green::Fit& large,
+                                       const Lanes& squared_distances, GreenValues& values) {
+  Lanes squares;  // of |κr|
+  double least = HUGE_VAL;
+  double most = 0;
+  const double scale = std::norm(wavenumber);
+#pragma omp simd reduction(min : least) reduction(max : most)
+  for (int i = 0; i < lanes; ++i) {
+    squares[i] = scale * squared_distances[i];
+    least = squares[i] < least ? squares[i] : least;
+    most = squares[i] > most ? squares[i] : most;
+  }
+  const bool any_small = least < series_limit * series_limit;
+  const bool any_large = most >= middle_limit * middle_limit;
+  const bool all_small = most < series_limit * series_limit;
+  const bool all_large = least >= middle_limit * middle_limit;
+  Lanes logs;  // of |κr|²
+  if (!all_large) {
+#pragma omp simd
+    for (int i = 0; i < lanes; ++i) logs[i] = logarithm(squares[i]);
+  }
+  GreenValues other;
+  if (!all_small) {
+    Lanes sizes;
+    Lanes t;
+#pragma omp simd
+    for (int i = 0; i < lanes; ++i) sizes[i] = std::sqrt(squares[i]);
+    if (any_large) {
+#pragma omp simd
+      for (int i = 0; i < lanes; ++i) t[i] = 2 * middle_limit / sizes[i] - 1;
+      horner(large[0], t, values.value);
+      horner(large[1], t, values.mild_slope);
+    }
+    if (!all_large) {
+      GreenValues& own = any_large ? other : values;
+#pragma omp simd
+      for (int i = 0; i < lanes; ++i) t[i] = logs[i] / (2 * std::numbers::ln2) - 2;
+      horner(middle[0], t, own.value);
+      horner(middle[1], t, own.mild_slope);
+      if (any_large) take_below(squares, middle_limit * middle_limit, other, values);
+    }
+    apply_wave(wavenumber, sizes, values);
+  }
+  if (!any_small) return;
+  GreenValues& own = !all_small ? other : values;
+  // Term m is (|κr|/2)^2m / m!², so that these counts reach rounding up to these squares.
+  const std::size_t terms = most < 5e-5 ? 3 : (most < 0.1 ? 7 : Green::series_terms);
+  sum_series(series, terms, squares, logs, own);
+  if (!all_small) take_below(squares, series_limit * series_limit, other, values);
+}
+
+}  // namespace
+
+// G = A + B log |κr|, where B = -J₀(κr)/2π. Both are series in v = |κr|², and G'/r = 2|κ|² dG/dv.
+Green::Green(Complex wavenumber) : wavenumber_(wavenumber) {
+  const Complex direction = wavenumber / std::abs(wavenumber);
+  Complex bessel = 1;
+  Complex regular = Complex(0, 0.25) - (std::log(direction / 2.0) + std::numbers::egamma) / (2 * pi);
+  for (int m = 0; m <= series_terms; ++m) {
+    const Complex a = bessel * regular;
+    const Complex b = -bessel / (2 * pi);
+    if (m < series_terms) std::tie(series_[0][m], series_[1][m]) = std::pair(a, b);
+    if (m > 0) {
+      series_[2][m - 1] = std::norm(wavenumber) * (2.0 * m * a + b);
+      series_[3][m - 1] = std::norm(wavenumber) * 2.0 * static_cast<double>(m) * b;
+    }
+    bessel *= -direction * direction / (4.0 * (m + 1) * (m + 1));
+    regular += 1 / (2 * pi * (m + 1));
+  }
+  static_assert(series_limit == 2 && middle_limit == 8, "the middle form's variable is log₂|κr| - 2");
+  middle_ = fit_along(Complex(0, -1) * direction, [](double t) { return std::exp2(t + 2); });
+  large_ = fit_along(Complex(0, -1) * direction, [](double t) { return 2 * middle_limit / (t + 1); });
+}
+
+void Green::evaluate(const Lanes& squared_distances, GreenValues& values) const {
+  evaluate_forms(wavenumber_, series_, middle_, large_, squared_distances, values);
+}
+
+void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values, std::span<Complex> slopes) {
+  if (wavenumber.imag() == 0) {  // the generated series need no fitting
+    std::vector<double> arguments(distances.begin(), distances.end());
+    for (double& argument : arguments) argument *= wavenumber.real();
+    hankel01(arguments, values, slopes);
+    for (Complex& value : values) value *= Complex(0, 0.25);
+    for (Complex& slope : slopes) slope *= Complex(0, -0.25 * wavenumber.real());
+    return;
+  }
+  const Green green(wavenumber);
+  GreenValues own;
+  for (std::size_t first = 0; first < distances.size(); first += lanes) {
+    const std::size_t count = std::min<std::size_t>(lanes, distances.size() - first);
+    Lanes squares;
+    for (std::size_t i = 0; i < lanes; ++i) squares[i] = std::pow(distances[first + std::min(i, count - 1)], 2);
+    green.evaluate(squares, own);
+    for (std::size_t i = 0; i < count; ++i) {
+      values[first + i] = {own.value[0][i], own.value[1][i]};
+      if (slopes.empty()) continue;
+      slopes[first + i] = distances[first + i] * Complex(own.mild_slope[0][i] - 1 / (2 * pi * squares[i]), own.mild_slope[1][i]);
+    }
+  }
+}
+
+}  // namespace lipscat::detail

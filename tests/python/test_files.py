@@ -1,0 +1,133 @@
+"""Tables as other programs write them, tabulated materials, and what the messages say."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+BLOCK = "wavenumber = 1\ntolerance = 1e-2\n[[medium]]\nrectangle = { x = [0, 3], y = [0, 4] }\n"
+ROD = "[[medium]]\ndisc = { center = [0, 0], radius = 40 }\n"
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    def solve(problem, *flags, **options):
+        (tmp_path / "p.toml").write_text(problem)
+        return cli("solve", "p.toml", *flags, **options)
+
+    return solve
+
+
+@pytest.fixture
+def inputs(root):
+    return root / "tests" / "inputs"
+
+
+def test_labelled_points_are_the_plain_ones(run, inputs, tmp_path):
+    (tmp_path / "points-comsol.txt").write_text(
+        "% Model: a.mph\n% y (m)   x (m)\n0.25 1.5\n-1.25 2.5\n0.5 -3.75\n"
+    )
+    (tmp_path / "points-pandas.csv").write_text(",y,x\n0,0.25,1.5\n1,-1.25,2.5\n2,0.5,-3.75\n")
+    files = [*inputs.glob("points*"), *tmp_path.glob("points*")]
+    assert len(files) == 8
+    for path in files:
+        run(BLOCK + f"index = 1.1\n[output]\npoints = {{ file = '{path}' }}", "-o", "o.npz")
+        assert np.load(tmp_path / "o.npz")["points"].tolist() == [
+            [1.5, 0.25],
+            [2.5, -1.25],
+            [-3.75, 0.5],
+        ], path
+
+
+def test_labelled_maps_are_the_plain_one(run, inputs, tmp_path):
+    expected = np.loadtxt(inputs / "map.csv", delimiter=",")
+    rows = [",".join(map(str, [i, *row])) for i, row in enumerate(expected)]
+    (tmp_path / "map-pandas.csv").write_text("\n".join([",0,1,2", *rows]))
+    (tmp_path / "map-r.txt").write_text(
+        '"V1" "V2" "V3"\n'
+        + "\n".join(f'"{i + 1}" {a} {b} {c}' for i, (a, b, c) in enumerate(expected))
+    )
+    grid = "[output]\ngrid = { x = [0.5, 2.5], y = [0.5, 3.5], count = [3, 4] }"
+    for path in [*inputs.glob("map*"), *tmp_path.glob("map*")]:
+        run(BLOCK + f"contrast = {{ file = '{path}' }}\n{grid}", "-o", "o.npz")
+        assert np.array_equal(np.load(tmp_path / "o.npz")["grid_contrast"], expected), path
+
+
+def test_what_is_not_a_map_is_refused(run, inputs, tmp_path):
+    def message(path, status=2):
+        return run(BLOCK + f"index = {{ file = '{path}' }}", status=status).stderr
+
+    assert "list of points" in message(inputs / "not-a-map-coordinates.csv")
+    assert "{ table = ... }" in message(inputs / "not-a-map-dispersion.csv")
+    np.savetxt(tmp_path / "bare.txt", [[400 + 50 * i, 1.5 - i / 100] for i in range(6)])
+    assert "against the wavelength" in message("bare.txt")
+    np.savetxt(tmp_path / "bare.txt", [[x, y, 1.5] for x in (0.1, 0.2, 0.3) for y in (1, 2, 3)])
+    assert "list of points" in message("bare.txt")
+    (tmp_path / "gap.csv").write_text("a,b,c\n1.1,1.2,\n1.3,1.1,\n")
+    assert "column 3 is empty" in message("gap.csv")
+    (tmp_path / "gap.csv").write_text("1.1,1.2,\n1.3,1.1,\n")
+    assert "read as 2 columns" in message("gap.csv", status=0)
+
+
+def test_twelve_bits_in_a_sixteen_bit_picture_get_a_warning(run, tmp_path):
+    Image.fromarray(np.uint16([[0, 4095], [100, 2000]])).save(tmp_path / "m.png")
+    assert "full scale" in run(BLOCK + "index = { file = 'm.png' }", status=2).stderr
+    assert (
+        "lightest grey is 4095" in run(BLOCK + "index = { file = 'm.png', range = [1, 2] }").stderr
+    )
+
+
+def test_a_map_in_its_own_background_and_convention_gets_advice(run, tmp_path):
+    np.save(tmp_path / "m.npy", np.pad([[3 - 1j]], 1, constant_values=2))
+    said = run(BLOCK + "permittivity = { file = 'm.npy' }").stderr
+    assert "background = { permittivity = [2, 0] }" in said
+    assert "conjugate = true" in said
+    assert (
+        run(
+            "background = { permittivity = 2 }\n"
+            + BLOCK
+            + "permittivity = { file = 'm.npy', conjugate = true }"
+        ).stderr
+        == ""
+    )
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "wl,n,k\n0.4,1.0,2.0\n0.6,2.0,1.0\n",
+        "0.6 2.0 1.0\n0.4 1.0 2.0\n",
+        "wl,n\r\n0.4,1.0\r\n0.6,2.0\r\n\r\nwl,k\r\n0.3,2.5\r\n0.7,0.5\r\n",
+        "COMMENTS: made up\nDATA:\n  - type: tabulated nk\n    data: |\n"
+        "        0.4 1.0 2.0\n        0.6 2.0 1.0\n",
+        "DATA:\n  - type: tabulated k\n    data: |\n      0.4 2\n      0.6 1\n"
+        "  - type: tabulated n\n    data: |\n      0.4 1\n      0.6 2\n",
+    ],
+)
+def test_a_tabulated_material_is_interpolated(run, tmp_path, table):
+    (tmp_path / "t").write_text(table)
+    problem = (
+        ROD
+        + "index = { table = 't', scale = 1000 }\n"
+        + "[output]\ngrid = { x = [0, 1], y = [0, 1], count = 2 }"
+    )
+    run(problem, "--wavelength", 450, "-o", "o.npz")
+    assert np.load(tmp_path / "o.npz")["grid_contrast"][0, 0] == pytest.approx(
+        (1.25 + 1.75j) ** 2 - 1
+    )
+    said = run(problem, "--wavelength", 0.45, status=2).stderr
+    assert "from 0.4 to 0.6, which is 400 to 600 with scale = 1000" in said
+
+
+def test_weights_make_one_field_of_several(cli, tmp_path):
+    sources = "sources = [[50, 0], [0, 60]]\n"
+    (tmp_path / "w.csv").write_text("re,im\n1,0\n0,-2\n")
+    arrays = "".join(
+        f"[[incident]]\n{sources}{w}\n"
+        for w in ["", "weights = [1, [0, -2]]", "weights = { file = 'w.csv' }"]
+    )
+    (tmp_path / "p.toml").write_text(
+        f"wavenumber = 0.1\n{ROD}index = 1.5\n{arrays}[output]\npoints = [[3, 4]]"
+    )
+    cli("solve", "p.toml", "-o", "o.npy", "-o", "o.csv", "--plot", "o.png", "--field", 3)
+    first, second, listed, read = np.load(tmp_path / "o.npy")[:, 0]
+    assert listed == read == pytest.approx(first - 2j * second, abs=1e-7)

@@ -1,0 +1,143 @@
+"""Times lipscat against NGSolve on single rods, each on one core. Run it as `tools/run peers`.
+
+NGSolve gets curved elements, a perfectly matched layer, refinement towards corners, and the
+fastest of the orders and sizes whose true error at the problem's points is within the tolerance.
+lipscat is asked for the tolerance, and its time includes the estimate. Neither start-up counts.
+"""
+
+import itertools
+import json
+import math
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import ngsolve as ng
+import tomllib
+from netgen.geom2d import SplineGeometry
+
+SOURCE = Path(__file__).resolve().parents[2]
+PROBLEMS = ["glass-disc", "lossy-disc", "shapes/hz-square"]
+REPEATS = 5
+# The layer starts just beyond the problems' farthest point.
+LAYER_RADIUS = 1.13
+
+
+def rod_mesh(part: dict[str, Any], size: float, index: float, layer: float, order: int) -> Any:
+    """Regions 1, 2 and 3 are the rod, the air and the layer."""
+    geometry = SplineGeometry()
+    geometry.AddCircle((0, 0), LAYER_RADIUS + layer, leftdomain=3, rightdomain=0)
+    geometry.AddCircle((0, 0), LAYER_RADIUS, leftdomain=2, rightdomain=3)
+    if "disc" in part:
+        disc = part["disc"]
+        geometry.AddCircle(tuple(disc["center"]), disc["radius"], leftdomain=1, rightdomain=2)
+    else:
+        corners = [geometry.AppendPoint(*corner, hpref=1) for corner in part["polygon"]]
+        for start, end in itertools.pairwise([*corners, corners[0]]):
+            geometry.Append(["line", start, end], leftdomain=1, rightdomain=2)
+    for region, name in enumerate(["rod", "air", "layer"], start=1):
+        geometry.SetMaterial(region, name)
+    geometry.SetDomainMaxH(1, size / index)
+    mesh = ng.Mesh(geometry.GenerateMesh(maxh=size))
+    if "polygon" in part:
+        mesh.RefineHP(order - 2, 0.15)
+    mesh.Curve(order)
+    return mesh
+
+
+def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> list[complex]:
+    """The total field at the problem's points. The unknown is the scattered field."""
+    part, kappa = problem["medium"][0], problem["wavenumber"]
+    given = part.get("permittivity") or part["index"] ** 2
+    epsilon = complex(*given) if isinstance(given, list) else complex(given)
+    size = 2 * math.pi / kappa / per_wavelength
+    layer = 2 * size
+    mesh = rod_mesh(part, size, math.sqrt(abs(epsilon)), layer, order)
+    # A wave that crosses the layer and returns is damped to a tenth of the tolerance.
+    damping = -math.log(problem["tolerance"] / 10) / (2 * kappa * layer)
+    mesh.SetPML(ng.pml.Radial(rad=LAYER_RADIUS, alpha=1j * damping, origin=(0, 0)), "layer")
+
+    in_rod = (1 / epsilon, 1) if problem.get("polarization") == "Hz" else (1, epsilon)
+    a, b = (mesh.MaterialCF({"rod": value}, default=1) for value in in_rod)
+    angle = math.radians(problem["incident"][0]["angle"])
+    direction = ng.CF((math.cos(angle), math.sin(angle)))
+    wave = ng.exp(1j * kappa * (direction * ng.CF((ng.x, ng.y))))
+    space = ng.H1(mesh, order=order, complex=True)
+    u, v = space.TnT()
+    left = ng.BilinearForm(space, symmetric=True, condense=True)
+    left += (a * ng.grad(u) * ng.grad(v) - kappa**2 * b * u * v) * ng.dx
+    right = ng.LinearForm(space)
+    load = (1 - a) * 1j * kappa * (direction * ng.grad(v)) + kappa**2 * (b - 1) * v
+    right += wave * load * ng.dx("rod", bonus_intorder=order)
+    left.Assemble()
+    right.Assemble()
+    field = ng.GridFunction(space)
+    right.vec.data += left.harmonic_extension_trans * right.vec
+    field.vec.data = left.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky") * right.vec
+    field.vec.data += left.harmonic_extension * field.vec
+    field.vec.data += left.inner_solve * right.vec
+    return [field(mesh(*point)) + wave(mesh(*point)) for point in problem["output"]["points"]]
+
+
+def timed_elements(
+    problem: dict[str, Any], exact: list[complex], order: int, per_wavelength: float
+) -> tuple[float, float]:
+    """The seconds and the true error of one solve."""
+    start = time.perf_counter()
+    values = finite_elements(problem, order, per_wavelength)
+    seconds = time.perf_counter() - start
+    return seconds, max(abs(a - b) for a, b in zip(values, exact, strict=True))
+
+
+def best_setting(problem: dict[str, Any], exact: list[complex]) -> tuple[int, float]:
+    """The order and the elements on a wavelength that meet the tolerance soonest."""
+    met: dict[tuple[int, float], float] = {}
+    for order in (6, 8, 10, 12):
+        for per_wavelength in (0.7, 1.0, 1.4, 2.0, 2.8, 4.0):
+            seconds, error = timed_elements(problem, exact, order, per_wavelength)
+            if error <= problem["tolerance"]:
+                met[order, per_wavelength] = seconds
+            if seconds >= min(met.values(), default=math.inf):
+                break
+    if not met:
+        sys.exit("NGSolve does not meet the tolerance with any of the settings")
+    return min(met, key=lambda setting: met[setting])
+
+
+def timed_lipscat(program: str, file: Path, exact: list[complex]) -> tuple[float, float]:
+    """The seconds and the true error of one solve."""
+    command = [program, "solve", str(file), "--json", "--threads", "1"]
+    result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+    values = [complex(*value) for value in result["fields"][0]["total"]]
+    return result["seconds"]["total"], max(abs(a - b) for a, b in zip(values, exact, strict=True))
+
+
+def main(program: str) -> None:
+    """Prints the table, as Markdown."""
+    ng.SetNumThreads(1)
+    ng.ngsglobals.msg_level = 0
+    print("| problem | NGSolve: order, elements a wavelength | s, error | lipscat | ratio |")
+    print("| --- | --- | --- | --- | --- |")
+    for name in PROBLEMS:
+        file = SOURCE / "examples" / f"{name}.toml"
+        problem = tomllib.loads(file.read_text())
+        answer = json.loads((SOURCE / "tests" / "references" / f"{name}.json").read_text())
+        exact = [complex(*value) for value in answer["fields"][0]["total"]]
+        order, per_wavelength = best_setting(problem, exact)
+        theirs, ours = [], []
+        for _ in range(REPEATS):
+            theirs.append(timed_elements(problem, exact, order, per_wavelength))
+            ours.append(timed_lipscat(program, file, exact))
+        peer, own = statistics.median_low(theirs), statistics.median_low(ours)
+        print(
+            f"| {name} | {order}, {per_wavelength} | {peer[0]:.2g}, {peer[1]:.0e} "
+            f"| {own[0]:.2g}, {own[1]:.0e} | {peer[0] / own[0]:.1f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
