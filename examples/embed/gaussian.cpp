@@ -5,8 +5,8 @@ int main() {
   const auto medium = lipscat::Medium::from_contrast(
       lipscat::Rectangle{{-0.5, -0.5}, {0.5, 0.5}},
       [](double x, double y) { return 1.5 * std::exp(-160 * (x * x + y * y)); });
-  const lipscat::Solver solver(medium, /*wavenumber=*/40.0, {.tolerance = 1e-8});
-  const lipscat::Field field = solver.solve(lipscat::PlaneWave::from_degrees(0));
+  const auto wave = lipscat::PlaneWave::from_degrees(0);
+  const auto field = lipscat::solve(medium, /*wavenumber=*/40.0, wave, {.tolerance = 1e-8});
   const std::complex<double> u = field.total({0.5, 0.0});
 
   std::cout << u << '\n';
