@@ -20,7 +20,8 @@ Reals solve_augmented(Rows rows) {
   const std::size_t n = rows.size();
   for (std::size_t k = 0; k < n; ++k) {
     const auto smaller = [k](const Reals& a, const Reals& b) { return abs(a[k]) < abs(b[k]); };
-    std::swap(rows[k], *std::max_element(rows.begin() + static_cast<std::ptrdiff_t>(k), rows.end(), smaller));
+    std::swap(rows[k], *std::max_element(rows.begin() + static_cast<std::ptrdiff_t>(k), rows.end(),
+                                         smaller));
     for (std::size_t i = k + 1; i < n; ++i) {
       const Real factor = rows[i][k] / rows[k][k];
       for (std::size_t j = k; j <= n; ++j) rows[i][j] -= factor * rows[k][j];
@@ -79,7 +80,8 @@ Reals log_rule(int points) {
   const Rule gauss = make_rule("gauss", points);
   Reals logs;
   for (const Real& node : gauss.nodes) logs.emplace_back(2 * log(node + 0.5));
-  for (int i = 0; i < points; ++i) logs.emplace_back(log(2 * (gauss.nodes[i] + 0.5) * gauss.weights[i]));
+  for (int i = 0; i < points; ++i)
+    logs.emplace_back(log(2 * (gauss.nodes[i] + 0.5) * gauss.weights[i]));
   Reals before = logs;
   for (int stage = stages - 1; stage >= 0; --stage) {
     // Start from the straight line through the last two stages.
@@ -97,12 +99,15 @@ SourceFile log_rule_source() {
   std::string rules;
   for (const int points : tables::log_rule_points) {
     std::vector<double> numbers;
-    for (const Real& value : log_rule(points)) numbers.push_back(static_cast<double>(Real(exp(value))));
-    rules += fmt::format("    {{{},\n     {{{:a}}},\n     {{{:a}}}}},\n", points, fmt::join(std::span(numbers).first(points), ", "),
+    for (const Real& value : log_rule(points))
+      numbers.push_back(static_cast<double>(Real(exp(value))));
+    rules += fmt::format("    {{{},\n     {{{:a}}},\n     {{{:a}}}}},\n", points,
+                         fmt::join(std::span(numbers).first(points), ", "),
                          fmt::join(std::span(numbers).last(points), ", "));
   }
   return {"log_rules.cpp",
-          fmt::format(R"(// Generated; do not edit. The layout is in runtime/engines/boundary/log_rules.hpp.
+          fmt::format(
+              R"(// Generated; do not edit. The layout is in runtime/engines/boundary/log_rules.hpp.
 // Command: lipscat-tablegen --log-rules
 // Precision: {} decimal digits. Each number had converged to 1e-30 before it was rounded.
 #include "engines/boundary/log_rules.hpp"
@@ -114,7 +119,7 @@ const std::array<LogRule, log_rule_points.size()> log_rules = {{{{
 
 }}  // namespace lipscat::tables
 )",
-                      rule_digits, rules)};
+              rule_digits, rules)};
 }
 
 }  // namespace lipscat::generator

@@ -80,7 +80,9 @@ int run(int argc, char** argv) {
   auto* destination = app.add_option("--output", output, "Directory for the sources");
   auto* hankel =
       app.add_flag("--hankel")->description("Write the Hankel series")->needs(destination);
-  auto* log_rules = app.add_flag("--log-rules")->description("Write the boundary engine's singular rules")->needs(destination);
+  auto* log_rules = app.add_flag("--log-rules")
+                        ->description("Write the boundary engine's singular rules")
+                        ->needs(destination);
   auto* check = app.add_option("--verify", directory,
                                "Check every number against exact formulas: those of --order, or "
                                "else of the tables in this directory")
@@ -88,7 +90,8 @@ int run(int argc, char** argv) {
                     ->capture_default_str();
   try {
     app.parse(argc, argv);
-    if (!*order && !*hankel && !*log_rules && !*check) throw CLI::RequiredError("--order, --hankel, --log-rules or --verify");
+    if (!*order && !*hankel && !*log_rules && !*check)
+      throw CLI::RequiredError("--order, --hankel, --log-rules or --verify");
     if (*order && !*destination && !*check) throw CLI::RequiredError("--output");
     if (std::isnan(request.max_kappa_l)) {
       throw CLI::ValidationError("--max-kappa-l", "not a number");

@@ -81,8 +81,11 @@ TEST_CASE("layers of any thickness keep within their estimate, or say that they 
     const LayeredDisc disc = random_layers(random, Polarization::ez);
     const double wavenumber = random.between(1, 6);
     const double tolerance = std::pow(10, -random.between(2, 6));
-    const Field field = solve(disc.medium, wavenumber, PlaneWave{1}, {.tolerance = tolerance, .max_memory = 250'000'000, .engine = Engine::tree});
-    const Errors errors = compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{1}), disc.points);
+    const Field field =
+        solve(disc.medium, wavenumber, PlaneWave{1},
+              {.tolerance = tolerance, .max_memory = 250'000'000, .engine = Engine::tree});
+    const Errors errors =
+        compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{1}), disc.points);
     INFO("trial ", trial, " tolerance ", tolerance, " leaves ", field.summary().leaves);
     CHECK(errors.total <= field.error_estimate());
     CHECK(field.tolerance_met() == (field.error_estimate() <= tolerance));
@@ -93,15 +96,18 @@ TEST_CASE("layers of any thickness keep within their estimate, or say that they 
 }
 
 TEST_CASE("a thin strip gives one answer however it is turned") {
-  const Painting strip = {{Polygon{{{-0.5, 0}, {0.5, 0}, {0.5, 1e-4}, {-0.5, 1e-4}}}, Material::light({1, 1000}, Polarization::ez)}};
+  const Painting strip = {{Polygon{{{-0.5, 0}, {0.5, 0}, {0.5, 1e-4}, {-0.5, 1e-4}}},
+                           Material::light({1, 1000}, Polarization::ez)}};
   std::vector<Point> points = Random(23).points(8, {}, 0.6);
   points.insert(points.end(), {{0.1, 5e-5}, {0.5, 0}});
-  const std::vector<Complex> exact = solve(paint(strip), 2 * pi, PlaneWave{1}, {.engine = Engine::boundary}).total(points);
+  const std::vector<Complex> exact =
+      solve(paint(strip), 2 * pi, PlaneWave{1}, {.engine = Engine::boundary}).total(points);
   for (const double angle : {0.0, pi / 6, pi / 4}) {
     const Similarity turn = {std::polar(1.0, angle)};
     std::vector<Point> turned = points;
     for (Point& point : turned) point = turn(point);
-    const Field field = solve(paint(strip, turn), 2 * pi, PlaneWave{1 + angle}, {.tolerance = 1e-3, .engine = Engine::tree});
+    const Field field = solve(paint(strip, turn), 2 * pi, PlaneWave{1 + angle},
+                              {.tolerance = 1e-3, .engine = Engine::tree});
     CHECK(field.tolerance_met());
     CHECK(largest_difference(field.total(turned), exact) <= field.error_estimate());
   }

@@ -1,19 +1,22 @@
 #include <doctest/doctest.h>
 
 #include "engines/boundary/log_rules.hpp"
+#include "numerics/green.hpp"
 #include "support/hankel_mpc.hpp"
 #include "support/paintings.hpp"
-#include "numerics/green.hpp"
 
 using namespace lipscat;
 using namespace lipscat::testing;
 
 namespace {
 
-Options on_boundary(double tolerance) { return {.tolerance = tolerance, .engine = Engine::boundary}; }
+Options on_boundary(double tolerance) {
+  return {.tolerance = tolerance, .engine = Engine::boundary};
+}
 
 /// The total field of a plane wave, which must meet its tolerance.
-std::vector<Complex> boundary_values(const Medium& medium, double wavenumber, double angle, std::span<const Point> points, double tolerance) {
+std::vector<Complex> boundary_values(const Medium& medium, double wavenumber, double angle,
+                                     std::span<const Point> points, double tolerance) {
   const Field field = solve(medium, wavenumber, PlaneWave{angle}, on_boundary(tolerance));
   CHECK(field.tolerance_met());
   return field.total(points);
@@ -25,13 +28,17 @@ TEST_SUITE_BEGIN("boundary");
 
 TEST_CASE("the Green function matches MPC for any argument in the upper half-plane") {
   Random random(30);
-  for (const double angle : {0.0, 1e-3, 0.3, std::numbers::pi / 4, 1.2, std::numbers::pi / 2, 2.0, 3.1}) {
+  for (const double angle :
+       {0.0, 1e-3, 0.3, std::numbers::pi / 4, 1.2, std::numbers::pi / 2, 2.0, 3.1}) {
     const detail::Green green(std::polar(3.0, angle));
     // Each form is tried alone and mixed with others, from 1e-45 to 1e7 and at the seams.
-    for (const auto& [least, most] : {std::pair(-45.0, -3.0), {-3, -0.7}, {-1, 0.3}, {0, 1.3}, {0.9, 2}, {2, 7}}) {
+    for (const auto& [least, most] :
+         {std::pair(-45.0, -3.0), {-3, -0.7}, {-1, 0.3}, {0, 1.3}, {0.9, 2}, {2, 7}}) {
       detail::Lanes squares;
       for (double& square : squares) square = std::pow(10, 2 * random.between(least, most)) / 9;
-      if (least == 0) std::copy_n(std::array{4.0 / 9, 3.9999999 / 9, 64.0 / 9, 63.999999 / 9}.begin(), 4, squares.begin());
+      if (least == 0)
+        std::copy_n(std::array{4.0 / 9, 3.9999999 / 9, 64.0 / 9, 63.999999 / 9}.begin(), 4,
+                    squares.begin());
       detail::GreenValues values;
       green.evaluate(squares, values);
       for (int i = 0; i < detail::lanes; i += 3) {
@@ -41,7 +48,8 @@ TEST_CASE("the Green function matches MPC for any argument in the upper half-pla
         const double size = (1 + z) * (z < 1 ? 1 - std::log(z) : 1 / std::sqrt(z)) / 4;
         INFO("angle ", angle, " |z| ", z);
         CHECK(std::abs(Complex(values.value[0][i], values.value[1][i]) - value) < 3e-15 * size);
-        CHECK(std::abs(Complex(values.mild_slope[0][i], values.mild_slope[1][i]) - slope) < 3e-15 * size * 9 / std::max(1.0, z));
+        CHECK(std::abs(Complex(values.mild_slope[0][i], values.mild_slope[1][i]) - slope) <
+              3e-15 * size * 9 / std::max(1.0, z));
       }
     }
   }
@@ -66,12 +74,15 @@ TEST_CASE("the logarithmic rules match their closed forms") {
 TEST_CASE("random layered discs match their series in both polarizations") {
   Random random(31);
   for (int trial = 0; trial < 24; ++trial) {
-    const LayeredDisc disc = random_layers(random, trial % 2 == 0 ? Polarization::ez : Polarization::hz);
+    const LayeredDisc disc =
+        random_layers(random, trial % 2 == 0 ? Polarization::ez : Polarization::hz);
     const double wavenumber = trial % 6 < 5 ? random.between(0.5, 8) : 1e-3;
     const double tolerance = std::pow(10, -random.between(2, 9));
     const Field field = solve(disc.medium, wavenumber, PlaneWave{0.4}, on_boundary(tolerance));
-    const Errors errors = compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{0.4}), disc.points);
-    INFO("trial ", trial, " κ ", wavenumber, " tolerance ", tolerance, " unknowns ", field.summary().unknowns);
+    const Errors errors =
+        compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{0.4}), disc.points);
+    INFO("trial ", trial, " κ ", wavenumber, " tolerance ", tolerance, " unknowns ",
+         field.summary().unknowns);
     CHECK(field.tolerance_met());
     CHECK(errors.total <= field.error_estimate() + 1e-11);
     CHECK(errors.derived <= 10 * tolerance);
@@ -88,7 +99,8 @@ TEST_CASE("the tree and the boundary agree on random paintings") {
     const Fields boundary = solve(medium, 5, fields, on_boundary(1e-6));
     CHECK(boundary.tolerance_met());
     CHECK(largest_difference(tree.total(points), boundary.total(points)) < 1e-4);
-    CHECK(largest_difference(tree.far_field(std::array{0.5, 3.0}), boundary.far_field(std::array{0.5, 3.0})) < 1e-4);
+    CHECK(largest_difference(tree.far_field(std::array{0.5, 3.0}),
+                             boundary.far_field(std::array{0.5, 3.0})) < 1e-4);
   }
 }
 
@@ -99,10 +111,14 @@ TEST_CASE("reciprocity and the optical theorem hold in both polarizations") {
     const Point a = random.near({}, 0.2);
     const Point b = random.near({0.3, 0}, 0.5);
     const double wavenumber = 4;
-    const Fields fields = solve(medium, wavenumber, std::array<Incident, 3>{PointSource{a}, PointSource{b}, PlaneWave{0.7}}, on_boundary(1e-5));
+    const Fields fields = solve(
+        medium, wavenumber, std::array<Incident, 3>{PointSource{a}, PointSource{b}, PlaneWave{0.7}},
+        on_boundary(1e-5));
     CHECK(fields.tolerance_met());
     CHECK(std::abs(fields[0].total(b) - fields[1].total(a)) < 1e-5);
-    const double forward = -std::sqrt(8 * std::numbers::pi / wavenumber) * (fields[2].far_field(0.7) * std::polar(1.0, std::numbers::pi / 4)).real();
+    const double forward =
+        -std::sqrt(8 * std::numbers::pi / wavenumber) *
+        (fields[2].far_field(0.7) * std::polar(1.0, std::numbers::pi / 4)).real();
     const CrossSections sections = fields[2].cross_sections().value();
     CHECK(sections.absorption > 0);
     CHECK(std::abs(sections.extinction / forward - 1) < 1e-4);
@@ -113,9 +129,12 @@ TEST_CASE("splitting a part, or turning and scaling a painting, changes nothing"
   Random random(34);
   const std::vector<Point> points = random.points(20, {}, 0.7);
   const Material glass = Material::light({3, 0.2}, Polarization::hz);
-  const std::vector<Complex> whole = boundary_values(Medium().add_material(Rectangle{{-0.3, -0.2}, {0.3, 0.2}}, glass), 5, 1, points, 1e-5);
-  const Medium halves = Medium().add_material(Polygon{{{-0.3, -0.2}, {0.1, -0.2}, {0, 0.2}, {-0.3, 0.2}}}, glass)
-                            .add_material(Polygon{{{0.1, -0.2}, {0.3, -0.2}, {0.3, 0.2}, {0, 0.2}}}, glass);
+  const std::vector<Complex> whole = boundary_values(
+      Medium().add_material(Rectangle{{-0.3, -0.2}, {0.3, 0.2}}, glass), 5, 1, points, 1e-5);
+  const Medium halves =
+      Medium()
+          .add_material(Polygon{{{-0.3, -0.2}, {0.1, -0.2}, {0, 0.2}, {-0.3, 0.2}}}, glass)
+          .add_material(Polygon{{{0.1, -0.2}, {0.3, -0.2}, {0.3, 0.2}, {0, 0.2}}}, glass);
   CHECK(largest_difference(whole, boundary_values(halves, 5, 1, points, 1e-5)) < 2e-5);
 
   const Painting painting = random_painting(random, Polarization::hz);
@@ -123,7 +142,8 @@ TEST_CASE("splitting a part, or turning and scaling a painting, changes nothing"
   std::vector<Point> moved = points;
   for (Point& point : moved) point = move(point);
   std::vector<Complex> values = boundary_values(paint(painting, move), 4e-3, 1.8, moved, 1e-4);
-  for (Complex& value : values) value /= incident_field(PlaneWave{1.8}, 4e-3, std::array{move({0, 0})})[0];
+  for (Complex& value : values)
+    value /= incident_field(PlaneWave{1.8}, 4e-3, std::array{move({0, 0})})[0];
   CHECK(largest_difference(values, boundary_values(paint(painting), 4, 1, points, 1e-4)) < 2e-4);
 }
 
@@ -137,12 +157,17 @@ TEST_CASE("nearly degenerate paintings give the right field or a refusal") {
     Painting painting = lattice_painting(random);
     const std::vector<Complex> exact = boundary_values(paint(painting), 2, 0.3, points, 1e-3);
     const double nudge = std::pow(10, -random.between(7, 16));
-    for (auto& part : painting) part.first = Similarity{std::polar(1 + nudge * random.between(-1, 1), nudge * random.below(2)), random.near({}, nudge * random.below(2))}(part.first);
+    for (auto& part : painting)
+      part.first =
+          Similarity{std::polar(1 + nudge * random.between(-1, 1), nudge * random.below(2)),
+                     random.near({}, nudge * random.below(2))}(part.first);
     INFO("trial ", trial, " nudge ", nudge);
     try {
-      CHECK(largest_difference(exact, boundary_values(paint(painting), 2, 0.3, points, 1e-3)) < 2e-3);
+      CHECK(largest_difference(exact, boundary_values(paint(painting), 2, 0.3, points, 1e-3)) <
+            2e-3);
     } catch (const InvalidInput& error) {
-      CHECK(std::string(error.what()).find("cannot tell how the outlines meet") != std::string::npos);
+      CHECK(std::string(error.what()).find("cannot tell how the outlines meet") !=
+            std::string::npos);
       ++refusals;
     }
   }
@@ -165,15 +190,19 @@ TEST_CASE("values and gradients hold on an interface, and sources may lie on one
   const Point far = {2, 1};
   const Field from_edge = solve(disc.medium, 6, PointSource{{0.3, 0.4}}, on_boundary(1e-6));
   CHECK(from_edge.tolerance_met());
-  CHECK(std::abs(from_edge.total(far) - RadialSolution(disc.profile, 6, PointSource{far}).total({0.3, 0.4}).first) < 1e-7);
+  CHECK(std::abs(from_edge.total(far) -
+                 RadialSolution(disc.profile, 6, PointSource{far}).total({0.3, 0.4}).first) < 1e-7);
 }
 
 TEST_CASE("all three solvers give the same field for many rods") {
   Medium rods;
-  for (int i = 0; i < 25; ++i) rods.add(Disc{{i % 5 * 1.0, std::floor(i / 5.0)}, 0.2}, Complex(7.9, i % 2));
+  for (int i = 0; i < 25; ++i)
+    rods.add(Disc{{i % 5 * 1.0, std::floor(i / 5.0)}, 0.2}, Complex(7.9, i % 2));
   const std::vector<Point> points = Random(36).points(20, {2, 2}, 3);
   const auto values = [&](Method method) {
-    return solve(rods, 2.3, PlaneWave{}, {.tolerance = 1e-6, .solver = method, .engine = Engine::boundary}).total(points);
+    return solve(rods, 2.3, PlaneWave{},
+                 {.tolerance = 1e-6, .solver = method, .engine = Engine::boundary})
+        .total(points);
   };
   const std::vector<Complex> dense = values(Method::dense);
   CHECK(largest_difference(dense, values(Method::nested)) < 1e-6);
@@ -181,10 +210,13 @@ TEST_CASE("all three solvers give the same field for many rods") {
 }
 
 TEST_CASE("a corner without a solution of finite energy is refused, and one with loss is not") {
-  const auto square = [](Complex permittivity) { return Medium().add_material(unit_square, Material::light(permittivity, Polarization::hz)); };
+  const auto square = [](Complex permittivity) {
+    return Medium().add_material(unit_square, Material::light(permittivity, Polarization::hz));
+  };
   // A right angle traps waves for permittivities from -3 to -1/3.
   for (const double permittivity : {-2.9, -1.2, -1.0, -0.4}) {
-    CHECK_THROWS_WITH(solve(square(permittivity), 1, PlaneWave{}), doctest::Contains("no solution of finite energy"));
+    CHECK_THROWS_WITH(solve(square(permittivity), 1, PlaneWave{}),
+                      doctest::Contains("no solution of finite energy"));
   }
   for (const Complex permittivity : {Complex(-6), Complex(-9.4, 1.5), Complex(-0.1)}) {
     CHECK(solve(square(permittivity), 1, PlaneWave{}, {.tolerance = 1e-3}).tolerance_met());

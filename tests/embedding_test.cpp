@@ -248,17 +248,27 @@ TEST_CASE("the C interface turns failures into statuses") {
 TEST_CASE("each engine can be cancelled, passes on exceptions, and runs in a host's threads") {
   const Medium smooth = gaussian_medium();
   const Medium map = Medium::from_contrast(unit_square, Samples{2, 2, {0.5, 0.2, 0.1, {0.3, 0.1}}});
-  const Medium shapes = Medium().add_material(Rectangle{{0, 0}, {1, 0.5}}, Material::light(2, Polarization::hz)).add(Disc{{0, 0}, 0.3}, 1.0);
+  const Medium shapes =
+      Medium()
+          .add_material(Rectangle{{0, 0}, {1, 0.5}}, Material::light(2, Polarization::hz))
+          .add(Disc{{0, 0}, 0.3}, 1.0);
   const std::vector<Point> points = Random(4).points(50, {}, 1);
-  for (const auto& each : {std::pair(Engine::grid, &smooth), {Engine::grid, &map}, {Engine::boundary, &shapes}}) {
+  for (const auto& each :
+       {std::pair(Engine::grid, &smooth), {Engine::grid, &map}, {Engine::boundary, &shapes}}) {
     const auto run = [&](const std::function<bool(const Progress&)>& progress) {
-      const Field field = solve(*each.second, 6, PlaneWave{1}, {.tolerance = 1e-2, .threads = 1, .progress = progress, .engine = each.first});
+      const Field field =
+          solve(*each.second, 6, PlaneWave{1},
+                {.tolerance = 1e-2, .threads = 1, .progress = progress, .engine = each.first});
       return flattened(field.total_gradient(points));
     };
     int calls = 0;
     const std::vector<Complex> alone = run([&](const Progress&) { return ++calls > 0; });
-    for (int left : {1, calls / 3, 2 * calls / 3}) CHECK_THROWS_AS(run([&](const Progress&) { return --left > 0; }), Cancelled);
-    CHECK_THROWS_AS(run([](const Progress& p) { return p.phase != "solve" ? true : throw std::domain_error(""); }), std::domain_error);
+    for (int left : {1, calls / 3, 2 * calls / 3})
+      CHECK_THROWS_AS(run([&](const Progress&) { return --left > 0; }), Cancelled);
+    CHECK_THROWS_AS(run([](const Progress& p) {
+                      return p.phase != "solve" ? true : throw std::domain_error("");
+                    }),
+                    std::domain_error);
     std::vector<std::vector<Complex>> results(4);
     std::vector<std::thread> threads;
     threads.reserve(results.size());
@@ -274,28 +284,37 @@ TEST_CASE("the C interface solves in one call, with materials, beams and arrays"
   const auto number = [&](int i) { return reinterpret_cast<const double*>(&numbers[i]); };
   lipscat_medium* medium = nullptr;
   REQUIRE(lipscat_medium_create_in_light(number(0), LIPSCAT_HZ, number(2), &medium) == LIPSCAT_OK);
-  REQUIRE(lipscat_medium_add_light(medium, LIPSCAT_DISC, 3, disc.data(), number(1), LIPSCAT_HZ, number(2)) == LIPSCAT_OK);
+  REQUIRE(lipscat_medium_add_light(medium, LIPSCAT_DISC, 3, disc.data(), number(1), LIPSCAT_HZ,
+                                   number(2)) == LIPSCAT_OK);
   double waist = 0.4;
-  const std::array<lipscat_incident, 2> elements = {{{LIPSCAT_BEAM, 0.5, {0.1, 0}, nullptr, {}, &waist}, {LIPSCAT_POINT_SOURCE, 0, {1, 1}, nullptr, {}, nullptr}}};
+  const std::array<lipscat_incident, 2> elements = {
+      {{LIPSCAT_BEAM, 0.5, {0.1, 0}, nullptr, {}, &waist},
+       {LIPSCAT_POINT_SOURCE, 0, {1, 1}, nullptr, {}, nullptr}}};
   lipscat_array array = {2, elements.data(), number(0)};
   const lipscat_incident incident = {LIPSCAT_PHASED_ARRAY, 0, {}, nullptr, {}, &array};
   lipscat_fields* fields = nullptr;
   REQUIRE(lipscat_solve_medium(medium, 4, 1, &incident, nullptr, &fields) == LIPSCAT_OK);
 
-  const Medium same = Medium::in_background(Material::light(2, Polarization::hz)).add_material(Disc{{}, 0.3}, Material::light({5, 1}, Polarization::hz));
-  const Field field = solve(same, 4, PhasedArray{{{numbers[0], Beam{waist, {0.1, 0}, 0.5}}, {numbers[1], PointSource{{1, 1}}}}});
+  const Medium same = Medium::in_background(Material::light(2, Polarization::hz))
+                          .add_material(Disc{{}, 0.3}, Material::light({5, 1}, Polarization::hz));
+  const Field field = solve(
+      same, 4,
+      PhasedArray{{{numbers[0], Beam{waist, {0.1, 0}, 0.5}}, {numbers[1], PointSource{{1, 1}}}}});
   Complex value;
-  CHECK(lipscat_fields_total(fields, 1, disc.data() + 1, reinterpret_cast<double*>(&value)) == LIPSCAT_OK);
+  CHECK(lipscat_fields_total(fields, 1, disc.data() + 1, reinterpret_cast<double*>(&value)) ==
+        LIPSCAT_OK);
   CHECK(value == field.total({0, 0.3}));
   lipscat_summary summary{};
   summary.size = sizeof summary;
   CHECK(lipscat_fields_summary(fields, &summary) == LIPSCAT_OK);
-  CHECK((summary.engine == LIPSCAT_BOUNDARY && summary.unknowns == field.summary().unknowns && summary.factorizations > 0));
+  CHECK((summary.engine == LIPSCAT_BOUNDARY && summary.unknowns == field.summary().unknowns &&
+         summary.factorizations > 0));
   CHECK(lipscat_plan(medium, 4, nullptr, &summary, 0, nullptr) == LIPSCAT_OK);
   CHECK(summary.factorizations == 0);
   std::array<lipscat_engine_forecast, 2> forecasts{};
   std::size_t count = 0;
-  CHECK(lipscat_forecast(medium, 4, nullptr, forecasts.size(), forecasts.data(), &count) == LIPSCAT_OK);
+  CHECK(lipscat_forecast(medium, 4, nullptr, forecasts.size(), forecasts.data(), &count) ==
+        LIPSCAT_OK);
   CHECK((count == 3 && forecasts[0].refusal[0] == 0 && forecasts[1].refusal[0] != 0));
   lipscat_fields* relaxed = nullptr;
   int met = 1;

@@ -12,17 +12,22 @@ namespace {
 /// Reports the given errors in turn, and can be refined as long as `refinement` says.
 class Scripted final : public detail::Discretization {
  public:
-  Scripted(std::vector<double> errors, Limit refinement, double aim) : errors_(std::move(errors)), refinement_(refinement), aim_(aim) {}
+  Scripted(std::vector<double> errors, Limit refinement, double aim)
+      : errors_(std::move(errors)), refinement_(refinement), aim_(aim) {}
   void describe(Summary& summary) const override { summary.unknowns = step_; }
   std::vector<Polyline> cells() const override { return {}; }
   double aim() const override { return aim_; }
   void factor() override {}
-  detail::Trial measure(std::span<const Incident> /*fields*/) override { return {errors_.at(step_), errors_.at(step_), nullptr}; }
+  detail::Trial measure(std::span<const Incident> /*fields*/) override {
+    return {errors_.at(step_), errors_.at(step_), nullptr};
+  }
   Limit refine() override {
     step_ += refinement_ == Limit::none ? 1 : 0;
     return refinement_;
   }
-  std::unique_ptr<detail::Solution> solve(std::span<const Incident> /*fields*/) const override { return nullptr; }
+  std::unique_ptr<detail::Solution> solve(std::span<const Incident> /*fields*/) const override {
+    return nullptr;
+  }
   Disc support() const override { return {}; }
 
  private:
@@ -32,15 +37,19 @@ class Scripted final : public detail::Discretization {
   std::size_t step_ = 0;
 };
 
-Summary run_script(const std::vector<double>& errors, Limit refinement = Limit::none, double aim = 1e-6) {
+Summary run_script(const std::vector<double>& errors, Limit refinement = Limit::none,
+                   double aim = 1e-6) {
   const auto problem = std::make_shared<detail::Problem>(detail::Problem{gaussian_medium(), 1, {}});
   return detail::converge(problem, std::make_unique<Scripted>(errors, refinement, aim), {}).summary;
 }
 
 /// A small problem for each engine.
 std::vector<std::pair<Engine, Medium>> one_for_each(const Medium& empty = {}) {
-  const auto bump = [](double x, double y) { return Complex(1, 0.2) * std::exp(-150 * (std::pow(x - 0.05, 2) + y * y)); };
-  return {{Engine::tree, Medium(empty).add(unit_square, bump)}, {Engine::boundary, Medium(empty).add(Ellipse{{0.1, 0.2}, 0.3, 0.2, 1}, Complex(1, 0.2))},
+  const auto bump = [](double x, double y) {
+    return Complex(1, 0.2) * std::exp(-150 * (std::pow(x - 0.05, 2) + y * y));
+  };
+  return {{Engine::tree, Medium(empty).add(unit_square, bump)},
+          {Engine::boundary, Medium(empty).add(Ellipse{{0.1, 0.2}, 0.3, 0.2, 1}, Complex(1, 0.2))},
           {Engine::grid, Medium(empty).add(unit_square, bump)}};
 }
 
@@ -50,7 +59,8 @@ TEST_SUITE_BEGIN("engines");
 
 TEST_CASE("the loop refines until the tolerance is met, and keeps the reason why it stopped") {
   const Summary met = run_script({1e-3, 1e-5, 5e-7});
-  CHECK((met.tolerance_met && met.limit == Limit::none && met.factorizations == 3 && met.unknowns == 2));
+  CHECK((met.tolerance_met && met.limit == Limit::none && met.factorizations == 3 &&
+         met.unknowns == 2));
   CHECK(met.error_estimate == 5e-7);
   CHECK(run_script({9e-7}, Limit::memory).tolerance_met);
   CHECK(run_script({1e-3}, Limit::memory).limit == Limit::memory);
@@ -66,7 +76,8 @@ TEST_CASE("a miss on a sharp resonance is mended by refining") {
   const Field field = solve(disc.medium, wavenumber, PlaneWave{}, {.tolerance = 1e-3});
   CHECK(field.summary().factorizations > 1);
   CHECK(field.tolerance_met());
-  CHECK(compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{}), disc.points).total <= field.error_estimate());
+  CHECK(compare(field, RadialSolution(disc.profile, wavenumber, PlaneWave{}), disc.points).total <=
+        field.error_estimate());
 }
 
 TEST_CASE("one call chooses the engine, and a solver stays on the tree where that can do it") {
@@ -87,14 +98,18 @@ TEST_CASE("one call chooses the engine, and a solver stays on the tree where tha
   CHECK(solver.summary().engine == Engine::boundary);
   CHECK((solver.nodes().empty() && solver.leaves().empty() && solver.summary().order == 0));
   CHECK_THROWS_WITH(solver.entry(0, 0), doctest::Contains("set the engine to tree"));
-  CHECK_THROWS_WITH(chosen(hz, {.engine = Engine::tree}), "the tree engine cannot do Hz, a permeability or a density; use the engine boundary");
-  CHECK_THROWS_WITH(chosen(Medium(hz).add(Disc{{}, 0.1}, lopsided), {}), doctest::Contains("no engine can do this problem"));
+  CHECK_THROWS_WITH(
+      chosen(hz, {.engine = Engine::tree}),
+      "the tree engine cannot do Hz, a permeability or a density; use the engine boundary");
+  CHECK_THROWS_WITH(chosen(Medium(hz).add(Disc{{}, 0.1}, lopsided), {}),
+                    doctest::Contains("no engine can do this problem"));
 }
 
 TEST_CASE("many plane waves equal the same waves solved one by one") {
   std::vector<Incident> waves;
   waves.reserve(90);
-  for (int degrees = 0; degrees < 360; degrees += 4) waves.emplace_back(PlaneWave::from_degrees(degrees + 0.3));
+  for (int degrees = 0; degrees < 360; degrees += 4)
+    waves.emplace_back(PlaneWave::from_degrees(degrees + 0.3));
   const std::vector<Point> points = Random(50).points(10, {}, 0.6);
   for (const auto& [engine, medium] : one_for_each()) {
     const Solver solver(medium, 8, {.engine = engine});
@@ -103,7 +118,8 @@ TEST_CASE("many plane waves equal the same waves solved one by one") {
     for (const int j : {0, 37}) {
       const Field one = solver.solve(waves[j]);
       CHECK(largest_difference(all[j].total(points), one.total(points)) < 1e-6);
-      CHECK(std::abs(all[j].cross_sections()->absorption / one.cross_sections()->absorption - 1) < 1e-5);
+      CHECK(std::abs(all[j].cross_sections()->absorption / one.cross_sections()->absorption - 1) <
+            1e-5);
     }
   }
 }
@@ -111,22 +127,31 @@ TEST_CASE("many plane waves equal the same waves solved one by one") {
 TEST_CASE("a background equals the rescaled problem") {
   const std::vector<Point> points = Random(51).points(10, {}, 0.6);
   const auto plain = one_for_each();
-  const auto immersed = one_for_each(Medium::in_background(Material::light(2.25, Polarization::ez)));
+  const auto immersed =
+      one_for_each(Medium::in_background(Material::light(2.25, Polarization::ez)));
   for (std::size_t i = 0; i < plain.size(); ++i) {
     const Options options = {.engine = plain[i].first};
-    CHECK(largest_difference(solve(immersed[i].second, 4, PlaneWave{1}, options).total(points), solve(plain[i].second, 6, PlaneWave{1}, options).total(points)) < 1e-12);
+    CHECK(largest_difference(solve(immersed[i].second, 4, PlaneWave{1}, options).total(points),
+                             solve(plain[i].second, 6, PlaneWave{1}, options).total(points)) <
+          1e-12);
   }
   const Disc disc = {{}, 0.3};
-  const Medium absolute = Medium::in_background(Material::sound(2, 3)).add_material(disc, Material::sound(3, 12));
-  CHECK(largest_difference(solve(absolute, 4, PlaneWave{}).total(points), solve(Medium().add_material(disc, Material::sound(1.5, 4)), 8, PlaneWave{}).total(points)) < 1e-9);
+  const Medium absolute =
+      Medium::in_background(Material::sound(2, 3)).add_material(disc, Material::sound(3, 12));
+  CHECK(
+      largest_difference(solve(absolute, 4, PlaneWave{}).total(points),
+                         solve(Medium().add_material(disc, Material::sound(1.5, 4)), 8, PlaneWave{})
+                             .total(points)) < 1e-9);
 }
 
 TEST_CASE("the boundary and the grid agree in a background that absorbs") {
   const Medium bath = Medium::in_background(Material::light({4, 1}, Polarization::ez));
   const Rectangle block = {{-0.3, -0.2}, {0.3, 0.2}};
   const std::vector<Point> points = Random(52).points(20, {}, 0.5);
-  const Field shape = solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1}, {.tolerance = 1e-7});
-  const Field map = solve(Medium(bath).add(block, Samples{1, 1, {{0.5, 0.1}}}), 4, PlaneWave{1}, {.tolerance = 1e-5});
+  const Field shape =
+      solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1}, {.tolerance = 1e-7});
+  const Field map = solve(Medium(bath).add(block, Samples{1, 1, {{0.5, 0.1}}}), 4, PlaneWave{1},
+                          {.tolerance = 1e-5});
   CHECK((shape.summary().engine == Engine::boundary && map.summary().engine == Engine::grid));
   CHECK(largest_difference(shape.total(points), map.total(points)) < 1e-5);
   CHECK_FALSE(shape.cross_sections());
@@ -134,11 +159,13 @@ TEST_CASE("the boundary and the grid agree in a background that absorbs") {
 }
 
 TEST_CASE("an array equals the sum of its elements") {
-  const PhasedArray array = {{{{1, 2}, PlaneWave{1}}, {-3, PointSource{{0.9, 0.1}}}, {{0, 1}, Beam{0.3, {0.1, 0}, 2}}}};
+  const PhasedArray array = {
+      {{{1, 2}, PlaneWave{1}}, {-3, PointSource{{0.9, 0.1}}}, {{0, 1}, Beam{0.3, {0.1, 0}, 2}}}};
   const std::vector<Point> points = Random(53).points(10, {}, 0.6);
   for (const auto& [engine, medium] : one_for_each()) {
     std::vector<Incident> fields = {array};
-    for (const auto& element : array.elements) std::visit([&](const auto& field) { fields.emplace_back(field); }, element.field);
+    for (const auto& element : array.elements)
+      std::visit([&](const auto& field) { fields.emplace_back(field); }, element.field);
     const Fields solved = solve(medium, 8, fields, {.engine = engine});
     std::vector<Complex> sum(points.size());
     for (std::size_t k = 0; k < sum.size() * array.elements.size(); ++k) {
@@ -159,13 +186,17 @@ TEST_CASE("a beam equals its integral, and is Gaussian across its focus") {
     double norm = 0;
     for (int k = 0; k <= intervals; ++k) {
       const double alpha = std::numbers::pi * (static_cast<double>(k) / intervals - 0.5);
-      const double weight = (k % 2 == 0 ? 2 : 4) * std::exp(-std::pow(wavenumber * beam.waist * std::sin(alpha) / 2, 2)) * std::cos(alpha);
-      sum += weight * std::polar(1.0, wavenumber * ((point.x - 0.2) * std::cos(0.5 + alpha) + (point.y + 0.1) * std::sin(0.5 + alpha)));
+      const double weight = (k % 2 == 0 ? 2 : 4) *
+                            std::exp(-std::pow(wavenumber * beam.waist * std::sin(alpha) / 2, 2)) *
+                            std::cos(alpha);
+      sum += weight * std::polar(1.0, wavenumber * ((point.x - 0.2) * std::cos(0.5 + alpha) +
+                                                    (point.y + 0.1) * std::sin(0.5 + alpha)));
       norm += weight;
     }
     CHECK(std::abs(incident_field(beam, wavenumber, {&point, 1})[0] - sum / norm) < 1e-11);
   }
-  CHECK(std::abs(incident_field(Beam{1}, 30, std::array{Point{0, 0.7}})[0] - std::exp(-0.49)) < 1e-13);
+  CHECK(std::abs(incident_field(Beam{1}, 30, std::array{Point{0, 0.7}})[0] - std::exp(-0.49)) <
+        1e-13);
 }
 
 TEST_SUITE_END();

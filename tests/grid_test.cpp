@@ -8,21 +8,29 @@ using namespace lipscat::testing;
 namespace {
 
 /// Holds the grid against the tree at a tighter tolerance, in all that they give.
-void check_against_tree(const Medium& medium, double wavenumber, std::span<const Incident> incident, std::span<const Point> points, double tolerance) {
-  const Fields grid = solve(medium, wavenumber, incident, {.tolerance = tolerance, .engine = Engine::grid});
-  const Fields tree = solve(medium, wavenumber, incident, {.tolerance = tolerance / 5, .engine = Engine::tree});
+void check_against_tree(const Medium& medium, double wavenumber, std::span<const Incident> incident,
+                        std::span<const Point> points, double tolerance) {
+  const Fields grid =
+      solve(medium, wavenumber, incident, {.tolerance = tolerance, .engine = Engine::grid});
+  const Fields tree =
+      solve(medium, wavenumber, incident, {.tolerance = tolerance / 5, .engine = Engine::tree});
   CHECK(grid.tolerance_met());
   for (std::size_t j = 0; j < incident.size(); ++j) {
     INFO("field ", j, " unknowns ", grid.summary().unknowns);
     // A source's field is about a tenth as large as a plane wave.
     const double size = std::holds_alternative<PlaneWave>(incident[j]) ? 1 : 0.15;
-    CHECK(largest_difference(grid[j].scattered(points), tree[j].scattered(points)) <= size * (grid[j].error_estimate() + tree[j].error_estimate()));
-    const auto slopes = [&](const Fields& fields) { return flattened(fields[j].scattered_gradient(points)); };
+    CHECK(largest_difference(grid[j].scattered(points), tree[j].scattered(points)) <=
+          size * (grid[j].error_estimate() + tree[j].error_estimate()));
+    const auto slopes = [&](const Fields& fields) {
+      return flattened(fields[j].scattered_gradient(points));
+    };
     CHECK(largest_difference(slopes(grid), slopes(tree)) <= 10 * tolerance * size * wavenumber);
   }
   const CrossSections ours = grid[0].cross_sections().value();
   const CrossSections theirs = tree[0].cross_sections().value();
-  CHECK(std::abs(ours.scattering - theirs.scattering) + std::abs(ours.absorption - theirs.absorption) <= 10 * tolerance * theirs.extinction);
+  CHECK(std::abs(ours.scattering - theirs.scattering) +
+            std::abs(ours.absorption - theirs.absorption) <=
+        10 * tolerance * theirs.extinction);
 }
 
 }  // namespace
@@ -33,16 +41,20 @@ TEST_CASE("the grid keeps its promise on a smooth medium, at any tolerance") {
   Random random(40);
   std::vector<Point> points = random.points(12, {}, 0.25);
   for (const Point point : random.points(8, {}, 0.8)) points.push_back(point);
-  for (const auto& [height, wavenumber] : {std::pair(Complex(1.5), 40.0), {{-3, 0.4}, 25}, {8, 30}, {1e-5, 10}, {2, 0.1}}) {
+  for (const auto& [height, wavenumber] :
+       {std::pair(Complex(1.5), 40.0), {{-3, 0.4}, 25}, {8, 30}, {1e-5, 10}, {2, 0.1}}) {
     const RadialSolution exact(gaussian_profile(height), wavenumber, PlaneWave{1});
     for (const double tolerance : {1e-2, 1e-5, 1e-10}) {
-      const Field field = solve(gaussian_medium(height), wavenumber, PlaneWave{1}, {.tolerance = tolerance, .engine = Engine::grid});
+      const Field field = solve(gaussian_medium(height), wavenumber, PlaneWave{1},
+                                {.tolerance = tolerance, .engine = Engine::grid});
       const Errors errors = compare(field, exact, points);
       INFO("height ", height.real(), " κ ", wavenumber, " tolerance ", tolerance);
       CHECK(field.tolerance_met());
       CHECK(errors.total <= field.error_estimate() + 2e-12);
-      // The series itself has twelve digits of the incident field, and fewer of a weak scattered one.
-      CHECK(errors.derived <= 10 * tolerance + 1e-11 / std::abs(height * wavenumber * wavenumber / 100.0));
+      // The series itself has twelve digits of the incident field, and fewer of a weak scattered
+      // one.
+      CHECK(errors.derived <=
+            10 * tolerance + 1e-11 / std::abs(height * wavenumber * wavenumber / 100.0));
     }
   }
 }
@@ -52,14 +64,19 @@ TEST_CASE("the grid and the tree agree on random smooth media") {
   for (int trial = 0; trial < 3; ++trial) {
     const std::vector<Point> centres = random.points(3, {}, 0.3);
     const std::vector<Complex> heights = random.values(3);
-    const Medium medium = Medium::from_contrast(Rectangle{{-1, -0.8}, {1, 0.8}}, [=](double x, double y) {
-      Complex sum = 0;
-      for (int k = 0; k < 3; ++k) {
-        sum += Complex(2 * heights[k].real(), std::abs(heights[k].imag()) / 3) * std::exp(-50 * std::pow(x - centres[k].x, 2) - 90 * std::pow(y - centres[k].y, 2));
-      }
-      return sum;
-    });
-    check_against_tree(medium, random.between(5, 25), std::array<Incident, 2>{PlaneWave{2}, PointSource{{1.1, 0.3}}}, random.points(40, {}, 1), 1e-5);
+    const Medium medium =
+        Medium::from_contrast(Rectangle{{-1, -0.8}, {1, 0.8}}, [=](double x, double y) {
+          Complex sum = 0;
+          for (int k = 0; k < 3; ++k) {
+            sum +=
+                Complex(2 * heights[k].real(), std::abs(heights[k].imag()) / 3) *
+                std::exp(-50 * std::pow(x - centres[k].x, 2) - 90 * std::pow(y - centres[k].y, 2));
+          }
+          return sum;
+        });
+    check_against_tree(medium, random.between(5, 25),
+                       std::array<Incident, 2>{PlaneWave{2}, PointSource{{1.1, 0.3}}},
+                       random.points(40, {}, 1), 1e-5);
   }
 }
 
@@ -69,17 +86,23 @@ TEST_CASE("the grid and the tree agree on random maps, at pixel corners and with
     Samples map = {4, 8, random.values(32), interpolation};
     for (Complex& value : map.values) value = {0.6 * value.real(), 0.1 * std::abs(value.imag())};
     std::vector<Point> points = random.points(20, {}, 0.7);
-    for (int k = 0; k < 10; ++k) points.push_back({-0.5 + random.below(9) / 8.0, -0.25 + random.below(5) / 8.0});
+    for (int k = 0; k < 10; ++k)
+      points.push_back({-0.5 + random.below(9) / 8.0, -0.25 + random.below(5) / 8.0});
     const Medium medium = Medium::from_contrast(Rectangle{{-0.5, -0.25}, {0.5, 0.25}}, map);
     check_against_tree(medium, 12, std::array<Incident, 1>{PlaneWave{0.3}}, points, 1e-5);
-    check_against_tree(medium, 8, std::array<Incident, 2>{PlaneWave{0.3}, PointSource{{0.07, 0.11}}}, points, 1e-3);
+    check_against_tree(medium, 8,
+                       std::array<Incident, 2>{PlaneWave{0.3}, PointSource{{0.07, 0.11}}}, points,
+                       1e-3);
   }
 }
 
 TEST_CASE("the grid finds a narrow feature, or says that it cannot do it") {
   const Point c = Random(43).near({}, 0.4);
-  const Medium medium = Medium::from_contrast(unit_square, [=](double x, double y) { return std::hypot(x - c.x, y - c.y) < 1e-3 ? 100.0 : 0.0; });
-  CHECK_THROWS_WITH(solve(medium, 10, PlaneWave{}, {.engine = Engine::grid}), doctest::Contains("use the engine tree"));
+  const Medium medium = Medium::from_contrast(unit_square, [=](double x, double y) {
+    return std::hypot(x - c.x, y - c.y) < 1e-3 ? 100.0 : 0.0;
+  });
+  CHECK_THROWS_WITH(solve(medium, 10, PlaneWave{}, {.engine = Engine::grid}),
+                    doctest::Contains("use the engine tree"));
 }
 
 TEST_SUITE_END();

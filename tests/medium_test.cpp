@@ -140,10 +140,25 @@ TEST_CASE("bad regions and values are refused") {
   CHECK_THROWS_AS(add(unit_square, Samples{2, 2, {1.0}}), InvalidInput);
   CHECK_NOTHROW(add(Polygon{{{0, 0}, {1, 0}, {0, 1}, {0, 0}}}, 1.0));
   // These touch themselves. The last two also cross there, or go twice around a part.
-  CHECK_NOTHROW(add(Polygon{{{0, 0}, {3, 0}, {3, 3}, {0, 3}, {0, 1}, {1, 1}, {1, 2}, {2, 2}, {2, 1}, {0, 1}}}, 1.0));
+  CHECK_NOTHROW(
+      add(Polygon{{{0, 0}, {3, 0}, {3, 3}, {0, 3}, {0, 1}, {1, 1}, {1, 2}, {2, 2}, {2, 1}, {0, 1}}},
+          1.0));
   CHECK_NOTHROW(add(Polygon{{{0, 0}, {1, 1}, {2, 0}, {2, 3}, {1, 1}, {0, 2}}}, 1.0));
-  CHECK_THROWS_AS(add(Polygon{{{0, 0}, {1, 1}, {3, 3}, {3, -1}, {1, 1}, {0, 2}}}, 1.0), InvalidInput);
-  CHECK_THROWS_AS(add(Polygon{{{0, 0}, {3, 0}, {3, 3}, {0, 3}, {0, 1}, {1, 1}, {2, 1}, {2, 2}, {1, 2}, {1, 1}, {0, 1}}}, 1.0), InvalidInput);
+  CHECK_THROWS_AS(add(Polygon{{{0, 0}, {1, 1}, {3, 3}, {3, -1}, {1, 1}, {0, 2}}}, 1.0),
+                  InvalidInput);
+  CHECK_THROWS_AS(add(Polygon{{{0, 0},
+                               {3, 0},
+                               {3, 3},
+                               {0, 3},
+                               {0, 1},
+                               {1, 1},
+                               {2, 1},
+                               {2, 2},
+                               {1, 2},
+                               {1, 1},
+                               {0, 1}}},
+                      1.0),
+                  InvalidInput);
   CHECK_THROWS_AS(Solver(Medium(), 1), InvalidInput);
   CHECK_THROWS_AS(
       Solver(Medium::from_contrast(unit_square, [](double x, double) { return std::sqrt(x); }), 1),

@@ -96,7 +96,8 @@ inline decltype(PhasedArray::Element::field) to_element(const lipscat_incident& 
   const Point position = {f.position[0], f.position[1]};
   if (f.kind == LIPSCAT_PLANE_WAVE) return PlaneWave{f.angle_radians};
   if (f.kind == LIPSCAT_POINT_SOURCE) return PointSource{position};
-  require(f.kind == LIPSCAT_BEAM, "kind is ", f.kind, "; it must be from 0 to 4, and in an array 0, 1 or 3");
+  require(f.kind == LIPSCAT_BEAM, "kind is ", f.kind,
+          "; it must be from 0 to 4, and in an array 0, 1 or 3");
   return Beam{read<double>(f.context, 1, "the beam's context")[0], position, f.angle_radians};
 }
 
@@ -104,12 +105,16 @@ inline std::vector<Incident> to_incident(std::size_t count, const lipscat_incide
   std::vector<Incident> fields;
   for (const lipscat_incident& f : read<lipscat_incident>(list, count, "incident")) {
     if (f.kind == LIPSCAT_CUSTOM_FIELD) {
-      fields.emplace_back(CustomField{to_function(f.value, f.context), {to_function(f.gradient[0], f.context), to_function(f.gradient[1], f.context)}});
+      fields.emplace_back(CustomField{
+          to_function(f.value, f.context),
+          {to_function(f.gradient[0], f.context), to_function(f.gradient[1], f.context)}});
     } else if (f.kind == LIPSCAT_PHASED_ARRAY) {
-      const lipscat_array& c = given(static_cast<const lipscat_array*>(f.context), "the array's context");
+      const lipscat_array& c =
+          given(static_cast<const lipscat_array*>(f.context), "the array's context");
       const std::vector<Complex> weights = read<Complex>(c.weights, c.count, "weights");
       PhasedArray array;
-      for (const lipscat_incident& element : read<lipscat_incident>(c.elements, c.count, "elements")) {
+      for (const lipscat_incident& element :
+           read<lipscat_incident>(c.elements, c.count, "elements")) {
         array.elements.push_back({weights[array.elements.size()], to_element(element)});
       }
       fields.emplace_back(std::move(array));
@@ -121,12 +126,16 @@ inline std::vector<Incident> to_incident(std::size_t count, const lipscat_incide
 }
 
 inline Material to_light(const double* permittivity, int polarization, const double* permeability) {
-  require(polarization == LIPSCAT_EZ || polarization == LIPSCAT_HZ, "polarization is ", polarization, "; it must be 0 or 1");
-  return Material::light(read<Complex>(permittivity, 1, "permittivity")[0], Polarization(polarization), read<Complex>(permeability, 1, "permeability")[0]);
+  require(polarization == LIPSCAT_EZ || polarization == LIPSCAT_HZ, "polarization is ",
+          polarization, "; it must be 0 or 1");
+  return Material::light(read<Complex>(permittivity, 1, "permittivity")[0],
+                         Polarization(polarization),
+                         read<Complex>(permeability, 1, "permeability")[0]);
 }
 
 inline Material to_sound(const double* index, const double* density) {
-  return Material::sound(read<Complex>(index, 1, "index")[0], read<Complex>(density, 1, "density")[0]);
+  return Material::sound(read<Complex>(index, 1, "index")[0],
+                         read<Complex>(density, 1, "density")[0]);
 }
 
 /// The bytes of a growing struct that both the caller and this library know.

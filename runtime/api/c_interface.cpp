@@ -86,20 +86,37 @@ lipscat_status lipscat_medium_add_material(lipscat_medium* medium, int shape, si
   });
 }
 
-lipscat_status lipscat_medium_add_light(lipscat_medium* medium, int shape, size_t count, const double* parameters, const double* permittivity, int polarization, const double* permeability) {
-  return guarded([&] { given(medium, "medium").add_material(to_region(shape, count, parameters), to_light(permittivity, polarization, permeability)); });
+lipscat_status lipscat_medium_add_light(lipscat_medium* medium, int shape, size_t count,
+                                        const double* parameters, const double* permittivity,
+                                        int polarization, const double* permeability) {
+  return guarded([&] {
+    given(medium, "medium")
+        .add_material(to_region(shape, count, parameters),
+                      to_light(permittivity, polarization, permeability));
+  });
 }
 
-lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int shape, size_t count, const double* parameters, const double* index, const double* density) {
-  return guarded([&] { given(medium, "medium").add_material(to_region(shape, count, parameters), to_sound(index, density)); });
+lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int shape, size_t count,
+                                        const double* parameters, const double* index,
+                                        const double* density) {
+  return guarded([&] {
+    given(medium, "medium")
+        .add_material(to_region(shape, count, parameters), to_sound(index, density));
+  });
 }
 
-lipscat_status lipscat_medium_create_in_light(const double* permittivity, int polarization, const double* permeability, lipscat_medium** medium) {
-  return create(medium, [&] { return lipscat_medium{Medium::in_background(to_light(permittivity, polarization, permeability))}; });
+lipscat_status lipscat_medium_create_in_light(const double* permittivity, int polarization,
+                                              const double* permeability, lipscat_medium** medium) {
+  return create(medium, [&] {
+    return lipscat_medium{
+        Medium::in_background(to_light(permittivity, polarization, permeability))};
+  });
 }
 
-lipscat_status lipscat_medium_create_in_sound(const double* index, const double* density, lipscat_medium** medium) {
-  return create(medium, [&] { return lipscat_medium{Medium::in_background(to_sound(index, density))}; });
+lipscat_status lipscat_medium_create_in_sound(const double* index, const double* density,
+                                              lipscat_medium** medium) {
+  return create(medium,
+                [&] { return lipscat_medium{Medium::in_background(to_sound(index, density))}; });
 }
 
 lipscat_status lipscat_medium_background_index(const lipscat_medium* medium, double* index) {
@@ -123,9 +140,14 @@ lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* medium, size
       [&] { write_list(given(medium, "medium").parts_with_gain(), capacity, parts, count); });
 }
 
-lipscat_status lipscat_incident_field(const lipscat_incident* incident, const lipscat_medium* medium, double wavenumber, size_t count, const double* points, double* values) {
+lipscat_status lipscat_incident_field(const lipscat_incident* incident,
+                                      const lipscat_medium* medium, double wavenumber, size_t count,
+                                      const double* points, double* values) {
   return guarded([&] {
-    write(incident_field(to_incident(1, incident)[0], medium != nullptr ? *medium : lipscat_medium{}, wavenumber, read<Point>(points, count, "points")), values);
+    write(
+        incident_field(to_incident(1, incident)[0], medium != nullptr ? *medium : lipscat_medium{},
+                       wavenumber, read<Point>(points, count, "points")),
+        values);
   });
 }
 

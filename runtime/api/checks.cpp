@@ -20,7 +20,8 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
                            " threads; raise ulimit -v and ulimit -d, or use fewer threads"));
   }
   report("mesh", 0);
-  const auto problem = std::make_shared<Problem>(Problem{medium, wavenumber * medium.background_index(), options});
+  const auto problem =
+      std::make_shared<Problem>(Problem{medium, wavenumber * medium.background_index(), options});
   const double phase = std::abs(problem->wavenumber) * problem->size();
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",
           phase, "; it must be from ", least_phase, " to ", most_phase,

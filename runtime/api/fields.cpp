@@ -90,7 +90,8 @@ void require_off_sources(const Solution& solution, std::span<const Point> points
   for (const Incident& incident : solution.incident) {
     for (const auto& [weight, source] : point_sources(incident)) {
       for (const Point point : points) {
-        require(point.x != source.position.x || point.y != source.position.y, "point ", point, " is on a point source, where the total field is infinite");
+        require(point.x != source.position.x || point.y != source.position.y, "point ", point,
+                " is on a point source, where the total field is infinite");
       }
     }
   }
@@ -169,7 +170,8 @@ std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) c
   for (const double angle : angles_radians) {
     require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
   }
-  require(state_->problem->wavenumber.imag() == 0, "the background absorbs, so there is no far field; ask for points instead");
+  require(state_->problem->wavenumber.imag() == 0,
+          "the background absorbs, so there is no far field; ask for points instead");
   const Call call(state_->problem->options);
   return to_vector(far_field_about(*state_->problem, state_->summary, *state_->solution,
                                    angles_radians, {0, 0}));
@@ -182,7 +184,9 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
     return std::holds_alternative<PlaneWave>(field);
   };
   std::vector<std::optional<CrossSections>> result(size());
-  if (problem.wavenumber.imag() != 0 || std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) return result;
+  if (problem.wavenumber.imag() != 0 ||
+      std::none_of(solution.incident.begin(), solution.incident.end(), is_plane))
+    return result;
   const Call call(problem.options);
   const double wavenumber = problem.wavenumber.real();
   const Rectangle limits = problem.medium.bounds();

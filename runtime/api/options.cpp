@@ -106,7 +106,8 @@ void Options::set(std::string_view option, std::string_view value) {
   } else if (option == "nodes") {
     changed.nodes = parse_name<NodeFamily>(option, value, family_names);
   } else if (option == "solver") {
-    changed.solver = parse_name<Method>(option, value, std::span(method_names).first(direct_methods));
+    changed.solver =
+        parse_name<Method>(option, value, std::span(method_names).first(direct_methods));
   } else if (option == "level") {
     changed.level = parse_whole(option, value);
   } else if (option == "engine") {

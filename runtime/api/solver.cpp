@@ -72,7 +72,8 @@ std::vector<Forecast> forecast(const Medium& medium, double wavenumber, const Op
   constexpr double most_bytes = 1e18;  // fits a size
   const Call call(options);
   std::vector<Forecast> all;
-  for (const auto& [engine, offer, refusal] : ask_all(checked_problem(medium, wavenumber, options))) {
+  for (const auto& [engine, offer, refusal] :
+       ask_all(checked_problem(medium, wavenumber, options))) {
     all.push_back({engine, refusal ? refusal->what() : "", offer.seconds,
                    static_cast<std::size_t>(std::min(offer.bytes, most_bytes))});
   }

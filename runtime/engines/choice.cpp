@@ -11,7 +11,9 @@ namespace {
 using EngineEntry = std::pair<Engine, Offer (*)(const SharedProblem&)>;
 
 std::array<EngineEntry, 3> engine_table() {
-  return {{{Engine::tree, tree::offer}, {Engine::boundary, boundary::offer}, {Engine::grid, grid::offer}}};
+  return {{{Engine::tree, tree::offer},
+           {Engine::boundary, boundary::offer},
+           {Engine::grid, grid::offer}}};
 }
 
 Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
@@ -37,7 +39,8 @@ Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
     if (!refusal) {
       able += text(able.empty() ? "; use the engine " : " or ", name(engine));
     } else if (none_can || named == engine) {
-      reasons += text(reasons.empty() ? "" : "; ", "the ", name(engine), " engine ", refusal->what());
+      reasons +=
+          text(reasons.empty() ? "" : "; ", "the ", name(engine), " engine ", refusal->what());
       if (!part) part = refusal->part;
     }
   }
@@ -53,9 +56,11 @@ std::vector<Answer> ask_all(const SharedProblem& problem) {
   for (const EngineEntry& entry : engine_table()) all.push_back(ask(entry, problem));
   const auto rank = [&](const Answer& answer) {
     const bool too_large = answer.offer.bytes > problem->memory_limit();
-    return std::tuple(answer.refusal.has_value(), too_large, too_large ? answer.offer.bytes : answer.offer.seconds);
+    return std::tuple(answer.refusal.has_value(), too_large,
+                      too_large ? answer.offer.bytes : answer.offer.seconds);
   };
-  std::stable_sort(all.begin(), all.end(), [&](const Answer& a, const Answer& b) { return rank(a) < rank(b); });
+  std::stable_sort(all.begin(), all.end(),
+                   [&](const Answer& a, const Answer& b) { return rank(a) < rank(b); });
   return all;
 }
 
@@ -86,8 +91,7 @@ Prepared prepare(const SharedProblem& problem) {
       const double patience =
           std::max(seconds_worth_waiting,
                    most_patience * best->summary.factorizations * chosen[0].offer.seconds);
-      if (offer.bytes + held > problem->memory_limit() || offer.seconds > patience)
-        continue;
+      if (offer.bytes + held > problem->memory_limit() || offer.seconds > patience) continue;
     }
     try {
       std::unique_ptr<Discretization> discretization = offer.discretize();

@@ -14,15 +14,19 @@ double angle_of(const Incident& field) { return std::get<PlaneWave>(field).angle
 
 /// Takes an odd number of evenly spaced plane waves to each of `fields`. Dirichlet's kernel
 /// interpolates them once their phases are those at the centre.
-Matrix interpolation_weights(std::span<const Incident> basis, std::span<const Incident> fields, Complex wavenumber, Point center) {
+Matrix interpolation_weights(std::span<const Incident> basis, std::span<const Incident> fields,
+                             Complex wavenumber, Point center) {
   const auto count = static_cast<double>(basis.size());
-  const auto ahead = [&](const Incident& field) { return dot(center, {std::cos(angle_of(field)), std::sin(angle_of(field))}); };
+  const auto ahead = [&](const Incident& field) {
+    return dot(center, {std::cos(angle_of(field)), std::sin(angle_of(field))});
+  };
   Matrix weights(basis.size(), fields.size());
   for (Index j = 0; j < weights.cols(); ++j) {
     for (Index m = 0; m < weights.rows(); ++m) {
       const double half = std::remainder(angle_of(fields[j]) - angle_of(basis[m]), 2 * pi) / 2;
       const double kernel = half == 0 ? 1 : std::sin(count * half) / (count * std::sin(half));
-      weights(m, j) = kernel * std::exp(Complex(0, ahead(fields[j]) - ahead(basis[m])) * wavenumber);
+      weights(m, j) =
+          kernel * std::exp(Complex(0, ahead(fields[j]) - ahead(basis[m])) * wavenumber);
     }
   }
   return weights;
@@ -30,7 +34,9 @@ Matrix interpolation_weights(std::span<const Incident> basis, std::span<const In
 
 }  // namespace
 
-std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem, const Discretization& discretization, std::span<const Incident> fields) {
+std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
+                                                 const Discretization& discretization,
+                                                 std::span<const Incident> fields) {
   // Combining solutions has a cost too, so there must be this many times more fields than solves.
   constexpr double worthwhile = 1.2;
   constexpr std::size_t fewest_fields = 12;
@@ -38,8 +44,12 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem, const D
   // squares of the weights add up to one.
   constexpr double error_growth = 1.1;
   constexpr int check_lines = 6;
-  const auto is_plane = [](const Incident& field) { return std::holds_alternative<PlaneWave>(field); };
-  if (fields.size() < fewest_fields || problem.wavenumber.imag() != 0 || !std::all_of(fields.begin(), fields.end(), is_plane)) return nullptr;
+  const auto is_plane = [](const Incident& field) {
+    return std::holds_alternative<PlaneWave>(field);
+  };
+  if (fields.size() < fewest_fields || problem.wavenumber.imag() != 0 ||
+      !std::all_of(fields.begin(), fields.end(), is_plane))
+    return nullptr;
   const Disc support = discretization.support();
   const double allowed = budget::angles * discretization.aim();
   const int count = 2 * bandwidth(problem.wavenumber.real() * support.radius, allowed) + 1;
@@ -54,19 +64,26 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem, const D
   const std::unique_ptr<Solution> solved = discretization.solve(basis);
   const auto weights_for = [&](std::span<const Incident> some) {
     Matrix weights = Matrix::Zero(count + 1, std::ssize(some));
-    weights.topRows(count) = interpolation_weights(std::span(basis).first(count), some, problem.wavenumber, support.center);
+    weights.topRows(count) = interpolation_weights(std::span(basis).first(count), some,
+                                                   problem.wavenumber, support.center);
     return weights;
   };
   Matrix mismatch = weights_for({&basis.back(), 1});
   mismatch(count, 0) = -1;
-  const std::vector<Point> points = skewed_grid(inflated({support.center, support.center}, support.radius), check_lines);
-  const double found = solved->combined(mismatch, {basis.back()})->scattered(points, false, solved->accuracy)[0].cwiseAbs().maxCoeff();
+  const std::vector<Point> points =
+      skewed_grid(inflated({support.center, support.center}, support.radius), check_lines);
+  const double found = solved->combined(mismatch, {basis.back()})
+                           ->scattered(points, false, solved->accuracy)[0]
+                           .cwiseAbs()
+                           .maxCoeff();
   const double worst = *std::max_element(solved->errors.begin(), solved->errors.end());
   const double error = error_growth * worst + found;
   // Interpolating must not be the reason for a miss.
-  if (!(error <= (worst <= discretization.aim() ? discretization.aim() : 2 * worst))) return nullptr;
+  if (!(error <= (worst <= discretization.aim() ? discretization.aim() : 2 * worst)))
+    return nullptr;
 
-  std::unique_ptr<Solution> result = solved->combined(weights_for(fields), {fields.begin(), fields.end()});
+  std::unique_ptr<Solution> result =
+      solved->combined(weights_for(fields), {fields.begin(), fields.end()});
   result->errors.assign(fields.size(), error);
   result->accuracy = solved->accuracy;
   return result;

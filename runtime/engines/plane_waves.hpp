@@ -8,6 +8,8 @@ namespace lipscat::detail {
 /// The solution is a trigonometric polynomial in the angle of incidence, of degree a little over κR
 /// for a medium of radius R. Returns null unless all of the fields are plane waves, they outnumber
 /// its coefficients, and a check on one of them bears the interpolation out.
-std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem, const Discretization& discretization, std::span<const Incident> fields);
+std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
+                                                 const Discretization& discretization,
+                                                 std::span<const Incident> fields);
 
 }  // namespace lipscat::detail

@@ -31,7 +31,10 @@ struct Problem {
 
 /// An engine cannot do a problem. The message follows "the tree engine ", or another's name.
 struct Refusal : InvalidInput {
-  explicit Refusal(const std::string& reason, std::optional<std::size_t> at_fault = {}) : InvalidInput(reason) { part = at_fault; }
+  explicit Refusal(const std::string& reason, std::optional<std::size_t> at_fault = {})
+      : InvalidInput(reason) {
+    part = at_fault;
+  }
 };
 
 /// Throws `Refusal` with the pieces as its message unless the engine is `able`.

@@ -7,25 +7,34 @@
 namespace lipscat::detail {
 namespace {
 
-Point direction_of(const PlaneWave& wave) { return {std::cos(wave.angle_radians), std::sin(wave.angle_radians)}; }
+Point direction_of(const PlaneWave& wave) {
+  return {std::cos(wave.angle_radians), std::sin(wave.angle_radians)};
+}
 
 /// exp(iκs).
 Complex travelled(Complex wavenumber, double distance) {
-  return std::polar(wavenumber.imag() == 0 ? 1 : std::exp(-wavenumber.imag() * distance), wavenumber.real() * distance);
+  return std::polar(wavenumber.imag() == 0 ? 1 : std::exp(-wavenumber.imag() * distance),
+                    wavenumber.real() * distance);
 }
 
-void evaluate(const PlaneWave& wave, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+void evaluate(const PlaneWave& wave, Complex wavenumber, std::span<const Point> points,
+              Component component, std::span<Complex> values) {
   const Point direction = direction_of(wave);
-  const Complex factor = component == Component::value ? 1 : Complex(0, coordinate(direction, axis_of(component))) * wavenumber;
-  for (std::size_t i = 0; i < points.size(); ++i) values[i] = factor * travelled(wavenumber, dot(direction, points[i]));
+  const Complex factor = component == Component::value
+                             ? 1
+                             : Complex(0, coordinate(direction, axis_of(component))) * wavenumber;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    values[i] = factor * travelled(wavenumber, dot(direction, points[i]));
 }
 
-void evaluate(const PointSource& source, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+void evaluate(const PointSource& source, Complex wavenumber, std::span<const Point> points,
+              Component component, std::span<Complex> values) {
   constexpr double smallest_argument = 1e-30;
   const double scale = std::abs(wavenumber);
   const auto offset = [&](std::size_t i) { return scale * (points[i] - source.position); };
   std::vector<double> arguments(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) arguments[i] = std::max(length(offset(i)), smallest_argument);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    arguments[i] = std::max(length(offset(i)), smallest_argument);
   std::vector<Complex> slopes(component == Component::value ? 0 : points.size());
   green_values(wavenumber / scale, arguments, values, slopes);
   for (std::size_t i = 0; i < slopes.size(); ++i) {
@@ -45,15 +54,18 @@ void evaluate(const CustomField& field, Complex /*wavenumber*/, std::span<const 
   }
 }
 
-void evaluate(const Beam& beam, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+void evaluate(const Beam& beam, Complex wavenumber, std::span<const Point> points,
+              Component component, std::span<Complex> values) {
   evaluate_beam(beam, wavenumber, points, component, values);
 }
 
-void evaluate(const PhasedArray& array, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values) {
+void evaluate(const PhasedArray& array, Complex wavenumber, std::span<const Point> points,
+              Component component, std::span<Complex> values) {
   std::fill(values.begin(), values.end(), 0);
   std::vector<Complex> own(points.size());
   for (const auto& [weight, field] : array.elements) {
-    std::visit([&](const auto& element) { evaluate(element, wavenumber, points, component, own); }, field);
+    std::visit([&](const auto& element) { evaluate(element, wavenumber, points, component, own); },
+               field);
     for (std::size_t i = 0; i < own.size(); ++i) values[i] += weight * own[i];
   }
 }
@@ -70,7 +82,8 @@ void check(const CustomField& field) {
 }
 
 void check(const Beam& beam) {
-  require(beam.waist > 0 && std::isfinite(beam.waist), "the beam's waist is ", beam.waist, "; it must be positive and finite");
+  require(beam.waist > 0 && std::isfinite(beam.waist), "the beam's waist is ", beam.waist,
+          "; it must be positive and finite");
   require(is_finite(beam.focus), "the beam's focus is ", beam.focus, "; it must be finite");
   check(PlaneWave{beam.angle_radians});
 }
@@ -83,10 +96,16 @@ void check(const PhasedArray& array) {
 }
 
 /// A field's kind and numbers. Two are equal if these are, unless they are custom ones.
-void add_numbers(const PlaneWave& wave, std::vector<double>& all) { all.insert(all.end(), {0, wave.angle_radians}); }
-void add_numbers(const PointSource& source, std::vector<double>& all) { all.insert(all.end(), {1, source.position.x, source.position.y}); }
+void add_numbers(const PlaneWave& wave, std::vector<double>& all) {
+  all.insert(all.end(), {0, wave.angle_radians});
+}
+void add_numbers(const PointSource& source, std::vector<double>& all) {
+  all.insert(all.end(), {1, source.position.x, source.position.y});
+}
 void add_numbers(const CustomField& /*field*/, std::vector<double>& all) { all.push_back(NAN); }
-void add_numbers(const Beam& beam, std::vector<double>& all) { all.insert(all.end(), {2, beam.waist, beam.focus.x, beam.focus.y, beam.angle_radians}); }
+void add_numbers(const Beam& beam, std::vector<double>& all) {
+  all.insert(all.end(), {2, beam.waist, beam.focus.x, beam.focus.y, beam.angle_radians});
+}
 void add_numbers(const PhasedArray& array, std::vector<double>& all) {
   for (const auto& [weight, field] : array.elements) {
     all.insert(all.end(), {3, weight.real(), weight.imag()});
@@ -101,7 +120,8 @@ std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incid
   std::vector<std::pair<Complex, PointSource>> sources;
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     for (const auto& [weight, field] : array->elements) {
-      if (const auto* source = std::get_if<PointSource>(&field)) sources.emplace_back(weight, *source);
+      if (const auto* source = std::get_if<PointSource>(&field))
+        sources.emplace_back(weight, *source);
     }
   }
   return sources;
@@ -110,14 +130,17 @@ std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incid
 bool may_be_singular(const Incident& incident, const Rectangle& window) {
   const auto sources = point_sources(incident);
   return std::holds_alternative<CustomField>(incident) ||
-         std::any_of(sources.begin(), sources.end(), [&](const auto& each) { return distance(each.second.position, window) == 0; });
+         std::any_of(sources.begin(), sources.end(),
+                     [&](const auto& each) { return distance(each.second.position, window) == 0; });
 }
 
 std::optional<Incident> without_point_sources(const Incident& incident) {
   if (std::holds_alternative<PointSource>(incident)) return {};
   if (!std::holds_alternative<PhasedArray>(incident)) return incident;
   PhasedArray rest = std::get<PhasedArray>(incident);
-  std::erase_if(rest.elements, [](const auto& element) { return std::holds_alternative<PointSource>(element.field); });
+  std::erase_if(rest.elements, [](const auto& element) {
+    return std::holds_alternative<PointSource>(element.field);
+  });
   return rest.elements.empty() ? std::nullopt : std::optional<Incident>(std::move(rest));
 }
 
@@ -151,14 +174,16 @@ Vector incident_values(const Incident& incident, Complex wavenumber, std::span<c
   return values;
 }
 
-Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x, std::span<const double> y) {
+Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x,
+                         std::span<const double> y) {
   const Index width = std::ssize(x);
   Vector values(width * std::ssize(y));
   if (const auto* wave = std::get_if<PlaneWave>(&incident)) {  // it factors along the axes
     const Point direction = direction_of(*wave);
     Vector along_x(width);
     for (Index i = 0; i < width; ++i) along_x[i] = travelled(wavenumber, direction.x * x[i]);
-    for (Index j = 0; j < std::ssize(y); ++j) values.segment(j * width, width) = along_x * travelled(wavenumber, direction.y * y[j]);
+    for (Index j = 0; j < std::ssize(y); ++j)
+      values.segment(j * width, width) = along_x * travelled(wavenumber, direction.y * y[j]);
     return values;
   }
   std::vector<Point> points;
@@ -169,7 +194,8 @@ Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span
   return incident_values(incident, wavenumber, points);
 }
 
-Vector incident_on_grid(const Incident& incident, Complex wavenumber, Point center, double size, std::span<const double> nodes) {
+Vector incident_on_grid(const Incident& incident, Complex wavenumber, Point center, double size,
+                        std::span<const double> nodes) {
   std::vector<double> x;
   std::vector<double> y;
   for (const double node : nodes) {
@@ -206,18 +232,23 @@ std::vector<double> incident_sizes(std::span<const Incident> fields, Complex wav
 
 }  // namespace lipscat::detail
 
-std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, double wavenumber, std::span<const Point> points) {
+std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, double wavenumber,
+                                                      std::span<const Point> points) {
   return incident_field(incident, Medium(), wavenumber, points);
 }
 
-std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident, const Medium& medium, double wavenumber, std::span<const Point> points) {
+std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident,
+                                                      const Medium& medium, double wavenumber,
+                                                      std::span<const Point> points) {
   detail::validate(incident);
   detail::validate_wavenumber(wavenumber);
-  const detail::Vector values = detail::incident_values(incident, wavenumber * medium.background_index(), points);
+  const detail::Vector values =
+      detail::incident_values(incident, wavenumber * medium.background_index(), points);
   std::vector<Complex> result(values.begin(), values.end());
   for (const auto& [weight, source] : detail::point_sources(incident)) {
     for (std::size_t i = 0; i < points.size(); ++i) {
-      if (points[i].x == source.position.x && points[i].y == source.position.y) result[i] = {NAN, NAN};
+      if (points[i].x == source.position.x && points[i].y == source.position.y)
+        result[i] = {NAN, NAN};
     }
   }
   return result;

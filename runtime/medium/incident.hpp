@@ -36,10 +36,12 @@ bool same_field(const Incident& a, const Incident& b);
 Vector incident_values(const Incident& incident, Complex wavenumber, std::span<const Point> points,
                        Component component = Component::value);
 
-void evaluate_beam(const Beam& beam, Complex wavenumber, std::span<const Point> points, Component component, std::span<Complex> values);
+void evaluate_beam(const Beam& beam, Complex wavenumber, std::span<const Point> points,
+                   Component component, std::span<Complex> values);
 
 /// The values where the lines cross, with x running fastest.
-Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x, std::span<const double> y);
+Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x,
+                         std::span<const double> y);
 
 /// The values at center + size (nodes[i], nodes[j]), with i running fastest.
 Vector incident_on_grid(const Incident& incident, Complex wavenumber, Point center, double size,

@@ -95,7 +95,8 @@ void require_no_poles(const Medium& medium) {
     if (!std::holds_alternative<BatchFunction>(part.contrast.form())) continue;
     const Rectangle limits = bounds(part.region);
     if (const auto pole = find_pole(limits, Window(medium, center(limits), longer_side(limits)))) {
-      InvalidInput error(text("contrast grows without bound near ", *pole, "; it must be finite, so cap it"));
+      InvalidInput error(
+          text("contrast grows without bound near ", *pole, "; it must be finite, so cap it"));
       error.part = part_at(medium, *pole).value_or(i);
       throw InvalidInput(error);
     }
@@ -131,7 +132,8 @@ std::vector<std::size_t> Medium::parts_with_gain() const {
       const Complex own = a[k % a.size()] * background_a_;
       const Complex b = a[k % a.size()] * (1.0 + q[k % q.size()]) * background_b;
       const bool paired = q.size() == a.size() || q.size() == 1 || a.size() == 1;
-      gain = gain || own.imag() > rounding * std::abs(own) || (paired && b.imag() < -rounding * std::abs(b));
+      gain = gain || own.imag() > rounding * std::abs(own) ||
+             (paired && b.imag() < -rounding * std::abs(b));
     }
     if (gain) found.push_back(i);
   }

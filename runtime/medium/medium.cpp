@@ -11,10 +11,10 @@ namespace detail {
 namespace {
 
 Complex sample(const Samples& samples, const Rectangle& limits, Point point) {
-  const CellWeights x = cell_weights((point.x - limits.lower.x) / extent(limits, 0), samples.columns,
-                            samples.interpolation);
-  const CellWeights y =
-      cell_weights((point.y - limits.lower.y) / extent(limits, 1), samples.rows, samples.interpolation);
+  const CellWeights x = cell_weights((point.x - limits.lower.x) / extent(limits, 0),
+                                     samples.columns, samples.interpolation);
+  const CellWeights y = cell_weights((point.y - limits.lower.y) / extent(limits, 1), samples.rows,
+                                     samples.interpolation);
   Complex sum = 0;
   for (std::size_t j = 0; j < y.count; ++j) {
     for (std::size_t i = 0; i < x.count; ++i) {
@@ -73,7 +73,8 @@ Coefficient rescaled(const Coefficient& given, Complex shift, Complex divisor) {
   if (auto* value = std::get_if<Complex>(&form)) change({value, 1});
   if (auto* samples = std::get_if<Samples>(&form)) change(samples->values);
   if (auto* function = std::get_if<BatchFunction>(&form); function != nullptr && *function) {
-    *function = [original = *function, change](std::span<const Point> points, std::span<Complex> values) {
+    *function = [original = *function, change](std::span<const Point> points,
+                                               std::span<Complex> values) {
       original(points, values);
       change(values);
     };
@@ -117,7 +118,8 @@ Medium& Medium::add(Region region, Contrast contrast) & {
 }
 
 Medium& Medium::add_material(Region region, Material material) & {
-  add_relative(std::move(region), {detail::rescaled(material.contrast, background_contrast_, 1.0 + background_contrast_),
+  add_relative(std::move(region), {detail::rescaled(material.contrast, background_contrast_,
+                                                    1.0 + background_contrast_),
                                    detail::rescaled(material.a, 0, background_a_)});
   return *this;
 }
@@ -130,9 +132,13 @@ Medium Medium::in_background(const Material& background) {
   medium.background_contrast_ = contrast.value_or(0);
   medium.background_a_ = a.value_or(1);
   const Complex index = medium.background_index();
-  detail::require(detail::is_finite(index) && index.real() > 0 && index.imag() >= 0, "the background's index is ", index,
-                  "; its real part must be positive, and its imaginary part must not be negative (the time factor is exp(-iωt))");
-  detail::require(detail::is_finite(medium.background_a_) && medium.background_a_ != 0.0, "the background's coefficient a is ", medium.background_a_, "; it must be finite and must not vanish");
+  detail::require(detail::is_finite(index) && index.real() > 0 && index.imag() >= 0,
+                  "the background's index is ", index,
+                  "; its real part must be positive, and its imaginary part must not be negative "
+                  "(the time factor is exp(-iωt))");
+  detail::require(detail::is_finite(medium.background_a_) && medium.background_a_ != 0.0,
+                  "the background's coefficient a is ", medium.background_a_,
+                  "; it must be finite and must not vanish");
   return medium;
 }
 

@@ -39,7 +39,8 @@ std::array<Complex, 2> laguerre_integrals(Complex w) {
 Green::Fit fit_along(Complex direction, double (*size)(double)) {
   constexpr int n = Green::fitted_terms;
   std::array<std::array<Complex, 2>, n> samples;
-  for (int i = 0; i < n; ++i) samples[i] = laguerre_integrals(direction * size(std::cos(pi * (i + 0.5) / n)));
+  for (int i = 0; i < n; ++i)
+    samples[i] = laguerre_integrals(direction * size(std::cos(pi * (i + 0.5) / n)));
   Green::Fit fit = {};
   std::array<double, n + 1> before = {0, 1};  // T₋₁, which is t
   std::array<double, n + 1> chebyshev = {1};
@@ -48,7 +49,9 @@ Green::Fit fit_along(Complex direction, double (*size)(double)) {
       // Taking off a constant changes no higher coefficient, but lessens its rounding error.
       const Complex constant = m == 0 ? 0 : samples[n / 2][which];
       Complex coefficient = 0;
-      for (int i = 0; i < n; ++i) coefficient += (samples[i][which] - constant) * std::cos(pi * (m * (2 * i + 1) % (4 * n)) / (2 * n));
+      for (int i = 0; i < n; ++i)
+        coefficient +=
+            (samples[i][which] - constant) * std::cos(pi * (m * (2 * i + 1) % (4 * n)) / (2 * n));
       coefficient *= std::polar((m == 0 ? 1.0 : 2.0) / n, pi / 4);
       for (int k = 0; k <= m; ++k) fit[which][k] += coefficient * chebyshev[k];
     }
@@ -59,7 +62,8 @@ Green::Fit fit_along(Complex direction, double (*size)(double)) {
 }
 
 /// Works on as many lanes at once as the registers hold, so that no step waits for the last.
-inline void horner(std::span<const Complex> coefficients, const Lanes& t, std::array<Lanes, 2>& sum) {
+inline void horner(std::span<const Complex> coefficients, const Lanes& t,
+                   std::array<Lanes, 2>& sum) {
   constexpr int width = 16;
   for (int first = 0; first < lanes; first += width) {
     std::array<double, width> real;
@@ -80,11 +84,13 @@ inline void horner(std::span<const Complex> coefficients, const Lanes& t, std::a
 }
 
 /// Takes `from` in the lanes where `squares` is below `limit`.
-inline void take_below(const Lanes& squares, double limit, const GreenValues& from, GreenValues& to) {
+inline void take_below(const Lanes& squares, double limit, const GreenValues& from,
+                       GreenValues& to) {
   for (const int part : {0, 1}) {
 #pragma omp simd
     for (int i = 0; i < lanes; ++i) {
-      const std::array own = {from.value[part][i], from.mild_slope[part][i], to.value[part][i], to.mild_slope[part][i]};
+      const std::array own = {from.value[part][i], from.mild_slope[part][i], to.value[part][i],
+                              to.mild_slope[part][i]};
       to.value[part][i] = squares[i] < limit ? own[0] : own[2];
       to.mild_slope[part][i] = squares[i] < limit ? own[1] : own[3];
     }
@@ -129,7 +135,8 @@ inline void apply_wave(Complex wavenumber, const Lanes& sizes, GreenValues& valu
   }
 }
 
-inline void sum_series(const Green::Series& series, std::size_t terms, const Lanes& squares, const Lanes& logs, GreenValues& values) {
+inline void sum_series(const Green::Series& series, std::size_t terms, const Lanes& squares,
+                       const Lanes& logs, GreenValues& values) {
   std::array<Lanes, 2> logarithmic;
   for (const std::size_t which : {0, 1}) {
     std::array<Lanes, 2>& sum = which == 0 ? values.value : values.mild_slope;
@@ -142,7 +149,8 @@ inline void sum_series(const Green::Series& series, std::size_t terms, const Lan
   }
 }
 
-LIPSCAT_VECTORISED void evaluate_forms(Complex wavenumber, const Green::Series& series, const Green::Fit& middle, const Green::Fit& large,
+LIPSCAT_VECTORISED void evaluate_forms(Complex wavenumber, const Green::Series& series,
+                                       const Green::Fit& middle, const Green::Fit& large,
                                        const Lanes& squared_distances, GreenValues& values) {
   Lanes squares;  // of |κr|
   double least = HUGE_VAL;
@@ -199,7 +207,8 @@ LIPSCAT_VECTORISED void evaluate_forms(Complex wavenumber, const Green::Series& 
 Green::Green(Complex wavenumber) : wavenumber_(wavenumber) {
   const Complex direction = wavenumber / std::abs(wavenumber);
   Complex bessel = 1;
-  Complex regular = Complex(0, 0.25) - (std::log(direction / 2.0) + std::numbers::egamma) / (2 * pi);
+  Complex regular =
+      Complex(0, 0.25) - (std::log(direction / 2.0) + std::numbers::egamma) / (2 * pi);
   for (int m = 0; m <= series_terms; ++m) {
     const Complex a = bessel * regular;
     const Complex b = -bessel / (2 * pi);
@@ -211,16 +220,19 @@ Green::Green(Complex wavenumber) : wavenumber_(wavenumber) {
     bessel *= -direction * direction / (4.0 * (m + 1) * (m + 1));
     regular += 1 / (2 * pi * (m + 1));
   }
-  static_assert(series_limit == 2 && middle_limit == 8, "the middle form's variable is log₂|κr| - 2");
+  static_assert(series_limit == 2 && middle_limit == 8,
+                "the middle form's variable is log₂|κr| - 2");
   middle_ = fit_along(Complex(0, -1) * direction, [](double t) { return std::exp2(t + 2); });
-  large_ = fit_along(Complex(0, -1) * direction, [](double t) { return 2 * middle_limit / (t + 1); });
+  large_ =
+      fit_along(Complex(0, -1) * direction, [](double t) { return 2 * middle_limit / (t + 1); });
 }
 
 void Green::evaluate(const Lanes& squared_distances, GreenValues& values) const {
   evaluate_forms(wavenumber_, series_, middle_, large_, squared_distances, values);
 }
 
-void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values, std::span<Complex> slopes) {
+void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values,
+                  std::span<Complex> slopes) {
   if (wavenumber.imag() == 0) {  // the generated series need no fitting
     std::vector<double> arguments(distances.begin(), distances.end());
     for (double& argument : arguments) argument *= wavenumber.real();
@@ -234,12 +246,15 @@ void green_values(Complex wavenumber, std::span<const double> distances, std::sp
   for (std::size_t first = 0; first < distances.size(); first += lanes) {
     const std::size_t count = std::min<std::size_t>(lanes, distances.size() - first);
     Lanes squares;
-    for (std::size_t i = 0; i < lanes; ++i) squares[i] = std::pow(distances[first + std::min(i, count - 1)], 2);
+    for (std::size_t i = 0; i < lanes; ++i)
+      squares[i] = std::pow(distances[first + std::min(i, count - 1)], 2);
     green.evaluate(squares, own);
     for (std::size_t i = 0; i < count; ++i) {
       values[first + i] = {own.value[0][i], own.value[1][i]};
       if (slopes.empty()) continue;
-      slopes[first + i] = distances[first + i] * Complex(own.mild_slope[0][i] - 1 / (2 * pi * squares[i]), own.mild_slope[1][i]);
+      slopes[first + i] =
+          distances[first + i] *
+          Complex(own.mild_slope[0][i] - 1 / (2 * pi * squares[i]), own.mild_slope[1][i]);
     }
   }
 }

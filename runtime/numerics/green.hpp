@@ -8,8 +8,11 @@
 
 namespace lipscat::detail {
 
-/// Whether waves die out within a few wavelengths, so that they need resolving only where they start.
-inline bool is_damped(Complex wavenumber) { return wavenumber.imag() > 0.3 * std::abs(wavenumber.real()); }
+/// Whether waves die out within a few wavelengths, so that they need resolving only where they
+/// start.
+inline bool is_damped(Complex wavenumber) {
+  return wavenumber.imag() > 0.3 * std::abs(wavenumber.real());
+}
 
 /// Each as its real and imaginary part.
 struct GreenValues {
@@ -43,6 +46,7 @@ class Green {
 };
 
 /// G and G' at any positive distances. `slopes` may be empty.
-void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values, std::span<Complex> slopes);
+void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values,
+                  std::span<Complex> slopes);
 
 }  // namespace lipscat::detail

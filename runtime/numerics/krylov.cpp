@@ -28,7 +28,9 @@ LIPSCAT_VECTORISED Complex remove_part(const Complex* v, Complex* w, Index size)
 /// One column's Krylov space, with its Hessenberg matrix made triangular by Givens rotations.
 class Arnoldi {
  public:
-  explicit Arnoldi(const Vector& start) : right_{start.norm()} { basis_.emplace_back(start / (residual() > 0 ? residual() : 1)); }
+  explicit Arnoldi(const Vector& start) : right_{start.norm()} {
+    basis_.emplace_back(start / (residual() > 0 ? residual() : 1));
+  }
 
   double residual() const { return std::abs(right_.back()); }
   const Vector& newest() const { return basis_.back(); }
@@ -43,7 +45,8 @@ class Arnoldi {
     basis_.push_back(std::move(w));
     for (Index i = 0; i < k; ++i) {
       const auto [c, s] = rotations_[i];
-      std::tie(h[i], h[i + 1]) = std::pair(std::conj(c) * h[i] + s * h[i + 1], c * h[i + 1] - s * h[i]);
+      std::tie(h[i], h[i + 1]) =
+          std::pair(std::conj(c) * h[i] + s * h[i + 1], c * h[i + 1] - s * h[i]);
     }
     const double size = std::hypot(std::abs(h[k]), rest);
     const auto [c, s] = rotations_.emplace_back(h[k] / size, rest / size);
@@ -71,13 +74,15 @@ class Arnoldi {
 
 }  // namespace
 
-Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVector& goals, int most, int restart) {
+Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVector& goals, int most,
+               int restart) {
   Iterated result = {Matrix::Zero(right.rows(), right.cols()), RealVector(right.cols())};
   for (bool done = false; !done;) {
     const Matrix rest = result.iterations == 0 ? Matrix() : Matrix(right - apply(result.solution));
     std::vector<Arnoldi> spaces;
     spaces.reserve(right.cols());
-    for (Index j = 0; j < right.cols(); ++j) spaces.emplace_back((result.iterations == 0 ? right : rest).col(j));
+    for (Index j = 0; j < right.cols(); ++j)
+      spaces.emplace_back((result.iterations == 0 ? right : rest).col(j));
     Indices open = first_indices(right.cols());
     for (int step = 0;; ++step, ++result.iterations) {
       std::erase_if(open, [&](int j) { return !(spaces[j].residual() > goals[j]); });

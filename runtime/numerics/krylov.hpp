@@ -17,6 +17,7 @@ struct Iterated {
 
 /// Solves from a start of zero, until each column's residual is within its goal or `most`
 /// iterations have been made. It restarts after `restart` of them, which bounds its memory.
-Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVector& goals, int most, int restart);
+Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVector& goals, int most,
+               int restart);
 
 }  // namespace lipscat::detail

@@ -164,9 +164,13 @@ void bind_media(nb::module_& m) {
               const Coefficient& a) {
              self.add_material(region, {contrast, a});
            })
-      .def_static("in_background", [](Complex contrast, Complex a) { return Medium::in_background({contrast, a}); })
+      .def_static("in_background",
+                  [](Complex contrast, Complex a) {
+                    return Medium::in_background({contrast, a});
+                  })
       .def("background_index", &Medium::background_index)
-      .def("add_contrast", [](Medium& self, const Region& region, const Coefficient& contrast) { self.add(region, contrast); })
+      .def("add_contrast", [](Medium& self, const Region& region,
+                              const Coefficient& contrast) { self.add(region, contrast); })
       .def("bounds", [](const Medium& self) { return give<double>(std::vector{self.bounds()}); })
       .def("parts_with_gain",
            [](const Medium& self) { return without_gil([&] { return self.parts_with_gain(); }); })
@@ -186,11 +190,20 @@ void bind_media(nb::module_& m) {
             new (self) CustomField{to_function(value), {to_function(dx), to_function(dy)}};
           },
           "value"_a, "dx"_a.none(), "dy"_a.none());
-  nb::class_<Beam>(m, "Beam").def("__init__", [](Beam* self, double waist, Pair focus, double angle) { new (self) Beam{waist, point(focus), angle}; }, "waist"_a, "focus"_a, "angle_radians"_a);
+  nb::class_<Beam>(m, "Beam").def(
+      "__init__",
+      [](Beam* self, double waist, Pair focus, double angle) {
+        new (self) Beam{waist, point(focus), angle};
+      },
+      "waist"_a, "focus"_a, "angle_radians"_a);
   nb::class_<PhasedArray>(m, "PhasedArray")
       .def(nb::init<>())
-      .def("add", [](PhasedArray& self, Complex weight, const decltype(PhasedArray::Element::field)& field) { self.elements.push_back({weight, field}); });
-  m.def("incident_field", [](const Incident& incident, const Medium& medium, double wavenumber, const In<double>& points) {
+      .def("add", [](PhasedArray& self, Complex weight,
+                     const decltype(PhasedArray::Element::field)& field) {
+        self.elements.push_back({weight, field});
+      });
+  m.def("incident_field", [](const Incident& incident, const Medium& medium, double wavenumber,
+                             const In<double>& points) {
     return give<Complex>(incident_field(incident, medium, wavenumber, view<Point>(points)));
   });
 }

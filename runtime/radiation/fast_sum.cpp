@@ -122,12 +122,11 @@ std::vector<Matrix> FastSum::at_points(std::span<const Point> points,
       const RealMatrix regular =
           waves.regular(offsets, order + (components.back() == Component::value ? 0 : 1));
       for (std::size_t c = 0; c < components.size(); ++c) {
-        sums[c] +=
-            components[c] == Component::value
-                ? product(regular.leftCols(term_count(order)), cell.expansion)
-                : product(regular, product(waves.derivative(WaveKind::regular,
-                                                            axis_of(components[c]), order),
-                                           cell.expansion, Transposed::left));
+        sums[c] += components[c] == Component::value
+                       ? product(regular.leftCols(term_count(order)), cell.expansion)
+                       : product(regular, product(waves.derivative(WaveKind::regular,
+                                                                   axis_of(components[c]), order),
+                                                  cell.expansion, Transposed::left));
       }
     }
     for (std::size_t c = 0; c < components.size(); ++c) {

@@ -46,10 +46,11 @@ class FastSum {
   /// Sets the outgoing expansion of each leaf, which is given as a transfer to itself.
   virtual void expand_leaves(std::vector<Transfer> leaves) = 0;
 
-  /// Adds the near leaves' field to the sum for each component. `indices` are the points' places in the
-  /// request. Several threads call this at once.
-  virtual void add_near(std::span<const Cell* const> near, std::span<const Point> points, const Indices& indices,
-                        std::span<const Component> components, std::span<Matrix> sums) const = 0;
+  /// Adds the near leaves' field to the sum for each component. `indices` are the points' places in
+  /// the request. Several threads call this at once.
+  virtual void add_near(std::span<const Cell* const> near, std::span<const Point> points,
+                        const Indices& indices, std::span<const Component> components,
+                        std::span<Matrix> sums) const = 0;
 
   /// Gives their sources to the children of leaves that were split. Only targets that are boxes,
   /// and not points, split any.

@@ -9,7 +9,8 @@ namespace {
 
 class PointSum final : public FastSum {
  public:
-  PointSum(const PointSources& given, double wavenumber, double accuracy, Index targets, const DirectSum& direct)
+  PointSum(const PointSources& given, double wavenumber, double accuracy, Index targets,
+           const DirectSum& direct)
       : FastSum(wavenumber, accuracy, given.charges.cols()),
         given_(given),
         direct_(direct),
@@ -23,7 +24,9 @@ class PointSum final : public FastSum {
 
  private:
   void divide(Cell& cell) {
-    const auto needs_this_box = [&](int i) { return !given_.least_boxes.empty() && given_.least_boxes[i] > cell.box.size() / 2; };
+    const auto needs_this_box = [&](int i) {
+      return !given_.least_boxes.empty() && given_.least_boxes[i] > cell.box.size() / 2;
+    };
     cell.is_leaf = cell.points.size() <= most_points_ || cell.box.level == max_level ||
                    std::any_of(cell.points.begin(), cell.points.end(), needs_this_box);
     if (cell.is_leaf) return;
@@ -43,19 +46,24 @@ class PointSum final : public FastSum {
       std::vector<Point> offsets;
       for (const int i : cell.points) offsets.push_back(given_.points[i] - cell.box.center());
       const RealMatrix regular = waves.regular(offsets, order + 1);
-      cell.expansion = product(regular.leftCols(term_count(order)), rows_of(given_.charges, cell.points), Transposed::left);
+      cell.expansion = product(regular.leftCols(term_count(order)),
+                               rows_of(given_.charges, cell.points), Transposed::left);
       for (int axis = 0; axis < 2 && given_.dipoles.rows() > 0; ++axis) {
         Matrix moments = rows_of(given_.dipoles, cell.points);
-        for (Index i = 0; i < moments.rows(); ++i) moments.row(i) *= coordinate(given_.directions[cell.points[i]], axis);
-        cell.expansion += product(waves.derivative(WaveKind::regular, axis, order), product(regular, moments, Transposed::left));
+        for (Index i = 0; i < moments.rows(); ++i)
+          moments.row(i) *= coordinate(given_.directions[cell.points[i]], axis);
+        cell.expansion += product(waves.derivative(WaveKind::regular, axis, order),
+                                  product(regular, moments, Transposed::left));
       }
     });
   }
 
-  void add_near(std::span<const Cell* const> near, std::span<const Point> /*points*/, const Indices& indices,
-                std::span<const Component> /*components*/, std::span<Matrix> /*sums*/) const override {
+  void add_near(std::span<const Cell* const> near, std::span<const Point> /*points*/,
+                const Indices& indices, std::span<const Component> /*components*/,
+                std::span<Matrix> /*sums*/) const override {
     Indices chosen;
-    for (const Cell* cell : near) chosen.insert(chosen.end(), cell->points.begin(), cell->points.end());
+    for (const Cell* cell : near)
+      chosen.insert(chosen.end(), cell->points.begin(), cell->points.end());
     direct_(chosen, indices);
   }
 
@@ -65,18 +73,22 @@ class PointSum final : public FastSum {
 };
 
 /// exp(i(x - π/4)) for x = k · (point - origin).
-LIPSCAT_VECTORISED void plane_wave(Point k, Point origin, std::span<const Point> points, Complex* values) {
+LIPSCAT_VECTORISED void plane_wave(Point k, Point origin, std::span<const Point> points,
+                                   Complex* values) {
   auto* out = reinterpret_cast<double*>(values);
 #pragma omp simd
   for (std::size_t i = 0; i < points.size(); ++i) {
-    phase(k.x * (points[i].x - origin.x) + k.y * (points[i].y - origin.y), out[2 * i], out[2 * i + 1]);
+    phase(k.x * (points[i].x - origin.x) + k.y * (points[i].y - origin.y), out[2 * i],
+          out[2 * i + 1]);
   }
 }
 
 }  // namespace
 
-std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex wavenumber, double accuracy, std::span<const Point> targets,
-                                      std::span<const Component> components, const DirectSum& direct) {
+std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex wavenumber,
+                                      double accuracy, std::span<const Point> targets,
+                                      std::span<const Component> components,
+                                      const DirectSum& direct) {
   // Fast summation costs about as much as this many pairs for each source and each target, and this
   // many to set up.
   constexpr double pairs_per_point = 300;
@@ -84,26 +96,32 @@ std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex waven
   constexpr Index targets_per_task = 32;
   const auto count = static_cast<double>(sources.points.size());
   const auto places = static_cast<double>(targets.size());
-  if (wavenumber.imag() == 0 && wavenumber.real() > 0 && count * places > fixed_pairs + pairs_per_point * (count + places)) {
+  if (wavenumber.imag() == 0 && wavenumber.real() > 0 &&
+      count * places > fixed_pairs + pairs_per_point * (count + places)) {
     PointSum sum(sources, wavenumber.real(), accuracy, std::ssize(targets), direct);
     const auto too_wide = [&](double size) { return size > Box{sum.top_level()}.size(); };
-    if (std::none_of(sources.least_boxes.begin(), sources.least_boxes.end(), too_wide)) return sum.at_points(targets, components);
+    if (std::none_of(sources.least_boxes.begin(), sources.least_boxes.end(), too_wide))
+      return sum.at_points(targets, components);
   }
   const Indices all_sources = first_indices(std::ssize(sources.points));
   const Indices all_targets = first_indices(std::ssize(targets));
   parallel_for((std::ssize(targets) + targets_per_task - 1) / targets_per_task, [&](Index k) {
     const Index first = k * targets_per_task;
-    direct(all_sources, std::span(all_targets).subspan(first, std::min(targets_per_task, std::ssize(targets) - first)));
+    direct(all_sources,
+           std::span(all_targets)
+               .subspan(first, std::min(targets_per_task, std::ssize(targets) - first)));
   });
   return {};
 }
 
-Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<const double> angles, Point origin) {
+Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<const double> angles,
+                  Point origin) {
   constexpr Index angles_per_task = 16;
   constexpr Index points_at_once = 1024;
   Matrix result = Matrix::Zero(std::ssize(angles), sources.charges.cols());
   parallel_for((result.rows() + angles_per_task - 1) / angles_per_task, [&](Index task) {
-    auto own = result.middleRows(task * angles_per_task, std::min(angles_per_task, result.rows() - task * angles_per_task));
+    auto own = result.middleRows(task * angles_per_task,
+                                 std::min(angles_per_task, result.rows() - task * angles_per_task));
     for (Index first = 0; first < std::ssize(sources.points); first += points_at_once) {
       const Index count = std::min(points_at_once, std::ssize(sources.points) - first);
       Matrix waves(count, own.rows());
@@ -112,10 +130,12 @@ Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<cons
         const double angle = angles[task * angles_per_task + j];
         const Point k = -wavenumber * Point{std::cos(angle), std::sin(angle)};
         plane_wave(k, origin, std::span(sources.points).subspan(first, count), waves.col(j).data());
-        for (Index i = 0; i < slopes.rows(); ++i) slopes(i, j) = waves(i, j) * Complex(0, dot(k, sources.directions[first + i]));
+        for (Index i = 0; i < slopes.rows(); ++i)
+          slopes(i, j) = waves(i, j) * Complex(0, dot(k, sources.directions[first + i]));
       }
       multiply(own, waves, sources.charges.middleRows(first, count), 1, 1, Transposed::left);
-      if (slopes.rows() > 0) multiply(own, slopes, sources.dipoles.middleRows(first, count), 1, 1, Transposed::left);
+      if (slopes.rows() > 0)
+        multiply(own, slopes, sources.dipoles.middleRows(first, count), 1, 1, Transposed::left);
     }
   });
   return result * std::polar(1.0, pi / 4);

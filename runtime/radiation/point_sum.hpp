@@ -7,7 +7,8 @@
 
 namespace lipscat::detail {
 
-/// The field is the sum of charge × G + dipole × ∂G/∂(direction), the derivative being at the source.
+/// The field is the sum of charge × G + dipole × ∂G/∂(direction), the derivative being at the
+/// source.
 struct PointSources {
   std::vector<Point> points;
   Matrix charges;  ///< a row for each point, and a column for each field
@@ -25,10 +26,13 @@ using DirectSum = std::function<void(std::span<const int> sources, std::span<con
 /// Leaves near pairs to `direct`, and returns the rest of the sum: a matrix for each component. If
 /// fast summation would not pay, or the wavenumber is complex, all pairs are near and it returns
 /// no matrices.
-std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex wavenumber, double accuracy, std::span<const Point> targets,
-                                      std::span<const Component> components, const DirectSum& direct);
+std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex wavenumber,
+                                      double accuracy, std::span<const Point> targets,
+                                      std::span<const Component> components,
+                                      const DirectSum& direct);
 
 /// Their Fourier transform on the circle of radius κ, about `origin`, with a row for each angle.
-Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<const double> angles, Point origin);
+Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<const double> angles,
+                  Point origin);
 
 }  // namespace lipscat::detail

@@ -8,14 +8,16 @@ int main() {
       lipscat::Rectangle{{-0.5, -0.5}, {0.5, 0.5}},
       [](double x, double y) { return 1.5 * std::exp(-160 * (x * x + y * y)); });
   Eigen::MatrixXcd values = Eigen::MatrixXcd::Zero(40, 40);
-  values.diagonal().setConstant(
-      lipscat::solve(medium, 40, lipscat::PlaneWave{}).total({0.5, 0}));
+  values.diagonal().setConstant(lipscat::solve(medium, 40, lipscat::PlaneWave{}).total({0.5, 0}));
   const Eigen::MatrixXcd product = values * Eigen::MatrixXcd::Ones(40, 40);
   // That was the grid. The tree and the boundary each do a rod.
   double worst = std::abs(product.mean() - std::complex(-0.987981214697, 0.606002728189)) / 1e-6;
   for (const lipscat::Engine engine : {lipscat::Engine::tree, lipscat::Engine::boundary}) {
-    const lipscat::Field field = lipscat::solve(lipscat::Medium::from_contrast(lipscat::Disc{{0, 0}, 0.4}, 1.25), 20, lipscat::PlaneWave{}, {.tolerance = 1e-3, .engine = engine});
-    worst = std::max(worst, std::abs(field.total({1, 0.5}) - std::complex(0.721374, 0.140620)) / 1e-3);
+    const lipscat::Field field =
+        lipscat::solve(lipscat::Medium::from_contrast(lipscat::Disc{{0, 0}, 0.4}, 1.25), 20,
+                       lipscat::PlaneWave{}, {.tolerance = 1e-3, .engine = engine});
+    worst =
+        std::max(worst, std::abs(field.total({1, 0.5}) - std::complex(0.721374, 0.140620)) / 1e-3);
   }
   return worst < 1 ? 0 : 1;
 }

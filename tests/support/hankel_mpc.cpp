@@ -46,9 +46,13 @@ std::pair<Complex, Complex> exact_green(Complex wavenumber, double squared_dista
   const Wide kappa(wavenumber.real(), wavenumber.imag());
   const Wide r = sqrt(Wide(squared_distance));
   const Wide z = kappa * r;
-  const auto [h0, h1] = abs(z) < 40 ? by_series(z, pi) : std::pair(by_expansion(0, z, pi), by_expansion(1, z, pi));
-  const auto rounded = [](const Wide& value) { return Complex(static_cast<double>(value.real()), static_cast<double>(value.imag())); };
-  return {rounded(Wide(0, 0.25) * h0), rounded(Wide(0, -0.25) * kappa * h1 / r + 1 / (2 * pi * r * r))};
+  const auto [h0, h1] =
+      abs(z) < 40 ? by_series(z, pi) : std::pair(by_expansion(0, z, pi), by_expansion(1, z, pi));
+  const auto rounded = [](const Wide& value) {
+    return Complex(static_cast<double>(value.real()), static_cast<double>(value.imag()));
+  };
+  return {rounded(Wide(0, 0.25) * h0),
+          rounded(Wide(0, -0.25) * kappa * h1 / r + 1 / (2 * pi * r * r))};
 }
 
 }  // namespace lipscat::testing

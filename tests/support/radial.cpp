@@ -31,7 +31,8 @@ std::pair<Complex, Complex> RadialSolution::regular(int n, double r) const {
     if (to <= from) break;
     if (layer > 0 && !medium_.a.empty()) {  // a u' is continuous
       const Complex own = n / from * Complex(w[0], w[1]);
-      const Complex slope = medium_.a[layer - 1] / medium_.a[layer] * (Complex(w[2], w[3]) + own) - own;
+      const Complex slope =
+          medium_.a[layer - 1] / medium_.a[layer] * (Complex(w[2], w[3]) + own) - own;
       w = {w[0], w[1], slope.real(), slope.imag()};
     }
     const auto equation = [&](const State& y, State& slope, double t) {

@@ -56,7 +56,8 @@ inline Complex lopsided(double x, double y) {
 
 inline std::vector<Complex> flattened(const std::vector<Gradient>& gradients) {
   std::vector<Complex> values;
-  for (const Gradient& gradient : gradients) values.insert(values.end(), gradient.begin(), gradient.end());
+  for (const Gradient& gradient : gradients)
+    values.insert(values.end(), gradient.begin(), gradient.end());
   return values;
 }
 

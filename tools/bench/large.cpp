@@ -15,8 +15,10 @@ Case automatic_case(const Settings& settings, const std::string& name) {
 void print_row(std::string_view title, const Case& problem) {
   const Run result = run(problem, problem.options);
   const Summary& summary = result.summary;
-  fmt::print("| {} | {:.0e} | {} | {} | {:.3g} | {:.2g} ({:.2g}) | {:.0e}{} |\n", title, problem.options.tolerance, name(summary.engine), summary.unknowns,
-             result.seconds, result.peak_bytes / 1e9, static_cast<double>(summary.memory_bytes) / 1e9, summary.error_estimate, summary.tolerance_met ? "" : ", missed");
+  fmt::print("| {} | {:.0e} | {} | {} | {:.3g} | {:.2g} ({:.2g}) | {:.0e}{} |\n", title,
+             problem.options.tolerance, name(summary.engine), summary.unknowns, result.seconds,
+             result.peak_bytes / 1e9, static_cast<double>(summary.memory_bytes) / 1e9,
+             summary.error_estimate, summary.tolerance_met ? "" : ", missed");
 }
 
 /// The crystal of the examples, with its waveguide along the middle row.
@@ -35,14 +37,17 @@ void time_rods(const Settings& settings) {
 }
 
 void time_lenses(const Settings& settings) {
-  for (const char* lens : {"grid/lens-200", "grid/lens-500"}) print_row(lens, automatic_case(settings, lens));
+  for (const char* lens : {"grid/lens-200", "grid/lens-500"})
+    print_row(lens, automatic_case(settings, lens));
 }
 
 void time_polygon(const Settings& settings) {
   constexpr int sides = 2000;
   Case problem = automatic_case(settings, "glass-disc");
   Polygon polygon;
-  for (int i = 0; i < sides; ++i) polygon.vertices.push_back({0.4 * std::cos(turn * i / sides), 0.4 * std::sin(turn * i / sides)});
+  for (int i = 0; i < sides; ++i)
+    polygon.vertices.push_back(
+        {0.4 * std::cos(turn * i / sides), 0.4 * std::sin(turn * i / sides)});
   problem.medium = Medium::from_contrast(polygon, 1.25);
   print_row("glass-disc as a 2000-gon", problem);
 }
@@ -60,7 +65,8 @@ void time_spectrum(const Settings& settings) {
     seconds += result.seconds;
     worst = std::max(worst, result.summary.error_estimate);
   }
-  fmt::print("| plasmon-gap at {} wavelengths | 1e-06 | | | {:.3g} | | {:.0e} |\n", steps, seconds, worst);
+  fmt::print("| plasmon-gap at {} wavelengths | 1e-06 | | | {:.3g} | | {:.0e} |\n", steps, seconds,
+             worst);
 }
 
 /// Microwave imaging: skin, fat and a gland in a bath, with a ring of antennas within the map.
@@ -86,15 +92,22 @@ void time_imaging(const Settings& settings) {
   problem.wavenumber = 4 * turn;
   problem.options.tolerance = 1e-5;
   problem.options.expected.clear();
-  for (int i = 0; i < antennas; ++i) problem.options.expected.emplace_back(PointSource{{0.45 * std::cos(turn * i / antennas), 0.45 * std::sin(turn * i / antennas)}});
+  for (int i = 0; i < antennas; ++i)
+    problem.options.expected.emplace_back(
+        PointSource{{0.45 * std::cos(turn * i / antennas), 0.45 * std::sin(turn * i / antennas)}});
   print_row("A 225² map of tissues, with 16 sources in its bath", problem);
 }
 
 }  // namespace
 
 void run_large(const Settings& settings) {
-  heading("Large problems, with the automatic choice.", {"problem", "tolerance", "engine", "unknowns", "seconds", "GB (predicted)", "estimate"});
-  run_parts(settings, {{"rods", time_rods}, {"lenses", time_lenses}, {"polygon", time_polygon}, {"spectrum", time_spectrum}, {"imaging", time_imaging}});
+  heading("Large problems, with the automatic choice.",
+          {"problem", "tolerance", "engine", "unknowns", "seconds", "GB (predicted)", "estimate"});
+  run_parts(settings, {{"rods", time_rods},
+                       {"lenses", time_lenses},
+                       {"polygon", time_polygon},
+                       {"spectrum", time_spectrum},
+                       {"imaging", time_imaging}});
 }
 
 }  // namespace lipscat::bench

@@ -37,7 +37,8 @@ int run_benchmarks(int argc, char** argv) {
   command("speed", "Time to a given error, against FFT convolution with GMRES", run_speed,
           {"flat-bump", "cavity", "twenty-bumps", "gaussian"});
   command("engines", "Each engine on each example, against its forecast", run_engines, {});
-  command("large", "Large problems, with the automatic choice", run_large, {"rods", "lenses", "polygon", "spectrum", "imaging"});
+  command("large", "Large problems, with the automatic choice", run_large,
+          {"rods", "lenses", "polygon", "spectrum", "imaging"});
   command("scale", "The tree: large problems, threads, grids and solvers", run_scale,
           {"lens", "million", "threads", "grid", "solvers"});
   command("accuracy", "The tree: asked, estimated and true errors", run_accuracy, {});

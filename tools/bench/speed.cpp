@@ -1,5 +1,5 @@
-// Time to an error of 1e-6, against the baseline. The baseline gets the cheapest settings that reach
-// that error at the problem's points. lipscat is asked for it as a user would ask.
+// Time to an error of 1e-6, against the baseline. The baseline gets the cheapest settings that
+// reach that error at the problem's points. lipscat is asked for it as a user would ask.
 #include "bench/baseline.hpp"
 #include "bench/case.hpp"
 #include "medium/shapes.hpp"
@@ -97,8 +97,8 @@ void run_speed(const Settings& settings) {
           "| {} | {} | {:.3g} | {}², {}, {:.0e}, {:.0e} | {:.3g} | {}, {:.0e} | {:.3g} times "
           "{} |\n",
           name, count, theirs, baseline->grid, baseline->iterations, baseline->residual,
-          baseline->error, ours.seconds, lipscat::name(ours.summary.engine), problem.error(ours.values),
-          std::max(theirs / ours.seconds, ours.seconds / theirs),
+          baseline->error, ours.seconds, lipscat::name(ours.summary.engine),
+          problem.error(ours.values), std::max(theirs / ours.seconds, ours.seconds / theirs),
           ours.seconds < theirs ? "faster" : "slower");
     }
   }

@@ -187,7 +187,8 @@ void dry_run(const Arguments& arguments, const Problem& problem, const Medium& m
                                : to_text(planned, forecasts, options.engine == Engine::automatic));
   const bool shows_mesh = std::count(arguments.shows.begin(), arguments.shows.end(), "mesh") > 0;
   Painter painter(medium, wavenumber, planned.engine,
-                  shows_mesh ? planned_mesh(medium, wavenumber, options) : std::vector<Polyline>(), problem.outputs);
+                  shows_mesh ? planned_mesh(medium, wavenumber, options) : std::vector<Polyline>(),
+                  problem.outputs);
   draw_plots(arguments, painter);
 }
 
@@ -224,7 +225,8 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const double wavenumber = *given;
   std::vector<std::string> warnings;
   const Medium medium = problem.medium(wavenumber, warnings);
-  if (medium.background_index().imag() != 0 && std::count(arguments.shows.begin(), arguments.shows.end(), "far-field") > 0) {
+  if (medium.background_index().imag() != 0 &&
+      std::count(arguments.shows.begin(), arguments.shows.end(), "far-field") > 0) {
     refuse("--show is far-field, but the background absorbs, so there is none");
   }
   Outputs outputs = prepare_outputs(arguments, problem, console);

@@ -74,9 +74,11 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
     console.warn("point sources have no cross-sections; for their fields, add --output FILE.npz");
   }
   // A table's range and a background's loss are found before any step is solved.
-  for (const double wavenumber : {*std::min_element(problem.sweep.begin(), problem.sweep.end()), *std::max_element(problem.sweep.begin(), problem.sweep.end())}) {
+  for (const double wavenumber : {*std::min_element(problem.sweep.begin(), problem.sweep.end()),
+                                  *std::max_element(problem.sweep.begin(), problem.sweep.end())}) {
     std::vector<std::string> later;
-    if (problem.medium(wavenumber, later).background_index().imag() != 0 && !arguments.plots.empty()) {
+    if (problem.medium(wavenumber, later).background_index().imag() != 0 &&
+        !arguments.plots.empty()) {
       refuse("--plot draws cross-sections, but the background absorbs, so there are none");
     }
   }

@@ -11,8 +11,9 @@ using Element = decltype(PhasedArray::Element::field);
 
 Beam parse_beam(const Entry& entry) {
   entry.allow({"waist", "focus", "angle"});
-  return {entry.at("waist").positive(), entry.find("focus") ? entry.at("focus").pair() : Point{},
-          PlaneWave::from_degrees(entry.find("angle") ? entry.at("angle").number() : 0).angle_radians};
+  return {
+      entry.at("waist").positive(), entry.find("focus") ? entry.at("focus").pair() : Point{},
+      PlaneWave::from_degrees(entry.find("angle") ? entry.at("angle").number() : 0).angle_radians};
 }
 
 std::vector<Element> parse_elements(std::string_view key, const Entry& value, DataFiles& files) {
@@ -20,11 +21,14 @@ std::vector<Element> parse_elements(std::string_view key, const Entry& value, Da
   if (key == "source") {
     elements.emplace_back(PointSource{value.pair()});
   } else if (key == "sources") {
-    for (const Point p : parse_points(value, limits::incident_fields, files)) elements.emplace_back(PointSource{p});
+    for (const Point p : parse_points(value, limits::incident_fields, files))
+      elements.emplace_back(PointSource{p});
   } else if (key == "beam" || key == "beams") {
-    for (const Entry& beam : value.items(limits::incident_fields)) elements.emplace_back(parse_beam(beam));
+    for (const Entry& beam : value.items(limits::incident_fields))
+      elements.emplace_back(parse_beam(beam));
   } else {
-    for (const double a : parse_numbers(value, limits::incident_fields, 360)) elements.emplace_back(PlaneWave::from_degrees(a));
+    for (const double a : parse_numbers(value, limits::incident_fields, 360))
+      elements.emplace_back(PlaneWave::from_degrees(a));
   }
   return elements;
 }
@@ -44,9 +48,13 @@ std::vector<Complex> parse_weights(const Entry& entry, DataFiles& files) {
     if (table.columns == 1) return table.values;
     const auto is_real = [](Complex value) { return value.imag() == 0; };
     if (table.columns != 2 || !std::all_of(table.values.begin(), table.values.end(), is_real)) {
-      refuse("it has {} columns; it must have one of complex numbers, or their real and imaginary parts", table.columns);
+      refuse(
+          "it has {} columns; it must have one of complex numbers, or their real and imaginary "
+          "parts",
+          table.columns);
     }
-    for (std::size_t row = 0; row < table.rows; ++row) weights.emplace_back(table.values[2 * row].real(), table.values[2 * row + 1].real());
+    for (std::size_t row = 0; row < table.rows; ++row)
+      weights.emplace_back(table.values[2 * row].real(), table.values[2 * row + 1].real());
     return weights;
   });
 }
@@ -63,16 +71,20 @@ std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
     if (const auto given = entry.find("weights")) {
       const std::vector<Complex> weights = parse_weights(*given, files);
       if (weights.size() != elements.size() || weights.empty()) {
-        given->fail(fmt::format("it has {} weights; it must have one for each of the {} {}", weights.size(), elements.size(), chosen->first));
+        given->fail(fmt::format("it has {} weights; it must have one for each of the {} {}",
+                                weights.size(), elements.size(), chosen->first));
       }
       PhasedArray array;
-      for (std::size_t k = 0; k < weights.size(); ++k) array.elements.push_back({weights[k], elements[k]});
+      for (std::size_t k = 0; k < weights.size(); ++k)
+        array.elements.push_back({weights[k], elements[k]});
       fields.emplace_back(std::move(array));
     } else {
-      for (const Element& element : elements) std::visit([&](const auto& field) { fields.emplace_back(field); }, element);
+      for (const Element& element : elements)
+        std::visit([&](const auto& field) { fields.emplace_back(field); }, element);
     }
     if (fields.size() > limits::incident_fields) {
-      chosen->second.fail(fmt::format("it brings the incident fields past the limit of {}", limits::incident_fields));
+      chosen->second.fail(fmt::format("it brings the incident fields past the limit of {}",
+                                      limits::incident_fields));
     }
   }
   if (fields.empty()) list.fail("it has no fields; give at least one");

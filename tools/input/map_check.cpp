@@ -79,8 +79,7 @@ void require_map(const Table& table) {
     refuse(
         "it looks like a material's values against the wavelength. {}; {}. If it is a map, save it "
         "as .npy",
-        map_advice,
-        "for a material, write { table = ... } instead of { file = ... }");
+        map_advice, "for a material, write { table = ... } instead of { file = ... }");
   }
   if (table.names.size() > table.columns && table.has_empty_last_column) {
     refuse("its header names {} columns, but column {} is empty", table.names.size(),

@@ -13,11 +13,15 @@ namespace {
 /// Adds a table's columns after the first to the curves from `part` on.
 void add_columns(const Table& table, std::size_t part, std::array<Curve, 2>& curves) {
   if (table.columns < 2 || part + table.columns > 3) {
-    refuse("it has {} columns; it must have the wavelength, the real part and, if there is one, the imaginary part", table.columns);
+    refuse(
+        "it has {} columns; it must have the wavelength, the real part and, if there is one, the "
+        "imaginary part",
+        table.columns);
   }
   for (std::size_t column = 1; column < table.columns; ++column) {
     Curve& curve = curves[part + column - 1];
-    if (!curve.empty()) refuse("it gives the {} part twice", part + column == 1 ? "real" : "imaginary");
+    if (!curve.empty())
+      refuse("it gives the {} part twice", part + column == 1 ? "real" : "imaginary");
     for (std::size_t row = 0; row < table.rows; ++row) {
       const Complex wavelength = table.values[row * table.columns];
       const Complex value = table.values[row * table.columns + column];
@@ -27,8 +31,11 @@ void add_columns(const Table& table, std::size_t part, std::array<Curve, 2>& cur
       curve.emplace_back(wavelength.real(), value.real());
     }
     if (curve.front().first > curve.back().first) std::reverse(curve.begin(), curve.end());
-    const auto falls = std::adjacent_find(curve.begin(), curve.end(), [](auto a, auto b) { return a.first > b.first; });
-    if (falls != curve.end()) refuse("its wavelengths must run one way, but {} and {} do not", falls[0].first, falls[1].first);
+    const auto falls = std::adjacent_find(curve.begin(), curve.end(),
+                                          [](auto a, auto b) { return a.first > b.first; });
+    if (falls != curve.end())
+      refuse("its wavelengths must run one way, but {} and {} do not", falls[0].first,
+             falls[1].first);
   }
 }
 
@@ -39,9 +46,13 @@ std::array<Curve, 2> parse_yaml(const std::string& text) {
     for (const YAML::Node& item : YAML::Load(text)["DATA"]) {
       const auto type = item["type"].as<std::string>();
       if (type != "tabulated nk" && type != "tabulated n" && type != "tabulated k") {
-        refuse("it has data of the type {}; only tabulated n, k and nk are read, so give a formula in wavelength instead", quote(type));
+        refuse(
+            "it has data of the type {}; only tabulated n, k and nk are read, so give a formula in "
+            "wavelength instead",
+            quote(type));
       }
-      add_columns(parse_table(item["data"].as<std::string>()), type == "tabulated k" ? 1 : 0, curves);
+      add_columns(parse_table(item["data"].as<std::string>()), type == "tabulated k" ? 1 : 0,
+                  curves);
     }
   } catch (const YAML::Exception& error) {
     refuse("it is not YAML with a type and data for each item of DATA: {}", quote(error.msg));
@@ -52,7 +63,8 @@ std::array<Curve, 2> parse_yaml(const std::string& text) {
 /// Where a second block starts, under a heading such as "wl,k".
 std::size_t second_block(std::string_view text) {
   bool numbers = false;
-  for (std::size_t start = 0; start < text.size(); start = std::min(text.find('\n', start), text.size() - 1) + 1) {
+  for (std::size_t start = 0; start < text.size();
+       start = std::min(text.find('\n', start), text.size() - 1) + 1) {
     std::string_view line = text.substr(start, text.find('\n', start) - start);
     line.remove_prefix(std::min(line.size(), line.find_first_not_of(" \t\"")));
     line = line.substr(0, line.find_last_not_of(" \t\",;") + 1);
@@ -73,10 +85,13 @@ std::array<Curve, 2> parse_material_table(std::string_view bytes) {
   } else {
     const std::size_t second = second_block(text);
     const Table first = parse_table(text.substr(0, second));
-    for (const std::string_view other : {"energy", "ev", "frequency", "freq", "f", "omega", "wavenumber"}) {
-      if (!first.names.empty() && first.names[0] == other) refuse("its first column is {}; it must be the vacuum wavelength", quote(other));
+    for (const std::string_view other :
+         {"energy", "ev", "frequency", "freq", "f", "omega", "wavenumber"}) {
+      if (!first.names.empty() && first.names[0] == other)
+        refuse("its first column is {}; it must be the vacuum wavelength", quote(other));
     }
-    if (first.names.size() > 1 && first.names[1] == "k") refuse("its second column is k; the real part must come first");
+    if (first.names.size() > 1 && first.names[1] == "k")
+      refuse("its second column is k; the real part must come first");
     add_columns(first, 0, curves);
     if (second < text.size()) add_columns(parse_table(text.substr(second)), 1, curves);
   }
@@ -101,14 +116,19 @@ Complex MaterialTable::at(double wavenumber) const {
     const double least = curve.front().first;
     const double most = curve.back().first;
     if (wavelength < least * (1 - rounding) || wavelength > most * (1 + rounding)) {
-      refuse("{}: the wavelength is {:.6g}, but the table runs from {:.6g} to {:.6g}, which is {:.6g} to {:.6g} with scale = {:g}; "
-             "scale multiplies the table's wavelengths, so 1000 takes micrometres to nanometres",
-             place_, wavelength * scale_, least, most, least * scale_, most * scale_, scale_);
+      refuse(
+          "{}: the wavelength is {:.6g}, but the table runs from {:.6g} to {:.6g}, which is {:.6g} "
+          "to {:.6g} with scale = {:g}; "
+          "scale multiplies the table's wavelengths, so 1000 takes micrometres to nanometres",
+          place_, wavelength * scale_, least, most, least * scale_, most * scale_, scale_);
     }
-    const auto above = std::partition_point(curve.begin(), curve.end() - 1, [&](auto point) { return point.first < wavelength; });
+    const auto above = std::partition_point(curve.begin(), curve.end() - 1,
+                                            [&](auto point) { return point.first < wavelength; });
     const auto below = above == curve.begin() ? above : above - 1;
     const double width = above->first - below->first;
-    parts[k] = width > 0 ? std::lerp(below->second, above->second, (wavelength - below->first) / width) : above->second;
+    parts[k] = width > 0
+                   ? std::lerp(below->second, above->second, (wavelength - below->first) / width)
+                   : above->second;
   }
   return {parts[0], conjugate_ ? -parts[1] : parts[1]};
 }

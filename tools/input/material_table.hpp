@@ -8,8 +8,8 @@ namespace lipscat::tools {
 /// Wavelengths that rise, each with a value.
 using Curve = std::vector<std::pair<double, double>>;
 
-/// The real part and the imaginary part, which may be empty, from undecoded bytes: a table of two or
-/// three columns, or refractiveindex.info's CSV or YAML.
+/// The real part and the imaginary part, which may be empty, from undecoded bytes: a table of two
+/// or three columns, or refractiveindex.info's CSV or YAML.
 std::array<Curve, 2> parse_material_table(std::string_view bytes);
 
 class MaterialTable {

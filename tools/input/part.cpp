@@ -42,16 +42,24 @@ Material material_of(const Part& part, const Surrounding& around, bool hz, doubl
   Contrast contrast = part.contrast(wavenumber);
   const Dispersive& given = part.density ? part.density : part.permeability;
   const Coefficient second = given ? given(wavenumber) : around.second;
-  if (constant(second) == Complex(0)) refuse("its {} is 0; it must not vanish", part.density ? "density" : "permeability");
-  const Coefficient factor = part.quantity == Quantity::as_given ? around.squared_index : (part.quantity == Quantity::permittivity ? second : 1.0);
+  if (constant(second) == Complex(0))
+    refuse("its {} is 0; it must not vanish", part.density ? "density" : "permeability");
+  const Coefficient factor = part.quantity == Quantity::as_given
+                                 ? around.squared_index
+                                 : (part.quantity == Quantity::permittivity ? second : 1.0);
   if (constant(factor) != Complex(1)) {
-    contrast = combine(region, contrast, factor, [](Complex q, Complex by) { return q * by + (by - 1.0); }, true);
+    contrast = combine(
+        region, contrast, factor, [](Complex q, Complex by) { return q * by + (by - 1.0); }, true);
   }
   if (!hz) {
-    return {contrast, combine(region, second, 1.0, [](Complex value, Complex one) { return one / value; }, false)};
+    return {contrast, combine(
+                          region, second, 1.0,
+                          [](Complex value, Complex one) { return one / value; }, false)};
   }
   if (constant(contrast) == Complex(-1)) refuse("its permittivity is 0; in Hz it must not vanish");
-  return {contrast, combine(region, contrast, second, [](Complex q, Complex mu) { return mu / (1.0 + q); }, false)};
+  return {contrast, combine(
+                        region, contrast, second,
+                        [](Complex q, Complex mu) { return mu / (1.0 + q); }, false)};
 }
 
 /// Runs `work`, and names the part in any refusal that does not name a place already.
@@ -60,29 +68,33 @@ void blame_once(const Part& part, const Work& work) {
   try {
     work();
   } catch (const InvalidInput& error) {
-    if (std::string_view(error.what()).starts_with(part.place.substr(0, part.place.find(':') + 1))) throw;
+    if (std::string_view(error.what()).starts_with(part.place.substr(0, part.place.find(':') + 1)))
+      throw;
     refuse("{}: {}", part.place, error.what());
   }
 }
 
-void require_one_physics(std::span<const Part> parts, const std::optional<Part>& background, bool has_polarization) {
+void require_one_physics(std::span<const Part> parts, const std::optional<Part>& background,
+                         bool has_polarization) {
   const Part* sound = nullptr;
   bool light = false;
-  for (const std::span<const Part> some : {parts, background ? std::span(&*background, 1) : std::span<const Part>()}) {
+  for (const std::span<const Part> some :
+       {parts, background ? std::span(&*background, 1) : std::span<const Part>()}) {
     for (const Part& part : some) {
       if (part.density && sound == nullptr) sound = &part;
       light = light || part.quantity == Quantity::permittivity || part.permeability;
     }
   }
   if (sound != nullptr && (has_polarization || light)) {
-    refuse("{}: density is for sound, and {} for light; for sound, give index and density alone", sound->place,
-           has_polarization ? "polarization" : "permittivity and permeability are");
+    refuse("{}: density is for sound, and {} for light; for sound, give index and density alone",
+           sound->place, has_polarization ? "polarization" : "permittivity and permeability are");
   }
 }
 
 }  // namespace
 
-Medium assemble(std::span<const Part> parts, const std::optional<Part>& background, std::optional<Polarization> polarization, double wavenumber) {
+Medium assemble(std::span<const Part> parts, const std::optional<Part>& background,
+                std::optional<Polarization> polarization, double wavenumber) {
   require_one_physics(parts, background, polarization.has_value());
   const bool hz = polarization == Polarization::hz;
   Medium medium;
@@ -91,8 +103,10 @@ Medium assemble(std::span<const Part> parts, const std::optional<Part>& backgrou
     blame_once(*background, [&] {
       const Material material = material_of(*background, {}, hz, wavenumber);
       medium = Medium::in_background(material);
-      const Dispersive& given = background->density ? background->density : background->permeability;
-      around = {given ? constant(given(wavenumber)).value_or(1) : 1, 1.0 + constant(material.contrast).value_or(0)};
+      const Dispersive& given =
+          background->density ? background->density : background->permeability;
+      around = {given ? constant(given(wavenumber)).value_or(1) : 1,
+                1.0 + constant(material.contrast).value_or(0)};
     });
   }
   for (const Part& part : parts) {

@@ -23,7 +23,7 @@ struct Part {
 };
 
 /// The medium at a wavenumber. The background has no region. Refuses a mixture of sound and light.
-Medium assemble(std::span<const Part> parts, const std::optional<Part>& background, std::optional<Polarization> polarization,
-                double wavenumber);
+Medium assemble(std::span<const Part> parts, const std::optional<Part>& background,
+                std::optional<Polarization> polarization, double wavenumber);
 
 }  // namespace lipscat::tools

@@ -99,7 +99,8 @@ Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
   const bool conjugate = entry.find("conjugate") && entry.at("conjugate").flag();
   const Point ends = range ? range->pair() : Point{0, 1};
   for (Complex& value : samples.values) {
-    value = to_contrast(quantity, ends.x + (ends.y - ends.x) * (conjugate ? std::conj(value) : value));
+    value =
+        to_contrast(quantity, ends.x + (ends.y - ends.x) * (conjugate ? std::conj(value) : value));
   }
 
   const auto first_row = entry.find("first_row");
@@ -146,7 +147,9 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
 
 Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
   if (entry.find("table")) {
-    return [table = MaterialTable(entry, files), quantity](double wavenumber) { return to_contrast(quantity, table.at(wavenumber)); };
+    return [table = MaterialTable(entry, files), quantity](double wavenumber) {
+      return to_contrast(quantity, table.at(wavenumber));
+    };
   }
   if (entry.is_table()) {
     return [samples = Contrast(parse_map(entry, quantity, files))](double) { return samples; };
@@ -169,15 +172,22 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
   };
 }
 
-Part parse_materials(const Entry& entry, const Region& region, std::string_view keys, DataFiles& files) {
+Part parse_materials(const Entry& entry, const Region& region, std::string_view keys,
+                     DataFiles& files) {
   const auto material = entry.one_of({"contrast", "permittivity", "index"});
   const auto second = entry.one_of({"permeability", "density"});
   if (!material) entry.fail(fmt::format("it has no material; give {}", keys));
   Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
   if (material->first == "contrast") quantity = Quantity::as_given;
-  Part part = {material->second.place(), region, parse_material(material->second, quantity, files), quantity, {}, {}};
+  Part part = {material->second.place(),
+               region,
+               parse_material(material->second, quantity, files),
+               quantity,
+               {},
+               {}};
   if (second) {
-    (second->first == "density" ? part.density : part.permeability) = parse_material(second->second, Quantity::as_given, files);
+    (second->first == "density" ? part.density : part.permeability) =
+        parse_material(second->second, Quantity::as_given, files);
   }
   return part;
 }
@@ -185,7 +195,8 @@ Part parse_materials(const Entry& entry, const Region& region, std::string_view 
 }  // namespace
 
 Part parse_part(const Entry& entry, DataFiles& files) {
-  entry.allow({"rectangle", "disc", "ellipse", "polygon", "contrast", "permittivity", "index", "permeability", "density"});
+  entry.allow({"rectangle", "disc", "ellipse", "polygon", "contrast", "permittivity", "index",
+               "permeability", "density"});
   const auto shape = entry.one_of({"rectangle", "disc", "ellipse", "polygon"});
   if (!shape) entry.fail("it has no region; give rectangle, disc, ellipse or polygon");
   const Region region = parse_region(shape->first, shape->second);

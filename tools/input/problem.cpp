@@ -66,7 +66,8 @@ std::optional<Complex> value_on_rim(const Contrast& contrast) {
   if (map == nullptr) return {};
   bool varies = false;
   for (std::size_t n = 0; n < map->values.size(); ++n) {
-    const bool outer = n < map->columns || n + map->columns >= map->values.size() || (n + 1) % map->columns < 2;
+    const bool outer =
+        n < map->columns || n + map->columns >= map->values.size() || (n + 1) % map->columns < 2;
     if (map->values[n] != map->values[0] && outer) return {};
     varies = varies || map->values[n] != map->values[0];
   }
@@ -80,7 +81,8 @@ std::vector<Point> source_positions(const Incident& incident) {
   std::vector<Point> positions;
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     for (const PhasedArray::Element& element : array->elements) {
-      if (const auto* source = std::get_if<PointSource>(&element.field)) positions.push_back(source->position);
+      if (const auto* source = std::get_if<PointSource>(&element.field))
+        positions.push_back(source->position);
     }
   }
   return positions;
@@ -100,21 +102,30 @@ Polarization parse_polarization(std::string_view text) {
 Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
   Medium whole = assemble(parts, background, polarization, at_wavenumber);
   if (whole.background_index().imag() != 0 && !outputs.angles_degrees.empty() && background) {
-    refuse("{}: the background absorbs, so there is no far field; remove output.far_field, or ask for a ring of points", background->place);
+    refuse(
+        "{}: the background absorbs, so there is no far field; remove output.far_field, or ask for "
+        "a ring of points",
+        background->place);
   }
   // Single precision rounds a value that is meant to be the vacuum's by less than this.
   constexpr double rounding = 1e-6;
-  const auto rim = background || parts[0].quantity == Quantity::as_given ? std::nullopt : value_on_rim(whole.parts()[0].contrast);
+  const auto rim = background || parts[0].quantity == Quantity::as_given
+                       ? std::nullopt
+                       : value_on_rim(whole.parts()[0].contrast);
   if (rim && std::abs(*rim) > rounding) {
     const Complex value = parts[0].quantity == Quantity::index ? std::sqrt(1.0 + *rim) : 1.0 + *rim;
-    found.push_back(fmt::format("{}: the map's whole rim has one value, and around it is vacuum. If that value goes on outside, add background = {{ {} = [{:.7g}, {:.7g}] }}",
-                                parts[0].place, parts[0].quantity == Quantity::index ? "index" : "permittivity", value.real(), value.imag()));
+    found.push_back(
+        fmt::format("{}: the map's whole rim has one value, and around it is vacuum. If that value "
+                    "goes on outside, add background = {{ {} = [{:.7g}, {:.7g}] }}",
+                    parts[0].place, parts[0].quantity == Quantity::index ? "index" : "permittivity",
+                    value.real(), value.imag()));
   }
   found.insert(found.end(), warnings.begin(), warnings.end());
   for (const std::size_t part : whole.parts_with_gain()) {
-    found.push_back(parts[part].place +
-                    ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
-                    "assume exp(+iωt), negate the imaginary part, or give the file conjugate = true");
+    found.push_back(
+        parts[part].place +
+        ": Im q < 0 means gain. The time factor here is exp(-iωt); for data that "
+        "assume exp(+iωt), negate the imaginary part, or give the file conjugate = true");
   }
   return whole;
 }
@@ -155,7 +166,8 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   for (const Entry& entry : root.at("medium").items(limits::parts)) {
     problem.parts.push_back(parse_part(entry, files));
   }
-  if (const auto entry = root.find("background")) problem.background = parse_background(*entry, files);
+  if (const auto entry = root.find("background"))
+    problem.background = parse_background(*entry, files);
   if (problem.parts.empty()) root.at("medium").fail("it has no parts; give at least one");
   const auto incident = root.find("incident");
   problem.options.expected =

@@ -78,9 +78,12 @@ void mark_incident(Canvas& canvas, const Incident& incident, const Rectangle& ar
     const auto* beam = std::get_if<Beam>(&field);
     if (beam == nullptr) return;
     const auto [x, y] = beam->focus;
-    const double reach = std::hypot(x - area.lower.x, y - area.lower.y) + std::hypot(area.upper.x - area.lower.x, area.upper.y - area.lower.y);
+    const double reach = std::hypot(x - area.lower.x, y - area.lower.y) +
+                         std::hypot(area.upper.x - area.lower.x, area.upper.y - area.lower.y);
     const Complex way = std::polar(reach, beam->angle_radians);
-    canvas.line(std::array{Point{x - way.real(), y - way.imag()}, Point{x + way.real(), y + way.imag()}}, colour, 0.6);
+    canvas.line(
+        std::array{Point{x - way.real(), y - way.imag()}, Point{x + way.real(), y + way.imag()}},
+        colour, 0.6);
   };
   mark_beam(incident);
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
@@ -110,7 +113,7 @@ Painter::Painter(const Medium& medium, double wavenumber, Engine engine, std::ve
       mesh_(std::move(mesh)),
       receivers_(outputs.points),
       grid_(outputs.grid ? grid_over(area_of(*outputs.grid), picture_points)
-                 : grid_around(medium, picture_points)) {}
+                         : grid_around(medium, picture_points)) {}
 
 void Painter::set_field(const Incident& incident, const Fields& field) {
   incident_ = incident;
@@ -128,7 +131,8 @@ std::string Painter::title(std::string_view what) const {
                      reciprocal_wave(wavenumber_), describe(incident_));
 }
 
-void Painter::draw_map(std::span<const double> values, const ColourScale& scale, std::string heading, std::ostream& out) const {
+void Painter::draw_map(std::span<const double> values, const ColourScale& scale,
+                       std::string heading, std::ostream& out) const {
   // More receivers than this would hide the picture.
   constexpr std::size_t most_receivers = 500;
   const Colour contrasting = scale.map == ColourMap::sequential ? light : dark;
@@ -149,7 +153,8 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
   const bool total = !kind.starts_with("scattered");
   std::vector<double> values;
   for (const Complex z :
-       total ? add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points) : scattered_) {
+       total ? add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points)
+             : scattered_) {
     if (kind.ends_with("real")) values.push_back(z.real());
     if (kind.ends_with("magnitude")) values.push_back(std::abs(z));
     if (kind == "intensity") values.push_back(std::norm(z));
@@ -214,7 +219,8 @@ void Painter::draw_mesh(std::ostream& out) const {
 void Painter::draw_far_field(std::ostream& out) const {
   constexpr double range_decibels = 60;
   const auto [lower, upper] = medium_.bounds();
-  const double lobes = wavenumber_ * medium_.background_index().real() * std::hypot(upper.x - lower.x, upper.y - lower.y);
+  const double lobes = wavenumber_ * medium_.background_index().real() *
+                       std::hypot(upper.x - lower.x, upper.y - lower.y);
   const std::vector<double> angles =
       evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
   const std::vector<Complex> far = field_.value().far_field(angles);

@@ -9,7 +9,8 @@
 namespace lipscat::tools {
 
 inline constexpr std::array<std::string_view, 11> picture_kinds = {"real",
-                                                                   "magnitude", "intensity",
+                                                                   "magnitude",
+                                                                   "intensity",
                                                                    "phase",
                                                                    "scattered-real",
                                                                    "scattered-magnitude",
@@ -27,8 +28,8 @@ Grid grid_around(const Medium& medium, std::size_t count);
 
 class Painter {
  public:
-  /// Shows the area of the outputs' grid if there is one, and otherwise the medium's. The outputs must
-  /// outlive the painter.
+  /// Shows the area of the outputs' grid if there is one, and otherwise the medium's. The outputs
+  /// must outlive the painter.
   Painter(const Medium& medium, double wavenumber, Engine engine, std::vector<Polyline> mesh,
           const Outputs& outputs);
 
@@ -39,7 +40,8 @@ class Painter {
 
  private:
   std::string title(std::string_view what) const;
-  void draw_map(std::span<const double> values, const ColourScale& scale, std::string heading, std::ostream& out) const;
+  void draw_map(std::span<const double> values, const ColourScale& scale, std::string heading,
+                std::ostream& out) const;
   void draw_field(std::string_view kind, std::ostream& out);
   void draw_far_field(std::ostream& out) const;
   void draw_contrast(bool imaginary, std::ostream& out) const;

@@ -20,9 +20,13 @@ Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
 Json field_json(const Incident& incident) {
   if (const auto* wave = std::get_if<PlaneWave>(&incident)) return {{"angle", degrees(*wave)}};
   if (const auto* beam = std::get_if<Beam>(&incident)) {
-    return {{"beam", {{"waist", beam->waist}, {"focus", pair(beam->focus)}, {"angle", degrees({beam->angle_radians})}}}};
+    return {{"beam",
+             {{"waist", beam->waist},
+              {"focus", pair(beam->focus)},
+              {"angle", degrees({beam->angle_radians})}}}};
   }
-  if (const auto* array = std::get_if<PhasedArray>(&incident)) return {{"array", {{"elements", array->elements.size()}}}};
+  if (const auto* array = std::get_if<PhasedArray>(&incident))
+    return {{"array", {{"elements", array->elements.size()}}}};
   return {{"source", pair(std::get<PointSource>(incident).position)}};
 }
 
@@ -134,9 +138,11 @@ std::string describe(const Incident& incident) {
     return fmt::format("plane wave at {:.6g}°", degrees(*wave));
   }
   if (const auto* beam = std::get_if<Beam>(&incident)) {
-    return fmt::format("beam of waist {:.6g} at {:.6g}°", beam->waist, degrees({beam->angle_radians}));
+    return fmt::format("beam of waist {:.6g} at {:.6g}°", beam->waist,
+                       degrees({beam->angle_radians}));
   }
-  if (const auto* array = std::get_if<PhasedArray>(&incident)) return fmt::format("array of {} elements", array->elements.size());
+  if (const auto* array = std::get_if<PhasedArray>(&incident))
+    return fmt::format("array of {} elements", array->elements.size());
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
 }
@@ -254,7 +260,8 @@ Json to_json(const Results& results) {
                                  {"extinction", s->extinction},
                                  {"absorption", s->absorption}};
     }
-    if (field.contains("angle") && !field.contains("cross_sections")) field["cross_sections"] = nullptr;
+    if (field.contains("angle") && !field.contains("cross_sections"))
+      field["cross_sections"] = nullptr;
     json["fields"].push_back(std::move(field));
   }
   return json;

@@ -40,7 +40,8 @@ void evaluate_on_grid(const Fields& fields, std::span<const Incident> incident, 
     const std::span<const double> strip = std::span(y).subspan(row, std::min(rows, y.size() - row));
     const std::vector<Point> points = Grid{x, {strip.begin(), strip.end()}}.points();
     const std::vector<Complex> scattered = fields.scattered(points);
-    const std::vector<Complex> total = add_incident(scattered, incident, medium, wavenumber, points);
+    const std::vector<Complex> total =
+        add_incident(scattered, incident, medium, wavenumber, points);
     for (std::size_t j = 0; j < incident.size(); ++j) {
       const std::size_t start = ((first + j) * y.size() + row) * x.size();
       std::copy_n(&scattered[j * points.size()], points.size(), &values.scattered[start]);
@@ -109,8 +110,8 @@ std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const
 }
 
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
-                                  std::span<const Incident> incident, const Medium& medium, double wavenumber,
-                                  std::span<const Point> points) {
+                                  std::span<const Incident> incident, const Medium& medium,
+                                  double wavenumber, std::span<const Point> points) {
   for (std::size_t j = 0; j < incident.size(); ++j) {
     const std::vector<Complex> values = incident_field(incident[j], medium, wavenumber, points);
     for (std::size_t i = 0; i < points.size(); ++i) scattered[j * points.size() + i] += values[i];

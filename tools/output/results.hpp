@@ -57,8 +57,8 @@ std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const
 
 /// The total field from the scattered one. On a point source it is not a number.
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
-                                  std::span<const Incident> incident, const Medium& medium, double wavenumber,
-                                  std::span<const Point> points);
+                                  std::span<const Incident> incident, const Medium& medium,
+                                  double wavenumber, std::span<const Point> points);
 
 /// An array in C order.
 struct Array {

@@ -21,7 +21,9 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
     std::size_t index = 0;
     for (const Json& field : result.at("fields")) {
       const Json s = field.value("cross_sections", Json::object());
-      const auto section = [&](const char* key) { return s.is_object() ? number(s.value(key, Json())) : NAN; };
+      const auto section = [&](const char* key) {
+        return s.is_object() ? number(s.value(key, Json())) : NAN;
+      };
       rows.push_back({number(result.at("wavenumber")),
                       ++index,
                       {section("scattering"), section("extinction"), section("absorption")},

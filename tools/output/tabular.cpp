@@ -21,8 +21,9 @@ void write_csv(std::ostream& out, const Results& results) {
   for (std::size_t j = 0; j < results.incident.size(); ++j) {
     const auto* wave = std::get_if<PlaneWave>(&results.incident[j]);
     const auto* source = std::get_if<PointSource>(&results.incident[j]);
-    const std::string head = fmt::format("{},{},{}", j + 1, wave != nullptr ? fmt::format("{}", degrees(*wave)) : "",
-                                         source != nullptr ? cells({source->position.x, source->position.y}) : ",");
+    const std::string head =
+        fmt::format("{},{},{}", j + 1, wave != nullptr ? fmt::format("{}", degrees(*wave)) : "",
+                    source != nullptr ? cells({source->position.x, source->position.y}) : ",");
     const std::string tail =
         fmt::format("{},{},exp(-iwt)", results.wavenumber, results.error_estimates[j]);
     const auto place_row = [&](const char* kind, Point p, Complex total, Complex scattered,

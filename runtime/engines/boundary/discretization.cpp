@@ -25,7 +25,8 @@ struct Size {
 
   double bytes(Method method) const {
     if (method == Method::dense) return fixed_bytes + 3 * sizeof(Complex) * unknowns() * unknowns();
-    const double per_unknown = 8 * order + 160 + 95 * digits + (method == Method::hodlr ? 6 * top_rank : 0);
+    const double per_unknown =
+        8 * order + 160 + 95 * digits + (method == Method::hodlr ? 6 * top_rank : 0);
     return fixed_bytes + sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank * top_rank);
   }
 };
@@ -45,7 +46,8 @@ Size size_of(const Interfaces& interfaces, double panels, int order, double aim)
 
 class BoundaryDiscretization final : public Discretization {
  public:
-  BoundaryDiscretization(SharedProblem problem, std::shared_ptr<const Interfaces> interfaces, std::vector<Corner> corners)
+  BoundaryDiscretization(SharedProblem problem, std::shared_ptr<const Interfaces> interfaces,
+                         std::vector<Corner> corners)
       : problem_(std::move(problem)),
         interfaces_(std::move(interfaces)),
         corners_(std::move(corners)),
@@ -54,7 +56,8 @@ class BoundaryDiscretization final : public Discretization {
     require_fit(mesher_.panel_count() / 2, "more than ");
     std::vector<Point> sources;
     for (const Incident& field : problem_->options.expected) {
-      for (const PlacedSource& source : placed_sources(*problem_, *interfaces_, field)) sources.push_back(source.position);
+      for (const PlacedSource& source : placed_sources(*problem_, *interfaces_, field))
+        sources.push_back(source.position);
     }
     panels_ = mesher_.first_panels(sources);
   }
@@ -206,14 +209,16 @@ class BoundaryDiscretization final : public Discretization {
 }  // namespace
 
 Offer offer(const SharedProblem& problem) {
-  if (const auto part = first_varying_part(problem->medium)) throw Refusal("needs every part to be constant", part);
+  if (const auto part = first_varying_part(problem->medium))
+    throw Refusal("needs every part to be constant", part);
   const double aim = problem->options.tolerance;
   const auto interfaces = std::make_shared<const Interfaces>(*problem);
   const std::vector<Corner> corners = find_corners(*interfaces);
   const Mesher mesher(*interfaces, corners, aim);
   const Size size = size_of(*interfaces, mesher.panel_count(), mesher.order(), aim);
   const double per_unknown = 2.2e-5 * (2 - std::log10(aim)) + 4e-6 * problem->field_count();
-  return {size.unknowns() * per_unknown + 8e-9 * std::pow(size.top_rank, 3), size.bytes(problem->options.solver),
+  return {size.unknowns() * per_unknown + 8e-9 * std::pow(size.top_rank, 3),
+          size.bytes(problem->options.solver),
           [=] { return std::make_unique<BoundaryDiscretization>(problem, interfaces, corners); }};
 }
 

@@ -147,7 +147,8 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
   for (std::size_t j = 0; j < fields.size(); ++j) {
     const double everywhere = std::max(broad[j], margin * far[j] / budget::far_field_slack);
     double shift = 0;
-    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) shift = std::max(shift, source.shift);
+    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j]))
+      shift = std::max(shift, source.shift);
     result.radiated = std::max(result.radiated, everywhere);
     result.errors[j] = locals[j] + everywhere + interfaces.snap_error +
                        shift * std::abs(interfaces.domains[0].wavenumber());

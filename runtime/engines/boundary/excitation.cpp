@@ -94,7 +94,8 @@ PlacedSource place_source(const Problem& problem, const Interfaces& interfaces,
 
 }  // namespace
 
-std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces, const Incident& field) {
+std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces,
+                                         const Incident& field) {
   std::vector<PlacedSource> placed;
   for (const auto& [weight, source] : point_sources(field)) {
     placed.push_back(place_source(problem, interfaces, source));
@@ -108,14 +109,21 @@ Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
   const Interfaces& interfaces = mesh.interfaces();
   const Index count = std::ssize(mesh.nodes());
   Matrix traces = Matrix::Zero(2 * count, std::ssize(fields));
-  const auto counts = [&](int domain, Index n) { return interfaces.domains[domain].touches(mesh.network(n / mesh.order())); };
+  const auto counts = [&](int domain, Index n) {
+    return interfaces.domains[domain].touches(mesh.network(n / mesh.order()));
+  };
   parallel_for(traces.cols(), [&](Index j) {
     const auto add = [&](Complex weight, int domain, const std::vector<Vector>& own) {
-      for (Index n = 0; n < 2 * count; ++n) traces(n, j) += counts(domain, n / 2) ? weight * own[n % 2][n / 2] : 0;
+      for (Index n = 0; n < 2 * count; ++n)
+        traces(n, j) += counts(domain, n / 2) ? weight * own[n % 2][n / 2] : 0;
     };
-    if (const auto rest = without_point_sources(fields[j])) add(1, 0, background_field(problem, mesh, *rest));
+    if (const auto rest = without_point_sources(fields[j]))
+      add(1, 0, background_field(problem, mesh, *rest));
     for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
-      add(source.weight, source.domain, source_field(interfaces, source, count, [&](Index n) { return mesh.nodes()[n]; }, [](Index) { return true; }, Quantity::traces, false));
+      add(source.weight, source.domain,
+          source_field(
+              interfaces, source, count, [&](Index n) { return mesh.nodes()[n]; },
+              [](Index) { return true; }, Quantity::traces, false));
     }
   });
   return traces;

@@ -16,7 +16,8 @@ struct PlacedSource {
 };
 
 /// Those that a field is or holds.
-std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces, const Incident& field);
+std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces,
+                                         const Incident& field);
 
 /// g, with a column for each field.
 Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,

@@ -119,9 +119,9 @@ void find_domains(const Problem& problem, DisjointSets& alike,
         Domain& made = interfaces.domains.emplace_back(
             Domain{greens[key], {key[2], key[3]}, key[1] != 0 || key[3] != 0, own});
         for (const int network : own) {
- made.bounds = hull(made.bounds, networks[network]);
- interfaces.domains_of_network[network].push_back(domain);
-}
+          made.bounds = hull(made.bounds, networks[network]);
+          interfaces.domains_of_network[network].push_back(domain);
+        }
       }
     }
     interfaces.domain_of_part[part] = domain;
@@ -152,8 +152,9 @@ Interfaces::Interfaces(const Problem& problem) {
     edges = std::move(arrangement.edges);
     if (!loose) break;
   }
-  require_able(!loose, "cannot tell how the outlines meet near ", frame.to_user(loose.value_or(Point{})),
-          "; make them meet exactly, or move them apart");
+  require_able(!loose, "cannot tell how the outlines meet near ",
+               frame.to_user(loose.value_or(Point{})),
+               "; make them meet exactly, or move them apart");
 
   DisjointSets alike(medium.parts().size() + 1);
   std::erase_if(edges, [&](const Edge& edge) {

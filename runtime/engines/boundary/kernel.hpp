@@ -33,11 +33,12 @@ using KernelValues = std::array<std::array<std::array<Lanes, 2>, 2>, 2>;
 
 class PanelKernel {
  public:
-  PanelKernel(std::array<const Green*, 2> greens, std::array<Complex, 2> ratios) : greens_(greens), ratios_(ratios) {}
+  PanelKernel(std::array<const Green*, 2> greens, std::array<Complex, 2> ratios)
+      : greens_(greens), ratios_(ratios) {}
 
   PanelKernel(const PanelMesh& mesh, Index panel)
       : PanelKernel({mesh.domain(panel, left).green.get(), mesh.domain(panel, right).green.get()},
-        {mesh.slope_ratio(panel, left), mesh.slope_ratio(panel, right)}) {}
+                    {mesh.slope_ratio(panel, left), mesh.slope_ratio(panel, right)}) {}
 
   /// One domain's alone, as if on the left.
   explicit PanelKernel(const Green& green) : PanelKernel({&green, &green}, {1, 1}) {}

@@ -25,26 +25,35 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
   constexpr double narrow = 0.3;  // of the edges' size
   constexpr int projections = 40;
   const std::vector<Edge>& edges = interfaces.edges;
-  const auto a_jumps = [&](const Edge& edge) { return interfaces.domains[edge.sides[left]].a != interfaces.domains[edge.sides[right]].a; };
+  const auto a_jumps = [&](const Edge& edge) {
+    return interfaces.domains[edge.sides[left]].a != interfaces.domains[edge.sides[right]].a;
+  };
   std::vector<Rectangle> around;
   around.reserve(edges.size());
-  for (const Edge& edge : edges) around.push_back(inflated(edge.bounds(), edge.curve.round ? narrow * longer_side(edge.bounds()) / 2 : 0));
+  for (const Edge& edge : edges)
+    around.push_back(
+        inflated(edge.bounds(), edge.curve.round ? narrow * longer_side(edge.bounds()) / 2 : 0));
   std::vector<Point> images;
   for_each_overlap(around, [&](int i, int j) {
     const Curve& first = edges[i].curve;
     const Curve& second = edges[j].curve;
     if (!a_jumps(edges[i]) || !a_jumps(edges[j]) || (!first.round && !second.round)) return;
-    double t = first.parameter_of(second.round ? second.origin : second.at(second.parameter_of(first.origin)));
+    double t = first.parameter_of(second.round ? second.origin
+                                               : second.at(second.parameter_of(first.origin)));
     double s = second.parameter_of(first.at(t));
-    for (int step = 0; step < projections; ++step) s = second.parameter_of(first.at(t = first.parameter_of(second.at(s))));
+    for (int step = 0; step < projections; ++step)
+      s = second.parameter_of(first.at(t = first.parameter_of(second.at(s))));
     const Point across = second.at(s) - first.at(t);
     const double width = length(across);
     if (width <= interfaces.snap) return;
-    const auto curvature = [&](const Curve& curve, double at) { return dot(curve.radius(at), across) / width / dot(curve.tangent(at), curve.tangent(at)); };
+    const auto curvature = [&](const Curve& curve, double at) {
+      return dot(curve.radius(at), across) / width / dot(curve.tangent(at), curve.tangent(at));
+    };
     const double opening = curvature(first, t) - curvature(second, s);
     if (opening <= 0 || opening * width > 1) return;
     const double depth = std::sqrt(2 * width / opening);
-    for (const double side : {-1, 1}) images.push_back(first.at(t) + (0.5 + side * depth / width) * across);
+    for (const double side : {-1, 1})
+      images.push_back(first.at(t) + (0.5 + side * depth / width) * across);
   });
   return images;
 }

@@ -97,7 +97,9 @@ class PanelMesh {
   Rectangle near_zone(Index panel) const;
 
   /// The same with integrals to another accuracy, and that with each panel cut in two.
-  PanelMesh with_accuracy(double accuracy) const { return {interfaces_, panels_, order(), accuracy}; }
+  PanelMesh with_accuracy(double accuracy) const {
+    return {interfaces_, panels_, order(), accuracy};
+  }
   PanelMesh halved(double accuracy) const;
 
   /// Interpolates unknowns to that mesh, and projects them back.

@@ -59,7 +59,8 @@ Matrix BoundarySolution::fourier(std::span<const double> angles, Point origin) c
   for_each_inner_source(*problem_, interfaces, incident, [&](Index j, const PlacedSource& source) {
     for (Index i = 0; i < values.rows(); ++i) {
       const double ahead = dot(source.position - from, {std::cos(angles[i]), std::sin(angles[i])});
-      values(i, j) -= source.weight * std::polar(1.0, -interfaces.domains[0].wavenumber().real() * ahead);
+      values(i, j) -=
+          source.weight * std::polar(1.0, -interfaces.domains[0].wavenumber().real() * ahead);
     }
   });
   return values;

@@ -180,7 +180,9 @@ Matrix System::block(std::span<const Patch> nodes, std::span<const Patch> unknow
 }
 
 // A piece of an edge has a rank of about four for each digit, and compression should halve it.
-Index System::least_to_compress() const { return static_cast<Index>(-8 * std::log10(mesh_.accuracy())); }
+Index System::least_to_compress() const {
+  return static_cast<Index>(-8 * std::log10(mesh_.accuracy()));
+}
 
 std::vector<Channel> System::channels(const Cluster& cluster, const Rectangle& window,
                                       Direction direction) const {

@@ -20,22 +20,23 @@ constexpr Index least_gap = 32;
 template <typename Work>
 void in_bundles(Index lines, Index rows, const Work& work) {
   constexpr Index values_per_thread = 8000;
-  parallel_runs((lines + bundle - 1) / bundle, values_per_thread / (rows * bundle), [&](Index first, Index count) {
-    Matrix a(rows, bundle);
-    Matrix b(rows, bundle);
-    for (Index k = first; k < first + count; ++k) {
-      const Index size = std::min(bundle, lines - k * bundle);
-      work(k * bundle, size, a.leftCols(size), b.leftCols(size));
-    }
-  });
+  parallel_runs((lines + bundle - 1) / bundle, values_per_thread / (rows * bundle),
+                [&](Index first, Index count) {
+                  Matrix a(rows, bundle);
+                  Matrix b(rows, bundle);
+                  for (Index k = first; k < first + count; ++k) {
+                    const Index size = std::min(bundle, lines - k * bundle);
+                    work(k * bundle, size, a.leftCols(size), b.leftCols(size));
+                  }
+                });
 }
 
 /// Transforms an array that is padded with zeros, lets `change(first, spectra, out)` take bundles
 /// of spectra in y to those of the result, transforms back and keeps the start of that. Lines that
 /// are all zero or not wanted are never transformed. `in` starts at `shift` along both axes.
 template <typename Change>
-void through_spectrum(const View& in, Index shift, const std::array<Fft, 2>& forward, const std::array<Fft, 2>& backward,
-                      const Change& change, MutableView out) {
+void through_spectrum(const View& in, Index shift, const std::array<Fft, 2>& forward,
+                      const std::array<Fft, 2>& backward, const Change& change, MutableView out) {
   const Index length = forward[0].length();
   Matrix rows(length, std::max(in.cols(), out.cols()));
   in_bundles(in.cols(), length, [&](Index first, Index count, MutableView a, MutableView /*b*/) {
@@ -43,28 +44,32 @@ void through_spectrum(const View& in, Index shift, const std::array<Fft, 2>& for
     a.middleRows(shift, in.rows()) = in.middleCols(first, count);
     forward[0].forward(a, rows.middleCols(first, count));
   });
-  in_bundles(length, backward[1].length(), [&](Index first, Index count, MutableView a, MutableView b) {
-    auto padded = a.topRows(forward[1].length());
-    padded.setZero();
-    padded.middleRows(shift, in.cols()) = rows.block(first, 0, count, in.cols()).transpose();
-    forward[1].forward(padded, b.topRows(padded.rows()));
-    change(first, b, a);
-    backward[1].backward(a, b);
-    rows.block(first, 0, count, out.cols()) = b.topRows(out.cols()).transpose();
-  });
-  in_bundles(out.cols(), backward[0].length(), [&](Index first, Index count, MutableView a, MutableView b) {
-    const Index half = length / 2;
-    a.topRows(half) = rows.block(0, first, half, count);
-    a.middleRows(half, a.rows() - length).setZero();
-    a.bottomRows(half) = rows.block(half, first, half, count);
-    backward[0].backward(a, b);
-    out.middleCols(first, count) = b.topRows(out.rows());
-  });
+  in_bundles(
+      length, backward[1].length(), [&](Index first, Index count, MutableView a, MutableView b) {
+        auto padded = a.topRows(forward[1].length());
+        padded.setZero();
+        padded.middleRows(shift, in.cols()) = rows.block(first, 0, count, in.cols()).transpose();
+        forward[1].forward(padded, b.topRows(padded.rows()));
+        change(first, b, a);
+        backward[1].backward(a, b);
+        rows.block(first, 0, count, out.cols()) = b.topRows(out.cols()).transpose();
+      });
+  in_bundles(out.cols(), backward[0].length(),
+             [&](Index first, Index count, MutableView a, MutableView b) {
+               const Index half = length / 2;
+               a.topRows(half) = rows.block(0, first, half, count);
+               a.middleRows(half, a.rows() - length).setZero();
+               a.bottomRows(half) = rows.block(half, first, half, count);
+               backward[0].backward(a, b);
+               out.middleCols(first, count) = b.topRows(out.rows());
+             });
 }
 
-LIPSCAT_VECTORISED void multiply_even(const Complex* symbol, const Complex* from, Index length, Complex* to) {
+LIPSCAT_VECTORISED void multiply_even(const Complex* symbol, const Complex* from, Index length,
+                                      Complex* to) {
   const auto times = [](Complex a, Complex b) {
-    return Complex(a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real());
+    return Complex(a.real() * b.real() - a.imag() * b.imag(),
+                   a.real() * b.imag() + a.imag() * b.real());
   };
   for (Index k = 0; k <= length / 2; ++k) to[k] = times(from[k], symbol[k]);
   for (Index k = length / 2 + 1; k < length; ++k) to[k] = times(from[k], symbol[length - k]);
@@ -75,12 +80,13 @@ LIPSCAT_VECTORISED void multiply_even(const Complex* symbol, const Complex* from
 Matrix even_transform(const Matrix& halves, const Fft& fft) {
   Matrix result(halves.cols(), halves.rows());
   const Index inner = halves.rows() - 2;
-  in_bundles(halves.cols(), fft.length(), [&](Index first, Index count, MutableView a, MutableView b) {
-    a.topRows(halves.rows()) = halves.middleCols(first, count);
-    a.bottomRows(inner) = halves.block(1, first, inner, count).colwise().reverse();
-    fft.forward(a, b);
-    result.middleRows(first, count) = b.topRows(halves.rows()).transpose();
-  });
+  in_bundles(halves.cols(), fft.length(),
+             [&](Index first, Index count, MutableView a, MutableView b) {
+               a.topRows(halves.rows()) = halves.middleCols(first, count);
+               a.bottomRows(inner) = halves.block(1, first, inner, count).colwise().reverse();
+               fft.forward(a, b);
+               result.middleRows(first, count) = b.topRows(halves.rows()).transpose();
+             });
   return result;
 }
 
@@ -102,12 +108,15 @@ Complex smooth_kernel_at_zero(Complex wavenumber, double tau) {
   const Complex growth = wavenumber * wavenumber * tau;
   Complex series = 0;
   Complex term = 1;
-  for (int m = 1; m <= terms; ++m) series += (term *= growth / static_cast<double>(m)) / static_cast<double>(m);
-  return Complex(0, 0.25) - (2.0 * std::log(wavenumber) + std::log(tau) + std::numbers::egamma + series) / (4 * pi);
+  for (int m = 1; m <= terms; ++m)
+    series += (term *= growth / static_cast<double>(m)) / static_cast<double>(m);
+  return Complex(0, 0.25) -
+         (2.0 * std::log(wavenumber) + std::log(tau) + std::numbers::egamma + series) / (4 * pi);
 }
 
 Index period_for(const Axis& axis, Index margin) {
-  return fast_length(static_cast<double>(axis.count + margin + std::max(axis.count + margin, least_gap)));
+  return fast_length(
+      static_cast<double>(axis.count + margin + std::max(axis.count + margin, least_gap)));
 }
 
 }  // namespace
@@ -122,37 +131,49 @@ Complex local_symbol(Complex excess, double tau) {
 }
 
 Convolution::Convolution(const Grid& grid, Index margin, Complex wavenumber, double accuracy)
-    : grid_(grid), wavenumber_(wavenumber), ffts_{Fft(period_for(grid.axes[0], margin)), Fft(period_for(grid.axes[1], margin))} {
+    : grid_(grid),
+      wavenumber_(wavenumber),
+      ffts_{Fft(period_for(grid.axes[0], margin)), Fft(period_for(grid.axes[1], margin))} {
   // The smooth part's symbol has fallen to `accuracy` at the grid's highest frequency.
-  const double tau = -std::log(accuracy) / (std::pow(pi / grid.step(), 2) - std::real(wavenumber * wavenumber));
+  const double tau =
+      -std::log(accuracy) / (std::pow(pi / grid.step(), 2) - std::real(wavenumber * wavenumber));
   const Quadrature rule = gauss_rule(static_cast<int>(16 - 4 * std::log10(accuracy)));
   Matrix samples(ffts_[1].length() / 2 + 1, ffts_[0].length() / 2 + 1);
   parallel_for(samples.cols(), [&](Index i) {
     std::vector<double> distances(samples.rows());
     for (Index j = 0; j < samples.rows(); ++j) {
-      distances[j] = i + j == 0 ? 1 : length({grid.axes[0].step * static_cast<double>(i), grid.axes[1].step * static_cast<double>(j)});
+      distances[j] = i + j == 0 ? 1
+                                : length({grid.axes[0].step * static_cast<double>(i),
+                                          grid.axes[1].step * static_cast<double>(j)});
     }
     green_values(wavenumber, distances, {samples.col(i).data(), distances.size()}, {});
     for (Index j = 0; i < least_gap && j < std::min(least_gap, samples.rows()); ++j) {
       const double x = distances[j] * distances[j] / (4 * tau);
-      if (x < -std::log(accuracy) + std::abs(wavenumber * wavenumber) * tau) samples(j, i) -= local_kernel(wavenumber * wavenumber * tau, x, rule);
+      if (x < -std::log(accuracy) + std::abs(wavenumber * wavenumber) * tau)
+        samples(j, i) -= local_kernel(wavenumber * wavenumber * tau, x, rule);
     }
   });
   samples(0, 0) = smooth_kernel_at_zero(wavenumber, tau);
   symbol_ = even_transform(even_transform(samples, ffts_[1]), ffts_[0]);
-  symbol_ = symbol_ * (grid.cell_area() / static_cast<double>(ffts_[0].length() * ffts_[1].length())) + local_part(tau);
+  symbol_ =
+      symbol_ * (grid.cell_area() / static_cast<double>(ffts_[0].length() * ffts_[1].length())) +
+      local_part(tau);
 }
 
 /// Scaled for the transforms, as `symbol_` is.
 Matrix Convolution::local_part(double tau) const {
   const auto frequency = [&](int axis, Index k) {
-    return 2 * pi * static_cast<double>(k) / (static_cast<double>(ffts_[axis].length()) * grid_.axes[axis].step);
+    return 2 * pi * static_cast<double>(k) /
+           (static_cast<double>(ffts_[axis].length()) * grid_.axes[axis].step);
   };
   const double scale = 1 / static_cast<double>(ffts_[0].length() * ffts_[1].length());
   Matrix part(symbol_.rows(), symbol_.cols());
   parallel_for(part.cols(), [&](Index i) {
     for (Index j = 0; j < part.rows(); ++j) {
-      part(j, i) = scale * local_symbol(std::pow(frequency(0, i), 2) + std::pow(frequency(1, j), 2) - wavenumber_ * wavenumber_, tau);
+      part(j, i) =
+          scale * local_symbol(std::pow(frequency(0, i), 2) + std::pow(frequency(1, j), 2) -
+                                   wavenumber_ * wavenumber_,
+                               tau);
     }
   });
   return part;
@@ -170,7 +191,8 @@ Matrix Convolution::apply(const Matrix& densities, Index margin, double tau) con
   const Grid wide = grid_.padded(margin);
   Matrix result(wide.size(), densities.cols());
   parallel_for(result.cols(), [&](Index j) {
-    through_spectrum(as_array(grid_, densities.col(j).data()), margin, ffts_, ffts_, times_symbol, as_array(wide, result.col(j).data()));
+    through_spectrum(as_array(grid_, densities.col(j).data()), margin, ffts_, ffts_, times_symbol,
+                     as_array(wide, result.col(j).data()));
   });
   return result;
 }
@@ -187,7 +209,8 @@ Matrix resampled(const Grid& from, const Grid& to, const Matrix& values) {
   };
   Matrix result(to.size(), values.cols());
   parallel_for(result.cols(), [&](Index j) {
-    through_spectrum(as_array(from, values.col(j).data()), 0, forward, backward, pad, as_array(to, result.col(j).data()));
+    through_spectrum(as_array(from, values.col(j).data()), 0, forward, backward, pad,
+                     as_array(to, result.col(j).data()));
   });
   return result;
 }

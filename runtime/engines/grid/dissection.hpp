@@ -44,7 +44,8 @@ class Dissection {
 
   int divide(const Block& block);
   Indices nodes_in(const Block& block, const Block& except) const;
-  Matrix factor(Front& front, const std::function<Stencil(Index, Index)>& row, std::vector<Matrix>& updates);
+  Matrix factor(Front& front, const std::function<Stencil(Index, Index)>& row,
+                std::vector<Matrix>& updates);
 
   /// Calls `work` on all fronts, with children before their parent or after it.
   void sweep(bool upward, const std::function<void(int)>& work) const;

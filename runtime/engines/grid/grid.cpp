@@ -24,7 +24,8 @@ Matrix mix_columns(const std::vector<Taps>& taps, const View& array, Index count
     for (Index j = 0; j < std::ssize(taps); ++j) {
       for (Index k = 0; k < taps[j].weights.size(); ++k) {
         const Index other = taps[j].first + k;
-        add_line(taps[j].weights[k], &array.coeffRef(first, transposed ? j : other), strip.rows(), &strip(0, transposed ? other : j));
+        add_line(taps[j].weights[k], &array.coeffRef(first, transposed ? j : other), strip.rows(),
+                 &strip(0, transposed ? other : j));
       }
     }
     result.middleCols(first, strip.rows()) = strip.transpose();
@@ -32,10 +33,12 @@ Matrix mix_columns(const std::vector<Taps>& taps, const View& array, Index count
   return result;
 }
 
-Matrix mix(const std::array<std::vector<Taps>, 2>& taps, const Grid& from, const Grid& to, const Matrix& values, bool transposed) {
+Matrix mix(const std::array<std::vector<Taps>, 2>& taps, const Grid& from, const Grid& to,
+           const Matrix& values, bool transposed) {
   Matrix result(to.size(), values.cols());
   parallel_for(values.cols(), [&](Index j) {
-    const Matrix half = mix_columns(taps[1], as_array(from, values.col(j).data()), to.axes[1].count, transposed);
+    const Matrix half =
+        mix_columns(taps[1], as_array(from, values.col(j).data()), to.axes[1].count, transposed);
     as_array(to, result.col(j).data()) = mix_columns(taps[0], half, to.axes[0].count, transposed);
   });
   return result;
@@ -53,7 +56,8 @@ Grid Grid::over(const Rectangle& box, double step) {
   Grid grid;
   for (const int axis : {0, 1}) {
     const Index count = fast_length(extent(box, axis) / step);
-    grid.axes[axis] = {coordinate(box.lower, axis), extent(box, axis) / static_cast<double>(count), count};
+    grid.axes[axis] = {coordinate(box.lower, axis), extent(box, axis) / static_cast<double>(count),
+                       count};
   }
   return grid;
 }
@@ -64,7 +68,8 @@ Taps sinc_taps(const Axis& axis, double place, Index reach, bool derivative) {
   const double position = (place - axis.first) / axis.step;
   const double nearest = std::round(position);
   const double offset = position - nearest;
-  if (!derivative && std::abs(offset) < on_a_node) return {static_cast<Index>(nearest), RealVector::Ones(1)};
+  if (!derivative && std::abs(offset) < on_a_node)
+    return {static_cast<Index>(nearest), RealVector::Ones(1)};
   const auto width = static_cast<double>(reach);
   const double beta = pi * width / 2;
   const double sine = std::sin(pi * offset) / pi;
@@ -76,23 +81,30 @@ Taps sinc_taps(const Axis& axis, double place, Index reach, bool derivative) {
     // Near zero, the quotients for sinc and its slope would lose their digits.
     constexpr double small = 1e-2;
     const double z = pi * pi * d * d;
-    const double sinc = std::abs(d) < small ? 1 - z / 6 * (1 - z / 20 * (1 - z / 42)) : sign * sine / d;
-    const double slope = std::abs(d) < small ? -pi * pi * d / 3 * (1 - z / 10 * (1 - z / 28)) : (sign * cosine - sinc) / d;
+    const double sinc =
+        std::abs(d) < small ? 1 - z / 6 * (1 - z / 20 * (1 - z / 42)) : sign * sine / d;
+    const double slope = std::abs(d) < small ? -pi * pi * d / 3 * (1 - z / 10 * (1 - z / 28))
+                                             : (sign * cosine - sinc) / d;
     const double square = 1 - d * d / (width * width);
     const double s = std::sqrt(std::max(square, small));
     const double window = square > 0 ? std::exp(beta * (std::sqrt(square) - 1)) : 0;
-    taps.weights[k + reach] = derivative ? window * (slope - sinc * beta * d / (width * width * s)) / axis.step : window * sinc;
+    taps.weights[k + reach] =
+        derivative ? window * (slope - sinc * beta * d / (width * width * s)) / axis.step
+                   : window * sinc;
   }
   return taps;
 }
 
 Prolongation::Prolongation(const Grid& from, const Grid& to, Index reach) : from_(from), to_(to) {
   for (const int axis : {0, 1}) {
-    for (const double place : to.axes[axis].places()) taps_[axis].push_back(sinc_taps(from.axes[axis], place, reach));
+    for (const double place : to.axes[axis].places())
+      taps_[axis].push_back(sinc_taps(from.axes[axis], place, reach));
   }
 }
 
-Matrix Prolongation::apply(const Matrix& values) const { return mix(taps_, from_, to_, values, false); }
+Matrix Prolongation::apply(const Matrix& values) const {
+  return mix(taps_, from_, to_, values, false);
+}
 
 Matrix Prolongation::restricted(const Matrix& values) const {
   return mix(taps_, to_, from_, values, true) * (to_.cell_area() / from_.cell_area());

@@ -32,7 +32,8 @@ struct Grid {
   /// The indices of the node that is nearest to any point.
   std::array<Index, 2> nearest(Point point) const {
     const auto along = [](const Axis& axis, double place) {
-      return static_cast<Index>(std::clamp(std::round((place - axis.first) / axis.step), 0.0, static_cast<double>(axis.count - 1)));
+      return static_cast<Index>(std::clamp(std::round((place - axis.first) / axis.step), 0.0,
+                                           static_cast<double>(axis.count - 1)));
     };
     return {along(axes[0], point.x), along(axes[1], point.y)};
   }
@@ -42,8 +43,12 @@ struct Grid {
 };
 
 /// One column of values as a matrix with a row for each x.
-inline Eigen::Map<const Matrix> as_array(const Grid& grid, const Complex* values) { return {values, grid.axes[0].count, grid.axes[1].count}; }
-inline Eigen::Map<Matrix> as_array(const Grid& grid, Complex* values) { return {values, grid.axes[0].count, grid.axes[1].count}; }
+inline Eigen::Map<const Matrix> as_array(const Grid& grid, const Complex* values) {
+  return {values, grid.axes[0].count, grid.axes[1].count};
+}
+inline Eigen::Map<Matrix> as_array(const Grid& grid, Complex* values) {
+  return {values, grid.axes[0].count, grid.axes[1].count};
+}
 
 /// The weights with which the nodes from `first` on give a value between them.
 struct Taps {

@@ -9,12 +9,15 @@ namespace {
 /// An error in the kernel acts as one in the contrast, and so shifts the phase along a whole ray.
 double kernel_accuracy(const Problem& problem, const Profile& profile) {
   constexpr double rounding = 1e-15;
-  return std::max(rounding, budget::entries * problem.options.tolerance / (1 + profile.phase_shift));
+  return std::max(rounding,
+                  budget::entries * problem.options.tolerance / (1 + profile.phase_shift));
 }
 
 }  // namespace
 
-Index Level::reach_for(double tolerance) { return static_cast<Index>(-2 / pi * std::log(budget::summation * tolerance)) + 2; }
+Index Level::reach_for(double tolerance) {
+  return static_cast<Index>(-2 / pi * std::log(budget::summation * tolerance)) + 2;
+}
 
 Level::Level(const Problem& problem, const Profile& profile, const Grid& grid)
     : problem_(problem),
@@ -40,7 +43,8 @@ Matrix Level::incident(std::span<const Incident> fields, Index margin) const {
     for (const auto& [weight, source] : point_sources(fields[j])) {
       const Point position = frame.from_user(source.position);
       const std::array<Index, 2> node = wide.nearest(position);
-      const std::array pair = {Point{places[0][node[0]], places[1][node[1]]}, source.position + Point{mean_radius * wide.step() * frame.size, 0}};
+      const std::array pair = {Point{places[0][node[0]], places[1][node[1]]},
+                               source.position + Point{mean_radius * wide.step() * frame.size, 0}};
       if (length(pair[0] - source.position) >= pair[1].x - source.position.x) continue;
       const Vector both = incident_values(source, problem_.wavenumber, pair);
       values(node[0] + wide.axes[0].count * node[1], j) += weight * (both[1] - both[0]);
@@ -56,13 +60,17 @@ double Level::singular_error(const Incident& field) const {
     const Point position = profile_.frame.from_user(source.position);
     const auto [x, y] = grid_.nearest(position);
     double worst = 0;
-    for (Index j = std::max<Index>(0, y - farthest); j < std::min(grid_.axes[1].count, y + farthest); ++j) {
-      for (Index i = std::max<Index>(0, x - farthest); i < std::min(grid_.axes[0].count, x + farthest); ++i) {
+    for (Index j = std::max<Index>(0, y - farthest);
+         j < std::min(grid_.axes[1].count, y + farthest); ++j) {
+      for (Index i = std::max<Index>(0, x - farthest);
+           i < std::min(grid_.axes[0].count, x + farthest); ++i) {
         const Index n = i + grid_.axes[0].count * j;
         const double cells = length(grid_.node(n) - position) / grid_.step();
         // The singularity's spectrum falls exponentially with the distance. The polynomials that a
         // map's local part takes of the field converge only as a power of it.
-        const double decay = profile_.has_edges() ? std::pow(std::max(1.0, cells / 2), -taylor_terms - 1) : std::exp(-2 * std::max(0.0, cells - 1));
+        const double decay = profile_.has_edges()
+                                 ? std::pow(std::max(1.0, cells / 2), -taylor_terms - 1)
+                                 : std::exp(-2 * std::max(0.0, cells - 1));
         worst = std::max(worst, std::abs(strength_[n]) * decay);
       }
     }
@@ -71,13 +79,19 @@ double Level::singular_error(const Incident& field) const {
   return source_error * sum * grid_.cell_area();
 }
 
-Iterated Level::solve(const Matrix& right, const RealVector& goals, const Preconditioner* preconditioner, int most_iterations) const {
-  const std::optional<Prolongation> way = preconditioner != nullptr ? std::optional(preconditioner->way_to(grid_)) : std::nullopt;
+Iterated Level::solve(const Matrix& right, const RealVector& goals,
+                      const Preconditioner* preconditioner, int most_iterations) const {
+  const std::optional<Prolongation> way =
+      preconditioner != nullptr ? std::optional(preconditioner->way_to(grid_)) : std::nullopt;
   const auto preconditioned = [&](Matrix residual) {
-    if (way) residual += way->apply(preconditioner->respond(way->restricted(strength_.asDiagonal() * residual)));
+    if (way)
+      residual +=
+          way->apply(preconditioner->respond(way->restricted(strength_.asDiagonal() * residual)));
     return residual;
   };
-  const auto system = [&](const Matrix& field) -> Matrix { return field - potential_.apply(strength_.asDiagonal() * field); };
+  const auto system = [&](const Matrix& field) -> Matrix {
+    return field - potential_.apply(strength_.asDiagonal() * field);
+  };
   const auto apply = [&](const Matrix& field) { return preconditioned(system(field)); };
   // The preconditioner does not pivot between fronts, so it is linear only to about this. Further
   // digits take another pass, from the true residual.
@@ -85,10 +99,14 @@ Iterated Level::solve(const Matrix& right, const RealVector& goals, const Precon
   const double root = std::sqrt(static_cast<double>(grid_.size()));
   Iterated result;
   for (bool first = true, done = false; !done; first = false) {
-    const Matrix residual = first ? preconditioned(right) : preconditioned(right - system(result.solution));
-    const RealVector reachable = (trusted * residual.colwise().norm().transpose()).cwiseMax(root * goals);
-    Iterated pass = gmres(apply, residual, reachable, most_iterations - result.iterations, krylov_vectors);
-    done = !(pass.residuals.array() <= reachable.array()).all() || (reachable.array() <= root * goals.array()).all() || pass.iterations == 0;
+    const Matrix residual =
+        first ? preconditioned(right) : preconditioned(right - system(result.solution));
+    const RealVector reachable =
+        (trusted * residual.colwise().norm().transpose()).cwiseMax(root * goals);
+    Iterated pass =
+        gmres(apply, residual, reachable, most_iterations - result.iterations, krylov_vectors);
+    done = !(pass.residuals.array() <= reachable.array()).all() ||
+           (reachable.array() <= root * goals.array()).all() || pass.iterations == 0;
     if (!first) pass.solution += result.solution;
     pass.iterations += result.iterations;
     result = std::move(pass);

@@ -34,7 +34,8 @@ class Level {
 
   /// Solves (I - VQ) x = right until the root mean square of each column's preconditioned residual,
   /// which is about that of its error, is within its goal. The residuals are returned as such too.
-  Iterated solve(const Matrix& right, const RealVector& goals, const Preconditioner* preconditioner, int most_iterations) const;
+  Iterated solve(const Matrix& right, const RealVector& goals, const Preconditioner* preconditioner,
+                 int most_iterations) const;
 
  private:
   const Problem& problem_;

@@ -22,7 +22,8 @@ constexpr double filter_reach = 11;
 /// The map's cells along one axis.
 class CellAxis {
  public:
-  CellAxis(double side, std::size_t cells, Interpolation interpolation) : side_(side), cells_(cells), interpolation_(interpolation) {
+  CellAxis(double side, std::size_t cells, Interpolation interpolation)
+      : side_(side), cells_(cells), interpolation_(interpolation) {
     for (int count = 0; count <= most_points; ++count) rules_.push_back(gauss_rule(count));
   }
 
@@ -48,14 +49,19 @@ class CellAxis {
     const double shift = interpolation_ == Interpolation::cubic ? 0.5 : 0;
     double edge = std::floor(from / cell() - shift) + shift + 1;
     for (double start = from; start < to;) {
-      const double stop = std::min({to, std::max(start, edge * cell()), start + longest_piece * scale});
+      const double stop =
+          std::min({to, std::max(start, edge * cell()), start + longest_piece * scale});
       if (stop >= edge * cell()) ++edge;
-      const Quadrature& rule = rules_[4 + static_cast<int>((most_points - 4) * std::sqrt((stop - start) / (longest_piece * scale)) * 0.999)];
+      const Quadrature& rule =
+          rules_[4 + static_cast<int>((most_points - 4) *
+                                      std::sqrt((stop - start) / (longest_piece * scale)) * 0.999)];
       for (std::size_t k = 0; k < rule.nodes.size() && stop > start; ++k) {
         const double at = start + (stop - start) * (rule.nodes[k] + 0.5);
-        const Eigen::Matrix<double, 1, Count> own = (stop - start) * rule.weights[k] * functions(at - place);
+        const Eigen::Matrix<double, 1, Count> own =
+            (stop - start) * rule.weights[k] * functions(at - place);
         const CellWeights cells = cell_weights(at / side_, cells_, interpolation_);
-        for (std::size_t c = 0; c < cells.count; ++c) sums.row(static_cast<Index>(cells.first + c) - lowest) += cells.weights[c] * own;
+        for (std::size_t c = 0; c < cells.count; ++c)
+          sums.row(static_cast<Index>(cells.first + c) - lowest) += cells.weights[c] * own;
       }
       start = stop;
     }
@@ -80,7 +86,8 @@ class CellAxis {
 class MapProfile final : public Profile {
  public:
   explicit MapProfile(const Problem& problem)
-      : MapProfile(problem, std::get<Samples>(problem.medium.parts()[0].contrast.form()), problem.medium.bounds()) {}
+      : MapProfile(problem, std::get<Samples>(problem.medium.parts()[0].contrast.form()),
+                   problem.medium.bounds()) {}
 
   Rectangle box(double step) const override { return inflated(support_, filter_reach * step); }
   bool has_edges() const override { return true; }
@@ -91,12 +98,14 @@ class MapProfile final : public Profile {
       const double step = grid.axes[axis].step;
       const auto filter = [&](double d) {
         const double z = pi * d / step;
-        return Eigen::Matrix<double, 1, 1>((z == 0 ? 1 : std::sin(z) / z) * std::exp(-std::pow(filter_width * z / 2, 2)) / step);
+        return Eigen::Matrix<double, 1, 1>((z == 0 ? 1 : std::sin(z) / z) *
+                                           std::exp(-std::pow(filter_width * z / 2, 2)) / step);
       };
       Matrix filtered(values.rows(), grid.axes[axis].count);
       parallel_for(filtered.cols(), [&](Index k) {
         // Nothing is cut off here but at the box's edge, so that a constant stays one.
-        const auto [first, weights] = axes_[axis].moments<1>(grid.axes[axis][k], 1.5 * filter_reach * step, step / 2, filter);
+        const auto [first, weights] =
+            axes_[axis].moments<1>(grid.axes[axis][k], 1.5 * filter_reach * step, step / 2, filter);
         filtered.col(k) = product(values.middleCols(first, weights.rows()), weights);
       });
       values = filtered.transpose();
@@ -105,8 +114,10 @@ class MapProfile final : public Profile {
   }
 
   // The heat kernel at each time t = τv² is a product of Gaussians.
-  std::vector<Taylor> local_potential(std::span<const Point> points, double tau, int component) const override {
-    std::array<std::map<double, std::vector<CellAxis::Moments>>, 2> known;  // grids repeat their coordinates
+  std::vector<Taylor> local_potential(std::span<const Point> points, double tau,
+                                      int component) const override {
+    std::array<std::map<double, std::vector<CellAxis::Moments>>, 2>
+        known;  // grids repeat their coordinates
     std::vector<Taylor> result(points.size(), Taylor::Zero());
     for (std::size_t i = 0; i < points.size(); ++i) {
       std::array<const std::vector<CellAxis::Moments>*, 2> along{};
@@ -119,10 +130,13 @@ class MapProfile final : public Profile {
         const auto& [left, in_x] = (*along[0])[k];
         const auto& [bottom, in_y] = (*along[1])[k];
         const double v = times_.nodes[k];
-        const Complex weight = 2 * tau * v * times_.weights[k] * wavenumber * wavenumber * std::exp(wavenumber * wavenumber * (tau * v * v));
+        const Complex weight = 2 * tau * v * times_.weights[k] * wavenumber * wavenumber *
+                               std::exp(wavenumber * wavenumber * (tau * v * v));
         for (Index j = 0; j < in_y.rows(); ++j) {
-          Eigen::Matrix<Complex, taylor_terms, 1> line = Eigen::Matrix<Complex, taylor_terms, 1>::Zero();
-          for (Index c = 0; c < in_x.rows(); ++c) line += contrast_(left + c, bottom + j) * in_x.block<1, taylor_terms>(c, 0).transpose();
+          Eigen::Matrix<Complex, taylor_terms, 1> line =
+              Eigen::Matrix<Complex, taylor_terms, 1>::Zero();
+          for (Index c = 0; c < in_x.rows(); ++c)
+            line += contrast_(left + c, bottom + j) * in_x.block<1, taylor_terms>(c, 0).transpose();
           line *= weight;
           for (int b = 0; b < taylor_terms; ++b) result[i].col(b) += line * in_y(j, b);
         }
@@ -136,11 +150,13 @@ class MapProfile final : public Profile {
  private:
   MapProfile(const Problem& problem, const Samples& samples, const Rectangle& limits)
       : Profile(problem),
-        contrast_(samples.values.data(), static_cast<Index>(samples.columns), static_cast<Index>(samples.rows)),
+        contrast_(samples.values.data(), static_cast<Index>(samples.columns),
+                  static_cast<Index>(samples.rows)),
         axes_{CellAxis(extent(limits, 0) / frame.size, samples.columns, samples.interpolation),
               CellAxis(extent(limits, 1) / frame.size, samples.rows, samples.interpolation)} {
     // Near an edge, the integrand in v changes on the scale of the distance to it.
-    for (const auto& [from, to, count] : {std::tuple(0.0, 1.0 / 16, 3), {1.0 / 16, 0.25, 4}, {0.25, 1.0, 7}}) {
+    for (const auto& [from, to, count] :
+         {std::tuple(0.0, 1.0 / 16, 3), {1.0 / 16, 0.25, 4}, {0.25, 1.0, 7}}) {
       const Quadrature rule = gauss_rule(count);
       for (int k = 0; k < count; ++k) {
         times_.nodes.push_back(from + (to - from) * (rule.nodes[k] + 0.5));
@@ -155,18 +171,28 @@ class MapProfile final : public Profile {
   /// has jumps only around it; inside, its second differences stand for its high frequencies.
   double find_edges(Interpolation interpolation) {
     constexpr std::size_t places = 24;
-    const auto q = [&](Index i, Index j) { return i >= 0 && j >= 0 && i < contrast_.rows() && j < contrast_.cols() ? contrast_(i, j) : 0; };
-    const auto corner = [&](Index i, Index j) { return Point{axes_[0].cell() * static_cast<double>(i), axes_[1].cell() * static_cast<double>(j)}; };
+    const auto q = [&](Index i, Index j) {
+      return i >= 0 && j >= 0 && i < contrast_.rows() && j < contrast_.cols() ? contrast_(i, j) : 0;
+    };
+    const auto corner = [&](Index i, Index j) {
+      return Point{axes_[0].cell() * static_cast<double>(i),
+                   axes_[1].cell() * static_cast<double>(j)};
+    };
     const bool cubic = interpolation == Interpolation::cubic;
     std::multimap<double, Point> sharpest;
     double sum = 0;
     for (Index j = 0; j <= contrast_.cols(); ++j) {
       for (Index i = 0; i <= contrast_.rows(); ++i) {
-        const bool inner = cubic && i > 0 && j > 0 && i + 1 < contrast_.rows() && j + 1 < contrast_.cols();
-        const double across_x = std::norm(q(i, j) - q(i - 1, j) - (inner ? q(i + 1, j) - q(i, j) : 0));
-        const double across_y = std::norm(q(i, j) - q(i, j - 1) - (inner ? q(i, j + 1) - q(i, j) : 0));
+        const bool inner =
+            cubic && i > 0 && j > 0 && i + 1 < contrast_.rows() && j + 1 < contrast_.cols();
+        const double across_x =
+            std::norm(q(i, j) - q(i - 1, j) - (inner ? q(i + 1, j) - q(i, j) : 0));
+        const double across_y =
+            std::norm(q(i, j) - q(i, j - 1) - (inner ? q(i, j + 1) - q(i, j) : 0));
         sum += across_x * axes_[1].cell() + across_y * axes_[0].cell();
-        if (q(i, j) != 0.0) support_ = hull(support_, {corner(i - (cubic ? 2 : 0), j - (cubic ? 2 : 0)), corner(i + (cubic ? 3 : 1), j + (cubic ? 3 : 1))});
+        if (q(i, j) != 0.0)
+          support_ = hull(support_, {corner(i - (cubic ? 2 : 0), j - (cubic ? 2 : 0)),
+                                     corner(i + (cubic ? 3 : 1), j + (cubic ? 3 : 1))});
         if (sharpest.size() == places && across_x + across_y <= sharpest.begin()->first) continue;
         sharpest.emplace(across_x + across_y, corner(i, j));
         if (sharpest.size() > places) sharpest.erase(sharpest.begin());
@@ -178,8 +204,8 @@ class MapProfile final : public Profile {
     return std::norm(wavenumber * wavenumber) * sum;
   }
 
-  /// The frequencies beyond π/h of a jump J act as a sheet of strength J² h³/3π⁴. The sheets scatter
-  /// forward in phase, as far as the Green function lets them.
+  /// The frequencies beyond π/h of a jump J act as a sheet of strength J² h³/3π⁴. The sheets
+  /// scatter forward in phase, as far as the Green function lets them.
   double step_for(double tolerance, double jumps) const {
     // The local part's Taylor polynomials need this many points on the shortest wavelength, and
     // more for each digit.
@@ -187,23 +213,28 @@ class MapProfile final : public Profile {
     constexpr double least_cells = 24;
     const double side = longer_side(support_);
     const double green = std::min(0.3, 1 / (2 * std::abs(wavenumber) * side));
-    return std::min({2 * pi / (points_per_wavelength * largest_wavenumber), side / least_cells,
-                     std::cbrt(budget::radiated * tolerance * 3 * std::pow(pi, 4) / (green * jumps))});
+    return std::min(
+        {2 * pi / (points_per_wavelength * largest_wavenumber), side / least_cells,
+         std::cbrt(budget::radiated * tolerance * 3 * std::pow(pi, 4) / (green * jumps))});
   }
 
   /// For each time, ∫ g(x - x') (x' - x)ᵃ over each cell's function, where g is the heat kernel or
   /// its derivative.
-  std::vector<CellAxis::Moments> heat_moments(int axis, double place, double tau, bool derivative) const {
+  std::vector<CellAxis::Moments> heat_moments(int axis, double place, double tau,
+                                              bool derivative) const {
     constexpr double reach = 6;  // in standard deviations
     std::vector<CellAxis::Moments> all;
     for (const double v : times_.nodes) {
       const double deviation = std::sqrt(2 * tau) * v;
-      all.push_back(axes_[axis].moments<taylor_terms>(place, reach * deviation, 1.5 * deviation, [&](double d) {
-        Eigen::Matrix<double, 1, taylor_terms> values;
-        values[0] = std::exp(-d * d / (2 * deviation * deviation)) / (std::sqrt(2 * pi) * deviation) * (derivative ? d / (deviation * deviation) : 1);
-        for (int a = 1; a < taylor_terms; ++a) values[a] = values[a - 1] * d;
-        return values;
-      }));
+      all.push_back(axes_[axis].moments<taylor_terms>(
+          place, reach * deviation, 1.5 * deviation, [&](double d) {
+            Eigen::Matrix<double, 1, taylor_terms> values;
+            values[0] = std::exp(-d * d / (2 * deviation * deviation)) /
+                        (std::sqrt(2 * pi) * deviation) *
+                        (derivative ? d / (deviation * deviation) : 1);
+            for (int a = 1; a < taylor_terms; ++a) values[a] = values[a - 1] * d;
+            return values;
+          }));
     }
     return all;
   }
@@ -217,6 +248,8 @@ class MapProfile final : public Profile {
 
 }  // namespace
 
-std::unique_ptr<Profile> survey_map(const Problem& problem) { return std::make_unique<MapProfile>(problem); }
+std::unique_ptr<Profile> survey_map(const Problem& problem) {
+  return std::make_unique<MapProfile>(problem);
+}
 
 }  // namespace lipscat::detail::grid

@@ -17,7 +17,8 @@ Stencil even_stencil(const Vector& c) {
 }
 
 /// A and B, by least squares on the ring of local wavenumbers, where B averages 1.
-std::pair<Stencil, Stencil> fit_stencils(const Grid& grid, Complex wavenumber, double least, double greatest) {
+std::pair<Stencil, Stencil> fit_stencils(const Grid& grid, Complex wavenumber, double least,
+                                         double greatest) {
   constexpr int ring_samples = 10;
   constexpr int band_samples = 10;
   // The rest of the band counts just enough to keep A from vanishing where it should not.
@@ -30,7 +31,8 @@ std::pair<Stencil, Stencil> fit_stencils(const Grid& grid, Complex wavenumber, d
     const Eigen::Vector4cd symbols(1, x, y, x * y);
     Vector row(8);
     row << symbols, -(dot(s, s) - wavenumber * wavenumber) * grid.cell_area() * symbols;
-    for (Index k = 0; k < row.size(); ++k) normal.col(k) += weight * weight * row[k] * row.conjugate();
+    for (Index k = 0; k < row.size(); ++k)
+      normal.col(k) += weight * weight * row[k] * row.conjugate();
     if (weight == 1) mean.bottomRows(4) += symbols / (ring_samples * ring_samples);
   };
   for (int i = 0; i < ring_samples; ++i) {
@@ -42,7 +44,8 @@ std::pair<Stencil, Stencil> fit_stencils(const Grid& grid, Complex wavenumber, d
   }
   for (int i = 0; i < band_samples; ++i) {
     for (int j = 0; j < band_samples; ++j) {
-      add(pi / band_samples * Point{(i + 0.5) / grid.axes[0].step, (j + 0.5) / grid.axes[1].step}, band_weight);
+      add(pi / band_samples * Point{(i + 0.5) / grid.axes[0].step, (j + 0.5) / grid.axes[1].step},
+          band_weight);
     }
   }
   Matrix fit = mean;
@@ -60,16 +63,21 @@ Stencil rim_stencil(const Grid& grid, Complex wavenumber, std::array<Index, 2> n
   for (const int axis : {0, 1}) {
     const Axis& own = grid.axes[axis];
     const Index last = own.count - 1 - depth;
-    for (int k = 0; k < spread; ++k) lines[axis].push_back(std::lerp(own[depth], own[last], k / (spread - 1.0)));
-    for (const Index step : {-8, -3, 3, 8}) lines[axis].push_back(own[std::clamp(node[axis] + step, depth, last)]);
+    for (int k = 0; k < spread; ++k)
+      lines[axis].push_back(std::lerp(own[depth], own[last], k / (spread - 1.0)));
+    for (const Index step : {-8, -3, 3, 8})
+      lines[axis].push_back(own[std::clamp(node[axis] + step, depth, last)]);
   }
   std::vector<std::array<Index, 2>> offsets;
   std::vector<double> distances;
-  for (Index j = std::max<Index>(node[1] - 1, 0); j < std::min(node[1] + 2, grid.axes[1].count); ++j) {
-    for (Index i = std::max<Index>(node[0] - 1, 0); i < std::min(node[0] + 2, grid.axes[0].count); ++i) {
+  for (Index j = std::max<Index>(node[1] - 1, 0); j < std::min(node[1] + 2, grid.axes[1].count);
+       ++j) {
+    for (Index i = std::max<Index>(node[0] - 1, 0); i < std::min(node[0] + 2, grid.axes[0].count);
+         ++i) {
       offsets.push_back({1 + i - node[0], 1 + j - node[1]});
       for (const double y : lines[1]) {
-        for (const double x : lines[0]) distances.push_back(length({grid.axes[0][i] - x, grid.axes[1][j] - y}));
+        for (const double x : lines[0])
+          distances.push_back(length({grid.axes[0][i] - x, grid.axes[1][j] - y}));
       }
     }
   }
@@ -106,7 +114,9 @@ class Rim {
     }
   }
 
-  bool holds(Index i, Index j) const { return i == 0 || j == 0 || i + 1 == counts_[0] || j + 1 == counts_[1]; }
+  bool holds(Index i, Index j) const {
+    return i == 0 || j == 0 || i + 1 == counts_[0] || j + 1 == counts_[1];
+  }
 
   Stencil at(Index i, Index j) const {
     const Index x = std::min(i, counts_[0] - 1 - i);
@@ -133,22 +143,27 @@ Grid Preconditioner::grid_for(const Grid& grid, double largest_wavenumber) {
   // More points per wavelength than this save no iterations.
   constexpr double points_per_wavelength = 5;
   constexpr double least_cells = 32;
-  const double side = std::max(grid.axes[0][grid.axes[0].count] - grid.axes[0].first, grid.axes[1][grid.axes[1].count] - grid.axes[1].first);
-  const double step = std::min(2 * pi / (points_per_wavelength * largest_wavenumber), side / least_cells);
+  const double side = std::max(grid.axes[0][grid.axes[0].count] - grid.axes[0].first,
+                               grid.axes[1][grid.axes[1].count] - grid.axes[1].first);
+  const double step =
+      std::min(2 * pi / (points_per_wavelength * largest_wavenumber), side / least_cells);
   // A grid that is hardly coarser would not repay interpolating to it.
   constexpr double worthwhile = 1.15;
   Grid own = grid;
   for (Axis& axis : own.axes) {
     if (step < worthwhile * grid.step()) continue;
-    axis = {axis.first, step, static_cast<Index>(std::ceil((axis[axis.count] - axis.first) / step))};
+    axis = {axis.first, step,
+            static_cast<Index>(std::ceil((axis[axis.count] - axis.first) / step))};
   }
   return own.padded(padding);
 }
 
 Preconditioner::Preconditioner(const Grid& grid, const Vector& strength, Complex wavenumber) {
   const Eigen::ArrayXcd squares = strength.array() + wavenumber * wavenumber;
-  const double greatest = std::max(std::abs(wavenumber), std::sqrt(std::max(0.0, squares.real().maxCoeff())));
-  const double least = std::min(wavenumber.real(), std::sqrt(std::max(0.0, squares.real().minCoeff())));
+  const double greatest =
+      std::max(std::abs(wavenumber), std::sqrt(std::max(0.0, squares.real().maxCoeff())));
+  const double least =
+      std::min(wavenumber.real(), std::sqrt(std::max(0.0, squares.real().minCoeff())));
   grid_ = grid_for(grid, greatest);
   const Matrix coarse = way_to(grid).restricted(strength);
   const auto values = as_array(grid_, coarse.data());
@@ -161,7 +176,9 @@ Preconditioner::Preconditioner(const Grid& grid, const Vector& strength, Complex
   });
 }
 
-Prolongation Preconditioner::way_to(const Grid& grid) const { return {grid_, grid, interpolation_reach}; }
+Prolongation Preconditioner::way_to(const Grid& grid) const {
+  return {grid_, grid, interpolation_reach};
+}
 
 Matrix Preconditioner::respond(const Matrix& densities) const {
   Matrix values = Matrix::Zero(densities.rows(), densities.cols());
@@ -172,8 +189,10 @@ Matrix Preconditioner::respond(const Matrix& densities) const {
     Vector sides(from.rows());
     for (Index j = 1; j + 1 < from.cols(); ++j) {
       sides = from.col(j - 1) + from.col(j + 1);
-      to.col(j).segment(1, inner) = mass_(1, 1) * from.col(j).segment(1, inner) + mass_(1, 0) * sides.segment(1, inner) +
-                                    mass_(0, 1) * (from.col(j).head(inner) + from.col(j).tail(inner)) + mass_(0, 0) * (sides.head(inner) + sides.tail(inner));
+      to.col(j).segment(1, inner) =
+          mass_(1, 1) * from.col(j).segment(1, inner) + mass_(1, 0) * sides.segment(1, inner) +
+          mass_(0, 1) * (from.col(j).head(inner) + from.col(j).tail(inner)) +
+          mass_(0, 0) * (sides.head(inner) + sides.tail(inner));
     }
   });
   factors_->solve(values);

@@ -33,7 +33,10 @@ class Profile {
 
   /// For each point, the local part (see `local_symbol`) of the potential of Q times each monomial
   /// about that point. `component` is 0 for its value, and 1 or 2 for its ∂x or ∂y.
-  virtual std::vector<Taylor> local_potential(std::span<const Point> /*points*/, double /*tau*/, int /*component*/) const { return {}; }
+  virtual std::vector<Taylor> local_potential(std::span<const Point> /*points*/, double /*tau*/,
+                                              int /*component*/) const {
+    return {};
+  }
 
   /// Places at which that is likely to be least accurate.
   virtual std::vector<Point> sharpest_places() const { return {}; }
@@ -43,9 +46,9 @@ class Profile {
 
   double largest_wavenumber = 0;
   double largest_strength = 0;
-  double first_step = 0;      ///< predicted to meet the tolerance
-  double phase_shift = 0;     ///< the most by which the medium delays a straight ray, in radians
-  double dropped_error = 0;   ///< of leaving out what lies beyond the box
+  double first_step = 0;     ///< predicted to meet the tolerance
+  double phase_shift = 0;    ///< the most by which the medium delays a straight ray, in radians
+  double dropped_error = 0;  ///< of leaving out what lies beyond the box
 
  protected:
   /// Sets the members that follow from q on a lattice with these steps.

@@ -12,15 +12,19 @@ namespace {
 /// A typical size of the Green function across a medium.
 constexpr double typical_green = 0.1;
 
-constexpr const char* too_rough = "finds the medium too rough: it jumps, has a kink or a tiny feature, or does not fade out within its region";
+constexpr const char* too_rough =
+    "finds the medium too rough: it jumps, has a kink or a tiny feature, or does not fade out "
+    "within its region";
 
 /// The least range of indices outside which the masses add up to no more than `allowed` at each
 /// end. Adds what it leaves out to `dropped`.
 std::pair<Index, Index> kept_range(const RealVector& masses, double allowed, double& dropped) {
   Index first = 0;
   Index end = masses.size();
-  for (double sum = masses[first]; first + 1 < end && sum <= allowed; sum += masses[++first]) dropped += masses[first];
-  for (double sum = masses[end - 1]; first + 1 < end && sum <= allowed; sum += masses[--end - 1]) dropped += masses[end - 1];
+  for (double sum = masses[first]; first + 1 < end && sum <= allowed; sum += masses[++first])
+    dropped += masses[first];
+  for (double sum = masses[end - 1]; first + 1 < end && sum <= allowed; sum += masses[--end - 1])
+    dropped += masses[end - 1];
   return {first, end};
 }
 
@@ -37,7 +41,8 @@ RealVector spectral_tails(const View& lines, const Fft& fft) {
       fft.forward(padded, spectrum);
       double sum = 0;
       for (Index k = length / 2; k >= 0; --k) {
-        sum += std::sqrt(std::max(std::norm(spectrum(k)), std::norm(spectrum((length - k) % length))));
+        sum +=
+            std::sqrt(std::max(std::norm(spectrum(k)), std::norm(spectrum((length - k) % length))));
         tails(k, task) = std::max(tails(k, task), sum);
       }
     }
@@ -48,35 +53,43 @@ RealVector spectral_tails(const View& lines, const Fft& fft) {
 class SmoothProfile final : public Profile {
  public:
   /// The scan is `fineness` times as fine as it takes to find every feature.
-  SmoothProfile(const Problem& problem, double fineness) : Profile(problem), medium_(problem.medium) {
+  SmoothProfile(const Problem& problem, double fineness)
+      : Profile(problem), medium_(problem.medium) {
     const Grid lattice = scan_lattice(fineness);
     const Vector all = contrast_on(lattice);
     const auto scan = as_array(lattice, all.data());
     // A weak scatterer's far field is wanted relative to its own size.
-    const RealMatrix masses = typical_green * std::norm(wavenumber) * lattice.cell_area() * scan.cwiseAbs2().cwiseSqrt();
+    const RealMatrix masses =
+        typical_green * std::norm(wavenumber) * lattice.cell_area() * scan.cwiseAbs2().cwiseSqrt();
     const double aim = problem.options.tolerance * std::clamp(3 * masses.sum(), 1e-100, 1.0);
     // Neither grid sees what is left out, nor how resonance amplifies it, so it gets a tenth of its
     // share, and each side a quarter of that.
     const double allowed = budget::dropped * aim / 40;
     const auto [left, right] = kept_range(masses.rowwise().sum(), allowed, dropped_error);
     const auto [bottom, top] = kept_range(masses.colwise().sum(), allowed, dropped_error);
-    box_ = {{lattice.axes[0][left - 1], lattice.axes[1][bottom - 1]}, {lattice.axes[0][right], lattice.axes[1][top]}};
+    box_ = {{lattice.axes[0][left - 1], lattice.axes[1][bottom - 1]},
+            {lattice.axes[0][right], lattice.axes[1][top]}};
     const auto kept = scan.block(left, bottom, right - left, top - bottom);
     summarise(kept, lattice.axes[0].step, lattice.axes[1].step);
     // Whole lines, since the small jump that cropping leaves is counted with what it drops.
-    first_step = pi / std::max(band_along(scan.middleCols(bottom, top - bottom), lattice.axes[0].step, aim),
-                               band_along(scan.middleRows(left, right - left).transpose(), lattice.axes[1].step, aim));
+    first_step =
+        pi / std::max(band_along(scan.middleCols(bottom, top - bottom), lattice.axes[0].step, aim),
+                      band_along(scan.middleRows(left, right - left).transpose(),
+                                 lattice.axes[1].step, aim));
   }
 
   bool resolved = true;  ///< whether the scan's spectrum falls below the tolerance
 
   Rectangle box(double step) const override {
     constexpr double least_cells = 16;
-    const Point half = {std::max(extent(box_, 0), least_cells * step) / 2, std::max(extent(box_, 1), least_cells * step) / 2};
+    const Point half = {std::max(extent(box_, 0), least_cells * step) / 2,
+                        std::max(extent(box_, 1), least_cells * step) / 2};
     return {center(box_) - half, center(box_) + half};
   }
 
-  Vector strength_on(const Grid& grid) const override { return wavenumber * wavenumber * contrast_on(grid); }
+  Vector strength_on(const Grid& grid) const override {
+    return wavenumber * wavenumber * contrast_on(grid);
+  }
 
  private:
   Grid scan_lattice(double fineness) const {
@@ -85,14 +98,17 @@ class SmoothProfile final : public Profile {
     Grid lattice;
     for (const int axis : {0, 1}) {
       double lines = 0;
-      for (const Medium::Part& part : medium_.parts()) lines = std::max(lines, fineness * scan_lines * extent(whole, axis) / extent(bounds(part.region), axis));
+      for (const Medium::Part& part : medium_.parts())
+        lines = std::max(
+            lines, fineness * scan_lines * extent(whole, axis) / extent(bounds(part.region), axis));
       lines = std::ceil(std::min(lines, most_nodes));
       // Off the lines of symmetry, where a formula such as sin(r)/r may have no value.
       constexpr double offset = 0.4876;
       const double step = extent(whole, axis) / frame.size / lines;
       lattice.axes[axis] = {offset * step, step, static_cast<Index>(lines)};
     }
-    require_able(static_cast<double>(lattice.size()) <= most_nodes, "cannot scan parts that are so much smaller than the medium");
+    require_able(static_cast<double>(lattice.size()) <= most_nodes,
+                 "cannot scan parts that are so much smaller than the medium");
     return lattice;
   }
 
@@ -100,7 +116,8 @@ class SmoothProfile final : public Profile {
     constexpr Index nodes_per_task = 8192;
     // The window holds the whole grid, which may reach beyond the medium.
     const Point last = grid.node(grid.size() - 1);
-    const Window window(medium_, frame.to_user(0.5 * (grid.node(0) + last)), frame.size * (longer_side({grid.node(0), last}) + grid.step() / 8));
+    const Window window(medium_, frame.to_user(0.5 * (grid.node(0) + last)),
+                        frame.size * (longer_side({grid.node(0), last}) + grid.step() / 8));
     Vector values(grid.size());
     const Index width = grid.axes[0].count;
     const Index rows = 1 + nodes_per_task / width;
@@ -108,7 +125,8 @@ class SmoothProfile final : public Profile {
       const Index count = std::min(rows, grid.axes[1].count - task * rows);
       std::vector<Point> points(count * width);
       for (Index j = 0; j < count; ++j) {
-        for (Index i = 0; i < width; ++i) points[j * width + i] = frame.to_user({grid.axes[0][i], grid.axes[1][task * rows + j]});
+        for (Index i = 0; i < width; ++i)
+          points[j * width + i] = frame.to_user({grid.axes[0][i], grid.axes[1][task * rows + j]});
       }
       values.segment(task * rows * width, count * width) = window.at_user_points(points);
     });
@@ -130,9 +148,12 @@ class SmoothProfile final : public Profile {
     const double unit = 2 * pi / (static_cast<double>(fft.length()) * step);
     // The scan's own aliasing spoils the top of its spectrum.
     const Index top = std::max<Index>(1, 2 * tails.size() / 3);
-    const auto tail = [&](double frequency) { return tails[std::min(top, static_cast<Index>(std::min(frequency / unit, 1e9)))] - tails[top]; };
+    const auto tail = [&](double frequency) {
+      return tails[std::min(top, static_cast<Index>(std::min(frequency / unit, 1e9)))] - tails[top];
+    };
     const double squared = std::norm(wavenumber);
-    const double radiation = std::min(typical_green * squared, std::abs(wavenumber)) * longer_side(box_);
+    const double radiation =
+        std::min(typical_green * squared, std::abs(wavenumber)) * longer_side(box_);
     const double allowed = caution * budget::local * aim;
     // A spectrum that is still falling fast belongs to a narrow smooth feature, which a finer scan
     // resolves. That of a jump or a kink falls as a power.
@@ -142,13 +163,21 @@ class SmoothProfile final : public Profile {
       require_able(tails[top] < fast_fall * tails[top / 2], too_rough);
       resolved = false;
     }
-    // Where a wave turns, it is an Airy function, whose spectrum reaches this far beyond the largest
-    // wavenumber. The factor was fitted to the lenses among the examples.
+    // Where a wave turns, it is an Airy function, whose spectrum reaches this far beyond the
+    // largest wavenumber. The factor was fitted to the lenses among the examples.
     const Index rows = lines.rows() - 1;
-    const double slope = rows > 0 ? squared * std::sqrt((lines.topRows(rows) - lines.bottomRows(rows)).cwiseAbs2().maxCoeff()) / step : 0;
+    const double slope =
+        rows > 0
+            ? squared *
+                  std::sqrt((lines.topRows(rows) - lines.bottomRows(rows)).cwiseAbs2().maxCoeff()) /
+                  step
+            : 0;
     const double turning = 0.6 * std::cbrt(slope * std::pow(std::log(aim), 2));
     double band = std::max({least_band * largest_wavenumber, largest_wavenumber + turning, unit});
-    while (squared / (band * band - squared) * tail(band - largest_wavenumber) + radiation * tail(2 * (band - largest_wavenumber)) / 2 > allowed) band *= growth;
+    while (squared / (band * band - squared) * tail(band - largest_wavenumber) +
+               radiation * tail(2 * (band - largest_wavenumber)) / 2 >
+           allowed)
+      band *= growth;
     return band;
   }
 

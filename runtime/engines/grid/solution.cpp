@@ -20,7 +20,9 @@ template <typename Work>
 void in_tasks(const Indices& rows, const Work& work) {
   const Index count = std::ssize(rows);
   const Index size = std::clamp<Index>(count / available_threads(), 1, points_per_task);
-  parallel_for((count + size - 1) / size, [&](Index task) { work(std::span(rows).subspan(task * size, std::min(size, count - task * size))); });
+  parallel_for((count + size - 1) / size, [&](Index task) {
+    work(std::span(rows).subspan(task * size, std::min(size, count - task * size)));
+  });
 }
 
 /// Takes the values at some nodes from `first` on to the Taylor coefficients, about a place, of
@@ -31,13 +33,18 @@ struct TaylorFit {
   Eigen::Matrix<double, taylor_terms, nodes> matrix;
 
   TaylorFit(const Axis& axis, double place)
-      : first(std::clamp<Index>(static_cast<Index>(std::floor((place - axis.first) / axis.step)) + 1 - nodes / 2, 0, axis.count - nodes)) {
+      : first(std::clamp<Index>(
+            static_cast<Index>(std::floor((place - axis.first) / axis.step)) + 1 - nodes / 2, 0,
+            axis.count - nodes)) {
     for (int k = 0; k < nodes; ++k) {
-      Eigen::Matrix<double, taylor_terms, 1> lagrange = Eigen::Matrix<double, taylor_terms, 1>::Unit(0);
+      Eigen::Matrix<double, taylor_terms, 1> lagrange =
+          Eigen::Matrix<double, taylor_terms, 1>::Unit(0);
       for (int other = 0; other < nodes; ++other) {
         if (other == k) continue;
         for (int a = taylor_terms - 1; a >= 0; --a) {
-          lagrange[a] = ((place - axis[first + other]) * lagrange[a] + (a > 0 ? lagrange[a - 1] : 0)) / (axis.step * (k - other));
+          lagrange[a] =
+              ((place - axis[first + other]) * lagrange[a] + (a > 0 ? lagrange[a - 1] : 0)) /
+              (axis.step * (k - other));
         }
       }
       matrix.col(k) = lagrange;
@@ -47,27 +54,35 @@ struct TaylorFit {
 
 }  // namespace
 
-GridSolution::GridSolution(std::shared_ptr<const Setting> setting, Matrix total, Matrix smooth, std::vector<Incident> fields)
+GridSolution::GridSolution(std::shared_ptr<const Setting> setting, Matrix total, Matrix smooth,
+                           std::vector<Incident> fields)
     : setting_(std::move(setting)), total_(std::move(total)), smooth_(std::move(smooth)) {
   incident = std::move(fields);
 }
 
-GridSolution::GridSolution(const std::shared_ptr<const Setting>& setting, const Matrix& total, std::vector<Incident> fields)
-    : GridSolution(setting, total, setting->level.potential().apply(setting->level.strength().asDiagonal() * total, setting->margin(), setting->tau()), std::move(fields)) {}
+GridSolution::GridSolution(const std::shared_ptr<const Setting>& setting, const Matrix& total,
+                           std::vector<Incident> fields)
+    : GridSolution(setting, total,
+                   setting->level.potential().apply(setting->level.strength().asDiagonal() * total,
+                                                    setting->margin(), setting->tau()),
+                   std::move(fields)) {}
 
-void GridSolution::add_inside(std::span<const Point> points, const Indices& rows, bool gradient, std::vector<Matrix>& values) const {
+void GridSolution::add_inside(std::span<const Point> points, const Indices& rows, bool gradient,
+                              std::vector<Matrix>& values) const {
   const Grid wide = setting_->level.grid().padded(setting_->margin());
   in_tasks(rows, [&](std::span<const int> some) {
     std::map<std::tuple<double, int, bool>, Taps> known;
     const auto taps = [&](int row, int axis, bool derivative) -> const Taps& {
       const double place = coordinate(points[row], axis);
       const auto [entry, is_new] = known.try_emplace({place, axis, derivative});
-      if (is_new) entry->second = sinc_taps(wide.axes[axis], place, setting_->level.reach(), derivative);
+      if (is_new)
+        entry->second = sinc_taps(wide.axes[axis], place, setting_->level.reach(), derivative);
       return entry->second;
     };
     // Points that follow each other on one line share the interpolation across it.
     for (auto start = some.begin(); start != some.end();) {
-      const auto end = std::find_if(start, some.end(), [&](int row) { return points[row].y != points[*start].y; });
+      const auto end = std::find_if(start, some.end(),
+                                    [&](int row) { return points[row].y != points[*start].y; });
       for (std::size_t c = 0; c < values.size(); ++c) {
         const Taps& up = taps(*start, 1, gradient && c == 1);
         std::vector<const Taps*> along;
@@ -79,9 +94,12 @@ void GridSolution::add_inside(std::span<const Point> points, const Indices& rows
           last = std::max(last, own.first + own.weights.size());
         }
         for (Index j = 0; j < smooth_.cols(); ++j) {
-          const Matrix line = product(as_array(wide, smooth_.col(j).data()).block(first, up.first, last - first, up.weights.size()), up.weights);
+          const Matrix line = product(as_array(wide, smooth_.col(j).data())
+                                          .block(first, up.first, last - first, up.weights.size()),
+                                      up.weights);
           for (Index k = 0; k < std::ssize(along); ++k) {
-            values[c](start[k], j) += along[k]->weights.dot(line.col(0).segment(along[k]->first - first, along[k]->weights.size()));
+            values[c](start[k], j) += along[k]->weights.dot(
+                line.col(0).segment(along[k]->first - first, along[k]->weights.size()));
           }
         }
       }
@@ -90,7 +108,8 @@ void GridSolution::add_inside(std::span<const Point> points, const Indices& rows
   });
 }
 
-void GridSolution::add_local(std::span<const Point> points, const Indices& rows, bool gradient, std::vector<Matrix>& values) const {
+void GridSolution::add_local(std::span<const Point> points, const Indices& rows, bool gradient,
+                             std::vector<Matrix>& values) const {
   constexpr int nodes = TaylorFit::nodes;
   const Grid& grid = setting_->level.grid();
   in_tasks(rows, [&](std::span<const int> some) {
@@ -98,21 +117,28 @@ void GridSolution::add_local(std::span<const Point> points, const Indices& rows,
     for (const int row : some) own.push_back(points[row]);
     std::array<std::map<double, TaylorFit>, 2> fits;
     for (int c = 0; c < std::ssize(values); ++c) {
-      const std::vector<Taylor> moments = setting_->profile->local_potential(own, setting_->tau(), gradient ? c + 1 : 0);
+      const std::vector<Taylor> moments =
+          setting_->profile->local_potential(own, setting_->tau(), gradient ? c + 1 : 0);
       for (std::size_t k = 0; k < own.size(); ++k) {
         if (moments[k].isZero(0)) continue;
         const TaylorFit& x = fits[0].try_emplace(own[k].x, grid.axes[0], own[k].x).first->second;
         const TaylorFit& y = fits[1].try_emplace(own[k].y, grid.axes[1], own[k].y).first->second;
-        const Eigen::Matrix<Complex, nodes, nodes> weights = x.matrix.transpose().lazyProduct(moments[k]).eval().lazyProduct(y.matrix);
+        const Eigen::Matrix<Complex, nodes, nodes> weights =
+            x.matrix.transpose().lazyProduct(moments[k]).eval().lazyProduct(y.matrix);
         for (Index j = 0; j < total_.cols(); ++j) {
-          values[c](some[k], j) += weights.cwiseProduct(as_array(grid, total_.col(j).data()).block<nodes, nodes>(x.first, y.first)).sum();
+          values[c](some[k], j) +=
+              weights
+                  .cwiseProduct(
+                      as_array(grid, total_.col(j).data()).block<nodes, nodes>(x.first, y.first))
+                  .sum();
         }
       }
     }
   });
 }
 
-void GridSolution::add_outside(std::span<const Point> points, const Indices& rows, bool gradient, double accuracy_wanted, std::vector<Matrix>& values) const {
+void GridSolution::add_outside(std::span<const Point> points, const Indices& rows, bool gradient,
+                               double accuracy_wanted, std::vector<Matrix>& values) const {
   if (rows.empty()) return;
   constexpr Index sources_at_once = 1024;
   const Level& level = setting_->level;
@@ -120,7 +146,9 @@ void GridSolution::add_outside(std::span<const Point> points, const Indices& row
   const Complex wavenumber = setting_->profile->wavenumber;
   // Nodes that cannot matter even if all of them add up are left out.
   const double accuracy_here = std::max(1e-15, budget::summation * accuracy_wanted);
-  const double negligible = accuracy_here * std::min(1 / (grid.cell_area() * static_cast<double>(grid.size())), setting_->profile->largest_strength);
+  const double negligible =
+      accuracy_here * std::min(1 / (grid.cell_area() * static_cast<double>(grid.size())),
+                               setting_->profile->largest_strength);
   PointSources sources;
   Indices nodes;
   for (int n = 0; n < grid.size(); ++n) {
@@ -128,7 +156,8 @@ void GridSolution::add_outside(std::span<const Point> points, const Indices& row
     nodes.push_back(n);
     sources.points.push_back(grid.node(n));
   }
-  sources.charges = (grid.cell_area() * level.strength()(as_indices(nodes))).asDiagonal() * total_(as_indices(nodes), every);
+  sources.charges = (grid.cell_area() * level.strength()(as_indices(nodes))).asDiagonal() *
+                    total_(as_indices(nodes), every);
   std::vector<Point> targets;
   for (const int row : rows) targets.push_back(points[row]);
 
@@ -136,38 +165,50 @@ void GridSolution::add_outside(std::span<const Point> points, const Indices& row
     const Index pieces = (std::ssize(chosen) + sources_at_once - 1) / sources_at_once;
     std::vector<Matrix> sums(pieces);
     parallel_for(pieces, [&](Index piece) {
-      const auto some = chosen.subspan(piece * sources_at_once, std::min(sources_at_once, std::ssize(chosen) - piece * sources_at_once));
+      const auto some =
+          chosen.subspan(piece * sources_at_once,
+                         std::min(sources_at_once, std::ssize(chosen) - piece * sources_at_once));
       const Index count = std::ssize(some);
       std::vector<double> distances;
       distances.reserve(count * places.size());
       for (const int place : places) {
-        for (const int source : some) distances.push_back(std::max(grid.step() / 2, length(targets[place] - sources.points[source])));
+        for (const int source : some)
+          distances.push_back(
+              std::max(grid.step() / 2, length(targets[place] - sources.points[source])));
       }
       Matrix kernel(count, places.size() * values.size());
       const std::span first_half(kernel.data(), distances.size());
-      const std::span second_half(kernel.data() + distances.size(), gradient ? distances.size() : 0);
+      const std::span second_half(kernel.data() + distances.size(),
+                                  gradient ? distances.size() : 0);
       green_values(wavenumber, distances, first_half, second_half);
       for (std::size_t k = 0; k < second_half.size(); ++k) {
-        const Point way = 1 / distances[k] * (targets[places[k / count]] - sources.points[some[k % count]]);
+        const Point way =
+            1 / distances[k] * (targets[places[k / count]] - sources.points[some[k % count]]);
         first_half[k] = way.x * second_half[k];
         second_half[k] *= way.y;
       }
       sums[piece].resize(kernel.cols(), total_.cols());
-      multiply(sums[piece], kernel, sources.charges(as_indices(some), every), 0, 1, Transposed::left);
+      multiply(sums[piece], kernel, sources.charges(as_indices(some), every), 0, 1,
+               Transposed::left);
     });
     for (const Matrix& sum : sums) {
-      for (Index k = 0; k < sum.rows(); ++k) values[k / places.size()].row(rows[places[k % places.size()]]) += sum.row(k);
+      for (Index k = 0; k < sum.rows(); ++k)
+        values[k / places.size()].row(rows[places[k % places.size()]]) += sum.row(k);
     }
   };
-  const std::vector<Component> components = gradient ? std::vector{Component::dx, Component::dy} : std::vector{Component::value};
-  const std::vector<Matrix> far = sum_point_sources(sources, wavenumber, accuracy_here, targets, components, direct);
+  const std::vector<Component> components =
+      gradient ? std::vector{Component::dx, Component::dy} : std::vector{Component::value};
+  const std::vector<Matrix> far =
+      sum_point_sources(sources, wavenumber, accuracy_here, targets, components, direct);
   for (std::size_t c = 0; c < far.size(); ++c) values[c](as_indices(rows), every) += far[c];
 }
 
-std::vector<Matrix> GridSolution::scattered(std::span<const Point> points, bool gradient, double evaluation_accuracy) const {
+std::vector<Matrix> GridSolution::scattered(std::span<const Point> points, bool gradient,
+                                            double evaluation_accuracy) const {
   const Grid& grid = setting_->level.grid();
   const Frame& frame = setting_->profile->frame;
-  const Rectangle box = inflated({grid.node(0), grid.node(grid.size() - 1)}, std::min(grid.axes[0].step, grid.axes[1].step));
+  const Rectangle box = inflated({grid.node(0), grid.node(grid.size() - 1)},
+                                 std::min(grid.axes[0].step, grid.axes[1].step));
   std::vector<Point> places;
   Indices inside;
   Indices outside;
@@ -195,15 +236,22 @@ Matrix GridSolution::fourier(std::span<const double> angles, Point origin) const
     for (const int axis : {0, 1}) {
       waves[axis].resize(grid.axes[axis].count, count);
       parallel_for(count, [&](Index k) {
-        const double frequency = -setting_->profile->wavenumber.real() * (axis == 0 ? std::cos(angles[first + k]) : std::sin(angles[first + k]));
+        const double frequency =
+            -setting_->profile->wavenumber.real() *
+            (axis == 0 ? std::cos(angles[first + k]) : std::sin(angles[first + k]));
         for (Index i = 0; i < waves[axis].rows(); ++i) {
-          waves[axis](i, k) = std::polar(grid.axes[axis].step, frequency * (grid.axes[axis][i] - coordinate(from, axis)));
+          waves[axis](i, k) = std::polar(grid.axes[axis].step,
+                                         frequency * (grid.axes[axis][i] - coordinate(from, axis)));
         }
       });
     }
     parallel_for(total_.cols(), [&](Index j) {
       const Vector density = setting_->level.strength().cwiseProduct(total_.col(j));
-      result.col(j).segment(first, count) = product(as_array(grid, density.data()), waves[1]).cwiseProduct(waves[0]).colwise().sum().transpose();
+      result.col(j).segment(first, count) = product(as_array(grid, density.data()), waves[1])
+                                                .cwiseProduct(waves[0])
+                                                .colwise()
+                                                .sum()
+                                                .transpose();
     });
   }
   return result;
@@ -211,12 +259,15 @@ Matrix GridSolution::fourier(std::span<const double> angles, Point origin) const
 
 RealVector GridSolution::absorbed() const {
   RealVector power(total_.cols());
-  for (Index j = 0; j < power.size(); ++j) power[j] = total_.col(j).cwiseAbs2().dot(setting_->level.strength().imag());
+  for (Index j = 0; j < power.size(); ++j)
+    power[j] = total_.col(j).cwiseAbs2().dot(setting_->level.strength().imag());
   return setting_->level.grid().cell_area() * power;
 }
 
-std::unique_ptr<Solution> GridSolution::combined(const Matrix& weights, std::vector<Incident> fields) const {
-  return std::make_unique<GridSolution>(setting_, combine_columns(total_, weights), combine_columns(smooth_, weights), std::move(fields));
+std::unique_ptr<Solution> GridSolution::combined(const Matrix& weights,
+                                                 std::vector<Incident> fields) const {
+  return std::make_unique<GridSolution>(setting_, combine_columns(total_, weights),
+                                        combine_columns(smooth_, weights), std::move(fields));
 }
 
 }  // namespace lipscat::detail::grid

@@ -26,24 +26,31 @@ class GridSolution final : public Solution {
  public:
   /// `total` is the field at the nodes, and `smooth` is the scattered field on the padded grid,
   /// less its local part if the medium has edges.
-  GridSolution(std::shared_ptr<const Setting> setting, Matrix total, Matrix smooth, std::vector<Incident> fields);
+  GridSolution(std::shared_ptr<const Setting> setting, Matrix total, Matrix smooth,
+               std::vector<Incident> fields);
 
   /// From the field at the nodes alone.
-  GridSolution(const std::shared_ptr<const Setting>& setting, const Matrix& total, std::vector<Incident> fields);
+  GridSolution(const std::shared_ptr<const Setting>& setting, const Matrix& total,
+               std::vector<Incident> fields);
 
-  std::vector<Matrix> scattered(std::span<const Point> points, bool gradient, double evaluation_accuracy) const override;
+  std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
+                                double evaluation_accuracy) const override;
   Matrix fourier(std::span<const double> angles, Point origin) const override;
   RealVector absorbed() const override;
-  std::unique_ptr<Solution> combined(const Matrix& weights, std::vector<Incident> fields) const override;
+  std::unique_ptr<Solution> combined(const Matrix& weights,
+                                     std::vector<Incident> fields) const override;
   Index column_size() const override { return total_.rows() + smooth_.rows(); }
 
   const Matrix& total() const { return total_; }
   const Matrix& smooth() const { return smooth_; }
 
  private:
-  void add_inside(std::span<const Point> points, const Indices& rows, bool gradient, std::vector<Matrix>& values) const;
-  void add_local(std::span<const Point> points, const Indices& rows, bool gradient, std::vector<Matrix>& values) const;
-  void add_outside(std::span<const Point> points, const Indices& rows, bool gradient, double accuracy_wanted, std::vector<Matrix>& values) const;
+  void add_inside(std::span<const Point> points, const Indices& rows, bool gradient,
+                  std::vector<Matrix>& values) const;
+  void add_local(std::span<const Point> points, const Indices& rows, bool gradient,
+                 std::vector<Matrix>& values) const;
+  void add_outside(std::span<const Point> points, const Indices& rows, bool gradient,
+                   double accuracy_wanted, std::vector<Matrix>& values) const;
 
   std::shared_ptr<const Setting> setting_;
   Matrix total_;

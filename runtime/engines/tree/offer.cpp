@@ -15,9 +15,11 @@ double leaves_for_waves(const Problem& problem) {
   const double phase = 7.5 * std::pow(problem.options.tolerance / 1e-6, 1.0 / 14);
   double sum = 0;
   for (const Complex q : problem.medium.contrast(skewed_grid(limits, lines))) {
-    if (std::abs(q) > budget::dropped * problem.options.tolerance) sum += std::max(1.0, std::abs(1.0 + q));
+    if (std::abs(q) > budget::dropped * problem.options.tolerance)
+      sum += std::max(1.0, std::abs(1.0 + q));
   }
-  return sum / (lines * lines) * extent(limits, 0) * extent(limits, 1) * std::norm(problem.wavenumber / phase);
+  return sum / (lines * lines) * extent(limits, 0) * extent(limits, 1) *
+         std::norm(problem.wavenumber / phase);
 }
 
 /// The leaves along interfaces. A jump J in κ²q along a length P leaves an error of about
@@ -31,12 +33,15 @@ double leaves_for_edges(const Problem& problem) {
   };
   for (const auto& [region, contrast] : problem.medium.parts()) {
     const Rectangle limits = bounds(region);
-    if (const auto value = constant(contrast)) add(1.6 * (extent(limits, 0) + extent(limits, 1)), *value);
+    if (const auto value = constant(contrast))
+      add(1.6 * (extent(limits, 0) + extent(limits, 1)), *value);
     const auto* map = std::get_if<Samples>(&contrast.form());
     if (map == nullptr || map->interpolation != Interpolation::pixels) continue;
     for (std::size_t n = 0; n < map->values.size(); ++n) {
-      add(extent(limits, 1) / static_cast<double>(map->rows), map->values[n] - (n % map->columns > 0 ? map->values[n - 1] : 0));
-      add(extent(limits, 0) / static_cast<double>(map->columns), map->values[n] - (n >= map->columns ? map->values[n - map->columns] : 0));
+      add(extent(limits, 1) / static_cast<double>(map->rows),
+          map->values[n] - (n % map->columns > 0 ? map->values[n - 1] : 0));
+      add(extent(limits, 0) / static_cast<double>(map->columns),
+          map->values[n] - (n >= map->columns ? map->values[n - map->columns] : 0));
     }
   }
   if (jumps == 0) return 0;
@@ -47,12 +52,15 @@ double leaves_for_edges(const Problem& problem) {
 }  // namespace
 
 Offer offer(const SharedProblem& problem) {
-  if (const auto part = first_part_with_a(problem->medium)) throw Refusal("cannot do Hz, a permeability or a density", part);
+  if (const auto part = first_part_with_a(problem->medium))
+    throw Refusal("cannot do Hz, a permeability or a density", part);
   require_able(problem->wavenumber.imag() == 0, "cannot do a background that absorbs");
   const double waves = leaves_for_waves(*problem);
   const double edges = leaves_for_edges(*problem);
-  return {0.3 + 0.015 * waves * (1 + std::sqrt(waves / 5000)) + 0.007 * edges + 6e-5 * (waves + edges / 2) * problem->field_count(),
-          fixed_bytes + 1.1e6 * waves + 3e5 * edges, [problem] { return std::make_unique<TreeDiscretization>(problem); }};
+  return {0.3 + 0.015 * waves * (1 + std::sqrt(waves / 5000)) + 0.007 * edges +
+              6e-5 * (waves + edges / 2) * problem->field_count(),
+          fixed_bytes + 1.1e6 * waves + 3e5 * edges,
+          [problem] { return std::make_unique<TreeDiscretization>(problem); }};
 }
 
 }  // namespace lipscat::detail::tree

@@ -60,14 +60,16 @@ void Summation::fill_split_leaves() {
   }
 }
 
-void Summation::add_near(std::span<const Cell* const> near, std::span<const Point> points, const Indices& /*indices*/,
-                         std::span<const Component> components, std::span<Matrix> sums) const {
+void Summation::add_near(std::span<const Cell* const> near, std::span<const Point> points,
+                         const Indices& /*indices*/, std::span<const Component> components,
+                         std::span<Matrix> sums) const {
   for (std::size_t c = 0; c < components.size(); ++c) {
     // Each thread takes some of the sources, and has a sum of its own.
     std::vector<Matrix> parts(available_threads(), Matrix::Zero(sums[c].rows(), columns()));
     parallel_for(std::ssize(parts), [&](Index k) {
       for (std::size_t s = k; s < near.size(); s += parts.size()) {
-        multiply(parts[k], potential_.at_points(points, near[s]->box, components[c]), near[s]->data, 1);
+        multiply(parts[k], potential_.at_points(points, near[s]->box, components[c]), near[s]->data,
+                 1);
       }
     });
     for (const Matrix& part : parts) sums[c] += part;

@@ -26,8 +26,9 @@ class Summation final : public FastSum {
 
  private:
   void expand_leaves(std::vector<Transfer> leaves) override;
-  void add_near(std::span<const Cell* const> near, std::span<const Point> points, const Indices& indices,
-                std::span<const Component> components, std::span<Matrix> sums) const override;
+  void add_near(std::span<const Cell* const> near, std::span<const Point> points,
+                const Indices& indices, std::span<const Component> components,
+                std::span<Matrix> sums) const override;
   void fill_split_leaves() override;
 
   const Potential& potential_;

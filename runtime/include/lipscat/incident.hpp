@@ -27,9 +27,9 @@ struct CustomField {
   std::array<BatchFunction, 2> gradient = {};  ///< ∂x and ∂y; needed only for the total gradient
 };
 
-/// A Gaussian beam, as an exact solution: the sum over |α| ≤ π/2 of the plane waves at the angle plus
-/// α, with the weights exp(-(Re κ · waist · sin α / 2)²) cos α. It is 1 at its focus, and across the
-/// focus it is exp(-s²/waist²) less the evanescent part of that.
+/// A Gaussian beam, as an exact solution: the sum over |α| ≤ π/2 of the plane waves at the angle
+/// plus α, with the weights exp(-(Re κ · waist · sin α / 2)²) cos α. It is 1 at its focus, and
+/// across the focus it is exp(-s²/waist²) less the evanescent part of that.
 struct Beam {
   double waist = 0;
   Point focus = {};
@@ -53,6 +53,7 @@ LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, double
                                                 std::span<const Point> points);
 
 /// The same in a medium's background, for the wavenumber that a solver is given.
-LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, const Medium& medium, double wavenumber, std::span<const Point> points);
+LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, const Medium& medium,
+                                                double wavenumber, std::span<const Point> points);
 
 }  // namespace lipscat

@@ -88,9 +88,15 @@ LIPSCAT_API lipscat_status lipscat_medium_add_sound(lipscat_medium* medium, int 
                                                     const double* density);
 
 /* Media without parts, in a background. The arguments are as above. */
-LIPSCAT_API lipscat_status lipscat_medium_create_in_light(const double* permittivity, int polarization, const double* permeability, lipscat_medium** medium);
-LIPSCAT_API lipscat_status lipscat_medium_create_in_sound(const double* index, const double* density, lipscat_medium** medium);
-LIPSCAT_API lipscat_status lipscat_medium_background_index(const lipscat_medium* medium, double* index);
+LIPSCAT_API lipscat_status lipscat_medium_create_in_light(const double* permittivity,
+                                                          int polarization,
+                                                          const double* permeability,
+                                                          lipscat_medium** medium);
+LIPSCAT_API lipscat_status lipscat_medium_create_in_sound(const double* index,
+                                                          const double* density,
+                                                          lipscat_medium** medium);
+LIPSCAT_API lipscat_status lipscat_medium_background_index(const lipscat_medium* medium,
+                                                           double* index);
 
 /* A rectangle's four parameters. */
 LIPSCAT_API lipscat_status lipscat_medium_bounds(const lipscat_medium* medium, double* rectangle);
@@ -131,9 +137,10 @@ typedef struct lipscat_array {
 } lipscat_array;
 
 /* In the background of `medium`, which may be null for the vacuum. */
-LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident, const lipscat_medium* medium,
-                                                  double wavenumber, size_t count,
-                                                  const double* points, double* values);
+LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident,
+                                                  const lipscat_medium* medium, double wavenumber,
+                                                  size_t count, const double* points,
+                                                  double* values);
 
 typedef enum lipscat_node_family {
   LIPSCAT_GAUSS = 0,
@@ -144,7 +151,7 @@ typedef enum lipscat_method {
   LIPSCAT_NESTED = 0,
   LIPSCAT_HODLR = 1,
   LIPSCAT_DENSE = 2,
- LIPSCAT_ITERATIVE = 3
+  LIPSCAT_ITERATIVE = 3
 } lipscat_method;
 typedef enum lipscat_engine {
   LIPSCAT_AUTOMATIC = 0,

@@ -10,8 +10,8 @@ namespace lipscat {
 
 /// Where a leaf's nodes lie. Gauss-Legendre nodes are the most accurate; the paper has the others.
 enum class NodeFamily { gauss, chebyshev, uniform };
-/// The factorization. Their memory grows as N log N, N^1.5 and N². The last is only ever reported, by the
-/// grid engine, which iterates.
+/// The factorization. Their memory grows as N log N, N^1.5 and N². The last is only ever reported,
+/// by the grid engine, which iterates.
 enum class Method { nested, hodlr, dense, iterative };
 
 /// How the problem is discretized.
