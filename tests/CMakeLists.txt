@@ -29,7 +29,8 @@ find_library(LIPSCAT_MPC mpc)
 if(TARGET lipscat_generator AND LIPSCAT_MPC)
   set(suites accuracy solver boundary grid engines tables operator medium input)
   list(TRANSFORM suites APPEND _test.cpp OUTPUT_VARIABLE sources)
-  add_executable(lipscat-tests ${sources} support/brute_force.cpp support/hankel_mpc.cpp)
+  add_executable(lipscat-tests ${sources}
+    map_solver_test.cpp support/brute_force.cpp support/hankel_mpc.cpp)
   target_link_libraries(lipscat-tests PRIVATE
     lipscat_test_support lipscat_internals lipscat_input lipscat_generator ${LIPSCAT_MPC})
   lipscat_configure(lipscat-tests)

@@ -209,6 +209,11 @@ TEST_CASE("all three solvers give the same field for many rods") {
   CHECK(largest_difference(dense, values(Method::hodlr)) < 1e-6);
 }
 
+TEST_CASE("the nested solver keeps its digits on the tiny panels at a corner in Hz") {
+  const Medium square = Medium().add_material(unit_square, Material::light(4, Polarization::hz));
+  CHECK(solve(square, 3, PlaneWave{}, on_boundary(1e-10)).tolerance_met());
+}
+
 TEST_CASE("a corner without a solution of finite energy is refused, and one with loss is not") {
   const auto square = [](Complex permittivity) {
     return Medium().add_material(unit_square, Material::light(permittivity, Polarization::hz));

@@ -98,9 +98,9 @@ TEST_CASE("one call chooses the engine, and a solver stays on the tree where tha
   CHECK(solver.summary().engine == Engine::boundary);
   CHECK((solver.nodes().empty() && solver.leaves().empty() && solver.summary().order == 0));
   CHECK_THROWS_WITH(solver.entry(0, 0), doctest::Contains("set the engine to tree"));
-  CHECK_THROWS_WITH(
-      chosen(hz, {.engine = Engine::tree}),
-      "the tree engine cannot do Hz, a permeability or a density; use the engine boundary");
+  CHECK_THROWS_WITH(chosen(hz, {.engine = Engine::tree}),
+                    "the tree engine cannot do a jump in a permeability, a density or a "
+                    "permittivity in Hz; use the engine boundary");
   CHECK_THROWS_WITH(chosen(Medium(hz).add(Disc{{}, 0.1}, lopsided), {}),
                     doctest::Contains("no engine can do this problem"));
 }
@@ -144,7 +144,7 @@ TEST_CASE("a background equals the rescaled problem") {
                              .total(points)) < 1e-9);
 }
 
-TEST_CASE("the boundary and the grid agree in a background that absorbs") {
+TEST_CASE("the engines agree in a background that absorbs") {
   const Medium bath = Medium::in_background(Material::light({4, 1}, Polarization::ez));
   const Rectangle block = {{-0.3, -0.2}, {0.3, 0.2}};
   const std::vector<Point> points = Random(52).points(20, {}, 0.5);
@@ -154,8 +154,50 @@ TEST_CASE("the boundary and the grid agree in a background that absorbs") {
                           {.tolerance = 1e-5});
   CHECK((shape.summary().engine == Engine::boundary && map.summary().engine == Engine::grid));
   CHECK(largest_difference(shape.total(points), map.total(points)) < 1e-5);
+  const Field tree = solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1},
+                           {.tolerance = 1e-5, .engine = Engine::tree});
+  CHECK(largest_difference(shape.total(points), tree.total(points)) < 1e-5);
+  CHECK(largest_difference(flattened(shape.total_gradient(points)),
+                           flattened(tree.total_gradient(points))) < 1e-3);
   CHECK_FALSE(shape.cross_sections());
   CHECK_THROWS_WITH(shape.far_field(0), doctest::Contains("the background absorbs"));
+}
+
+// The series for rings needs no change of variable, and converges at second order.
+TEST_CASE("a graded density is the limit of rings, and its sources are reciprocal") {
+  const auto density = [](double r) {
+    return 1 + 0.8 * std::pow(std::max(0.0, 1 - r * r / 0.16), 8);
+  };
+  const Medium graded = Medium().add_material(
+      Disc{{}, 0.4}, {0.0, [=](double x, double y) { return 1 / density(std::hypot(x, y)); }});
+  const std::array points = {Point{0.6, 0.1}, Point{-0.2, -0.7}, Point{0, 0}};
+  const auto of_rings = [&](int count) {
+    RadialMedium rings = {{}, {}, [](double) { return Complex(0); }};
+    for (int i = 0; i < count; ++i) {
+      rings.radii.push_back(0.4 * (i + 1) / count);
+      rings.a.emplace_back(1 / density(0.4 * (i + 0.5) / count));
+    }
+    return RadialSolution(rings, 9, PlaneWave{1});
+  };
+  const RadialSolution few = of_rings(50);
+  const RadialSolution many = of_rings(100);
+  for (const Engine engine : {Engine::tree, Engine::grid}) {
+    const Point inside = {0.1, 0.05};
+    const Fields fields =
+        solve(graded, 9,
+              std::array<Incident, 3>{PlaneWave{1}, PointSource{inside}, PointSource{points[0]}},
+              {.tolerance = 1e-4, .engine = engine});
+    CHECK(fields.tolerance_met());
+    for (const Point point : std::span(points).first(2)) {
+      const Complex limit = (4.0 * many.total(point).first - few.total(point).first) / 3.0;
+      CHECK(std::abs(fields[0].total(point) - limit) <= fields[0].error_estimate() + 1e-7);
+    }
+    CHECK(std::abs(fields[1].total(points[0]) - fields[2].total(inside)) < 3e-5);
+  }
+  const Medium kinked = Medium().add_material(
+      Disc{{}, 0.4}, {0.0, [](double x, double y) { return 0.6 + std::hypot(x, y); }});
+  CHECK_THROWS_WITH(solve(kinked, 9, PlaneWave{}),
+                    doctest::Contains("no engine can do this problem"));
 }
 
 TEST_CASE("an array equals the sum of its elements") {

@@ -3,6 +3,7 @@
 #include <boost/math/special_functions/bessel.hpp>
 
 #include "engines/tree/summation.hpp"
+#include "numerics/hankel.hpp"
 #include "numerics/interpolative.hpp"
 #include "support/brute_force.hpp"
 #include "support/trees.hpp"

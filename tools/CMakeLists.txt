@@ -4,37 +4,39 @@ find_package(CLI11 QUIET)
 find_package(tomlplusplus QUIET)
 find_package(nlohmann_json QUIET)
 find_package(PNG QUIET)
+find_package(TIFF QUIET)
 find_package(HDF5 QUIET COMPONENTS C)
 find_package(Iconv QUIET)
 find_package(PkgConfig QUIET)
-lipscat_needs("the programs" fmt CLI11 tomlplusplus nlohmann_json PNG HDF5 Iconv PkgConfig)
+lipscat_needs("the programs" fmt CLI11 tomlplusplus nlohmann_json PNG TIFF HDF5 Iconv PkgConfig)
 pkg_check_modules(muparser QUIET IMPORTED_TARGET muparser)
 pkg_check_modules(cairo QUIET IMPORTED_TARGET cairo)
 pkg_check_modules(libzip QUIET IMPORTED_TARGET libzip>=1.7)
 pkg_check_modules(yaml QUIET IMPORTED_TARGET yaml-cpp)
-lipscat_needs("the programs" muparser cairo libzip yaml)
+pkg_check_modules(matio QUIET IMPORTED_TARGET matio)
+lipscat_needs("the programs" muparser cairo libzip yaml matio)
 
-add_library(lipscat_input STATIC
-  input/data_files.cpp input/entry.cpp input/formula.cpp input/grid.cpp input/machine.cpp
-  input/npy.cpp input/incident_reader.cpp input/map_check.cpp input/material_table.cpp input/part.cpp input/part_reader.cpp input/places.cpp input/png.cpp input/problem.cpp input/syntax.cpp
-  input/table.cpp input/tape.cpp input/text.cpp)
+file(GLOB sources CONFIGURE_DEPENDS input/*.cpp)
+add_library(lipscat_input STATIC ${sources})
 set_target_properties(lipscat_input PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(lipscat_input PUBLIC . ../runtime)
 target_link_libraries(lipscat_input PUBLIC lipscat::lipscat fmt::fmt
-  PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PkgConfig::yaml PNG::PNG Iconv::Iconv)
+  PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PkgConfig::yaml Iconv::Iconv
+    PNG::PNG TIFF::TIFF HDF5::HDF5 PkgConfig::libzip PkgConfig::matio)
 set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
   "-fopenmp-simd;-fno-math-errno;-fno-trapping-math;-ffp-contract=fast")
 lipscat_configure(lipscat_input)
 
 add_executable(lipscat address_space.cpp
-  output/archives.cpp output/canvas.cpp output/colours.cpp output/destination.cpp output/hdf5.cpp
+  output/archives.cpp output/canvas.cpp output/colours.cpp output/destination.cpp output/flow.cpp
+  output/hdf5.cpp
   output/pictures.cpp output/report.cpp output/results.cpp output/spectrum.cpp output/tabular.cpp
   output/vtk.cpp
   cli/console.cpp cli/main.cpp cli/ranks.cpp cli/solve.cpp cli/sweep.cpp cli/sweep_folder.cpp)
 target_link_libraries(lipscat PRIVATE
   lipscat_input CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::cairo HDF5::HDF5 PkgConfig::libzip)
 lipscat_configure(lipscat)
-set_target_properties(lipscat PROPERTIES UNITY_BUILD_BATCH_SIZE 12)
+set_target_properties(lipscat PROPERTIES UNITY_BUILD_BATCH_SIZE 13)
 
 if(LIPSCAT_USE_MPI)
   find_package(MPI QUIET COMPONENTS C)

@@ -8,7 +8,8 @@ venv=$build/venv
 # Debian packages, by what they are needed for.
 solver_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libopenblas-openmp-dev libfmt-dev
   libcli11-dev libtomlplusplus-dev libmuparser-dev nlohmann-json3-dev libpng-dev libcairo2-dev
-  fonts-dejavu-core libhdf5-dev libzip-dev libyaml-cpp-dev libfftw3-dev)
+  fonts-dejavu-core libhdf5-dev libzip-dev libyaml-cpp-dev libfftw3-dev libmatio-dev
+  libtiff-dev)
 generator_packages=(libmpfr-dev libboost-dev)
 peer_packages=(python3-venv)
 test_packages=(doctest-dev libmpc-dev libopenmpi-dev openmpi-bin python3-dev python3-venv)

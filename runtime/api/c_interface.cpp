@@ -9,6 +9,9 @@ struct lipscat_sensitivity : lipscat::Sensitivity {
   std::size_t nodes;
   std::size_t receiver_values;
 };
+struct lipscat_map_solver : lipscat::MapSolver {
+  std::size_t cells;
+};
 // NOLINTEND(readability-identifier-naming)
 
 namespace {
@@ -355,5 +358,40 @@ lipscat_status lipscat_sensitivity_adjoint(const lipscat_sensitivity* sensitivit
   return guarded([&] {
     const lipscat_sensitivity& s = given(sensitivity, "sensitivity");
     write(s.adjoint(read<Complex>(at_receivers, s.receiver_values, "at_receivers")), at_nodes);
+  });
+}
+
+lipscat_status lipscat_map_solver_create(const lipscat_medium* medium, double wavenumber,
+                                         size_t count, const lipscat_incident* incident,
+                                         const lipscat_options* options,
+                                         lipscat_map_solver** solver) {
+  return create(solver, [&] {
+    return lipscat_map_solver{MapSolver(given(medium, "medium"), wavenumber,
+                                        to_incident(count, incident), to_options(options)),
+                              std::get<Samples>(medium->parts()[0].contrast.form()).values.size()};
+  });
+}
+
+void lipscat_map_solver_destroy(lipscat_map_solver* solver) { delete solver; }
+
+lipscat_status lipscat_map_solver_update(lipscat_map_solver* solver, const double* contrast) {
+  return guarded([&] {
+    lipscat_map_solver& s = given(solver, "solver");
+    s.update(read<Complex>(contrast, s.cells, "contrast"));
+  });
+}
+
+lipscat_status lipscat_map_solver_fields(const lipscat_map_solver* solver,
+                                         lipscat_fields** fields) {
+  return create(fields, [&] { return lipscat_fields{given(solver, "solver").fields()}; });
+}
+
+lipscat_status lipscat_map_solver_sensitivity(const lipscat_map_solver* solver, size_t count,
+                                              const double* receivers,
+                                              lipscat_sensitivity** sensitivity) {
+  return create(sensitivity, [&] {
+    return lipscat_sensitivity{
+        given(solver, "solver").sensitivity(read<Point>(receivers, count, "receivers")),
+        solver->cells, count * solver->fields().size()};
   });
 }

@@ -204,6 +204,8 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
 std::vector<Complex> Fields::density() const {
   const Call call(state_->problem->options);
   const auto* solution = dynamic_cast<const tree::TreeSolution*>(state_->solution.get());
+  require(solution != nullptr || state_->summary.engine != Engine::tree,
+          "density needs a medium whose coefficient a is 1");
   require(solution != nullptr, "density needs the tree's nodes, and these fields' engine is ",
           name(state_->summary.engine), "; set the engine to tree");
   return tree::density(*solution);

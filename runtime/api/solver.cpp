@@ -17,13 +17,15 @@ const tree::TreeDiscretization* as_tree(const Discretization& discretization) {
 
 const tree::TreeDiscretization& require_tree(const Prepared& prepared, const char* member) {
   const tree::TreeDiscretization* found = as_tree(*prepared.discretization);
+  require(found != nullptr || as_tree(prepared.discretization->plain()) == nullptr, member,
+          " needs a medium whose coefficient a is 1");
   require(found != nullptr, member, " needs the tree's nodes, and this solver's engine is ",
           name(prepared.summary.engine), "; set the engine to tree");
   return *found;
 }
 
 std::vector<Rectangle> leaves_of(const Discretization& discretization) {
-  const tree::TreeDiscretization* found = as_tree(discretization);
+  const tree::TreeDiscretization* found = as_tree(discretization.plain());
   return found != nullptr ? found->leaves() : std::vector<Rectangle>();
 }
 
@@ -103,12 +105,12 @@ std::vector<Polyline> Solver::mesh() const { return state_->discretization->cell
 std::vector<Rectangle> Solver::leaves() const { return leaves_of(*state_->discretization); }
 
 std::vector<Point> Solver::nodes() const {
-  const tree::TreeDiscretization* found = as_tree(*state_->discretization);
+  const tree::TreeDiscretization* found = as_tree(state_->discretization->plain());
   return found != nullptr ? tree::nodes(*found) : std::vector<Point>();
 }
 
 std::vector<double> Solver::weights() const {
-  const tree::TreeDiscretization* found = as_tree(*state_->discretization);
+  const tree::TreeDiscretization* found = as_tree(state_->discretization->plain());
   return found != nullptr ? tree::weights(*found) : std::vector<double>();
 }
 
@@ -127,11 +129,6 @@ std::vector<Complex> Solver::solve_density(std::span<const Complex> right_hand_s
   return tree::solve_density(require_tree(*state_, "solve_density"), right_hand_sides);
 }
 
-struct Sensitivity::State {
-  Options options;
-  tree::Linearization linearization;
-};
-
 Sensitivity Solver::sensitivity(const Fields& fields, std::span<const Point> receivers) const {
   const Problem& problem = *state_->problem;
   const Call call(problem.options);
@@ -140,17 +137,17 @@ Sensitivity Solver::sensitivity(const Fields& fields, std::span<const Point> rec
   require_within_reach(problem, receivers);
   const auto& solution = dynamic_cast<const tree::TreeSolution&>(*fields.state_->solution);
   return Sensitivity(std::make_shared<Sensitivity::State>(
-      Sensitivity::State{problem.options, {discretization, solution, receivers}}));
+      Sensitivity::State{problem.options, tree::linearize(discretization, solution, receivers)}));
 }
 
 std::vector<Complex> Sensitivity::apply(std::span<const Complex> contrast_change) const {
   const Call call(state_->options);
-  return state_->linearization.apply(contrast_change);
+  return state_->linearization->apply(contrast_change);
 }
 
 std::vector<Complex> Sensitivity::adjoint(std::span<const Complex> receiver_values) const {
   const Call call(state_->options);
-  return state_->linearization.adjoint(receiver_values);
+  return state_->linearization->adjoint(receiver_values);
 }
 
 }  // namespace lipscat

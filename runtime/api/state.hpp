@@ -15,4 +15,9 @@ struct Fields::State {
   std::shared_ptr<const detail::Solution> solution;
 };
 
+struct Sensitivity::State {
+  Options options;
+  std::unique_ptr<const detail::Linearization> linearization;
+};
+
 }  // namespace lipscat

@@ -2,27 +2,32 @@
 
 #include <algorithm>
 
+#include "engines/graded.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail {
 namespace {
 
-using EngineEntry = std::pair<Engine, Offer (*)(const SharedProblem&)>;
+struct EngineEntry {
+  Engine engine;
+  Offer (*offer)(const SharedProblem&);
+  bool knows_a;  ///< the others get a problem in which the coefficient a is 1
+};
 
 std::array<EngineEntry, 3> engine_table() {
-  return {{{Engine::tree, tree::offer},
-           {Engine::boundary, boundary::offer},
-           {Engine::grid, grid::offer}}};
+  return {{{Engine::tree, tree::offer, false},
+           {Engine::boundary, boundary::offer, true},
+           {Engine::grid, grid::offer, false}}};
 }
 
 Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
   const Options& options = problem->options;
   const bool shapes_a_tree = options.order || options.level || options.nodes != NodeFamily::gauss;
-  Answer answer = {entry.first};
+  Answer answer = {entry.engine};
   try {
-    require_able(entry.first == Engine::tree || !shapes_a_tree, "has no order, nodes or level");
-    answer.offer = entry.second(problem);
+    require_able(entry.engine == Engine::tree || !shapes_a_tree, "has no order, nodes or level");
+    answer.offer = entry.knows_a ? entry.offer(problem) : offer_with_graded_a(problem, entry.offer);
   } catch (const Refusal& refusal) {
     answer.refusal = refusal;
   }
@@ -67,7 +72,7 @@ std::vector<Answer> ask_all(const SharedProblem& problem) {
 std::vector<Answer> candidates(const SharedProblem& problem) {
   const Engine wanted = problem->options.engine.value_or(Engine::tree);
   for (const EngineEntry& entry : engine_table()) {
-    if (entry.first != wanted) continue;
+    if (entry.engine != wanted) continue;
     if (const Answer answer = ask(entry, problem); !answer.refusal) return {answer};
     if (problem->options.engine) refuse(ask_all(problem), wanted);
   }

@@ -18,12 +18,14 @@ constexpr double least_gain = 1.3;
 constexpr int max_stalls = 2;
 
 /// Plane waves from several sides, and an even sample of the expected fields of each kind. If
-/// the expected fields are few and there will be no others, those alone.
+/// the expected fields are few and there will be no others, those alone, and for a varying map
+/// however many they are.
 std::vector<Incident> trial_fields(const Problem& problem) {
   const Options& options = problem.options;
   constexpr int directions = 6;
   constexpr std::array<std::size_t, 2> most = {4, 16};  // plane waves, and others
-  if (problem.only_expected() && options.expected.size() <= most[1]) return options.expected;
+  if (problem.varying_map || (problem.only_expected() && options.expected.size() <= most[1]))
+    return options.expected;
   std::vector<Incident> fields;
   fields.reserve(directions);
   // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.

@@ -88,6 +88,22 @@ class Discretization {
 
   /// A disc outside which the medium is negligible.
   virtual Disc support() const = 0;
+
+  /// The engine's own discretization, if this one only changes its variable.
+  virtual const Discretization& plain() const { return *this; }
+};
+
+/// The derivative of some fields at receivers with respect to the contrast, as `Sensitivity` has
+/// it.
+class Linearization {
+ public:
+  Linearization() = default;
+  Linearization(const Linearization&) = delete;
+  Linearization& operator=(const Linearization&) = delete;
+  virtual ~Linearization() = default;
+
+  virtual std::vector<Complex> apply(std::span<const Complex> change) const = 0;
+  virtual std::vector<Complex> adjoint(std::span<const Complex> values) const = 0;
 };
 
 /// What an engine expects a problem to cost. Finding that must take far less time than solving it.

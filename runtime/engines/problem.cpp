@@ -21,6 +21,12 @@ std::string size_text(double bytes) {
 
 }  // namespace
 
+void require_values(const char* name, std::span<const Complex> values, std::ptrdiff_t count,
+                    const char* each) {
+  require(std::ssize(values) == count, name, " has ", values.size(), " values; it needs ", count,
+          ", one for each ", each);
+}
+
 double Problem::size() const { return longer_side(medium.bounds()); }
 
 double Problem::memory_limit() const {

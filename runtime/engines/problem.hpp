@@ -12,6 +12,9 @@ struct Problem {
   Complex wavenumber;  ///< the background's
   Options options;
 
+  /// Whether the medium is one map whose values will change. The mesh must then cover all of it.
+  bool varying_map = false;
+
   /// The longer side of the medium's bounds.
   double size() const;
 
@@ -42,6 +45,10 @@ template <typename... Pieces>
 void require_able(bool able, const Pieces&... pieces) {
   if (!able) throw Refusal(text(pieces...));
 }
+
+/// Throws `InvalidInput` unless the user's list has `count` values, one for `each` thing.
+void require_values(const char* name, std::span<const Complex> values, std::ptrdiff_t count,
+                    const char* each);
 
 /// What any engine takes besides its matrices: the program, its libraries and the buffers of BLAS.
 inline constexpr double fixed_bytes = 40e6;

@@ -11,6 +11,11 @@ namespace lipscat::detail {
 /// A field's value, or one of its derivatives.
 enum class Component { value, dx, dy };
 
+/// The value alone, or else both derivatives.
+inline std::vector<Component> components_for(bool gradient) {
+  return gradient ? std::vector{Component::dx, Component::dy} : std::vector{Component::value};
+}
+
 inline int axis_of(Component derivative) { return derivative == Component::dx ? 0 : 1; }
 
 /// Throws `InvalidInput` for an angle or position that is not finite, or a missing function.

@@ -1,6 +1,7 @@
 // What the parts are made of, and checks on their values.
 #pragma once
 
+#include <algorithm>
 #include <lipscat/medium.hpp>
 #include <optional>
 
@@ -10,6 +11,15 @@ namespace lipscat::detail {
 inline std::optional<Complex> constant(const Coefficient& coefficient) {
   const auto* value = std::get_if<Complex>(&coefficient.form());
   return value != nullptr ? std::optional(*value) : std::nullopt;
+}
+
+/// A coefficient of any form as a function on its region.
+inline BatchFunction as_function(const Coefficient& coefficient, const Region& region) {
+  return [holder = Medium::from_contrast(bounds(region), coefficient)](
+             std::span<const Point> points, std::span<Complex> values) {
+    const std::vector<Complex> found = holder.contrast(points);
+    std::copy(found.begin(), found.end(), values.begin());
+  };
 }
 
 /// A grid of that many lines each way, off the lines of symmetry, where a formula such as sin(r)/r

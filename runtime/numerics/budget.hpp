@@ -60,6 +60,10 @@ inline constexpr double nested_integration = 1.0 / 16;
 /// tightened if resonance amplifies it, so they need less room than `entries`.
 inline constexpr double boundary_entries = 1e-2;
 
+/// A graded coefficient a: what its fit and its outlines leave. It is estimated, and the rest of T
+/// is divided as if it were the whole.
+inline constexpr double change_of_variable = 0.2;
+
 /// The highest harmonic that interpolation in the angle of incidence leaves out. It is checked.
 inline constexpr double angles = 0.03;
 

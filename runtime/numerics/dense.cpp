@@ -73,9 +73,10 @@ void multiply(MutableRealView c, const RealView& a, const RealView& b, double ke
   multiply_in_panels(c, a, b, keep, scale, transposed);
 }
 
-Matrix product(const View& a, const View& b) {
-  Matrix c(a.rows(), b.cols());
-  multiply(c, a, b);
+Matrix product(const View& a, const View& b, Transposed transposed) {
+  Matrix c(transposed == Transposed::left ? a.cols() : a.rows(),
+           transposed == Transposed::right ? b.rows() : b.cols());
+  multiply(c, a, b, 0, 1, transposed);
   return c;
 }
 
@@ -144,13 +145,16 @@ void solve_lower(const RealView& l, MutableRealView b, bool transposed) {
   });
 }
 
-Lu::Lu(Matrix a) : factors_(std::move(a)), pivots_(factors_.rows()) {
+Lu::Lu(Matrix a, RealVector row_weights)
+    : factors_(std::move(a)), pivots_(factors_.rows()), row_weights_(std::move(row_weights)) {
+  if (row_weights_.size() > 0) factors_.array().colwise() *= row_weights_.array();
   count_flops(8.0 / 3 * static_cast<double>(factors_.size() * factors_.rows()));
   if (factors_.size() > 0) kernels::factor_lu(factors_, pivots_);
 }
 
 void Lu::solve(MutableView b) const {
   if (b.size() == 0) return;
+  if (row_weights_.size() > 0) b.array().colwise() *= row_weights_.array();
   share(b.cols(), 8 * static_cast<double>(factors_.size() * b.cols()),
         [&](Index first, Index size) {
           kernels::solve_lu(factors_, pivots_, b.middleCols(first, size));

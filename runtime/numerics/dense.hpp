@@ -48,7 +48,7 @@ inline std::vector<Complex> to_vector(const Matrix& matrix) {
 }
 
 /// a·b. A real factor halves the work.
-Matrix product(const View& a, const View& b);
+Matrix product(const View& a, const View& b, Transposed = Transposed::neither);
 Matrix product(const View& a, const RealView& b, Transposed = Transposed::neither);
 Matrix product(const RealView& a, const View& b, Transposed = Transposed::neither);
 
@@ -66,6 +66,14 @@ inline auto as_indices(std::span<const int> list) {
 Matrix rows_of(const View& a, const Indices& rows);
 Matrix columns_of(const View& a, const Indices& columns);
 
+/// One vector after the other.
+inline RealVector joined(const RealVector& a, const RealVector& b) {
+  RealVector both(a.size() + b.size());
+  both.head(a.size()) = a;
+  both.tail(b.size()) = b;
+  return both;
+}
+
 /// a·weights, which takes no time if the weights only pick columns.
 Matrix combine_columns(const View& a, const Matrix& weights);
 
@@ -79,7 +87,10 @@ void solve_lower(const RealView& l, MutableRealView b, bool transposed);
 class Lu {
  public:
   Lu() = default;
-  explicit Lu(Matrix a);
+
+  /// Pivots are chosen as if each row were multiplied by its weight. Rows whose units differ by
+  /// many powers of ten need that.
+  explicit Lu(Matrix a, RealVector row_weights = {});
 
   /// b = a⁻¹ b.
   void solve(MutableView b) const;
@@ -87,6 +98,7 @@ class Lu {
  private:
   Matrix factors_;
   Indices pivots_;
+  RealVector row_weights_;
 };
 
 }  // namespace lipscat::detail

@@ -259,4 +259,17 @@ void green_values(Complex wavenumber, std::span<const double> distances, std::sp
   }
 }
 
+std::pair<Complex, Complex> first_hankels(Complex z) {
+  if (z.imag() != 0 && std::abs(z) >= series_limit) {
+    const auto [first, second] = laguerre_integrals(Complex(0, -1) * z);
+    const Complex wave = std::exp(Complex(0, 1) * z) / (2 * pi);
+    const double root = std::sqrt(std::abs(z));
+    return {wave * first / root, wave * second * root / z};
+  }
+  Complex value;
+  Complex slope;
+  green_values(z, std::array{1.0}, {&value, 1}, {&slope, 1});
+  return {value, -slope / z};
+}
+
 }  // namespace lipscat::detail

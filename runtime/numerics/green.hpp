@@ -49,4 +49,7 @@ class Green {
 void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values,
                   std::span<Complex> slopes);
 
+/// (i/4) H₀(z) and (i/4) H₁(z), to full relative accuracy however far they have decayed.
+std::pair<Complex, Complex> first_hankels(Complex z);
+
 }  // namespace lipscat::detail

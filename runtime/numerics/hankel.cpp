@@ -85,44 +85,4 @@ void hankel01(std::span<const double> x, std::span<Complex> h0, std::span<Comple
   }
 }
 
-BesselScale::BesselScale(double z, int max_order)
-    : exponents_(max_order + 1, 0), steps_(max_order + 1, 1.0) {
-  double exact = 0;
-  for (int n = 1; n <= max_order; ++n) {
-    exact += std::min(0.0, std::log2(z / (2 * n)));
-    exponents_[n] = static_cast<int>(std::lround(exact));
-    steps_[n] = std::ldexp(1.0, exponents_[n] - exponents_[n - 1]);
-  }
-}
-
-// Above the turning point n = x, the ratios J_n/J_(n-1) come from their continued fraction, which
-// cannot overflow. Below it, the forward recurrence is stable.
-void scaled_bessel_j(double x, const BesselScale& scale, std::span<double> values) {
-  const int count = static_cast<int>(values.size());
-  const int turning = std::min(static_cast<int>(x), count - 1);
-  if (turning < count - 1) {
-    double ratio = 0;
-    for (int n = count + 12 + static_cast<int>(8 * std::cbrt(x)); n > turning; --n) {
-      ratio = x / (2 * n - x * ratio);
-      if (n < count) values[n] = ratio;
-    }
-  }
-  double current = ::j0(x);
-  double next = ::j1(x);
-  for (int n = 0; n <= turning; ++n) {
-    values[n] = std::ldexp(current, -scale.exponent(n));
-    if (n < turning) current = std::exchange(next, 2 * (n + 1) / x * next - current);
-  }
-  for (int n = turning + 1; n < count; ++n) values[n] *= values[n - 1] / scale.step(n);
-}
-
-void scaled_hankel(double x, const BesselScale& scale, std::span<Complex> values) {
-  hankel01({&x, 1}, values.first(1), values.subspan(1, 1));
-  values[1] *= scale.step(1);
-  for (int n = 2; n < std::ssize(values); ++n) {
-    values[n] = scale.step(n) * 2 * (n - 1) / x * values[n - 1] -
-                scale.step(n) * scale.step(n - 1) * values[n - 2];
-  }
-}
-
 }  // namespace lipscat::detail

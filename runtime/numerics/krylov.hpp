@@ -13,6 +13,8 @@ struct Iterated {
   Matrix solution;
   RealVector residuals;  ///< the norm that each column reached
   int iterations = 0;    ///< the most that any column took
+
+  bool reached(const RealVector& goals) const { return (residuals.array() <= goals.array()).all(); }
 };
 
 /// Solves from a start of zero, until each column's residual is within its goal or `most`

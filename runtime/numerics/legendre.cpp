@@ -56,6 +56,15 @@ RealMatrix legendre_projection(const Quadrature& rule, int degrees) {
   return projection;
 }
 
+RealMatrix legendre_derivative(int degrees) {
+  RealMatrix derivative = RealMatrix::Zero(degrees, degrees);
+  for (int a = 1; a < degrees; ++a) {
+    for (int b = a - 1; b >= 0; b -= 2)
+      derivative(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
+  }
+  return derivative;
+}
+
 RealMatrix interpolation(std::span<const double> from, std::span<const double> to) {
   // Each Lagrange polynomial is a product over the nodes before its own and over those after it.
   const Eigen::Map<const Eigen::ArrayXd> x(to.data(), std::ssize(to));

@@ -21,6 +21,9 @@ RealMatrix legendre_values(std::span<const double> x, int degrees);
 /// Takes values at the rule's nodes to the first `degrees` coefficients.
 RealMatrix legendre_projection(const Quadrature& rule, int degrees);
 
+/// Takes a polynomial's coefficients to those of its derivative.
+RealMatrix legendre_derivative(int degrees);
+
 /// Takes values at `from` to those of their interpolant at `to`.
 RealMatrix interpolation(std::span<const double> from, std::span<const double> to);
 

@@ -169,6 +169,11 @@ void bind_media(nb::module_& m) {
                     return Medium::in_background({contrast, a});
                   })
       .def("background_index", &Medium::background_index)
+      .def("map_shape",
+           [](const Medium& self) {
+             const auto& samples = std::get<Samples>(self.parts()[0].contrast.form());
+             return std::array{samples.rows, samples.columns};
+           })
       .def("add_contrast", [](Medium& self, const Region& region,
                               const Coefficient& contrast) { self.add(region, contrast); })
       .def("bounds", [](const Medium& self) { return give<double>(std::vector{self.bounds()}); })
@@ -328,6 +333,21 @@ void bind_solvers(nb::module_& m) {
            [](const Solver& self, const Fields& fields, const In<double>& receivers) {
              return without_gil([&] { return self.sensitivity(fields, view<Point>(receivers)); });
            });
+  // A copy is updated, since other threads may use the solver while the lock is released.
+  nb::class_<MapSolver>(m, "MapSolver")
+      .def("updated",
+           [](MapSolver copy, const In<Complex>& contrast) {
+             without_gil([&] { copy.update(view<Complex>(contrast)); });
+             return copy;
+           })
+      .def("fields", &MapSolver::fields)
+      .def("sensitivity", [](const MapSolver& self, const In<double>& receivers) {
+        return without_gil([&] { return self.sensitivity(view<Point>(receivers)); });
+      });
+  m.def("map_solver",
+        on_problem([](const Medium& medium, double wavenumber, const Options& options) {
+          return MapSolver(medium, wavenumber, options.expected, options);
+        }));
   m.def("solver", on_problem([](const auto&... problem) { return Solver(problem...); }));
   m.def("plan", on_problem(&plan));
   m.def("forecast", on_problem(&forecast));

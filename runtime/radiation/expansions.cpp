@@ -101,14 +101,14 @@ std::map<int, std::vector<Transfer>> links(Forest& forest, bool upward,
   return by_level;
 }
 
-Expansions::Expansions(double wavenumber, double accuracy)
+Expansions::Expansions(Complex wavenumber, double accuracy)
     : wavenumber_(wavenumber), digits_(-std::log10(accuracy)) {
-  while (wavenumber * Box{top_level_}.size() > max_expansion_kappa_l) ++top_level_;
+  while (std::abs(wavenumber) * Box{top_level_}.size() > max_expansion_kappa_l) ++top_level_;
 }
 
 // Small boxes gain a digit with every 2.6 terms, and large ones follow the excess bandwidth rule.
 int Expansions::order(int level) const {
-  const double z = wavenumber_ * Box{level}.size() / std::numbers::sqrt2;
+  const double z = std::abs(wavenumber_) * Box{level}.size() / std::numbers::sqrt2;
   return 2 + static_cast<int>(
                  std::max(2.6 * digits_ + z / 2, z + 1.9 * std::cbrt(digits_ * digits_ * z)));
 }

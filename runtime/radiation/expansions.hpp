@@ -62,9 +62,9 @@ void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matri
 /// The expansions of each level, to a relative `accuracy`.
 class Expansions {
  public:
-  Expansions(double wavenumber, double accuracy);
+  Expansions(Complex wavenumber, double accuracy);
 
-  double wavenumber() const { return wavenumber_; }
+  Complex wavenumber() const { return wavenumber_; }
 
   /// Larger boxes have no expansions, as those would grow longer than they are worth.
   int top_level() const { return top_level_; }
@@ -81,7 +81,7 @@ class Expansions {
  private:
   Matrix translation(WaveKind kind, const Box& from, const Box& to) const;
 
-  double wavenumber_;
+  Complex wavenumber_;
   double digits_;
   int top_level_ = 0;
 };

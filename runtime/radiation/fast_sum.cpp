@@ -119,7 +119,7 @@ std::vector<Matrix> FastSum::at_points(std::span<const Point> points,
     if (cell.expansion.size() > 0) {
       const Waves waves = expansions_.waves(cell.box.level);
       const int order = expansions_.order(cell.box.level);
-      const RealMatrix regular =
+      const Matrix regular =
           waves.regular(offsets, order + (components.back() == Component::value ? 0 : 1));
       for (std::size_t c = 0; c < components.size(); ++c) {
         sums[c] += components[c] == Component::value
@@ -148,8 +148,8 @@ Matrix FastSum::fourier(std::span<const double> angles, Point origin) {
     for (const Cell* root : sources_.roots()) {
       for (Index i = 0; i < phases.size(); ++i) {
         phases[i] = std::polar(
-            1.0, -expansions_.wavenumber() * ((root->box.x - origin.x) * std::cos(some[i]) +
-                                              (root->box.y - origin.y) * std::sin(some[i])));
+            1.0, -expansions_.wavenumber().real() * ((root->box.x - origin.x) * std::cos(some[i]) +
+                                                     (root->box.y - origin.y) * std::sin(some[i])));
       }
       result.middleRows(k * piece, phases.size()) +=
           phases.asDiagonal() * product(terms, root->expansion);

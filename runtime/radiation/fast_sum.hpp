@@ -1,4 +1,4 @@
-// The fast multipole method, for sources of any kind and a real wavenumber. It shares nothing with
+// The fast multipole method, for sources of any kind. It shares nothing with
 // the solvers' compression, and so can measure their error. Lengths are in units of the root box.
 #pragma once
 
@@ -19,7 +19,7 @@ class FastSum {
   std::vector<Matrix> at_points(std::span<const Point> points,
                                 std::span<const Component> components);
 
-  /// ∫ exp(-iκ (cos θ, sin θ) · (y - origin)) ψ(y) dy, with a row for each angle θ.
+  /// ∫ exp(-iκ (cos θ, sin θ) · (y - origin)) ψ(y) dy, with a row for each angle θ. κ must be real.
   Matrix fourier(std::span<const double> angles, Point origin);
 
   int top_level() const { return expansions_.top_level(); }
@@ -31,7 +31,7 @@ class FastSum {
   };
 
   /// `accuracy` is relative to the size of the terms.
-  FastSum(double wavenumber, double accuracy, Index columns)
+  FastSum(Complex wavenumber, double accuracy, Index columns)
       : expansions_(wavenumber, accuracy), sources_(expansions_.top_level()), columns_(columns) {}
 
   const Expansions& expansions() const { return expansions_; }

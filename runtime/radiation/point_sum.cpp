@@ -9,7 +9,7 @@ namespace {
 
 class PointSum final : public FastSum {
  public:
-  PointSum(const PointSources& given, double wavenumber, double accuracy, Index targets,
+  PointSum(const PointSources& given, Complex wavenumber, double accuracy, Index targets,
            const DirectSum& direct)
       : FastSum(wavenumber, accuracy, given.charges.cols()),
         given_(given),
@@ -45,7 +45,7 @@ class PointSum final : public FastSum {
       const int order = expansions().order(cell.box.level);
       std::vector<Point> offsets;
       for (const int i : cell.points) offsets.push_back(given_.points[i] - cell.box.center());
-      const RealMatrix regular = waves.regular(offsets, order + 1);
+      const Matrix regular = waves.regular(offsets, order + 1);
       cell.expansion = product(regular.leftCols(term_count(order)),
                                rows_of(given_.charges, cell.points), Transposed::left);
       for (int axis = 0; axis < 2 && given_.dipoles.rows() > 0; ++axis) {
@@ -96,9 +96,9 @@ std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex waven
   constexpr Index targets_per_task = 32;
   const auto count = static_cast<double>(sources.points.size());
   const auto places = static_cast<double>(targets.size());
-  if (wavenumber.imag() == 0 && wavenumber.real() > 0 &&
+  if (!is_damped(wavenumber) && wavenumber.real() > 0 &&
       count * places > fixed_pairs + pairs_per_point * (count + places)) {
-    PointSum sum(sources, wavenumber.real(), accuracy, std::ssize(targets), direct);
+    PointSum sum(sources, wavenumber, accuracy, std::ssize(targets), direct);
     const auto too_wide = [&](double size) { return size > Box{sum.top_level()}.size(); };
     if (std::none_of(sources.least_boxes.begin(), sources.least_boxes.end(), too_wide))
       return sum.at_points(targets, components);

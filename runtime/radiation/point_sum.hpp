@@ -24,7 +24,7 @@ struct PointSources {
 using DirectSum = std::function<void(std::span<const int> sources, std::span<const int> targets)>;
 
 /// Leaves near pairs to `direct`, and returns the rest of the sum: a matrix for each component. If
-/// fast summation would not pay, or the wavenumber is complex, all pairs are near and it returns
+/// fast summation would not pay, or the waves are damped, all pairs are near and it returns
 /// no matrices.
 std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex wavenumber,
                                       double accuracy, std::span<const Point> targets,

@@ -12,13 +12,6 @@ namespace {
 /// free side saves more in rank than sharing would.
 constexpr int least_leaves_to_mind_sides = 16;
 
-RealVector joined(const RealVector& a, const RealVector& b) {
-  RealVector both(a.size() + b.size());
-  both.head(a.size()) = a;
-  both.tail(b.size()) = b;
-  return both;
-}
-
 }  // namespace
 
 Bases::Bases(const BlockSystem& system, double threshold)
@@ -222,9 +215,9 @@ void Bases::couple(Basis& basis, int side) {
   const Matrix block = system_.block(patches(tree_[own], nodes), patches(tree_[sibling], unknowns));
   Sketch sketch(block.rows(), block.cols());
   sketch.add(block, unknowns.weights);
-  RealVector weights = nodes.weights;
   Coupling& coupling = basis.couplings[side];
-  coupling.rows = sketch.decompose(weights, threshold_);
+  coupling.weights = nodes.weights;
+  coupling.rows = sketch.decompose(coupling.weights, threshold_);
   coupling.block = rows_of(block, coupling.rows.skeleton);
 }
 

@@ -2,7 +2,8 @@
 // which follow the contrast in coarse steps. Clusters that agree in both share one basis.
 //
 // All interpolation is real. For a real wavenumber, the conjugate of a field that solves the
-// Helmholtz equation does so too, so this costs no rank and halves the work.
+// Helmholtz equation does so too, so this costs no rank and halves the work. For a complex one it
+// costs up to twice the rank.
 #pragma once
 
 #include <deque>
@@ -24,6 +25,7 @@ struct Selection {
 struct Coupling {
   Interpolative rows;
   Matrix block;
+  RealVector weights;  ///< of the block's rows
 };
 
 /// What all clusters that are alike share.

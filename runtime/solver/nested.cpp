@@ -96,7 +96,7 @@ class Nested final : public Factorization {
       node.radiation.middleCols(own, ranks[side]) = basis.outgoing.gather(sl, first_outgoing);
       direct[side] = basis.outgoing.gather(su, first_outgoing);
     });
-    node.lu = Lu(std::move(k));
+    node.lu = Lu(std::move(k), joined(basis.couplings[0].weights, basis.couplings[1].weights));
     node.lu.solve(node.response);
     direct[0] += direct[1];
     multiply(direct[0], node.radiation, node.response, 1);

@@ -1,5 +1,8 @@
 // A libFuzzer target for all readers. They may refuse their input, but must do nothing worse.
+#include <unistd.h>
+
 #include <cstdint>
+#include <fstream>
 
 #include "input/formula.hpp"
 #include "input/maps.hpp"
@@ -20,6 +23,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   };
   attempt([&] { parse_npy(bytes); });
   attempt([&] { parse_png(bytes); });
+  if (is_npz(bytes)) attempt([&] { parse_npz(bytes, ""); });
+  if (is_tiff(bytes)) attempt([&] { parse_tiff(bytes, ""); });
+  if (is_hdf5(bytes)) attempt([&] { parse_hdf5(bytes, ""); });
+  if (is_mat(bytes, "")) {
+    const fs::path path = fs::temp_directory_path() / fmt::format("lipscat-fuzz-{}.mat", getpid());
+    std::ofstream(path, std::ios::binary) << bytes;
+    attempt([&] { parse_mat(bytes, path, ""); });
+    fs::remove(path);
+  }
   attempt([&] { require_map(parse_table(bytes)); });
   attempt([&] { parse_material_table(bytes); });
   attempt([&] { parse_table(bytes, {"x", "y"}); });

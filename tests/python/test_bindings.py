@@ -90,7 +90,7 @@ def data_members(cpp, name):
 def test_c_has_every_function_member_and_enumerator(sources):
     cpp, c, _ = sources
     for function in functions(cpp):
-        name = IN_C.get(function, function.lower().replace(".", "_"))
+        name = IN_C.get(function, re.sub(r"(?<=[a-z])(?=[A-Z])|\.", "_", function).lower())
         assert name is None or f"lipscat_{name}(" in c, function
     for report, name in REPORTS.items():
         body = re.search(rf"struct lipscat_{name} \{{(.*?)\}}", c, re.DOTALL)[1]

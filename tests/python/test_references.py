@@ -19,6 +19,8 @@ CASES = [
     *((name, "boundary", None) for name in ["square", *THIN]),
     *((f"shapes/{name}", "boundary", None) for name in SHAPES),
     *((f"physics/{name}", "auto", None) for name in PHYSICS),
+    *(("physics/hz-bump", engine, None) for engine in ["grid", "tree"]),
+    *((f"physics/{name}", "tree", 1e-4) for name in ["graded-in-lossy-bath", "lossy-bath"]),
     *((name, "tree", None) for name in ["gaussian-evanescent", "multiscale", "square"]),
     *((name, "tree", None) for name in ["graded-disc", "thin/keyhole", "thin/ceramic-tube"]),
     *((name, "tree", 1e-4) for name in [*SMOOTH[2:], *DISCS]),

@@ -53,8 +53,12 @@ def test_a_sweep_and_the_tables_have_every_key_and_array(cli, examples, tmp_path
 @pytest.mark.parametrize(("name", "words"), [("gaussian", "-0.987981+0.606003j"), ("inverse", "")])
 def test_the_python_examples_run(root, name, words):
     script = root / "tests" / "released" / f"{name}.py"
+    gain = "default:part 0 has Im q"  # the search of inverse.py passes through media with gain
     done = subprocess.run(
-        [sys.executable, "-W", "error", script], capture_output=True, text=True, timeout=120
+        [sys.executable, "-W", "error", "-W", gain, script],
+        capture_output=True,
+        text=True,
+        timeout=120,
     )
     assert done.returncode == 0, done.stderr
     assert words in done.stdout

@@ -3,7 +3,6 @@
 #include <charconv>
 #include <cstdint>
 
-#include "input/limits.hpp"
 #include "input/maps.hpp"
 #include "input/text.hpp"
 
@@ -29,16 +28,6 @@ double half_to_double(std::uint64_t bits) {
   return (bits >> 15) != 0 ? -size : size;
 }
 
-double read_number(std::string_view bytes, char kind, bool big_endian) {
-  const std::uint64_t bits = read_unsigned(bytes, big_endian);
-  if (kind == 'u' || kind == 'b') return static_cast<double>(bits);
-  const std::size_t unused = 64 - 8 * bytes.size();
-  if (kind == 'i') return static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused);
-  if (bytes.size() == 2) return half_to_double(bits);
-  return bytes.size() == 8 ? std::bit_cast<double>(bits)
-                           : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
-}
-
 /// What follows a key in the header, which is a Python dictionary.
 std::string_view after_key(std::string_view header, std::string_view key) {
   const std::size_t colon = header.find(':', header.find(key));
@@ -61,17 +50,7 @@ std::vector<std::size_t> parse_shape(std::string_view text) {
   return shape;
 }
 
-}  // namespace
-
-bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
-
-void check_map_shape(std::size_t rows, std::size_t columns) {
-  if (rows == 0 || columns == 0 || rows > limits::map_cells / columns) {
-    refuse("it has {} x {} values; it must have from 1 to {}", rows, columns, limits::map_cells);
-  }
-}
-
-Samples parse_npy(std::string_view bytes) {
+std::pair<std::string_view, std::string_view> header_and_data(std::string_view bytes) {
   if (!is_npy(bytes) || bytes.size() < 12) refuse("it is not a .npy file, or is cut short");
   const int version = static_cast<unsigned char>(bytes[6]);
   if (version < 1 || version > 3) {
@@ -80,8 +59,31 @@ Samples parse_npy(std::string_view bytes) {
   const std::size_t start = version == 1 ? 10 : 12;
   const std::size_t length = read_unsigned(bytes.substr(8, start - 8), false);
   if (length > bytes.size() - start) refuse("its .npy header is cut short");
-  const std::string_view header = bytes.substr(start, length);
-  const std::string_view data = bytes.substr(start + length);
+  return {bytes.substr(start, length), bytes.substr(start + length)};
+}
+
+}  // namespace
+
+bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
+
+double read_number(std::string_view bytes, char kind, bool big_endian) {
+  const std::uint64_t bits = read_unsigned(bytes, big_endian);
+  if (kind == 'u' || kind == 'b') return static_cast<double>(bits);
+  const std::size_t unused = 64 - 8 * bytes.size();
+  if (kind == 'i') return static_cast<double>(static_cast<std::int64_t>(bits << unused) >> unused);
+  if (bytes.size() == 2) return half_to_double(bits);
+  return bytes.size() == 8 ? std::bit_cast<double>(bits)
+                           : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
+}
+
+std::vector<std::size_t> npy_shape(std::string_view bytes) {
+  return parse_shape(after_key(header_and_data(bytes).first, "shape"));
+}
+
+Samples parse_npy(std::string_view bytes) {
+  const auto parts = header_and_data(bytes);
+  const std::string_view header = parts.first;
+  const std::string_view data = parts.second;
 
   std::string_view type = after_key(header, "descr");
   if (!type.empty()) type = type.substr(1, type.find(type[0], 1) - 1);
@@ -108,15 +110,17 @@ Samples parse_npy(std::string_view bytes) {
            shape[1], count * size, data.size());
   }
 
-  Samples samples{shape[0], shape[1], std::vector<Complex>(count)};
+  const bool by_columns = order[0] == 'T';
+  Samples samples{shape[by_columns ? 1 : 0], shape[by_columns ? 0 : 1],
+                  std::vector<Complex>(count)};
   const std::size_t part = type[1] == 'c' ? size / 2 : size;
   for (std::size_t i = 0; i < count; ++i) {
     const auto number = [&](std::size_t offset) {
       return read_number(data.substr(i * size + offset, part), type[1], type[0] == '>');
     };
-    samples.values[order[0] == 'T' ? i % shape[0] * shape[1] + i / shape[0] : i] = {
-        number(0), part < size ? number(part) : 0};
+    samples.values[i] = {number(0), part < size ? number(part) : 0};
   }
+  if (by_columns) return transposed(samples);
   return samples;
 }
 

@@ -8,6 +8,7 @@
 namespace lipscat::tools {
 namespace {
 
+using detail::as_function;
 using detail::constant;
 
 /// `operation` of two coefficients, point by point. A map times a number stays a map if that gives
@@ -22,11 +23,12 @@ Coefficient combine(const Region& region, const Coefficient& first, const Coeffi
     for (Complex& value : result.values) value = operation(value, *number);
     return result;
   }
-  return BatchFunction([a = Medium::from_contrast(bounds(region), first),
-                        b = Medium::from_contrast(bounds(region), second),
-                        operation](std::span<const Point> points, std::span<Complex> values) {
-    const std::vector<Complex> left = a.contrast(points);
-    std::transform(left.begin(), left.end(), b.contrast(points).begin(), values.begin(), operation);
+  return BatchFunction([a = as_function(first, region), b = as_function(second, region), operation](
+                           std::span<const Point> points, std::span<Complex> values) {
+    std::vector<Complex> right(points.size());
+    a(points, values);
+    b(points, right);
+    std::transform(values.begin(), values.end(), right.begin(), values.begin(), operation);
   });
 }
 

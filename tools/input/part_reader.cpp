@@ -5,7 +5,7 @@
 
 #include "input/formula.hpp"
 #include "input/limits.hpp"
-#include "input/maps.hpp"
+#include "input/map_reader.hpp"
 #include "input/material_table.hpp"
 #include "input/syntax.hpp"
 
@@ -40,81 +40,6 @@ Region parse_region(std::string_view shape, const Entry& entry) {
     polygon.vertices.push_back(vertex.pair());
   }
   return polygon;
-}
-
-void refuse_other_formats(std::string_view bytes) {
-  // Zip (.npz, .xlsx), JPEG, HDF5, MATLAB and TIFF.
-  for (const std::string_view magic : {"PK\3\4", "\xFF\xD8\xFF", "\x89HDF", "MATLAB ", "II*"}) {
-    if (bytes.starts_with(magic)) {
-      refuse("its format is not read; a map is a .npy file, a greyscale PNG or a text table");
-    }
-  }
-}
-
-/// A camera's 10, 12 or 14 bits in a 16-bit file fill only the bottom of the scale.
-void warn_of_unused_bits(const Samples& picture, const Entry& name, DataFiles& files) {
-  constexpr double full_scale = 65535;
-  constexpr double eight_bit_step = 257;
-  double lightest = 0;
-  bool sixteen_bits = false;
-  for (const Complex value : picture.values) {
-    const double grey = std::round(full_scale * value.real());
-    lightest = std::max(lightest, grey);
-    sixteen_bits = sixteen_bits || std::fmod(grey, eight_bit_step) != 0;
-  }
-  if (sixteen_bits && lightest < full_scale / 4) {
-    files.warn(name,
-               fmt::format("its lightest grey is {:.0f}, but range gives the values of 0 and "
-                           "65535; if the data have fewer than 16 bits, widen the range to match",
-                           lightest));
-  }
-}
-
-Samples parse_map(const Entry& entry, Quantity quantity, DataFiles& files) {
-  entry.allow({"file", "first_row", "interpolation", "range", "conjugate"});
-  bool picture = false;
-  Samples samples = files.read(entry.at("file"), [&](std::string_view bytes) {
-    picture = is_png(bytes);
-    if (picture || is_npy(bytes)) return picture ? parse_png(bytes) : parse_npy(bytes);
-    refuse_other_formats(bytes);
-    const Table table = parse_table(bytes);
-    require_map(table);
-    if (table.has_empty_last_column) {
-      files.warn(
-          entry.at("file"),
-          fmt::format(
-              "every row ends in a separator; it is read as {} columns, without an empty last one",
-              table.columns));
-    }
-    return Samples(table);
-  });
-  const auto range = entry.find("range");
-  if (picture && !range) {
-    entry.fail(
-        "a PNG needs range = [black, white]: the values of 0 and of the format's full scale, which "
-        "is 255 in 8 bits and 65535 in 16");
-  }
-  if (range && !picture) range->fail("it applies only to a PNG");
-  if (picture) warn_of_unused_bits(samples, entry.at("file"), files);
-  const bool conjugate = entry.find("conjugate") && entry.at("conjugate").flag();
-  const Point ends = range ? range->pair() : Point{0, 1};
-  for (Complex& value : samples.values) {
-    value =
-        to_contrast(quantity, ends.x + (ends.y - ends.x) * (conjugate ? std::conj(value) : value));
-  }
-
-  const auto first_row = entry.find("first_row");
-  if (first_row ? first_row->choice({"bottom", "top"}) == "top" : picture) {
-    const auto row = [&](std::size_t j) { return samples.values.data() + j * samples.columns; };
-    for (std::size_t j = 0; j < samples.rows / 2; ++j) {
-      std::swap_ranges(row(j), row(j + 1), row(samples.rows - 1 - j));
-    }
-  }
-  const auto interpolation = entry.find("interpolation");
-  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic") {
-    samples.interpolation = Interpolation::cubic;
-  }
-  return samples;
 }
 
 /// `texts` are the formulas of the real part and, if there is one, the imaginary part.
@@ -152,7 +77,9 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
     };
   }
   if (entry.is_table()) {
-    return [samples = Contrast(parse_map(entry, quantity, files))](double) { return samples; };
+    Samples samples = parse_map(entry, files);
+    for (Complex& value : samples.values) value = to_contrast(quantity, value);
+    return [map = Contrast(std::move(samples))](double) { return map; };
   }
   const std::vector<Entry> components =
       entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
@@ -160,10 +87,8 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
   std::vector<std::string> texts;
   for (const Entry& component : components) {
     texts.push_back(component.is_text() ? component.text() : fmt::format("{}", component.number()));
-    if (const std::string& text = texts.back(); text.ends_with(".npy") || text.ends_with(".png") ||
-                                                text.ends_with(".csv") || text.ends_with(".txt")) {
-      component.fail(fmt::format("a map is written {{ file = {} }}", quote(text)));
-    }
+    if (names_a_map(texts.back()))
+      component.fail(fmt::format("a map is written {{ file = {} }}", quote(texts.back())));
     if (has_imaginary_number(texts.back())) component.fail(complex_advice);
     blame(component.place(), [&] { return Formula(texts.back(), 1); });
   }

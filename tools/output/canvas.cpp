@@ -83,10 +83,9 @@ bool Canvas::has_font() {
   cairo_t* cairo = canvas.cairo_.get();
   // A missing letter is drawn as nothing, or as the same box as any other.
   std::array<cairo_text_extents_t, 2> extents{};
-  cairo_text_extents(cairo, "i", extents.data());
+  cairo_text_extents(cairo, "λ", extents.data());
   cairo_text_extents(cairo, "κ", &extents[1]);
-  return cairo_status(cairo) == CAIRO_STATUS_SUCCESS && extents[0].width > 0 &&
-         extents[1].width > extents[0].width;
+  return cairo_status(cairo) == CAIRO_STATUS_SUCCESS && extents[0].height > extents[1].height;
 }
 
 Point Canvas::to_page(Point point) const {

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "output/canvas.hpp"
+#include "output/flow.hpp"
 #include "output/report.hpp"
 
 namespace lipscat::tools {
@@ -132,13 +133,15 @@ std::string Painter::title(std::string_view what) const {
 }
 
 void Painter::draw_map(std::span<const double> values, const ColourScale& scale,
-                       std::string heading, std::ostream& out) const {
+                       std::string heading, std::ostream& out,
+                       std::span<const Polyline> arrows) const {
   // More receivers than this would hide the picture.
   constexpr std::size_t most_receivers = 500;
   const Colour contrasting = scale.map == ColourMap::sequential ? light : dark;
   Canvas canvas({area_of(grid_), std::move(heading)});
   canvas.image(values, grid_.x.size(), scale);
   draw_outlines(canvas, medium_, contrasting);
+  for (const Polyline& arrow : arrows) canvas.line(arrow, contrasting, 1.2);
   if (receivers_.size() <= most_receivers) {
     for (const Point receiver : receivers_) canvas.dot(receiver, contrasting, 2);
   }
@@ -151,13 +154,14 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
   const std::vector<Point> points = grid_.points();
   if (scattered_.empty()) scattered_ = field_.value().scattered(points);
   const bool total = !kind.starts_with("scattered");
+  const bool squared = kind == "intensity" || kind == "flow";
   std::vector<double> values;
   for (const Complex z :
        total ? add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points)
              : scattered_) {
     if (kind.ends_with("real")) values.push_back(z.real());
     if (kind.ends_with("magnitude")) values.push_back(std::abs(z));
-    if (kind == "intensity") values.push_back(std::norm(z));
+    if (squared) values.push_back(std::norm(z));
     if (kind.ends_with("phase")) values.push_back(std::arg(z) * 180 / pi);
   }
   const double peak = typical_peak(values);
@@ -167,7 +171,11 @@ void Painter::draw_field(std::string_view kind, std::ostream& out) {
   if (kind.ends_with("phase")) {
     scale = {ColourMap::cyclic, -180, 180, fmt::format("arg {} (degrees)", u)};
   }
-  if (kind == "intensity") scale = {ColourMap::sequential, 0, peak, "|u|²"};
+  if (squared) scale = {ColourMap::sequential, 0, peak, "|u|²"};
+  if (kind == "flow") {
+    return draw_map(values, scale, title("Flow of power"), out,
+                    flow_arrows(medium_, wavenumber_, incident_, field_.value(), area_of(grid_)));
+  }
   draw_map(values, scale, title(total ? "Total field" : "Scattered field"), out);
 }
 

@@ -8,17 +8,10 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::array<std::string_view, 11> picture_kinds = {"real",
-                                                                   "magnitude",
-                                                                   "intensity",
-                                                                   "phase",
-                                                                   "scattered-real",
-                                                                   "scattered-magnitude",
-                                                                   "scattered-phase",
-                                                                   "far-field",
-                                                                   "contrast",
-                                                                   "contrast-imaginary",
-                                                                   "mesh"};
+inline constexpr std::array<std::string_view, 12> picture_kinds = {
+    "real",      "magnitude",      "intensity",           "flow",
+    "phase",     "scattered-real", "scattered-magnitude", "scattered-phase",
+    "far-field", "contrast",       "contrast-imaginary",  "mesh"};
 
 /// Whether the picture shows a solution, and not just the medium or the mesh.
 bool needs_solution(std::string_view kind);
@@ -41,7 +34,7 @@ class Painter {
  private:
   std::string title(std::string_view what) const;
   void draw_map(std::span<const double> values, const ColourScale& scale, std::string heading,
-                std::ostream& out) const;
+                std::ostream& out, std::span<const Polyline> arrows = {}) const;
   void draw_field(std::string_view kind, std::ostream& out);
   void draw_far_field(std::ostream& out) const;
   void draw_contrast(bool imaginary, std::ostream& out) const;

@@ -250,8 +250,7 @@ class LayerSum {
     for (const int i : targets) places.push_back(target(i).place.high);
     const std::vector<Component> components =
         on_mesh() ? std::vector{Component::value, Component::dx, Component::dy}
-                  : (quantity_ == Quantity::value ? std::vector{Component::value}
-                                                  : std::vector{Component::dx, Component::dy});
+                  : components_for(quantity_ == Quantity::gradient);
     const std::vector<Matrix> far =
         sum_point_sources(sources, wavenumber, mesh_.accuracy(), places, components, add_direct);
     for (std::size_t row = 0; row < part.size() && !far.empty(); ++row) {

@@ -5,7 +5,7 @@
 namespace lipscat::detail::boundary {
 namespace {
 
-constexpr std::array orders = {4, 6, 8, 12, 16, 20, 24, 32};
+constexpr std::array<int, 8> orders = {4, 6, 8, 12, 16, 20, 24, 32};
 
 /// Close quadrature takes a panel to have one nearest point, which holds up to this turn.
 constexpr double widest_turn = pi / 2;

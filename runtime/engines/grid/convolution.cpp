@@ -133,6 +133,7 @@ Complex local_symbol(Complex excess, double tau) {
 Convolution::Convolution(const Grid& grid, Index margin, Complex wavenumber, double accuracy)
     : grid_(grid),
       wavenumber_(wavenumber),
+      accuracy_(accuracy),
       ffts_{Fft(period_for(grid.axes[0], margin)), Fft(period_for(grid.axes[1], margin))} {
   // The smooth part's symbol has fallen to `accuracy` at the grid's highest frequency.
   const double tau =

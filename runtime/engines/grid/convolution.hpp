@@ -19,11 +19,14 @@ class Convolution {
   /// local part.
   Matrix apply(const Matrix& densities, Index margin = 0, double tau = 0) const;
 
+  double accuracy() const { return accuracy_; }
+
  private:
   Matrix local_part(double tau) const;
 
   Grid grid_;
   Complex wavenumber_;
+  double accuracy_;
   std::array<Fft, 2> ffts_;
   Matrix symbol_;  ///< it is even, so one quadrant: a row for each frequency in y
 };

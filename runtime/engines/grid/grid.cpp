@@ -37,14 +37,19 @@ Matrix mix(const std::array<std::vector<Taps>, 2>& taps, const Grid& from, const
            const Matrix& values, bool transposed) {
   Matrix result(to.size(), values.cols());
   parallel_for(values.cols(), [&](Index j) {
-    const Matrix half =
-        mix_columns(taps[1], as_array(from, values.col(j).data()), to.axes[1].count, transposed);
-    as_array(to, result.col(j).data()) = mix_columns(taps[0], half, to.axes[0].count, transposed);
+    as_array(to, result.col(j).data()) = mixed(taps, as_array(from, values.col(j).data()),
+                                               {to.axes[0].count, to.axes[1].count}, transposed);
   });
   return result;
 }
 
 }  // namespace
+
+Matrix mixed(const std::array<std::vector<Taps>, 2>& taps, const View& array,
+             std::array<Index, 2> counts, bool transposed) {
+  return mix_columns(taps[0], mix_columns(taps[1], array, counts[1], transposed), counts[0],
+                     transposed);
+}
 
 std::vector<double> Axis::places() const {
   std::vector<double> all(count);

@@ -60,6 +60,11 @@ struct Taps {
 /// waves up to half of the grid's highest frequency, the error is exp(-π reach/2).
 Taps sinc_taps(const Axis& axis, double place, Index reach, bool derivative = false);
 
+/// Applies taps along both axes of an array, or else their transposes, for a result of these
+/// counts.
+Matrix mixed(const std::array<std::vector<Taps>, 2>& taps, const View& array,
+             std::array<Index, 2> counts, bool transposed);
+
 /// Interpolation from a grid to one that lies at least `reach` cells inside it.
 class Prolongation {
  public:

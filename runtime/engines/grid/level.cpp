@@ -19,13 +19,25 @@ Index Level::reach_for(double tolerance) {
   return static_cast<Index>(-2 / pi * std::log(budget::summation * tolerance)) + 2;
 }
 
-Level::Level(const Problem& problem, const Profile& profile, const Grid& grid)
+Level::Level(const Problem& problem, const Profile& profile, const Grid& grid, const Level* earlier)
     : problem_(problem),
       profile_(profile),
       grid_(grid),
       reach_(reach_for(problem.options.tolerance)),
-      strength_(profile.strength_on(grid)),
-      potential_(grid, reach_ + 1, profile.wavenumber, kernel_accuracy(problem, profile)) {}
+      strength_(profile.strength_on(grid)) {
+  // The share of a kernel's error leaves room for this much more.
+  constexpr double leeway = 4;
+  const double accuracy = kernel_accuracy(problem, profile);
+  potential_ = earlier != nullptr && earlier->potential_->accuracy() <= leeway * accuracy
+                   ? earlier->potential_
+                   : std::make_shared<Convolution>(grid, reach_ + 1, profile.wavenumber, accuracy);
+}
+
+Matrix Level::radiated(const View& fields) const {
+  return potential_->apply(strength_.asDiagonal() * fields);
+}
+
+Matrix Level::system(const View& fields) const { return fields - radiated(fields); }
 
 Matrix Level::incident(std::span<const Incident> fields, Index margin) const {
   // The mean of log r over a cell is its value at this part of the cell's side.
@@ -89,9 +101,6 @@ Iterated Level::solve(const Matrix& right, const RealVector& goals,
           way->apply(preconditioner->respond(way->restricted(strength_.asDiagonal() * residual)));
     return residual;
   };
-  const auto system = [&](const Matrix& field) -> Matrix {
-    return field - potential_.apply(strength_.asDiagonal() * field);
-  };
   const auto apply = [&](const Matrix& field) { return preconditioned(system(field)); };
   // The preconditioner does not pivot between fronts, so it is linear only to about this. Further
   // digits take another pass, from the true residual.
@@ -105,8 +114,8 @@ Iterated Level::solve(const Matrix& right, const RealVector& goals,
         (trusted * residual.colwise().norm().transpose()).cwiseMax(root * goals);
     Iterated pass =
         gmres(apply, residual, reachable, most_iterations - result.iterations, krylov_vectors);
-    done = !(pass.residuals.array() <= reachable.array()).all() ||
-           (reachable.array() <= root * goals.array()).all() || pass.iterations == 0;
+    done = !pass.reached(reachable) || (reachable.array() <= root * goals.array()).all() ||
+           pass.iterations == 0;
     if (!first) pass.solution += result.solution;
     pass.iterations += result.iterations;
     result = std::move(pass);

@@ -11,12 +11,17 @@ namespace lipscat::detail::grid {
 
 class Level {
  public:
-  /// The problem and the profile must outlive the level.
-  Level(const Problem& problem, const Profile& profile, const Grid& grid);
+  /// The problem and the profile must outlive the level. An `earlier` one, for another medium on
+  /// the same grid, lends its kernel.
+  Level(const Problem& problem, const Profile& profile, const Grid& grid, const Level* earlier);
 
   const Grid& grid() const { return grid_; }
   const Vector& strength() const { return strength_; }
-  const Convolution& potential() const { return potential_; }
+  const Convolution& potential() const { return *potential_; }
+
+  /// VQ and I - VQ, times each column.
+  Matrix radiated(const View& fields) const;
+  Matrix system(const View& fields) const;
 
   /// How many nodes to each side interpolation takes, at the problem's tolerance.
   static Index reach_for(double tolerance);
@@ -43,7 +48,7 @@ class Level {
   Grid grid_;
   Index reach_;
   Vector strength_;
-  Convolution potential_;
+  std::shared_ptr<const Convolution> potential_;
 };
 
 /// Iterations restart after this many, which bounds their memory.

@@ -83,34 +83,26 @@ class CellAxis {
   std::vector<Quadrature> rules_;
 };
 
+const Samples& samples_of(const Problem& problem) {
+  return std::get<Samples>(problem.medium.parts()[0].contrast.form());
+}
+
+std::array<CellAxis, 2> cell_axes(const Problem& problem) {
+  const Samples& samples = samples_of(problem);
+  const Rectangle limits = problem.medium.bounds();
+  return {CellAxis(extent(limits, 0) / problem.size(), samples.columns, samples.interpolation),
+          CellAxis(extent(limits, 1) / problem.size(), samples.rows, samples.interpolation)};
+}
+
 class MapProfile final : public Profile {
  public:
-  explicit MapProfile(const Problem& problem)
-      : MapProfile(problem, std::get<Samples>(problem.medium.parts()[0].contrast.form()),
-                   problem.medium.bounds()) {}
+  explicit MapProfile(const Problem& problem) : MapProfile(problem, samples_of(problem)) {}
 
   Rectangle box(double step) const override { return inflated(support_, filter_reach * step); }
   bool has_edges() const override { return true; }
 
   Vector strength_on(const Grid& grid) const override {
-    Matrix values = contrast_;
-    for (const int axis : {1, 0}) {
-      const double step = grid.axes[axis].step;
-      const auto filter = [&](double d) {
-        const double z = pi * d / step;
-        return Eigen::Matrix<double, 1, 1>((z == 0 ? 1 : std::sin(z) / z) *
-                                           std::exp(-std::pow(filter_width * z / 2, 2)) / step);
-      };
-      Matrix filtered(values.rows(), grid.axes[axis].count);
-      parallel_for(filtered.cols(), [&](Index k) {
-        // Nothing is cut off here but at the box's edge, so that a constant stays one.
-        const auto [first, weights] =
-            axes_[axis].moments<1>(grid.axes[axis][k], 1.5 * filter_reach * step, step / 2, filter);
-        filtered.col(k) = product(values.middleCols(first, weights.rows()), weights);
-      });
-      values = filtered.transpose();
-    }
-    return wavenumber * wavenumber * reshaped(values, values.size(), 1);
+    return CellFilter(problem_, grid).apply(reshaped(contrast_, contrast_.size(), 1));
   }
 
   // The heat kernel at each time t = τv² is a product of Gaussians.
@@ -148,12 +140,12 @@ class MapProfile final : public Profile {
   std::vector<Point> sharpest_places() const override { return sharpest_; }
 
  private:
-  MapProfile(const Problem& problem, const Samples& samples, const Rectangle& limits)
+  MapProfile(const Problem& problem, const Samples& samples)
       : Profile(problem),
+        problem_(problem),
         contrast_(samples.values.data(), static_cast<Index>(samples.columns),
                   static_cast<Index>(samples.rows)),
-        axes_{CellAxis(extent(limits, 0) / frame.size, samples.columns, samples.interpolation),
-              CellAxis(extent(limits, 1) / frame.size, samples.rows, samples.interpolation)} {
+        axes_(cell_axes(problem)) {
     // Near an edge, the integrand in v changes on the scale of the distance to it.
     for (const auto& [from, to, count] :
          {std::tuple(0.0, 1.0 / 16, 3), {1.0 / 16, 0.25, 4}, {0.25, 1.0, 7}}) {
@@ -199,7 +191,8 @@ class MapProfile final : public Profile {
       }
     }
     const Rectangle whole = {{0, 0}, corner(contrast_.rows(), contrast_.cols())};
-    support_ = extent(support_, 0) > 0 ? intersection(support_, whole) : whole;
+    support_ =
+        extent(support_, 0) > 0 && !problem_.varying_map ? intersection(support_, whole) : whole;
     for (const auto& entry : sharpest) sharpest_.push_back(entry.second);
     return std::norm(wavenumber * wavenumber) * sum;
   }
@@ -239,6 +232,7 @@ class MapProfile final : public Profile {
     return all;
   }
 
+  const Problem& problem_;
   Eigen::Map<const Matrix> contrast_;  ///< a row for each x
   std::array<CellAxis, 2> axes_;
   Quadrature times_;  ///< in v, from 0 to 1
@@ -247,6 +241,40 @@ class MapProfile final : public Profile {
 };
 
 }  // namespace
+
+CellFilter::CellFilter(const Problem& problem, const Grid& grid)
+    : wavenumber_squared_(std::pow(problem.wavenumber * problem.size(), 2)),
+      counts_{static_cast<Index>(samples_of(problem).columns),
+              static_cast<Index>(samples_of(problem).rows)} {
+  const std::array<CellAxis, 2> axes = cell_axes(problem);
+  for (const int axis : {0, 1}) {
+    const double step = grid.axes[axis].step;
+    const auto filter = [&](double d) {
+      const double z = pi * d / step;
+      return Eigen::Matrix<double, 1, 1>((z == 0 ? 1 : std::sin(z) / z) *
+                                         std::exp(-std::pow(filter_width * z / 2, 2)) / step);
+    };
+    taps_[axis].resize(grid.axes[axis].count);
+    parallel_for(grid.axes[axis].count, [&](Index k) {
+      // Nothing is cut off here but at the box's edge, so that a constant stays one.
+      const auto [first, weights] =
+          axes[axis].moments<1>(grid.axes[axis][k], 1.5 * filter_reach * step, step / 2, filter);
+      taps_[axis][k] = {first, weights};
+    });
+  }
+}
+
+Vector CellFilter::apply(const View& contrast) const {
+  const Matrix values = mixed(taps_, reshaped(contrast, counts_[0], counts_[1]),
+                              {std::ssize(taps_[0]), std::ssize(taps_[1])}, false);
+  return wavenumber_squared_ * reshaped(values, values.size(), 1);
+}
+
+Vector CellFilter::transposed(const View& values) const {
+  const Matrix sums =
+      mixed(taps_, reshaped(values, std::ssize(taps_[0]), std::ssize(taps_[1])), counts_, true);
+  return wavenumber_squared_ * reshaped(sums, cells(), 1);
+}
 
 std::unique_ptr<Profile> survey_map(const Problem& problem) {
   return std::make_unique<MapProfile>(problem);

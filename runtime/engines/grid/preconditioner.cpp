@@ -158,15 +158,16 @@ Grid Preconditioner::grid_for(const Grid& grid, double largest_wavenumber) {
   return own.padded(padding);
 }
 
-Preconditioner::Preconditioner(const Grid& grid, const Vector& strength, Complex wavenumber) {
+Preconditioner::Preconditioner(const Grid& grid, const Vector& strength, Complex wavenumber)
+    : wavenumber_(std::abs(wavenumber)) {
   const Eigen::ArrayXcd squares = strength.array() + wavenumber * wavenumber;
   const double greatest =
       std::max(std::abs(wavenumber), std::sqrt(std::max(0.0, squares.real().maxCoeff())));
   const double least =
       std::min(wavenumber.real(), std::sqrt(std::max(0.0, squares.real().minCoeff())));
   grid_ = grid_for(grid, greatest);
-  const Matrix coarse = way_to(grid).restricted(strength);
-  const auto values = as_array(grid_, coarse.data());
+  strength_ = way_to(grid).restricted(strength);
+  const auto values = as_array(grid_, strength_.data());
   Stencil stiffness;
   std::tie(stiffness, mass_) = fit_stencils(grid_, wavenumber, least, greatest);
   const Rim rim(grid_, wavenumber);
@@ -178,6 +179,14 @@ Preconditioner::Preconditioner(const Grid& grid, const Vector& strength, Complex
 
 Prolongation Preconditioner::way_to(const Grid& grid) const {
   return {grid_, grid, interpolation_reach};
+}
+
+// A change δQ adds δQ/2κ to the wavenumber.
+double Preconditioner::drift(const Grid& grid, const Vector& strength) const {
+  const Matrix change = way_to(grid).restricted(strength) - strength_;
+  const RealMatrix delay = as_array(grid_, change.data()).cwiseAbs() / (2 * wavenumber_);
+  return grid_.step() *
+         std::max(delay.colwise().sum().maxCoeff(), delay.rowwise().sum().maxCoeff());
 }
 
 Matrix Preconditioner::respond(const Matrix& densities) const {

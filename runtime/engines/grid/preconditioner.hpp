@@ -23,9 +23,14 @@ class Preconditioner {
   /// (A - BQ)⁻¹ B times densities on its own grid.
   Matrix respond(const Matrix& densities) const;
 
+  /// How many radians more or less another medium delays a straight ray, at most.
+  double drift(const Grid& grid, const Vector& strength) const;
+
  private:
   Grid grid_;
-  Stencil mass_;  ///< B
+  double wavenumber_;
+  Matrix strength_;  ///< on its own grid
+  Stencil mass_;     ///< B
   std::optional<Dissection> factors_;
 };
 

@@ -29,8 +29,6 @@ void Profile::summarise(const View& contrast, double step_x, double step_y) {
 }
 
 std::unique_ptr<Profile> survey(const Problem& problem) {
-  if (const auto part = first_part_with_a(problem.medium))
-    throw Refusal("cannot do Hz, a permeability or a density", *part);
   const auto parts = problem.medium.parts();
   for (std::size_t i = 0; i < parts.size(); ++i) {
     if (constant(parts[i].contrast)) throw Refusal("cannot do the edge of a constant part", i);

@@ -61,4 +61,19 @@ std::unique_ptr<Profile> survey(const Problem& problem);
 std::unique_ptr<Profile> survey_smooth(const Problem& problem);
 std::unique_ptr<Profile> survey_map(const Problem& problem);
 
+/// The linear map from the contrast of a map's cells to Q on a grid.
+class CellFilter {
+ public:
+  CellFilter(const Problem& problem, const Grid& grid);
+
+  Index cells() const { return counts_[0] * counts_[1]; }
+  Vector apply(const View& contrast) const;
+  Vector transposed(const View& values) const;
+
+ private:
+  Complex wavenumber_squared_;
+  std::array<Index, 2> counts_;
+  std::array<std::vector<Taps>, 2> taps_;
+};
+
 }  // namespace lipscat::detail::grid

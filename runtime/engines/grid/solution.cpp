@@ -58,6 +58,7 @@ GridSolution::GridSolution(std::shared_ptr<const Setting> setting, Matrix total,
                            std::vector<Incident> fields)
     : setting_(std::move(setting)), total_(std::move(total)), smooth_(std::move(smooth)) {
   incident = std::move(fields);
+  accuracy = budget::cheap_evaluation * setting_->problem->options.tolerance;
 }
 
 GridSolution::GridSolution(const std::shared_ptr<const Setting>& setting, const Matrix& total,
@@ -196,8 +197,7 @@ void GridSolution::add_outside(std::span<const Point> points, const Indices& row
         values[k / places.size()].row(rows[places[k % places.size()]]) += sum.row(k);
     }
   };
-  const std::vector<Component> components =
-      gradient ? std::vector{Component::dx, Component::dy} : std::vector{Component::value};
+  const std::vector<Component> components = components_for(gradient);
   const std::vector<Matrix> far =
       sum_point_sources(sources, wavenumber, accuracy_here, targets, components, direct);
   for (std::size_t c = 0; c < far.size(); ++c) values[c](as_indices(rows), every) += far[c];

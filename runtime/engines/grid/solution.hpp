@@ -8,8 +8,11 @@ namespace lipscat::detail::grid {
 
 /// What solutions keep alive.
 struct Setting {
-  Setting(SharedProblem shared, std::shared_ptr<const Profile> surveyed, const Grid& grid)
-      : problem(std::move(shared)), profile(std::move(surveyed)), level(*problem, *profile, grid) {}
+  Setting(SharedProblem shared, std::shared_ptr<const Profile> surveyed, const Grid& grid,
+          const Setting* earlier)
+      : problem(std::move(shared)),
+        profile(std::move(surveyed)),
+        level(*problem, *profile, grid, earlier != nullptr ? &earlier->level : nullptr) {}
 
   SharedProblem problem;
   std::shared_ptr<const Profile> profile;

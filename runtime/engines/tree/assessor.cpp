@@ -63,8 +63,8 @@ Matrix on_both_axes(const RealMatrix& in_x, const RealMatrix& in_y, const Matrix
 
 }  // namespace
 
-Assessor::Assessor(const Medium& medium, double wavenumber, std::span<const ExpectedField> expected,
-                   int order, NodeFamily family)
+Assessor::Assessor(const Medium& medium, Complex wavenumber,
+                   std::span<const ExpectedField> expected, int order, NodeFamily family)
     : medium_(medium),
       wavenumber_(wavenumber),
       expected_(expected),
@@ -201,7 +201,7 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   const Matrix values = window.on_grid(nodes_.nodes, nodes_.nodes);
   Misfit misfit = compare_at_checks(window, values, result);
   if (scan) scan_for_features(window, values, misfit, result);
-  const double kl = wavenumber_ * size;
+  const double kl = std::abs(wavenumber_) * size;
   result.index = median_index(values);
   result.cut = window.cut();
   result.misfit = misfit.largest;

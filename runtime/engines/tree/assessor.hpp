@@ -42,7 +42,7 @@ inline double smoothing(int order) { return 1.0 / (order * order); }
 
 class Assessor {
  public:
-  Assessor(const Medium& medium, double wavenumber, std::span<const ExpectedField> expected,
+  Assessor(const Medium& medium, Complex wavenumber, std::span<const ExpectedField> expected,
            int order, NodeFamily family);
 
   /// With `scan`, also looks for features that are too narrow for the usual samples.
@@ -64,7 +64,7 @@ class Assessor {
   double expected_tail(Point center, double size, Spectrum& spectrum) const;
 
   const Medium& medium_;
-  double wavenumber_;
+  Complex wavenumber_;
   std::span<const ExpectedField> expected_;
   int order_;
   NodeFamily family_;

@@ -51,7 +51,7 @@ double with_evaluation(double error, const MeasuredSystem& measured) {
 
 MeasuredSystem::MeasuredSystem(SharedProblem shared, const Planner& planner)
     : problem(std::move(shared)),
-      system(problem->medium, problem->wavenumber.real(), planner.mesh(),
+      system(problem->medium, problem->wavenumber, planner.mesh(),
              *find_table(planner.mesh().order, problem->options.nodes), planner.aim()),
       aim(planner.aim()) {}
 
@@ -87,7 +87,7 @@ Matrix TreeSolution::fourier(std::span<const double> angles, Point origin) const
 std::unique_ptr<Solution> TreeSolution::combined(const Matrix& weights,
                                                  std::vector<Incident> fields) const {
   const Problem& problem = *measured_->problem;
-  std::vector<double> sizes = incident_sizes(fields, problem.wavenumber.real(), problem.medium);
+  std::vector<double> sizes = incident_sizes(fields, problem.wavenumber, problem.medium);
   return std::make_unique<TreeSolution>(
       measured_,
       Densities{std::move(fields), std::move(sizes), combine_columns(densities_.density, weights),
@@ -150,8 +150,7 @@ void TreeDiscretization::factor() {
 
 Densities TreeDiscretization::solve_sized(std::span<const Incident> fields, bool with_field) const {
   return solve_for(measured_->system, *factorization_, fields,
-                   incident_sizes(fields, problem_->wavenumber.real(), problem_->medium),
-                   with_field);
+                   incident_sizes(fields, problem_->wavenumber, problem_->medium), with_field);
 }
 
 Trial TreeDiscretization::measure(std::span<const Incident> fields) {

@@ -63,17 +63,6 @@ class FineMesh {
       contrasts_[i] = system.contrast(i / 4).integrated ? system.multiplier().integrate(boxes_[i])
                                                         : system.multiplier().sample(boxes_[i]);
     });
-    const Scheme& scheme = system.scheme();
-    RealMatrix differentiate = RealMatrix::Zero(scheme.order, scheme.order);
-    for (int a = 1; a < scheme.order; ++a) {
-      for (int b = a - 1; b >= 0; b -= 2) {
-        differentiate(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
-      }
-    }
-    derivative_ = legendre_values(scheme.nodes, scheme.order)
-                      .lazyProduct(differentiate)
-                      .eval()
-                      .lazyProduct(scheme.to_legendre);
   }
 
   const std::vector<Box>& boxes() const { return boxes_; }
@@ -85,16 +74,16 @@ class FineMesh {
 
   /// The largest gradient of the interpolant of a box's values, in units of that box.
   double steepest(const Matrix& column) const {
-    const auto grid = reshaped(column, derivative_.rows(), derivative_.rows());
-    return std::max(peak(product(derivative_, grid)),
-                    peak(product(grid, derivative_, Transposed::right)));
+    const RealMatrix& derivative = system_.scheme().derivative;
+    const auto grid = reshaped(column, derivative.rows(), derivative.rows());
+    return std::max(peak(product(derivative, grid)),
+                    peak(product(grid, derivative, Transposed::right)));
   }
 
  private:
   const System& system_;
   std::vector<Box> boxes_;
   std::vector<BoxContrast> contrasts_;
-  RealMatrix derivative_;
 };
 
 template <typename Dense>
@@ -113,11 +102,12 @@ Matrix respond(const System& system, const Factorization& factorization, Matrix&
 
 /// The worst error in the far field of the columns of `density`, whose errors are `change`.
 double far_field_error(const System& system, const Matrix& density, const Matrix& change) {
+  if (system.wavenumber().imag() != 0) return 0;  // there is none
   Matrix both(density.rows(), 2 * density.cols());
   both << density, change;
   const Matrix far =
       Summation(system.potential(), {system.boxes(), both}, defect_accuracy)
-          .fourier(far_field_angles(system.wavenumber() / std::numbers::sqrt2), {0.5, 0.5});
+          .fourier(far_field_angles(system.wavenumber().real() / std::numbers::sqrt2), {0.5, 0.5});
   double worst = 0;
   for (Index j = 0; j < density.cols(); ++j) {
     if (peak(far.col(j)) > 0) {
@@ -186,8 +176,8 @@ Measurement measure_error(const System& system, const Factorization& factorizati
         const double size = densities.sizes[j];
         const Matrix u = part(field, 4 * i + k, nodes).col(j);
         const Matrix error = part(defect, 4 * i + k, nodes).rightCols(n).col(j) + smooth.col(j);
-        const double slope =
-            std::max(fine.steepest(u), size * system.wavenumber() * fine.boxes()[4 * i + k].size());
+        const double slope = std::max(fine.steepest(u), size * std::abs(system.wavenumber()) *
+                                                            fine.boxes()[4 * i + k].size());
         const double whole =
             std::max(peak(error) / size, fine.steepest(error) / (budget::derived_slack * slope));
         // Only the lowest degrees of the error are more than a local ripple.

@@ -13,27 +13,35 @@ namespace {
 /// last.
 constexpr double missing_degrees = 4;
 
-/// Where points are dense, sums the field at the nodes of small boxes and interpolates. A box whose
-/// interpolant has not converged is split, until it has too few points to be worth it.
+/// Where points are dense, sums the field at the nodes of small boxes and interpolates it, or
+/// differentiates the interpolant. A box whose interpolant has not converged is split, until it has
+/// too few points to be worth it.
 class Interpolator {
  public:
   Interpolator(const System& system, Summation& summation, std::span<const Point> points,
-               double tolerance)
-      : scheme_(system.scheme()), summation_(summation), points_(points), tolerance_(tolerance) {
+               bool gradient, double tolerance)
+      : scheme_(system.scheme()),
+        summation_(summation),
+        points_(points),
+        components_(components_for(gradient)),
+        tolerance_(tolerance),
+        slope_(gradient ? budget::derived_slack * system.typical_slope() : 0) {
     // For a plane wave, `largest_tail` is about 4n (κL/4)ⁿ / n!, with n the highest degree.
     const double n = scheme_.order - 1;
-    const double kappa_l = 4 * std::pow(tolerance * std::tgamma(n + 1) / (4 * n), 1 / n);
-    max_size_ = std::min(kappa_l, scheme_.table.max_kappa_l) / system.wavenumber();
+    const double wavenumber = std::abs(system.wavenumber());
+    const double kappa_l =
+        4 * std::pow(allowed_tail(4 / wavenumber) * std::tgamma(n + 1) / (4 * n), 1 / n);
+    max_size_ = std::min(kappa_l, largest_kappa_l(scheme_.table, system.wavenumber())) / wavenumber;
   }
 
-  Matrix run(std::span<const double> sizes) {
+  std::vector<Matrix> run(std::span<const double> sizes) {
     std::map<Box, Indices> top;
     for (int i = 0; i < std::ssize(points_); ++i) {
       top[Box::around(points_[i], summation_.top_level())].push_back(i);
     }
     for (auto& [box, points] : top) place({box, std::move(points)});
 
-    Matrix values(points_.size(), sizes.size());
+    std::vector<Matrix> values(components_.size(), Matrix(points_.size(), sizes.size()));
     while (!patches_.empty()) {
       std::vector<Group> patches = std::exchange(patches_, {});
       std::vector<Box> boxes;
@@ -44,7 +52,7 @@ class Interpolator {
         const Matrix own = at_nodes.middleRows(i * scheme_.node_count, scheme_.node_count);
         const RealVector tail = largest_tail(own);
         for (Index j = 0; j < own.cols(); ++j) {
-          if (tail[j] > tolerance_ * sizes[j]) return;
+          if (tail[j] > allowed_tail(boxes[i].size()) * sizes[j]) return;
         }
         interpolate(patches[i], own, values);
         patches[i].points.clear();
@@ -55,12 +63,19 @@ class Interpolator {
     std::vector<Point> rest;
     rest.reserve(direct_.size());
     for (const int i : direct_) rest.push_back(points_[i]);
-    const Matrix summed = summation_.at_points(rest, std::array{Component::value})[0];
-    for (Index i = 0; i < summed.rows(); ++i) values.row(direct_[i]) = summed.row(i);
+    const std::vector<Matrix> summed = summation_.at_points(rest, components_);
+    for (std::size_t c = 0; c < values.size(); ++c)
+      values[c](as_indices(direct_), every) = summed[c];
     return values;
   }
 
  private:
+  /// By Markov's inequality, the slope of the highest degree is at most p² times its peak, over the
+  /// box's side.
+  double allowed_tail(double size) const {
+    return slope_ > 0 ? tolerance_ * slope_ * size / scheme_.node_count : tolerance_;
+  }
+
   /// For each column of values at the nodes, the most that the interpolant's highest degrees can
   /// add up to. Its error peaks at the box's corners, at many times its mean.
   RealVector largest_tail(const Matrix& values) const {
@@ -101,7 +116,7 @@ class Interpolator {
     for (int k = 0; k < 4; ++k) place({group.box.child(k), std::move(parts[k])});
   }
 
-  void interpolate(const Group& patch, const Matrix& at_nodes, Matrix& values) const {
+  void interpolate(const Group& patch, const Matrix& at_nodes, std::vector<Matrix>& values) const {
     constexpr std::size_t piece = 256;
     const int p = scheme_.order;
     for (std::size_t first = 0; first < patch.points.size(); first += piece) {
@@ -116,10 +131,16 @@ class Interpolator {
       }
       const RealMatrix in_x = interpolation(scheme_.nodes, x).transpose();
       const RealMatrix in_y = interpolation(scheme_.nodes, y);
-      for (Index j = 0; j < at_nodes.cols(); ++j) {
-        const Matrix lines = product(reshaped(at_nodes.col(j), p, p), in_y, Transposed::right);
-        for (Index i = 0; i < lines.cols(); ++i) {
-          values(points[i], j) = in_x.col(i).dot(lines.col(i));
+      for (std::size_t c = 0; c < values.size(); ++c) {
+        for (Index j = 0; j < at_nodes.cols(); ++j) {
+          Matrix grid = reshaped(at_nodes.col(j), p, p);
+          if (components_[c] == Component::dx)
+            grid = product(scheme_.derivative, grid) / patch.box.size();
+          if (components_[c] == Component::dy)
+            grid = product(grid, scheme_.derivative, Transposed::right) / patch.box.size();
+          const Matrix lines = product(grid, in_y, Transposed::right);
+          for (Index i = 0; i < lines.cols(); ++i)
+            values[c](points[i], j) = in_x.col(i).dot(lines.col(i));
         }
       }
     }
@@ -128,7 +149,9 @@ class Interpolator {
   const Scheme& scheme_;
   Summation& summation_;
   std::span<const Point> points_;
+  std::vector<Component> components_;
   double tolerance_;
+  double slope_;  ///< what the tolerance of a gradient is relative to, or zero for values
   double max_size_;
   std::vector<Group> patches_;
   Indices direct_;
@@ -142,12 +165,9 @@ std::vector<Matrix> scattered_field(const System& system, const Densities& densi
   Summation summation =
       sharpened_sources(system, densities, points, gradient ? Component::dx : Component::value,
                         tolerance, budget::summation * tolerance);
-  if (gradient) return summation.at_points(points, std::array{Component::dx, Component::dy});
-  std::vector<Matrix> values;
-  values.push_back(
-      Interpolator(system, summation, points, budget::interpolation / missing_degrees * tolerance)
-          .run(densities.sizes));
-  return values;
+  return Interpolator(system, summation, points, gradient,
+                      budget::interpolation / missing_degrees * tolerance)
+      .run(densities.sizes);
 }
 
 }  // namespace lipscat::detail::tree

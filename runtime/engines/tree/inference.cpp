@@ -73,7 +73,7 @@ std::vector<double> infer_errors(const System& system, const Densities& densitie
       const double tail =
           mean_tail(system.scheme(), system.incident_on(densities.incident[j], leaf.box));
       errors[j] =
-          std::max(errors[j], std::pow(system.wavenumber() * leaf.box.size(), 2) * leaf.strength *
+          std::max(errors[j], std::norm(system.wavenumber() * leaf.box.size()) * leaf.strength *
                                   smoothing(system.scheme().order) * tail / densities.sizes[j]);
     }
   });

@@ -24,8 +24,11 @@ struct Ranks {
 };
 
 /// Counts an edge of a cluster's hull where leaves of the cluster and others meet across it.
-Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber,
+Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, Complex root_wavenumber,
                     double threshold) {
+  // Real interpolation takes the waves that absorption weakens and those that it would strengthen.
+  const double absorbing = 1 + std::min(0.5, root_wavenumber.imag() / 10);
+  const double wavenumber = std::abs(root_wavenumber);
   const double digits = -std::log10(threshold);
   const double unknowns = tables::basis_size(mesh.order);
   Ranks ranks;
@@ -41,7 +44,7 @@ Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber
     }
     const auto [a, b] = cluster.children;
     const double candidates = cluster.is_leaf() ? unknowns : ranks.outer[a] + ranks.outer[b];
-    rank = cluster.count == std::ssize(mesh.leaves) ? 0 : std::min(rank, candidates);
+    rank = cluster.count == std::ssize(mesh.leaves) ? 0 : std::min(absorbing * rank, candidates);
     ranks.outer.push_back(rank);
     ranks.coupling.push_back(cluster.is_leaf() ? 0
                                                : std::min({ranks.outer[a], ranks.outer[b],
@@ -52,7 +55,7 @@ Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, double wavenumber
 
 }  // namespace
 
-double predict_memory(Method method, const Mesh& mesh, double wavenumber, double threshold) {
+double predict_memory(Method method, const Mesh& mesh, Complex wavenumber, double threshold) {
   const double nodes = mesh.order * mesh.order;
   const double unknowns = tables::basis_size(mesh.order);
   const auto leaves = static_cast<double>(mesh.leaves.size());

@@ -9,7 +9,7 @@ namespace lipscat::detail::tree {
 
 /// The most memory that `factor` is expected to use on this mesh, in bytes. `wavenumber` is the
 /// user's.
-double predict_memory(Method method, const Mesh& mesh, double wavenumber, double threshold);
+double predict_memory(Method method, const Mesh& mesh, Complex wavenumber, double threshold);
 
 /// A number of leaves that certainly needs more than `bytes`.
 double leaves_beyond(double bytes, int order);

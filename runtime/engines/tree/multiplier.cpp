@@ -2,7 +2,7 @@
 
 namespace lipscat::detail::tree {
 
-Multiplier::Multiplier(const Scheme& scheme, const Medium& medium, Frame frame, double wavenumber,
+Multiplier::Multiplier(const Scheme& scheme, const Medium& medium, Frame frame, Complex wavenumber,
                        double tolerance)
     : scheme_(scheme),
       medium_(medium),
@@ -20,8 +20,8 @@ Window Multiplier::window(const Box& box) const {
 }
 
 BoxContrast Multiplier::sample(const Box& box) const {
-  const Matrix q = window(box).on_grid(scheme_.nodes, scheme_.nodes);
-  return {squared_wavenumber_ * reshaped(q, q.size(), 1), false, 0, !q.imag().isZero(0)};
+  const Matrix values = squared_wavenumber_ * window(box).on_grid(scheme_.nodes, scheme_.nodes);
+  return {reshaped(values, values.size(), 1), false, 0, !values.imag().isZero(0)};
 }
 
 const BoxContrast& Multiplier::integrate(const Box& box) const {
@@ -31,7 +31,7 @@ const BoxContrast& Multiplier::integrate(const Box& box) const {
     constexpr double noise = 1e-14;
     const Window view = window(box);
     const double size = view.on_grid(scheme_.nodes, scheme_.nodes).cwiseAbs().maxCoeff();
-    double tolerance = tolerance_ / (squared_wavenumber_ * box.size());
+    double tolerance = tolerance_ / (std::abs(squared_wavenumber_) * box.size());
     tolerance = std::min(tolerance, tolerance_ * (size > 0 ? size : 1) / box.size());
     const Matrix series =
         squared_wavenumber_ * projector_.project(view, std::max(tolerance, noise * size));

@@ -21,7 +21,7 @@ struct BoxContrast {
 class Multiplier {
  public:
   /// `tolerance` is the error in the field that the integration of q may cause.
-  Multiplier(const Scheme& scheme, const Medium& medium, Frame frame, double wavenumber,
+  Multiplier(const Scheme& scheme, const Medium& medium, Frame frame, Complex wavenumber,
              double tolerance);
 
   BoxContrast sample(const Box& box) const;
@@ -41,7 +41,7 @@ class Multiplier {
   const Scheme& scheme_;
   const Medium& medium_;
   Frame frame_;
-  double squared_wavenumber_;
+  Complex squared_wavenumber_;
   double tolerance_;
   ContrastProjector projector_;
   Quadrature fine_;

@@ -18,8 +18,8 @@ int order_within_reach(double kappa_l, double accuracy) {
 }
 
 /// Integrates over one quadrant; symmetry gives the rest.
-RealMatrix integrate_moments(const Scheme& scheme, const Waves& waves, double kappa_l, double size,
-                             int order) {
+Matrix integrate_moments(const Scheme& scheme, const Waves& waves, double kappa_l, double size,
+                         int order) {
   const int half = (scheme.order + order + static_cast<int>(kappa_l / 2)) / 4 + 3;
   const Quadrature gauss = gauss_rule(2 * half);
   const RealMatrix legendre = legendre_values(gauss.nodes, scheme.order);
@@ -35,26 +35,34 @@ RealMatrix integrate_moments(const Scheme& scheme, const Waves& waves, double ka
           weight * legendre(i, scheme.degrees[l][0]) * legendre(j, scheme.degrees[l][1]);
     }
   }
-  RealMatrix moments(term_count(order), scheme.basis_size);
-  multiply(moments, waves.regular(points, order), weighted, 0, 1, Transposed::left);
+  Matrix moments = product(waves.regular(points, order).transpose(), weighted);
   for (int l = 0; l < scheme.basis_size; ++l) {
     const int first = first_term(scheme.degrees[l][0], scheme.degrees[l][1]);
-    for (int k = 0; k < moments.rows(); ++k) moments(k, l) *= k % 4 == first ? 1 : 0;
+    for (int k = 0; k < moments.rows(); ++k) moments(k, l) *= k % 4 == first ? 1.0 : 0.0;
   }
   return moments;
 }
 
 /// Sums every fourth term times its moment, and stores the first `count` lanes in their rows.
-LIPSCAT_VECTORISED void contract(const Lanes* terms, const double* moments, Index first, Index end,
-                                 const int* rows, int count, Complex* column) {
+LIPSCAT_VECTORISED void contract(const Lanes* terms, const Complex* moments, bool are_real,
+                                 Index first, Index end, const int* rows, int count,
+                                 Complex* column) {
   Lanes real{};
   Lanes imaginary{};
   for (Index k = first; k < end; k += 4) {
-    const double moment = moments[k];
+    const double moment = moments[k].real();
 #pragma GCC unroll 32
     for (int i = 0; i < lanes; ++i) {
       real[i] += moment * terms[2 * k][i];
       imaginary[i] += moment * terms[2 * k + 1][i];
+    }
+  }
+  for (Index k = first; k < end && !are_real; k += 4) {
+    const double moment = moments[k].imag();
+#pragma GCC unroll 32
+    for (int i = 0; i < lanes; ++i) {
+      real[i] -= moment * terms[2 * k + 1][i];
+      imaginary[i] += moment * terms[2 * k][i];
     }
   }
   if (count == lanes && rows[lanes - 1] - rows[0] == lanes - 1) {
@@ -71,23 +79,24 @@ LIPSCAT_VECTORISED void contract(const Lanes* terms, const double* moments, Inde
 
 }  // namespace
 
-Multipole::Multipole(const Scheme& scheme, double wavenumber, double size, double accuracy)
+Multipole::Multipole(const Scheme& scheme, const Green& green, double size, double accuracy)
     : scheme_(scheme),
-      max_order_(order_within_reach(wavenumber * size, accuracy)),
-      waves_(wavenumber, size, max_order_ + 1) {
-  moments_[0] = integrate_moments(scheme, waves_, wavenumber * size, size, max_order_);
+      green_(green),
+      max_order_(order_within_reach(std::abs(green.wavenumber()) * size, accuracy)),
+      waves_(green.wavenumber(), size, max_order_ + 1) {
+  moments_[0] =
+      integrate_moments(scheme, waves_, std::abs(green.wavenumber()) * size, size, max_order_);
   for (const int axis : {0, 1}) {
-    moments_[1 + axis].resize(term_count(max_order_ + 1), scheme.basis_size);
-    multiply(moments_[1 + axis], waves_.derivative(WaveKind::outgoing, axis, max_order_),
-             moments_[0], 0, 1, Transposed::left);
+    moments_[1 + axis] = product(waves_.derivative(WaveKind::outgoing, axis, max_order_),
+                                 moments_[0], Transposed::left);
   }
 
   // Read off from the terms themselves how many matter at each of a range of distances.
   Lanes distance;
   for (int i = 0; i < lanes; ++i) distance[i] = size * multipole_reach * std::exp2(i * i / 128.0);
   std::vector<Lanes> terms(std::size_t{2} * term_count(max_order_));
-  waves_.outgoing(distance, Lanes{}, max_order_, terms.data());
-  const RealVector largest = moments_[0].cwiseAbs().rowwise().maxCoeff();
+  waves_.outgoing(green_, distance, Lanes{}, max_order_, terms.data());
+  const RealVector largest = moments_[0].cwiseAbs2().rowwise().maxCoeff().cwiseSqrt();
   for (int i = lanes - 1; i >= 0; --i) {
     RealVector effect(max_order_ + 1);
     for (Index n = 0; n <= max_order_; ++n) {
@@ -111,7 +120,7 @@ int Multipole::order_at(double distance) const {
 void Multipole::evaluate(std::span<const Point> offsets, std::span<const int> rows,
                          std::span<const int> functions, Component component,
                          MutableView out) const {
-  const RealMatrix& moments = moments_[static_cast<int>(component)];
+  const Matrix& moments = moments_[static_cast<int>(component)];
   const int dx = component == Component::dx ? 1 : 0;
   const int dy = component == Component::dy ? 1 : 0;
   const auto terms =
@@ -128,11 +137,11 @@ void Multipole::evaluate(std::span<const Point> offsets, std::span<const int> ro
       nearest = std::min(nearest, x[i] * x[i] + y[i] * y[i]);
     }
     const int order = order_at(std::sqrt(nearest)) + dx + dy;
-    waves_.outgoing(x, y, order, terms.get());
+    waves_.outgoing(green_, x, y, order, terms.get());
     for (Index j = 0; j < std::ssize(functions); ++j) {
       const auto [a, b] = scheme_.degrees[functions[j]];
-      contract(terms.get(), &moments(0, functions[j]), first_term(a + dx, b + dy),
-               term_count(order), &rows[first], count, &out(0, j));
+      contract(terms.get(), &moments(0, functions[j]), green_.wavenumber().imag() == 0,
+               first_term(a + dx, b + dy), term_count(order), &rows[first], count, &out(0, j));
     }
   }
 }

@@ -13,11 +13,12 @@ inline constexpr double multipole_reach = 1.2;
 
 class Multipole {
  public:
-  /// `accuracy` is relative to the largest potential at the same distance.
-  Multipole(const Scheme& scheme, double wavenumber, double size, double accuracy);
+  /// `accuracy` is relative to the largest potential at the same distance. `green` must outlive
+  /// this.
+  Multipole(const Scheme& scheme, const Green& green, double size, double accuracy);
 
   /// Entry (k, l) is ∫ regular_k b_l over the box.
-  const RealMatrix& moments() const { return moments_[0]; }
+  const Matrix& moments() const { return moments_[0]; }
 
   /// Sets out(rows[i], j) to the potential of basis function `functions[j]` at `offsets[i]` from
   /// the centre.
@@ -28,9 +29,10 @@ class Multipole {
   int order_at(double distance) const;
 
   const Scheme& scheme_;
+  const Green& green_;
   int max_order_;
   Waves waves_;
-  std::array<RealMatrix, 3> moments_;           ///< for each `Component`
+  std::array<Matrix, 3> moments_;               ///< for each `Component`
   std::vector<std::pair<double, int>> orders_;  ///< enough from each distance on, farthest first
 };
 

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "numerics/hankel.hpp"
+#include "numerics/bessel.hpp"
+#include "numerics/green.hpp"
 
 namespace lipscat::detail::tree {
 namespace {
@@ -10,25 +11,25 @@ namespace {
 /// Points that agree this closely are the same node.
 constexpr double same_place = 1e-14;
 
-/// Columns 0 and 1 hold the coefficients of A and B in T_m(2r²/R² - 1), for G = A + B log r.
-Matrix kernel_series(double kappa_l, int terms) {
+/// The coefficients in T_m(2r²/R² - 1) of A, B and B'/r, for G = A + B log r. B is -J₀(κr)/2π.
+Matrix kernel_series(Complex kappa_l, int terms) {
   const int samples = 2 * terms;
-  std::vector<double> arguments(samples);
-  const auto radius = [&](int i) {
-    return tables::radius * std::cos(pi * (2 * i + 1) / (4 * samples));
-  };
-  for (int i = 0; i < samples; ++i) arguments[i] = kappa_l * radius(i);
-  std::vector<Complex> h0(samples);
-  hankel01(arguments, h0, {});
-  Matrix series = Matrix::Zero(terms, 2);
+  std::vector<double> radii(samples);
+  for (int i = 0; i < samples; ++i)
+    radii[i] = tables::radius * std::cos(pi * (2 * i + 1) / (4 * samples));
+  std::vector<Complex> green(samples);
+  green_values(kappa_l, radii, green, {});
+  const BesselScale unscaled(HUGE_VAL, 2);
+  Matrix series = Matrix::Zero(terms, 3);
   for (int i = 0; i < samples; ++i) {
-    const double b = -h0[i].real() / (2 * pi);
-    const Complex a = Complex(0, 0.25) * h0[i] - b * std::log(radius(i));
+    std::array<Complex, 2> bessel;
+    scaled_bessel_j(kappa_l * radii[i], unscaled, bessel);
+    const Complex b = -bessel[0] / (2 * pi);
+    const Eigen::RowVector3cd values(green[i] - b * std::log(radii[i]), b,
+                                     kappa_l * bessel[1] / (2 * pi * radii[i]));
     for (int m = 0; m < terms; ++m) {
       const double angle = pi * (m * (2 * i + 1) % (4 * samples)) / (2 * samples);
-      const double weight = (m == 0 ? 1.0 : 2.0) / samples * std::cos(angle);
-      series(m, 0) += weight * a;
-      series(m, 1) += weight * b;
+      series.row(m) += (m == 0 ? 1.0 : 2.0) / samples * std::cos(angle) * values;
     }
   }
   return series;
@@ -45,7 +46,7 @@ LIPSCAT_VECTORISED void add_row(std::span<const std::int64_t> mantissas, Complex
 
 }  // namespace
 
-NearTable::NearTable(const Scheme& scheme, double kappa_l)
+NearTable::NearTable(const Scheme& scheme, Complex kappa_l)
     : scheme_(scheme), potentials_(scheme.basis_size, scheme.table.targets) {
   const tables::Table& table = scheme.table;
   const Matrix series = kernel_series(kappa_l, table.terms);
@@ -81,12 +82,14 @@ std::optional<Vector> NearTable::find(Point point) const {
 // The box is the signed sum of four triangles with their apex at the target. Along a ray, the
 // integrand is smooth but for J log t, which product weights integrate exactly. Along an edge,
 // panels grow geometrically from the target's foot.
-PolarQuadrature::PolarQuadrature(const Scheme& scheme, double kappa_l, double accuracy)
+PolarQuadrature::PolarQuadrature(const Scheme& scheme, Complex kappa_l, double accuracy)
     : scheme_(scheme), kappa_l_(kappa_l) {
+  if (kappa_l.imag() != 0) series_ = kernel_series(kappa_l, scheme.table.terms);
   // Each rule needs points for the polynomial, for the kernel's waves and for the digits.
   const double digits = -std::log10(accuracy);
-  along_edge_ = gauss_rule(static_cast<int>(0.5 * scheme.order + 0.3 * kappa_l + 0.7 * digits) + 2);
-  const int count = scheme.order + static_cast<int>(kappa_l + digits) + 2;
+  along_edge_ =
+      gauss_rule(static_cast<int>(0.5 * scheme.order + 0.3 * std::abs(kappa_l) + 0.7 * digits) + 2);
+  const int count = scheme.order + static_cast<int>(std::abs(kappa_l) + digits) + 2;
   radial_ = gauss_rule(count);
   const RealMatrix legendre = legendre_values(radial_.nodes, count);
   for (int i = 0; i < count; ++i) {
@@ -99,13 +102,24 @@ PolarQuadrature::PolarQuadrature(const Scheme& scheme, double kappa_l, double ac
   }
 }
 
+/// What multiplies log r in `kernel`, which is G, or else its `slope` G'.
+Complex PolarQuadrature::logarithmic_part(double r, Complex kernel, bool slope) const {
+  if (series_.size() == 0) return -2 / pi * kernel.imag();
+  const double t = 2 * std::pow(r / tables::radius, 2) - 1;
+  const Complex* series = series_.col(slope ? 2 : 1).data();
+  std::array<Complex, 2> clenshaw = {};
+  for (Index m = series_.rows() - 1; m > 0; --m)
+    clenshaw = {2 * t * clenshaw[0] - clenshaw[1] + series[m], clenshaw[0]};
+  return (slope ? r : 1) * (t * clenshaw[0] - clenshaw[1] + series[0]);
+}
+
 /// The triangle whose base runs `from`-`to` along `axis`, at `height`; all relative to the target.
 void PolarQuadrature::add_panel(Point target, int axis, double height, double from, double to,
                                 double jacobian, Component component, Matrix& sum) const {
   const Index rays = std::ssize(along_edge_.nodes);
   const Index steps = std::ssize(radial_.nodes);
   const int p = scheme_.order;
-  std::vector<double> arguments(rays * steps);
+  std::vector<double> distances(rays * steps);
   std::vector<double> along(rays * steps);
   std::vector<double> across(steps);
   std::vector<double> ends(rays);
@@ -114,14 +128,15 @@ void PolarQuadrature::add_panel(Point target, int axis, double height, double fr
     ends[i] = from + (to - from) * (along_edge_.nodes[i] + 0.5);
     lengths[i] = std::sqrt(ends[i] * ends[i] + height * height);
     for (Index j = 0; j < steps; ++j) {
-      arguments[i * steps + j] = kappa_l_ * lengths[i] * radial_.nodes[j];
+      distances[i * steps + j] = lengths[i] * radial_.nodes[j];
       along[i * steps + j] = coordinate(target, axis) + radial_.nodes[j] * ends[i];
       across[j] = coordinate(target, 1 - axis) + radial_.nodes[j] * height;
     }
   }
-  std::vector<Complex> h0(arguments.size());
-  std::vector<Complex> h1(component == Component::value ? 0 : arguments.size());
-  hankel01(arguments, h0, h1);
+  const bool slope = component != Component::value;
+  std::vector<Complex> values(distances.size());
+  std::vector<Complex> slopes(slope ? distances.size() : 0);
+  green_values(kappa_l_, distances, values, slopes);
 
   // The coordinate across the edge is the same on all rays, so sum over the rays first.
   const RealMatrix legendre = legendre_values(along, p);
@@ -129,16 +144,17 @@ void PolarQuadrature::add_panel(Point target, int axis, double height, double fr
   RealMatrix imaginary = RealMatrix::Zero(steps, p);
   RealMatrix kernel(steps, 2);
   for (Index i = 0; i < rays; ++i) {
-    double weight = jacobian * std::abs(to - from) * along_edge_.weights[i] / 4;
-    if (component != Component::value) {
+    double weight = jacobian * std::abs(to - from) * along_edge_.weights[i];
+    if (slope) {
       const Point ray = on_axis(axis, ends[i], height);
-      weight *= kappa_l_ * (component == Component::dx ? ray.x : ray.y) / lengths[i];
+      weight *= -(component == Component::dx ? ray.x : ray.y) / lengths[i];
     }
     for (Index j = 0; j < steps; ++j) {
-      const Complex h = (h1.empty() ? h0 : h1)[i * steps + j];
-      const double scale = weight * radial_.weights[j] * radial_.nodes[j];
-      kernel(j, 0) = -scale * (h.imag() + 2 / pi * h.real() * log_correction_[j]);
-      kernel(j, 1) = scale * h.real();
+      const Complex plain = (slope ? slopes : values)[i * steps + j];
+      const Complex corrected =
+          plain + log_correction_[j] * logarithmic_part(distances[i * steps + j], plain, slope);
+      kernel.row(j) = weight * radial_.weights[j] * radial_.nodes[j] *
+                      Eigen::RowVector2d(corrected.real(), corrected.imag());
     }
     real.noalias() += kernel.col(0).asDiagonal() * legendre.middleRows(i * steps, steps);
     imaginary.noalias() += kernel.col(1).asDiagonal() * legendre.middleRows(i * steps, steps);

@@ -59,6 +59,30 @@ void solve_fully(const TreeDiscretization& tree, const Matrix& g, Matrix& densit
   }
 }
 
+class NodalLinearization final : public Linearization {
+ public:
+  NodalLinearization(Matrix fields, Matrix receivers)
+      : fields_(std::move(fields)), receivers_(std::move(receivers)) {}
+
+  std::vector<Complex> apply(std::span<const Complex> change) const override {
+    require_values("contrast_change", change, fields_.rows(), "node");
+    const Matrix density = Vector::Map(change.data(), fields_.rows()).asDiagonal() * fields_;
+    return to_vector(product(receivers_, density, Transposed::left));
+  }
+
+  std::vector<Complex> adjoint(std::span<const Complex> values) const override {
+    require_values("receiver_values", values, receivers_.cols() * fields_.cols(),
+                   "field and receiver");
+    const Matrix weights = reshaped(values, receivers_.cols(), fields_.cols()).conjugate();
+    return to_vector(
+        product(receivers_, weights).cwiseProduct(fields_).rowwise().sum().conjugate());
+  }
+
+ private:
+  Matrix fields_;     ///< u at the nodes
+  Matrix receivers_;  ///< κ² g at the nodes, times their weights
+};
+
 }  // namespace
 
 std::vector<Point> nodes(const TreeDiscretization& tree) {
@@ -153,40 +177,22 @@ std::vector<Complex> density(const TreeSolution& solution) {
   return to_vector(values);
 }
 
-Linearization::Linearization(const TreeDiscretization& tree, const TreeSolution& solution,
-                             std::span<const Point> receivers) {
+// A change δq radiates as the density κ² δq u. By reciprocity, what a unit density at y causes at a
+// receiver is the total field g at y of a source at that receiver: δu = κ² ∫ g δq u.
+std::unique_ptr<Linearization> linearize(const TreeDiscretization& tree,
+                                         const TreeSolution& solution,
+                                         std::span<const Point> receivers) {
   const MeasuredSystem& measured = tree.measured();
   const System& system = measured.system;
   Matrix reciprocal = projected_green(system, measured.to_root(receivers));
   Matrix induced = system.apply_local(0, reciprocal);
   solve_fully(tree, Matrix(), induced, reciprocal);
   const std::vector<double> areas = weights(tree);
-  const RealVector scale =
-      std::norm(measured.problem->wavenumber) * RealVector::Map(areas.data(), std::ssize(areas));
-  fields_ = summed_field(system, solution.densities(), budget::direct_sum * measured.aim);
-  receivers_ = scale.asDiagonal() * reciprocal;
-}
-
-std::vector<Complex> Linearization::apply(std::span<const Complex> contrast_change) const {
-  const Matrix& fields = fields_;
-  require(std::ssize(contrast_change) == fields.rows(), "the contrast change has ",
-          contrast_change.size(), " values; it needs one for each of the ", fields.rows(),
-          " nodes");
-  Matrix result(receivers_.cols(), fields.cols());
-  multiply(result, receivers_,
-           Vector::Map(contrast_change.data(), fields.rows()).asDiagonal() * fields, 0, 1,
-           Transposed::left);
-  return to_vector(result);
-}
-
-std::vector<Complex> Linearization::adjoint(std::span<const Complex> receiver_values) const {
-  const Index receivers = receivers_.cols();
-  const Index fields = fields_.cols();
-  require(std::ssize(receiver_values) == receivers * fields, "there are ", receiver_values.size(),
-          " receiver values; there must be one for each of ", fields, " fields at ", receivers,
-          " receivers");
-  const Matrix back = product(receivers_, reshaped(receiver_values, receivers, fields).conjugate());
-  return to_vector(back.cwiseProduct(fields_).rowwise().sum().conjugate());
+  const Vector scale = measured.problem->wavenumber * measured.problem->wavenumber *
+                       RealVector::Map(areas.data(), std::ssize(areas));
+  return std::make_unique<NodalLinearization>(
+      summed_field(system, solution.densities(), budget::direct_sum * measured.aim),
+      scale.asDiagonal() * reciprocal);
 }
 
 }  // namespace lipscat::detail::tree

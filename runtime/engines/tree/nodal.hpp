@@ -14,19 +14,8 @@ std::vector<Complex> solve_density(const TreeDiscretization& tree,
                                    std::span<const Complex> right_hand_sides);
 std::vector<Complex> density(const TreeSolution& solution);
 
-/// A change δq radiates as the density κ² δq u. By reciprocity, what a unit density at y causes at
-/// a receiver is the total field g at y of a source at that receiver: δu = κ² ∫ g δq u.
-class Linearization {
- public:
-  Linearization(const TreeDiscretization& tree, const TreeSolution& solution,
-                std::span<const Point> receivers);
-
-  std::vector<Complex> apply(std::span<const Complex> contrast_change) const;
-  std::vector<Complex> adjoint(std::span<const Complex> receiver_values) const;
-
- private:
-  Matrix fields_;     ///< u at the nodes
-  Matrix receivers_;  ///< κ² g at the nodes, times their weights
-};
+std::unique_ptr<Linearization> linearize(const TreeDiscretization& tree,
+                                         const TreeSolution& solution,
+                                         std::span<const Point> receivers);
 
 }  // namespace lipscat::detail::tree

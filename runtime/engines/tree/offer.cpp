@@ -52,9 +52,6 @@ double leaves_for_edges(const Problem& problem) {
 }  // namespace
 
 Offer offer(const SharedProblem& problem) {
-  if (const auto part = first_part_with_a(problem->medium))
-    throw Refusal("cannot do Hz, a permeability or a density", part);
-  require_able(problem->wavenumber.imag() == 0, "cannot do a background that absorbs");
   const double waves = leaves_for_waves(*problem);
   const double edges = leaves_for_edges(*problem);
   return {0.3 + 0.015 * waves * (1 + std::sqrt(waves / 5000)) + 0.007 * edges +

@@ -26,8 +26,8 @@ std::vector<Candidate> orders_to_try(const Problem& problem) {
   for (const tables::Table* table : tables::compiled()) {
     if (table->family == name(options.nodes) &&
         table->order == options.order.value_or(table->order)) {
-      found.push_back(
-          {table->order, table->max_kappa_l, leaves_beyond(problem.memory_limit(), table->order)});
+      found.push_back({table->order, largest_kappa_l(*table, problem.wavenumber),
+                       leaves_beyond(problem.memory_limit(), table->order)});
     }
   }
   std::sort(found.begin(), found.end(),
@@ -43,9 +43,9 @@ std::vector<Candidate> orders_to_try(const Problem& problem) {
 Planner::Planner(const Problem& problem)
     : problem_(problem),
       options_(problem.options),
-      request_{problem.medium, problem.wavenumber.real(), options_.nodes, {}, {}} {
+      request_{problem.medium, problem.wavenumber, options_.nodes, {}, {}} {
   const Options& options = options_;
-  const double phase = request_.wavenumber * problem.size();
+  const double phase = std::abs(request_.wavenumber) * problem.size();
   request_.candidates = orders_to_try(problem);
   const Candidate first = request_.candidates[0];
   const double bytes_per_leaf = problem_.memory_limit() / first.max_leaves;

@@ -28,13 +28,13 @@ Index source_grain(Index rows, std::span<const BoxPatch> sources) {
 }  // namespace
 
 const Multipole& Potential::multipole(int level) const {
-  return multipoles_.get(
-      level, [&] { return Multipole(scheme_, wavenumber_, Box{level}.size(), accuracy_); });
+  return multipoles_.get(level,
+                         [&] { return Multipole(scheme_, green_, Box{level}.size(), accuracy_); });
 }
 
 Vector Potential::in_zone(Point point, int level, Component component) const {
   const double size = Box{level}.size();
-  const double kappa_l = wavenumber_ * size;
+  const Complex kappa_l = wavenumber() * size;
   if (component == Component::value) {
     const NearTable& table = near_tables_.get(level, [&] { return NearTable(scheme_, kappa_l); });
     if (const auto row = table.find(point)) return size * size * *row;

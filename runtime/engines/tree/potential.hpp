@@ -19,14 +19,14 @@ struct BoxPatch {
 
 using BoxPatches = std::vector<BoxPatch>;
 
-/// All members may be called from several threads at once. Boxes must keep to the table's κL.
+/// All members may be called from several threads at once. Boxes must keep to `largest_kappa_l`.
 class Potential {
  public:
-  Potential(const Scheme& scheme, double wavenumber, double accuracy)
-      : scheme_(scheme), wavenumber_(wavenumber), accuracy_(accuracy) {}
+  Potential(const Scheme& scheme, Complex wavenumber, double accuracy)
+      : scheme_(scheme), green_(wavenumber), accuracy_(accuracy) {}
 
   const Scheme& scheme() const { return scheme_; }
-  double wavenumber() const { return wavenumber_; }
+  Complex wavenumber() const { return green_.wavenumber(); }
   double accuracy() const { return accuracy_; }
   const Multipole& multipole(int level) const;
 
@@ -54,7 +54,7 @@ class Potential {
   const Matrix& close_block(int level, int finer, Point offset) const;
 
   const Scheme& scheme_;
-  double wavenumber_;
+  Green green_;
   double accuracy_;
   Cache<int, Multipole> multipoles_;
   Cache<int, NearTable> near_tables_;

@@ -75,7 +75,7 @@ Mesh uniform_mesh(const MeshRequest& request, int level, double tolerance) {
     const Box box = Box::around({place(i % side), place(i / side)}, level);
     const Assessment whole = discerning.assess(mesh.frame, box, true);
     bool rough = whole.cut;
-    if (!rough && whole.misfit * std::pow(request.wavenumber * size, 2) > tolerance) {
+    if (!rough && whole.misfit * std::norm(request.wavenumber * size) > tolerance) {
       for (int k = 0; k < 4 && !rough; ++k) {
         rough =
             discerning.assess(mesh.frame, box.child(k), true).misfit * smooth_gain > whole.misfit;

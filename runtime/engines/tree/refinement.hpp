@@ -24,7 +24,7 @@ struct Candidate {
 
 struct MeshRequest {
   const Medium& medium;
-  double wavenumber;
+  Complex wavenumber;
   NodeFamily family;
   std::vector<ExpectedField> expected;
   std::vector<Candidate> candidates;  ///< by falling order

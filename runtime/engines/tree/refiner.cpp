@@ -20,7 +20,7 @@ Refiner::Refiner(const MeshRequest& request, const Candidate& candidate, const F
                 request.family),
       candidate_(candidate),
       frame_(frame),
-      wavenumber_(request.wavenumber * frame.size),
+      wavenumber_(std::abs(request.wavenumber) * frame.size),
       asked_(std::move(limits)),
       limits_(asked_) {
   boxes_[Box{}] = {assessor_.assess(frame_, Box{}, false), HUGE_VAL};

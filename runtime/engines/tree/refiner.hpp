@@ -55,7 +55,7 @@ class Refiner {
   Assessor assessor_;
   Candidate candidate_;
   Frame frame_;
-  double wavenumber_;  ///< in units of the root
+  double wavenumber_;  ///< its magnitude, in units of the root
   MeshLimits asked_;
   MeshLimits limits_;  ///< the asked one, scaled by `weakness_`
   double weakness_ = 1;

@@ -44,6 +44,7 @@ Scheme::Scheme(const tables::Table& source)
   const Quadrature gauss = gauss_rule(order);
   const RealMatrix projection = legendre_projection(gauss, order);
   multiply(to_legendre, projection, interpolation(nodes, gauss.nodes));
+  derivative = values.lazyProduct(legendre_derivative(order)).eval().lazyProduct(to_legendre);
   std::array<RealMatrix, 2> halves;
   for (const int half : {0, 1}) {
     to_half[half] = interpolation(nodes, in_half(nodes, half));

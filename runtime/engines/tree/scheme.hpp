@@ -55,6 +55,7 @@ struct Scheme {
   RealMatrix basis;                         ///< Q, which takes coefficients to values at the nodes
   RealMatrix pseudoinverse;                 ///< Q†
   RealMatrix to_legendre;                   ///< takes values on a line of nodes to coefficients
+  RealMatrix derivative;                    ///< and to the slopes of their interpolant there
   std::array<RealMatrix, 4> to_child;       ///< takes a box's coefficients to those of each child
   std::array<RealMatrix, 2> to_half;        ///< interpolates from the nodes to those of each half
 };

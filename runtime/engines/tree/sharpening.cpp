@@ -74,8 +74,7 @@ class Sharpener {
   bool matters(const Box& box, const BoxContrast& contrast, double amplitude) const {
     const double scale = box.size() / system_.scheme().order;
     const double residual = amplitude * contrast.roughness;
-    const double slope = budget::derived_slack *
-                         std::max(system_.wavenumber(), std::min(1.0, system_.proxy_weight(1)));
+    const double slope = budget::derived_slack * system_.typical_slope();
     return box.level < max_level &&
            residual * scale * (gradient_ ? 1 / slope : scale) > budget::sharpening * tolerance_;
   }

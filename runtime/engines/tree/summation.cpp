@@ -39,10 +39,10 @@ int Summation::finest_level_at(const Box& box) const {
 void Summation::expand_leaves(std::vector<Transfer> leaves) {
   apply_transfers(
       std::move(leaves), &Cell::data, &Cell::expansion, [&](const Box& box, const Box&) {
-        const RealMatrix& moments = potential_.multipole(box.level).moments();
+        const Matrix& moments = potential_.multipole(box.level).moments();
         Matrix padded = Matrix::Zero(term_count(expansions().order(box.level)), moments.cols());
         const Index shared = std::min(padded.rows(), moments.rows());
-        padded.topRows(shared).real() = moments.topRows(shared);
+        padded.topRows(shared) = moments.topRows(shared);
         return padded;
       });
 }
@@ -99,13 +99,11 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
       });
   std::vector<Transfer> expanded = leaves;
   std::erase_if(expanded, [](const Transfer& t) { return t.from->expansion.size() == 0; });
-  apply_transfers(
-      std::move(expanded), &Cell::expansion, &Cell::data, [&](const Box& box, const Box&) {
-        return Matrix(expansions()
-                          .waves(box.level)
-                          .regular(scheme.points({box.level, 0, 0}), expansions().order(box.level))
-                          .cast<Complex>());
-      });
+  apply_transfers(std::move(expanded), &Cell::expansion, &Cell::data,
+                  [&](const Box& box, const Box&) {
+                    return expansions().waves(box.level).regular(scheme.points({box.level, 0, 0}),
+                                                                 expansions().order(box.level));
+                  });
   Matrix values(std::ssize(boxes) * scheme.node_count, columns());
   for (Index i = 0; i < std::ssize(boxes); ++i) {
     values.middleRows(i * scheme.node_count, scheme.node_count) = leaves[i].to->data;

@@ -18,7 +18,7 @@ class Summation final : public FastSum {
   Summation(const Potential& potential, const BoxSources& density, double accuracy);
 
   /// At the nodes of each box, one box after another. The boxes must not overlap, and must keep to
-  /// the table's κL.
+  /// `largest_kappa_l`.
   Matrix on_boxes(std::span<const Box> boxes);
 
   /// The level of the finest source that touches or overlaps the box, or -1.

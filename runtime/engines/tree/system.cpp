@@ -22,7 +22,7 @@ ClusterTree sort_into_clusters(std::vector<Leaf>& leaves) {
   return tree;
 }
 
-System::System(const Medium& medium, double wavenumber, Mesh mesh, const tables::Table& table,
+System::System(const Medium& medium, Complex wavenumber, Mesh mesh, const tables::Table& table,
                double tolerance)
     : BlockSystem(sort_into_clusters(mesh.leaves), table.order * table.order,
                   tables::basis_size(table.order)),
@@ -34,7 +34,7 @@ System::System(const Medium& medium, double wavenumber, Mesh mesh, const tables:
                   budget::integration * tolerance),
       user_wavenumber_(wavenumber),
       contrasts_(mesh_.leaves.size()),
-      weights_(mesh_.leaves, scheme_, potential_.wavenumber()) {
+      weights_(mesh_.leaves, scheme_, std::abs(potential_.wavenumber())) {
   for (const Leaf& leaf : mesh_.leaves) boxes_.push_back(leaf.box);
   parallel_for(leaves(), [&](Index i) {
     const Leaf& leaf = mesh_.leaves[i];
@@ -62,7 +62,7 @@ const Matrix& System::self_block(int leaf) const {
 
 std::vector<Channel> System::channels(const Cluster& /*cluster*/, const Rectangle& /*window*/,
                                       Direction /*direction*/) const {
-  return {{0, wavenumber()}};
+  return {{0, std::abs(wavenumber())}};
 }
 
 Matrix System::proxy_block(std::span<const Patch> patches, std::span<const Point> proxies,

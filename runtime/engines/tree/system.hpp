@@ -14,7 +14,7 @@ ClusterTree sort_into_clusters(std::vector<Leaf>& leaves);
 class System final : public BlockSystem {
  public:
   /// `wavenumber` is the user's. `tolerance` is the error in the field that the entries may cause.
-  System(const Medium& medium, double wavenumber, Mesh mesh, const tables::Table& table,
+  System(const Medium& medium, Complex wavenumber, Mesh mesh, const tables::Table& table,
          double tolerance);
 
   const Mesh& mesh() const { return mesh_; }
@@ -25,7 +25,7 @@ class System final : public BlockSystem {
   const BoxContrast& contrast(Index leaf) const { return contrasts_[leaf]; }
 
   /// In units of the root.
-  double wavenumber() const { return potential_.wavenumber(); }
+  Complex wavenumber() const { return potential_.wavenumber(); }
 
   Matrix block(std::span<const Patch> nodes, std::span<const Patch> unknowns) const override;
   const Matrix& self_block(int leaf) const override;
@@ -37,6 +37,12 @@ class System final : public BlockSystem {
   Matrix proxy_block(std::span<const Patch> patches, std::span<const Point> proxies,
                      Channel channel, Direction direction) const override;
   double proxy_weight(double area) const override { return weights_.typical() * std::sqrt(area); }
+
+  /// The least size of the gradient of a field of unit size, in units of the root. At low
+  /// frequencies, the medium's own strength sets it.
+  double typical_slope() const {
+    return std::max(std::abs(wavenumber()), std::min(1.0, weights_.typical()));
+  }
 
   /// Whether a leaf is rough or lossy, so that using a solution takes its field at the nodes.
   bool needs_node_values() const;
@@ -52,7 +58,7 @@ class System final : public BlockSystem {
   Scheme scheme_;
   Potential potential_;
   Multiplier multiplier_;
-  double user_wavenumber_;
+  Complex user_wavenumber_;
   std::vector<BoxContrast> contrasts_;
   Weights weights_;
 };

@@ -65,6 +65,7 @@ class LIPSCAT_API Fields {
 
  private:
   friend class Solver;
+  friend class MapSolver;
   struct State;
   Fields(std::shared_ptr<const State> state, double accuracy)
       : state_(std::move(state)), accuracy_(accuracy) {}

@@ -508,6 +508,47 @@ module lipscat
       type(c_ptr), intent(out) :: relaxed
       integer(c_int) :: status
     end function
+
+    function lipscat_map_solver_create(medium, wavenumber, count, incident, options, solver) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      integer(c_size_t), value :: count
+      type(lipscat_incident), intent(in) :: incident(*)
+      type(lipscat_options), intent(in) :: options
+      type(c_ptr), intent(out) :: solver
+      integer(c_int) :: status
+    end function
+
+    subroutine lipscat_map_solver_destroy(solver) bind(c)
+      import
+      type(c_ptr), value :: solver
+    end subroutine
+
+    function lipscat_map_solver_update(solver, contrast) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      complex(c_double_complex), intent(in) :: contrast(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_map_solver_fields(solver, fields) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      type(c_ptr), intent(out) :: fields
+      integer(c_int) :: status
+    end function
+
+    function lipscat_map_solver_sensitivity(solver, count, receivers, sensitivity) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: receivers(2, *)
+      type(c_ptr), intent(out) :: sensitivity
+      integer(c_int) :: status
+    end function
   end interface
 
 contains

@@ -315,6 +315,27 @@ LIPSCAT_API lipscat_status lipscat_sensitivity_adjoint(const lipscat_sensitivity
                                                        const double* at_receivers,
                                                        double* at_nodes);
 
+/* One map, solved again and again as its values change. For its sensitivity, the nodes are the
+ * map's cells. */
+
+typedef struct lipscat_map_solver lipscat_map_solver;
+
+LIPSCAT_API lipscat_status lipscat_map_solver_create(const lipscat_medium* medium,
+                                                     double wavenumber, size_t count,
+                                                     const lipscat_incident* incident,
+                                                     const lipscat_options* options,
+                                                     lipscat_map_solver** solver);
+LIPSCAT_API void lipscat_map_solver_destroy(lipscat_map_solver* solver);
+/* A complex value for each cell, as in `lipscat_medium_add_samples`. */
+LIPSCAT_API lipscat_status lipscat_map_solver_update(lipscat_map_solver* solver,
+                                                     const double* contrast);
+/* These two make new handles, which need destroying too. */
+LIPSCAT_API lipscat_status lipscat_map_solver_fields(const lipscat_map_solver* solver,
+                                                     lipscat_fields** fields);
+LIPSCAT_API lipscat_status lipscat_map_solver_sensitivity(const lipscat_map_solver* solver,
+                                                          size_t count, const double* receivers,
+                                                          lipscat_sensitivity** sensitivity);
+
 #ifdef __cplusplus
 }
 #endif

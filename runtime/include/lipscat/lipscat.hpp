@@ -5,6 +5,7 @@
 #include <lipscat/field.hpp>
 #include <lipscat/geometry.hpp>
 #include <lipscat/incident.hpp>
+#include <lipscat/map_solver.hpp>
 #include <lipscat/medium.hpp>
 #include <lipscat/options.hpp>
 #include <lipscat/solver.hpp>

@@ -91,12 +91,13 @@ class LIPSCAT_API Solver {
   Sensitivity sensitivity(const Fields& fields, std::span<const Point> receivers) const;
 
  private:
+  friend class MapSolver;
   struct State;
   std::shared_ptr<const State> state_;
 };
 
 /// The derivative J of the receivers' values, laid out as `Fields::total` returns them, with
-/// respect to the contrast at `Solver::nodes()`.
+/// respect to the contrast at `Solver::nodes()`, or in the cells of a `MapSolver`'s map.
 class LIPSCAT_API Sensitivity {
  public:
   /// J δq.
@@ -107,6 +108,7 @@ class LIPSCAT_API Sensitivity {
 
  private:
   friend class Solver;
+  friend class MapSolver;
   struct State;
   explicit Sensitivity(std::shared_ptr<const State> state) : state_(std::move(state)) {}
   std::shared_ptr<const State> state_;

@@ -24,6 +24,7 @@ from ._inputs import (
 from ._medium import Material, Medium
 from ._solver import (
     GainWarning,
+    MapSolver,
     Plan,
     Sensitivity,
     Solver,
@@ -45,6 +46,7 @@ __all__ = [
     "Field",
     "Forecast",
     "GainWarning",
+    "MapSolver",
     "Material",
     "Medium",
     "MemoryLimit",

@@ -140,19 +140,33 @@ def incident_field(
 
 
 class Sensitivity:
-    """The derivative J of the fields at receivers with respect to the contrast at the nodes."""
+    """The derivative J of the fields at receivers with respect to the contrast.
 
-    def __init__(self, core: _core.Sensitivity, shape: Shape, callbacks: Callbacks) -> None:
-        self._core, self._shape, self._callbacks = core, shape, callbacks
+    That is the contrast at a `Solver`'s nodes, or in the cells of a `MapSolver`'s map.
+    """
+
+    def __init__(
+        self, core: _core.Sensitivity, shape: Shape, callbacks: Callbacks, cells: Shape = (-1,)
+    ) -> None:
+        self._core, self._shape, self._callbacks, self._cells = core, shape, callbacks, cells
 
     def apply(self, contrast_change: ArrayLike) -> Complexes:
         """J δq, shaped as `Field.total` at the receivers."""
-        return shaped(self._core.apply(complexes(contrast_change)), self._shape)
+        change = _per_cell("contrast_change", contrast_change, self._cells)
+        return shaped(self._core.apply(change), self._shape)
 
     def adjoint(self, receiver_values: ArrayLike) -> Complexes:
-        """Jᴴ r, at the nodes."""
+        """Jᴴ r, at the nodes or shaped as the map."""
         flat = complexes(np.broadcast_to(receiver_values, self._shape))
-        return complexes(self._core.adjoint(flat))
+        return complexes(self._core.adjoint(flat)).reshape(self._cells)
+
+
+def _per_cell(name: str, values: ArrayLike, cells: Shape) -> Complexes:
+    """Refuses a map of the wrong shape, such as a transposed one. A flat array is taken as it is."""
+    array = complexes(values)
+    if len(cells) > 1 and array.ndim > 1 and array.shape != cells:
+        raise ValueError(f"{name} has the shape {array.shape}; it needs {cells}")
+    return array
 
 
 class Solver:
@@ -231,3 +245,42 @@ class Solver:
             field._shape + points.shape[:-1],
             self._callbacks,
         )
+
+
+class MapSolver:
+    """One map, solved again and again as its values change: for imaging and design.
+
+    The medium must have one part, a rectangle whose contrast is an array. The options are those of
+    `Solver`. Each solve gives a `ToleranceWarning` if a field misses the tolerance.
+    """
+
+    def __init__(
+        self,
+        medium: Medium,
+        wavenumber: float,
+        incident: Incident | Iterable[Incident],
+        *,
+        progress: Progress | None = None,
+        **options: Setting,
+    ) -> None:
+        fields, self._shape = _listed(incident)
+        settings, self._callbacks = _options(medium, fields, progress, options)
+        self._core = _core.map_solver(medium._core, wavenumber, settings)
+        self._cells = tuple(medium._core.map_shape())
+        _checked(self.fields)
+
+    def update(self, contrast: ArrayLike) -> None:
+        """Solves for new values of the cells, starting from what still holds of the last solve."""
+        self._core = self._core.updated(_per_cell("contrast", contrast, self._cells))
+        _checked(self.fields)
+
+    @property
+    def fields(self) -> Field:
+        """The solutions for the present values."""
+        return Field(self._core.fields(), self._shape, self._callbacks)
+
+    def sensitivity(self, x: ArrayLike, y: ArrayLike) -> Sensitivity:
+        """Linearises those at the receivers (x, y). Each use costs one solve for each field."""
+        points = points_of(x, y)
+        shape = self._shape + points.shape[:-1]
+        return Sensitivity(self._core.sensitivity(points), shape, self._callbacks, self._cells)

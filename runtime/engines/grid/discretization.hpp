@@ -1,0 +1,49 @@
+// The grid engine: smooth media and maps, by FFT convolution and preconditioned GMRES.
+#pragma once
+
+#include "engines/grid/layout.hpp"
+#include "engines/grid/two_grids.hpp"
+
+namespace lipscat::detail::grid {
+
+class GridDiscretization final : public Discretization {
+ public:
+  GridDiscretization(SharedProblem problem, std::shared_ptr<const Profile> profile);
+
+  /// For a problem whose `varying_map` is set. It starts from what still holds of an `earlier` one,
+  /// which differed in the map's values alone and was measured for the same fields.
+  static std::unique_ptr<GridDiscretization> for_map(const SharedProblem& problem,
+                                                     const GridDiscretization* earlier);
+
+  void describe(Summary& summary) const override;
+  std::vector<Polyline> cells() const override;
+  double aim() const override { return problem_->options.tolerance; }
+  void factor() override;
+  Trial measure(std::span<const Incident> fields) override;
+  Limit refine() override;
+  std::unique_ptr<Solution> solve(std::span<const Incident> fields) const override;
+  Disc support() const override;
+
+  const TwoGrids& grids() const { return grids_; }
+  Index batch() const { return layout_.batch(); }
+
+  /// The last trial's scattered fields on the coarse grid. They are kept only for a varying map.
+  const Matrix& scattered() const { return scattered_; }
+
+ private:
+  void start_from(const GridDiscretization& earlier);
+  void require_fit() const;
+  void precondition();
+
+  SharedProblem problem_;
+  std::shared_ptr<const Profile> profile_;
+  Layout layout_;
+  bool preconditions_;
+  TwoGrids grids_;  ///< until `factor`, what can be reused of another medium's
+  Matrix scattered_;
+  double error_ = 0;
+  bool converged_ = true;
+  int iterations_ = 0;
+};
+
+}  // namespace lipscat::detail::grid

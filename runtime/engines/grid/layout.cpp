@@ -1,0 +1,110 @@
+// The constants of time and memory were fitted to the problems of `lipscat-bench engines`.
+#include "engines/grid/layout.hpp"
+
+#include "engines/grid/level.hpp"
+#include "numerics/budget.hpp"
+
+namespace lipscat::detail::grid {
+namespace {
+
+/// Each radian by which the medium delays a ray adds a few eigenvalues to find, and so this many
+/// iterations for each digit.
+constexpr double iterations_per_radian = 1.5;
+
+double product_seconds(const Grid& grid) {
+  return 7e-9 * static_cast<double>(grid.size()) * std::log2(grid.size());
+}
+
+}  // namespace
+
+// A map converges at third order, where the error is 0.49 of the change. On a smooth medium it is
+// far smaller, but is not taken on trust.
+Pairing pairing_for(const Profile& profile) {
+  return profile.has_edges() ? Pairing{1.45, 0.8} : Pairing{1.19, 1.2};
+}
+
+double predicted_step(const Problem& problem, const Profile& profile) {
+  double step = profile.first_step;
+  for (const Incident& field : problem.options.expected) {
+    double strength = 0;
+    for (const auto& [weight, source] : point_sources(field)) {
+      // A formula may have no value at the source itself.
+      const Point beside = source.position + 1e-7 * problem.size() * Point{0.6, 0.8};
+      strength += std::norm(profile.wavenumber) *
+                  std::abs(weight * problem.medium.contrast({&beside, 1})[0]);
+    }
+    if (strength == 0) continue;
+    const double allowed = budget::radiated * problem.options.tolerance *
+                           incident_size(field, problem.wavenumber, problem.medium);
+    step = std::min(
+        step, pairing_for(profile).ratio * std::sqrt(allowed / (Level::source_error * strength)));
+  }
+  return step;
+}
+
+Layout::Layout(const Problem& problem, const Profile& profile, double wanted_step)
+    : step(wanted_step), problem_(&problem), profile_(&profile) {
+  // Counts beyond this would overflow, and never fit in memory.
+  constexpr double most_cells = 1e8;
+  const Rectangle box = profile.box(step);
+  coarse = Grid::over(box, std::max(step, longer_side(box) / most_cells));
+  for (const int axis : {0, 1}) {
+    const Axis& own = coarse.axes[axis];
+    const Index count = fast_length(pairing_for(profile).ratio * static_cast<double>(own.count));
+    fine.axes[axis] = {
+        own.first, own.step * static_cast<double>(own.count) / static_cast<double>(count), count};
+  }
+  waves = Preconditioner::grid_for(coarse, profile.largest_wavenumber);
+}
+
+Index Layout::batch() const {
+  constexpr double most_values = 1.5e6;
+  return static_cast<Index>(std::clamp(most_values / static_cast<double>(fine.size()), 1.0, 16.0));
+}
+
+double Layout::affordable_iterations() const {
+  return usual_iterations * (1 + respond_seconds() / product_seconds(coarse)) +
+         factor_seconds() / (fields() * product_seconds(coarse));
+}
+
+double Layout::plain_iterations() const {
+  return digits() * iterations_per_radian * (1 + profile_->phase_shift);
+}
+
+bool Layout::refactors(double drift) const {
+  const double extra_iterations = digits() * iterations_per_radian * drift;
+  return extra_iterations * fields() * (product_seconds(coarse) + respond_seconds()) >
+         factor_seconds();
+}
+
+double Layout::seconds() const {
+  const double iterations = std::min(plain_iterations(), affordable_iterations());
+  return 6e-7 * static_cast<double>(fine.size()) +
+         fields() *
+             (iterations * product_seconds(coarse) + (3 + iterations / 4) * product_seconds(fine));
+}
+
+double Layout::bytes(bool preconditioned) const {
+  const double factors = preconditioner_cost(Dissection::entries);
+  const double vectors =
+      preconditioned ? 14 : std::min<double>(krylov_vectors, plain_iterations()) / 2 + 10;
+  const double held = std::min(static_cast<double>(batch()), fields());
+  return fixed_bytes + sizeof(Complex) * ((preconditioned ? factors : 0) +
+                                          static_cast<double>(fine.size()) *
+                                              (4 + held * vectors + 2 * std::min(fields(), 16.0)));
+}
+
+double Layout::respond_seconds() const {
+  return preconditioner_cost(Dissection::entries) * (fields() > 2 ? 1.5e-9 : 4e-9);
+}
+
+double Layout::factor_seconds() const {
+  return preconditioner_cost(Dissection::flops) / 25e9 +
+         1.5e-8 * preconditioner_cost(Dissection::entries) + 5e-3;
+}
+
+double Layout::preconditioner_cost(double (*cost)(double, double)) const {
+  return cost(static_cast<double>(waves.axes[0].count), static_cast<double>(waves.axes[1].count));
+}
+
+}  // namespace lipscat::detail::grid

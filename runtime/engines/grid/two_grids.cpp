@@ -1,0 +1,159 @@
+#include "engines/grid/two_grids.hpp"
+
+#include "engines/grid/layout.hpp"
+#include "numerics/budget.hpp"
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail::grid {
+namespace {
+
+/// How much two solutions differ around the map's sharpest edges: in the field, or in its gradient
+/// at that one's wider limit.
+RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
+                           const Setting& setting) {
+  const Profile& profile = *setting.profile;
+  const double tolerance = setting.problem->options.tolerance;
+  std::vector<Point> points;
+  for (const Point place : profile.sharpest_places()) {
+    for (const double cells : {0.0, 0.3, -0.7, 1.6})
+      points.push_back(
+          profile.frame.to_user(place + cells * setting.level.grid().step() * Point{1, 0.6}));
+  }
+  const double slope =
+      std::max(profile.largest_wavenumber, std::min(1.0, std::sqrt(profile.largest_strength))) /
+      profile.frame.size;
+  RealVector worst = RealVector::Zero(fine.total().cols());
+  for (const bool gradient : {false, true}) {
+    const std::vector<Matrix> before = coarse.scattered(points, gradient, tolerance);
+    const std::vector<Matrix> after = fine.scattered(points, gradient, tolerance);
+    for (std::size_t c = 0; c < before.size(); ++c) {
+      worst = worst.cwiseMax(column_peaks(after[c] - before[c]) /
+                             (gradient ? budget::derived_slack * slope : 1));
+    }
+  }
+  return worst;
+}
+
+/// What is left of the right-hand sides after a guess. A column that the guess does not lower
+/// starts from zero instead.
+Matrix rest_after(const Level& level, const Matrix& right, MutableView guess) {
+  if (guess.isZero(0)) return right;
+  Matrix rest = right - level.system(guess);
+  for (Index j = 0; j < rest.cols(); ++j) {
+    if (rest.col(j).squaredNorm() < right.col(j).squaredNorm()) continue;
+    guess.col(j).setZero();
+    rest.col(j) = right.col(j);
+  }
+  return rest;
+}
+
+}  // namespace
+
+RealVector column_peaks(const Matrix& values) {
+  RealVector peaks(values.cols());
+  for (Index j = 0; j < values.cols(); ++j) {
+    const double norm = values.col(j).squaredNorm();
+    peaks[j] = std::isfinite(norm) && values.rows() > 0
+                   ? std::sqrt(values.col(j).cwiseAbs2().maxCoeff())
+                   : norm * HUGE_VAL;
+    if (std::isnan(peaks[j])) peaks[j] = norm == 0 ? 0 : HUGE_VAL;
+  }
+  return peaks;
+}
+
+// A preconditioned residual is the error of the unknowns. The user gets their potential, in which a
+// wave's error adds up along its whole path.
+double TwoGrids::amplification() const {
+  constexpr double peak_over_mean = 4;  // of an error
+  return peak_over_mean * (preconditioner ? 1 + fine->profile->phase_shift / 2 : 1);
+}
+
+RealVector TwoGrids::goals(const RealVector& sizes) const {
+  return budget::solver * fine->problem->options.tolerance / amplification() * sizes;
+}
+
+TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
+                                  std::optional<int> patience, Matrix* scattered) const {
+  const Index count = std::ssize(fields);
+  const Index nodes = coarse->level.grid().size();
+  if (scattered != nullptr && scattered->size() == 0) *scattered = Matrix::Zero(nodes, count);
+  const auto solve_from = [&](Index first) {
+    report("solve", static_cast<double>(first) / static_cast<double>(count));
+    const auto some = fields.subspan(first, std::min(batch, count - first));
+    if (scattered != nullptr)
+      return solve_batch(some, patience, scattered->middleCols(first, std::ssize(some)));
+    Matrix zero = Matrix::Zero(nodes, std::ssize(some));
+    return solve_batch(some, patience, zero);
+  };
+  if (count > 0 && count <= batch) return solve_from(0);
+  Matrix total(fine->level.grid().size(), count);
+  Matrix smooth(fine->level.grid().padded(fine->margin()).size(), count);
+  std::vector<double> errors;
+  Outcome outcome;
+  for (Index first = 0; first < count; first += batch) {
+    const Outcome own = solve_from(first);
+    if (!own.solution) return {nullptr, false};
+    outcome.converged = outcome.converged && own.converged;
+    outcome.iterations = std::max(outcome.iterations, own.iterations);
+    const GridSolution& part = *own.solution;
+    total.middleCols(first, part.total().cols()) = part.total();
+    smooth.middleCols(first, part.total().cols()) = part.smooth();
+    errors.insert(errors.end(), part.errors.begin(), part.errors.end());
+  }
+  outcome.solution = std::make_unique<GridSolution>(fine, std::move(total), std::move(smooth),
+                                                    std::vector(fields.begin(), fields.end()));
+  outcome.solution->errors = std::move(errors);
+  return outcome;
+}
+
+TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
+                                        std::optional<int> patience, MutableView scattered) const {
+  const Problem& problem = *fine->problem;
+  const Profile& profile = *fine->profile;
+  const Level& lower = coarse->level;
+  const Level& upper = fine->level;
+  const std::vector<Incident> list(fields.begin(), fields.end());
+  // The unknown is the scattered field. A weak one is wanted relative to its own size, as its far
+  // field is.
+  Matrix field = lower.incident(fields);
+  const Matrix born = lower.radiated(field);
+  const std::vector<double> incident = incident_sizes(fields, problem.wavenumber, problem.medium);
+  const RealVector sizes = RealVector::Map(incident.data(), field.cols())
+                               .cwiseMin(budget::far_field_slack / 2 * column_peaks(born))
+                               .cwiseMax(1e-290);
+  const RealVector wanted = goals(sizes);
+  const Iterated first = lower.solve(rest_after(lower, born, scattered), wanted,
+                                     preconditioner.get(), patience.value_or(most_iterations));
+  const bool converged = first.reached(wanted);
+  if (!converged && patience) return {nullptr, false};
+  scattered += first.solution;
+  field += scattered;
+
+  const Matrix density =
+      resampled(lower.grid(), upper.grid(), lower.strength().asDiagonal() * field);
+  Matrix total = upper.incident(fields) + upper.potential().apply(density);
+  const Iterated second =
+      upper.solve(upper.potential().apply(upper.strength().asDiagonal() * total - density), wanted,
+                  preconditioner.get(), most_iterations);
+  total += second.solution;
+  auto solution = std::make_unique<GridSolution>(fine, total, list);
+
+  // The change is taken from the last step's potential, so that it counts even where the fine
+  // grid's residual was too small to iterate on. A map's local part is compared on its own.
+  RealVector change = column_peaks(
+      upper.potential().apply(upper.strength().asDiagonal() * total - density, 0, coarse->tau()));
+  if (profile.has_edges())
+    change = change.cwiseMax(change_at_edges(GridSolution(coarse, field, list), *solution, *fine));
+  const RealVector amplitudes = column_peaks(total);
+  for (Index j = 0; j < total.cols(); ++j) {
+    const double error = pairing_for(profile).margin * change[j] +
+                         amplification() * second.residuals[j] +
+                         profile.dropped_error * amplitudes[j];
+    solution->errors.push_back(error / sizes[j] + upper.singular_error(fields[j]) / incident[j] +
+                               budget::evaluation * solution->accuracy);
+    if (std::isnan(solution->errors.back())) solution->errors.back() = HUGE_VAL;
+  }
+  return {std::move(solution), converged && second.reached(wanted), first.iterations};
+}
+
+}  // namespace lipscat::detail::grid

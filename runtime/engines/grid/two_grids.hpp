@@ -1,0 +1,38 @@
+// Every field is solved on a coarse grid, and then from that start on a fine one. The user gets the
+// fine solution, and the change from the coarse one measures its error.
+#pragma once
+
+#include "engines/grid/solution.hpp"
+
+namespace lipscat::detail::grid {
+
+struct TwoGrids {
+  struct Outcome {
+    std::unique_ptr<GridSolution> solution;
+    bool converged = true;
+    int iterations = 0;  ///< the most on the coarse grid
+  };
+
+  /// Solves `batch` fields at a time. With `patience`, there is no solution if the coarse grid
+  /// needs more iterations than that. `scattered` may be null. Otherwise it is empty or holds a
+  /// guess of the scattered fields on the coarse grid, and is given the true ones.
+  Outcome solve(std::span<const Incident> fields, Index batch, std::optional<int> patience,
+                Matrix* scattered) const;
+
+  /// The residuals at which to stop iterating, for fields of these sizes.
+  RealVector goals(const RealVector& sizes) const;
+
+  std::shared_ptr<const Setting> coarse;
+  std::shared_ptr<const Setting> fine;
+  std::shared_ptr<const Preconditioner> preconditioner;  ///< may be null
+
+ private:
+  Outcome solve_batch(std::span<const Incident> fields, std::optional<int> patience,
+                      MutableView scattered) const;
+  double amplification() const;
+};
+
+/// The largest magnitude in each column, or infinity if any is not a number.
+RealVector column_peaks(const Matrix& values);
+
+}  // namespace lipscat::detail::grid

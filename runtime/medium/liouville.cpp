@@ -1,0 +1,124 @@
+#include "medium/liouville.hpp"
+
+#include <map>
+
+#include "medium/materials.hpp"
+
+namespace lipscat::detail {
+
+Liouville::Liouville(Medium medium, double tolerance)
+    : medium_(std::move(medium)), fits_(medium_.parts().size()) {
+  for (std::size_t i = 0; i < fits_.size(); ++i) {
+    const Region& region = medium_.parts()[i].region;
+    if (const auto a = constant(medium_.coefficients()[i])) {
+      least_ = std::min(least_, std::sqrt(std::abs(*a)));
+      continue;
+    }
+    const BatchFunction a = as_function(medium_.coefficients()[i], region);
+    const auto root = [&](std::span<const Point> points, std::span<Complex> values) {
+      a(points, values);
+      for (Complex& value : values)
+        value = value.imag() == 0 && value.real() > 0 ? std::sqrt(value.real()) : std::sqrt(value);
+    };
+    fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
+    if (const auto place = fits_[i]->rough_place()) {
+      flaw_ = {i, *place};
+      error_ = HUGE_VAL;
+      return;
+    }
+    error_ += fits_[i]->error();
+    least_ = std::min(least_, fits_[i]->least());
+  }
+  for (std::size_t i = 0; i < fits_.size(); ++i) measure_jumps(i);
+}
+
+std::vector<Jet> Liouville::root_of(std::optional<std::size_t> part,
+                                    std::span<const Point> points) const {
+  if (part && fits_[*part]) return fits_[*part]->at(points);
+  return {points.size(),
+          {part ? std::sqrt(constant(medium_.coefficients()[*part]).value_or(1)) : 1, {}, 0}};
+}
+
+// A jump in w is one in the field. A jump in its gradient is a sheet of sources, which q̃ lacks.
+void Liouville::measure_jumps(std::size_t part) {
+  constexpr int lines = 100;
+  constexpr double nudge = 1e-9;
+  constexpr double typical_green = 0.3;  // close to a sheet
+  const Region& region = medium_.parts()[part].region;
+  const Rectangle limits = bounds(region);
+  double largest = 0;
+  for (const int axis : {0, 1}) {
+    const double spacing = extent(limits, 1 - axis) / lines;
+    for (int line = 0; line < lines; ++line) {
+      const double across = coordinate(limits.lower, 1 - axis) + (line + 0.4876) * spacing;
+      std::vector<double> crossings;
+      add_crossings(region, axis, across, crossings);
+      for (const double along : crossings) {
+        const Point place = on_axis(axis, along, across);
+        const auto beside = [&](double side) {
+          return root_of(part_at(medium_, place + on_axis(axis, side * extent(limits, axis), 0)),
+                         {&place, 1})[0];
+        };
+        const std::array sides = {beside(-nudge), beside(nudge)};
+        const double jump = std::abs(sides[1].value - sides[0].value);
+        const double sheet =
+            typical_green * spacing * std::abs(sides[1].gradient[axis] - sides[0].gradient[axis]);
+        largest = std::max(largest, jump);
+        error_ += sheet;
+        if (jump + sheet > worst_jump_)
+          std::tie(worst_jump_, flaw_) = std::pair(jump + sheet, Flaw{part, place});
+      }
+    }
+  }
+  error_ += largest;
+}
+
+std::vector<Jet> Liouville::root_at(std::span<const Point> points) const {
+  std::map<std::optional<std::size_t>, std::pair<Indices, std::vector<Point>>> by_part;
+  for (int i = 0; i < std::ssize(points); ++i) {
+    auto& [indices, own] = by_part[part_at(medium_, points[i])];
+    indices.push_back(i);
+    own.push_back(points[i]);
+  }
+  std::vector<Jet> jets(points.size());
+  for (const auto& [part, group] : by_part) {
+    const std::vector<Jet> own = root_of(part, group.second);
+    for (std::size_t k = 0; k < own.size(); ++k) jets[group.first[k]] = own[k];
+  }
+  return jets;
+}
+
+Medium Liouville::transformed(Complex wavenumber) const {
+  Medium result;
+  for (std::size_t i = 0; i < fits_.size(); ++i) {
+    const auto& [region, contrast] = medium_.parts()[i];
+    const BatchFunction changed = [q = as_function(contrast, region), fit = fits_[i],
+                                   squared = wavenumber * wavenumber](std::span<const Point> points,
+                                                                      std::span<Complex> values) {
+      q(points, values);
+      const std::vector<Jet> roots = fit->at(points);
+      for (std::size_t k = 0; k < roots.size(); ++k)
+        values[k] -= roots[k].laplacian / (squared * roots[k].value);
+    };
+    result.add(region, fits_[i] ? Contrast(changed) : contrast);
+  }
+  return result;
+}
+
+Incident Liouville::transformed(const Incident& incident) const {
+  const auto sources = point_sources(incident);
+  const auto root = [&](const PointSource& source) {
+    return root_at({&source.position, 1})[0].value;
+  };
+  if (std::all_of(sources.begin(), sources.end(),
+                  [&](const auto& each) { return root(each.second) == 1.0; }))
+    return incident;
+  const auto* given = std::get_if<PhasedArray>(&incident);
+  PhasedArray array = given != nullptr ? *given : PhasedArray{{{1, sources[0].second}}};
+  for (auto& [weight, field] : array.elements) {
+    if (const auto* source = std::get_if<PointSource>(&field)) weight /= root(*source);
+  }
+  return array;
+}
+
+}  // namespace lipscat::detail

@@ -1,0 +1,62 @@
+// A function on a region as piecewise polynomials, which give the derivatives that its values do
+// not.
+#pragma once
+
+#include <lipscat/medium.hpp>
+#include <optional>
+
+#include "medium/shapes.hpp"
+#include "numerics/dense.hpp"
+
+namespace lipscat::detail {
+
+/// A function's value and derivatives at one point.
+struct Jet {
+  Complex value;
+  std::array<Complex, 2> gradient;
+  Complex laplacian;
+};
+
+class SmoothFit {
+ public:
+  /// The function is of order one, and is called only within the region. The pieces are small
+  /// enough that the kinks between them change a field by less than `tolerance`, or else rounding
+  /// rules.
+  SmoothFit(const Region& region, const BatchFunction& function, double tolerance);
+
+  /// A place where the function is not smooth. If there is one, the fit is of no use.
+  std::optional<Point> rough_place() const { return rough_place_; }
+
+  /// By about how much the kinks between the pieces change a field.
+  double error() const { return error_; }
+
+  /// The function's least magnitude.
+  double least() const { return least_; }
+
+  /// At points of the region.
+  std::vector<Jet> at(std::span<const Point> points) const;
+
+ private:
+  /// A box of a quad-tree. Its polynomial is fitted in a wider frame, since derivatives are poor
+  /// at the edge of a fit.
+  struct Piece {
+    Rectangle box;
+    Rectangle frame = {};
+    int first_child = 0;
+    Matrix series =
+        {};  ///< in Legendre polynomials, less `offset`; has no rows where there is no fit
+    Complex offset = 1;
+    double misfit = 0;
+    double least = HUGE_VAL;
+  };
+
+  void fit(Piece& piece, const Region& region, const BatchFunction& function, double allowed) const;
+
+  Rectangle bounds_;
+  std::vector<Piece> pieces_;
+  std::optional<Point> rough_place_;
+  double error_ = 0;
+  double least_ = HUGE_VAL;
+};
+
+}  // namespace lipscat::detail

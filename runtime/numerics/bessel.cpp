@@ -1,0 +1,70 @@
+#include "numerics/bessel.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "numerics/green.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// Sets values[n] to J_n/J_(n-1) for n above `lowest`, by their continued fraction, which cannot
+/// overflow. Returns 1 + Σ (-i)^k J_(lowest + k)/J_lowest if z is complex.
+template <typename Scalar>
+Complex bessel_ratios(Scalar z, int lowest, std::span<Complex> values) {
+  const int count = static_cast<int>(values.size());
+  const double size = std::abs(z);
+  Scalar ratio = 0;
+  Complex sum = 1;
+  for (int n = std::max(count, static_cast<int>(size)) + 12 + static_cast<int>(9 * std::cbrt(size));
+       n > lowest; --n) {
+    ratio = z / (2.0 * n - z * ratio);
+    if constexpr (std::is_same_v<Scalar, Complex>) sum = 1.0 + Complex(0, -1) * ratio * sum;
+    if (n < count) values[n] = ratio;
+  }
+  return sum;
+}
+
+}  // namespace
+
+BesselScale::BesselScale(double z, int max_order)
+    : exponents_(max_order + 1, 0), steps_(max_order + 1, 1.0) {
+  double exact = 0;
+  for (int n = 1; n <= max_order; ++n) {
+    exact += std::min(0.0, std::log2(z / (2 * n)));
+    exponents_[n] = static_cast<int>(std::lround(exact));
+    steps_[n] = std::ldexp(1.0, exponents_[n] - exponents_[n - 1]);
+  }
+}
+
+// On the real axis, the forward recurrence is stable below the turning point n = z. Off it, the
+// ratios go down to J₀, which exp(-iz) = J₀ + 2 Σ (-i)ⁿ J_n then fixes.
+void scaled_bessel_j(Complex z, const BesselScale& scale, std::span<Complex> values) {
+  const int count = static_cast<int>(values.size());
+  const double x = z.real();
+  const int turning = z.imag() == 0 ? std::min(static_cast<int>(x), count - 1) : 0;
+  if (z.imag() == 0) {
+    if (turning < count - 1) bessel_ratios(x, turning, values);
+    double current = ::j0(x);
+    double next = ::j1(x);
+    for (int n = 0; n <= turning; ++n) {
+      values[n] = std::ldexp(current, -scale.exponent(n));
+      if (n < turning) current = std::exchange(next, 2 * (n + 1) / x * next - current);
+    }
+  } else {
+    values[0] = std::exp(Complex(0, -1) * z) / (2.0 * bessel_ratios(z, 0, values) - 1.0);
+  }
+  for (int n = turning + 1; n < count; ++n) values[n] *= values[n - 1] * (1 / scale.step(n));
+}
+
+void scaled_hankel(Complex z, const BesselScale& scale, std::span<Complex> values) {
+  std::tie(values[0], values[1]) = first_hankels(z);
+  values[1] *= scale.step(1);
+  const Complex two_over = 2.0 / z;
+  for (int n = 2; n < std::ssize(values); ++n) {
+    values[n] = scale.step(n) * (n - 1) * two_over * values[n - 1] -
+                scale.step(n) * scale.step(n - 1) * values[n - 2];
+  }
+}
+
+}  // namespace lipscat::detail
