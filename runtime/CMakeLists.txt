@@ -1,19 +1,27 @@
 # Sources are compiled in these batches: large enough that Eigen's headers are read only a few
 # times, and enough of them to keep a few cores busy.
 add_library(lipscat_runtime)
-function(lipscat_add_batch name)
-  set(patterns ${ARGN})
-  list(TRANSFORM patterns APPEND /*.cpp)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
-  list(FILTER sources EXCLUDE REGEX "/(kernels|fft)_[a-z]+\\.cpp$") # dependencies.cmake picks among these
+function(lipscat_add_sources batch folder)
+  set(sources ${ARGN})
+  list(TRANSFORM sources REPLACE ".+" "${folder}/\\0.cpp")
   target_sources(lipscat_runtime PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${batch})
 endfunction()
-lipscat_add_batch(foundations numerics medium radiation)
-lipscat_add_batch(solvers solver engines api)
-lipscat_add_batch(tree engines/tree)
-lipscat_add_batch(boundary engines/boundary)
-lipscat_add_batch(grid engines/grid)
+lipscat_add_sources(foundations numerics bessel dense green hankel interpolative krylov legendre
+  parallel sketch)
+lipscat_add_sources(foundations medium beam breaks films incident liouville materials medium
+  projection shapes smooth_fit window)
+lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
+lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
+lipscat_add_sources(solvers engines choice convergence graded plane_waves problem)
+lipscat_add_sources(solvers api c_interface checks fields map_solver options solver)
+lipscat_add_sources(tree engines/tree assessor densities discretization estimate evaluation
+  inference memory multiplier multipole near_field nodal offer planner potential refinement refiner
+  scheme sharpening summation system weights)
+lipscat_add_sources(boundary engines/boundary arrangement close_quadrature corners curves
+  discretization estimate excitation interfaces kernel layers meshing panels solution system)
+lipscat_add_sources(grid engines/grid convolution discretization dissection grid layout level
+  linearization map preconditioner profile smooth solution source_cores two_grids)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)
 lipscat_configure(lipscat_runtime)
 lipscat_add_tables(lipscat_runtime)

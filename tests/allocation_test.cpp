@@ -35,14 +35,12 @@ void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
 
 void operator delete(void* memory, std::size_t /*size*/) noexcept { operator delete(memory); }
 
-TEST_CASE("a failed allocation reaches the caller and leaks nothing") {
-  using namespace lipscat;
-  const Medium medium = testing::gaussian_medium().add(Disc{{0.1, 0}, 0.1}, 1.0);
+namespace {
+
+void check_failures(const lipscat::Medium& medium, const lipscat::Options& options) {
   const auto fails = [&] {
     try {
-      Solver(medium, 10, {.tolerance = 1e-3, .order = 8, .threads = 2})
-          .solve(PlaneWave{})
-          .total({0.2, 0});
+      lipscat::Solver(medium, 10, options).solve(lipscat::PlaneWave{}).total({0.2, 0});
     } catch (const std::bad_alloc&) {
       return true;
     }
@@ -62,4 +60,17 @@ TEST_CASE("a failed allocation reaches the caller and leaks nothing") {
     CHECK(failed);
     CHECK(after == before);
   }
+}
+
+}  // namespace
+
+TEST_CASE("a failed allocation reaches the caller and leaks nothing, on each engine") {
+  using namespace lipscat;
+  const Disc rod = {{0.1, 0}, 0.1};
+  check_failures(testing::gaussian_medium().add(rod, 1.0),
+                 {.tolerance = 1e-3, .order = 8, .threads = 2});
+  check_failures(testing::gaussian_medium(),
+                 {.tolerance = 1e-3, .threads = 2, .engine = Engine::grid});
+  check_failures(Medium::from_contrast(rod, 1.0),
+                 {.tolerance = 1e-3, .threads = 2, .engine = Engine::boundary});
 }

@@ -269,7 +269,7 @@ TEST_CASE("each engine can be cancelled, passes on exceptions, and runs in a hos
                       return p.phase != "solve" ? true : throw std::domain_error("");
                     }),
                     std::domain_error);
-    std::vector<std::vector<Complex>> results(4);
+    std::vector<std::vector<Complex>> results(8);
     std::vector<std::thread> threads;
     threads.reserve(results.size());
     for (auto& result : results) threads.emplace_back([&] { result = run({}); });

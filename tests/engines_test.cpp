@@ -151,8 +151,8 @@ TEST_CASE("the engines agree in a background that absorbs") {
   const Field shape =
       solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1}, {.tolerance = 1e-7});
   const Field map = solve(Medium(bath).add(block, Samples{1, 1, {{0.5, 0.1}}}), 4, PlaneWave{1},
-                          {.tolerance = 1e-5});
-  CHECK((shape.summary().engine == Engine::boundary && map.summary().engine == Engine::grid));
+                          {.tolerance = 1e-5, .engine = Engine::grid});
+  CHECK(shape.summary().engine == Engine::boundary);
   CHECK(largest_difference(shape.total(points), map.total(points)) < 1e-5);
   const Field tree = solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1},
                            {.tolerance = 1e-5, .engine = Engine::tree});

@@ -11,7 +11,8 @@ namespace {
 void check_against_tree(const Medium& medium, double wavenumber, std::span<const Incident> incident,
                         std::span<const Point> points, double tolerance) {
   const Fields grid =
-      solve(medium, wavenumber, incident, {.tolerance = tolerance, .engine = Engine::grid});
+      solve(medium, wavenumber, incident,
+            {.tolerance = tolerance, .max_memory = 500'000'000, .engine = Engine::grid});
   const Fields tree =
       solve(medium, wavenumber, incident, {.tolerance = tolerance / 5, .engine = Engine::tree});
   CHECK(grid.tolerance_met());
@@ -90,6 +91,7 @@ TEST_CASE("the grid and the tree agree on random maps, at pixel corners and with
       points.push_back({-0.5 + random.below(9) / 8.0, -0.25 + random.below(5) / 8.0});
     const Medium medium = Medium::from_contrast(Rectangle{{-0.5, -0.25}, {0.5, 0.25}}, map);
     check_against_tree(medium, 12, std::array<Incident, 1>{PlaneWave{0.3}}, points, 1e-5);
+    for (const double away : {1e-4, 4e-3, 0.015}) points.push_back({0.07 + away, 0.11 - away / 2});
     check_against_tree(medium, 8,
                        std::array<Incident, 2>{PlaneWave{0.3}, PointSource{{0.07, 0.11}}}, points,
                        1e-3);

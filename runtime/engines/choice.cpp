@@ -1,6 +1,7 @@
 #include "engines/choice.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "engines/graded.hpp"
 #include "numerics/parallel.hpp"

@@ -32,27 +32,40 @@ Matrix interpolation_weights(std::span<const Incident> basis, std::span<const In
   return weights;
 }
 
+/// Combining solutions has a cost too, so there must be this many times more fields than solves.
+constexpr double worthwhile = 1.2;
+
+bool are_many_plane_waves(const Problem& problem, std::span<const Incident> fields) {
+  constexpr std::size_t fewest_fields = 12;
+  return fields.size() >= fewest_fields && problem.wavenumber.imag() == 0 &&
+         std::all_of(fields.begin(), fields.end(), [](const Incident& field) {
+           return std::holds_alternative<PlaneWave>(field);
+         });
+}
+
+int basis_size(const Problem& problem, double radius, double aim) {
+  return 2 * bandwidth(problem.wavenumber.real() * radius, budget::angles * aim) + 1;
+}
+
 }  // namespace
+
+double expected_solves(const Problem& problem, double radius) {
+  if (problem.varying_map || !are_many_plane_waves(problem, problem.options.expected))
+    return problem.field_count();
+  return std::min(problem.field_count(),
+                  worthwhile * basis_size(problem, radius, problem.options.tolerance));
+}
 
 std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
                                                  const Discretization& discretization,
                                                  std::span<const Incident> fields) {
-  // Combining solutions has a cost too, so there must be this many times more fields than solves.
-  constexpr double worthwhile = 1.2;
-  constexpr std::size_t fewest_fields = 12;
   // The errors of the basis vary smoothly with the angle, or else add up like random ones, and the
   // squares of the weights add up to one.
   constexpr double error_growth = 1.1;
   constexpr int check_lines = 6;
-  const auto is_plane = [](const Incident& field) {
-    return std::holds_alternative<PlaneWave>(field);
-  };
-  if (fields.size() < fewest_fields || problem.wavenumber.imag() != 0 ||
-      !std::all_of(fields.begin(), fields.end(), is_plane))
-    return nullptr;
+  if (!are_many_plane_waves(problem, fields)) return nullptr;
   const Disc support = discretization.support();
-  const double allowed = budget::angles * discretization.aim();
-  const int count = 2 * bandwidth(problem.wavenumber.real() * support.radius, allowed) + 1;
+  const int count = basis_size(problem, support.radius, discretization.aim());
   if (worthwhile * (count + 1) > static_cast<double>(fields.size())) return nullptr;
 
   // One more wave lies midway between two, where interpolation is worst. A resonance of higher

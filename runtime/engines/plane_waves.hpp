@@ -12,4 +12,7 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
                                                  const Discretization& discretization,
                                                  std::span<const Incident> fields);
 
+/// How many solves the expected fields will cost, on a medium that lies within the radius.
+double expected_solves(const Problem& problem, double radius);
+
 }  // namespace lipscat::detail

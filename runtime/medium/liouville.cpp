@@ -1,6 +1,7 @@
 #include "medium/liouville.hpp"
 
 #include <map>
+#include <tuple>
 
 #include "medium/materials.hpp"
 

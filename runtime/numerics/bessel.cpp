@@ -1,6 +1,7 @@
 #include "numerics/bessel.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "numerics/green.hpp"

@@ -6,6 +6,8 @@
 // I₀ √|w| and I₁/√|w| vary slowly, and are fitted. Below |w| = 2 the power series serves.
 #include "numerics/green.hpp"
 
+#include <tuple>
+
 #include "numerics/dense.hpp"
 #include "numerics/elementary.hpp"
 #include "numerics/hankel.hpp"

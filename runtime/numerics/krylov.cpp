@@ -1,5 +1,7 @@
 #include "numerics/krylov.hpp"
 
+#include <tuple>
+
 #include "numerics/parallel.hpp"
 #include "numerics/simd.hpp"
 

@@ -22,3 +22,12 @@ if(SKBUILD)
   install(TARGETS lipscat_python LIBRARY DESTINATION lipscat)
   install(FILES ${package}/_core.pyi ${package}/py.typed DESTINATION lipscat)
 endif()
+
+# A wheel carries its BLAS, OpenMP and FFTW, so that it runs where none is installed. The older kind
+# of run path also holds for what those need in turn.
+if(SKBUILD AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  set_target_properties(lipscat_python PROPERTIES INSTALL_RPATH "$ORIGIN/libraries")
+  target_link_options(lipscat_python PRIVATE LINKER:--disable-new-dtags)
+  install(CODE "set(module [[$<TARGET_FILE:lipscat_python>]])")
+  install(SCRIPT bundle.cmake)
+endif()

@@ -1,6 +1,7 @@
 #include "radiation/expansions.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "numerics/parallel.hpp"
 

@@ -1,6 +1,7 @@
 #include "solver/bases.hpp"
 
 #include <map>
+#include <tuple>
 
 #include "numerics/parallel.hpp"
 #include "numerics/sketch.hpp"

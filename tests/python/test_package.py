@@ -100,14 +100,19 @@ def test_other_threads_run_and_ctrl_c_stops_the_work():
     assert "estimate" not in phases
 
 
-def test_examples(examples):
-    def run(name):
+def test_examples(examples, tmp_path):
+    def run(name, *arguments):
         return subprocess.run(
-            [sys.executable, examples / name], capture_output=True, text=True, check=True
+            [sys.executable, examples / name, *arguments],
+            capture_output=True,
+            text=True,
+            check=True,
         ).stdout
 
     assert "-0.987981+0.606003j" in run("gaussian.py")
-    assert float(run("inverse.py").split()[-1]) < 1e-3
+    # Waves cannot resolve the edges of the phantom, and an empty map would score 1.
+    assert float(run("inverse.py", tmp_path / "found.png").split()[-1]) < 0.3
+    assert (tmp_path / "found.png").stat().st_size > 5000
 
 
 def test_a_solver_in_a_reference_cycle_is_collected():

@@ -18,8 +18,8 @@ def test_includes_go_one_way_and_no_engine_includes_another(root):
         for path in (runtime / layer).rglob("*pp"):
             text = path.read_text()
             assert set(re.findall(r'#include "(\w+)/', text)) <= set(LAYERS[: rank + 1]), path
-            # The public classes also offer the tree's nodes and tables.
-            allowed = {"tree" if layer == "api" else path.parent.name}
+            # The public classes also offer the tree's nodes and tables, and the grid's maps.
+            allowed = {"tree", "grid"} if layer == "api" else {path.parent.name}
             assert set(re.findall(r'#include "engines/(\w+)/', text)) <= allowed, path
 
 

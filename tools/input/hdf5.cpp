@@ -55,6 +55,7 @@ std::vector<Variable> numeric_datasets(hid_t file) {
   Identifier::checked(H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, note, &names));
   std::vector<Variable> all;
   for (const std::string& name : names) {
+    if (name.starts_with("#refs#")) continue;  // the contents of MATLAB's cells
     const Identifier object(H5Oopen(file, name.c_str(), H5P_DEFAULT));
     if (H5Iget_type(*object) != H5I_DATASET) continue;
     const Identifier type(H5Dget_type(*object));
@@ -118,7 +119,12 @@ Samples parse_hdf5(std::string_view bytes, std::string_view variable) {
   Identifier::checked(H5Pset_file_image(*access, const_cast<char*>(bytes.data()), bytes.size()));
   const Identifier file(H5Fopen("lipscat-in-memory", H5F_ACC_RDONLY, *access));
   const std::vector<Variable> all = numeric_datasets(*file);
-  const Variable& chosen = all[choose_variable(all, variable)];
+  // MATLAB stores a struct as a group, and its users write a dot before a field.
+  std::vector<Variable> shown = all;
+  for (Variable& each : shown) {
+    if (bytes.starts_with("MATLAB ")) std::replace(each.name.begin(), each.name.end(), '/', '.');
+  }
+  const Variable& chosen = all[choose_variable(shown, variable)];
   const Identifier dataset(H5Dopen2(*file, chosen.name.c_str(), H5P_DEFAULT));
   blame("variable " + quote(chosen.name), [&] { require_plain(*dataset); });
   const std::size_t rows = chosen.shape[0];

@@ -27,10 +27,11 @@ double read_number(std::string_view bytes, char kind, bool big_endian);
 /// NumPy's .npz.
 Samples parse_npz(std::string_view bytes, std::string_view variable);
 
-/// HDF5, and so NetCDF-4. Complex numbers are pairs of a real and an imaginary member.
+/// HDF5, and so NetCDF-4 and MATLAB's version 7.3. Complex numbers are pairs of a real and an
+/// imaginary member.
 Samples parse_hdf5(std::string_view bytes, std::string_view variable);
 
-/// MATLAB's .mat, versions 4 to 7.3, with the fields of structs as in `data.index`. The library
+/// MATLAB's .mat, up to version 7, with the fields of structs as in `data.index`. The library
 /// reads only from a path, whose content is `bytes`.
 Samples parse_mat(std::string_view bytes, const std::filesystem::path& path,
                   std::string_view variable);

@@ -79,8 +79,9 @@ Samples values_of(const matvar_t& array) {
 // Version 4 has no signature, but starts with small integers. Octave also writes text to .mat
 // files.
 bool is_mat(std::string_view bytes, const fs::path& path) {
-  return bytes.starts_with("MATLAB ") || (path.extension() == ".mat" && !is_hdf5(bytes) &&
-                                          bytes.substr(0, 4).find('\0') != std::string_view::npos);
+  return !is_hdf5(bytes) &&
+         (bytes.starts_with("MATLAB ") ||
+          (path.extension() == ".mat" && bytes.substr(0, 4).find('\0') != std::string_view::npos));
 }
 
 Samples parse_mat(std::string_view bytes, const fs::path& path, std::string_view variable) {

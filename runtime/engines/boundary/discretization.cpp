@@ -3,6 +3,7 @@
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/solution.hpp"
 #include "engines/boundary/system.hpp"
+#include "engines/plane_waves.hpp"
 #include "medium/materials.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
@@ -216,7 +217,8 @@ Offer offer(const SharedProblem& problem) {
   const std::vector<Corner> corners = find_corners(*interfaces);
   const Mesher mesher(*interfaces, corners, aim);
   const Size size = size_of(*interfaces, mesher.panel_count(), mesher.order(), aim);
-  const double per_unknown = 2.2e-5 * (2 - std::log10(aim)) + 4e-6 * problem->field_count();
+  const double per_unknown =
+      2.2e-5 * (2 - std::log10(aim)) + 4e-6 * expected_solves(*problem, problem->size() / 2);
   return {size.unknowns() * per_unknown + 8e-9 * std::pow(size.top_rank, 3),
           size.bytes(problem->options.solver),
           [=] { return std::make_unique<BoundaryDiscretization>(problem, interfaces, corners); }};

@@ -1,5 +1,7 @@
 #include "engines/boundary/meshing.hpp"
 
+#include <tuple>
+
 #include "numerics/budget.hpp"
 
 namespace lipscat::detail::boundary {

@@ -90,18 +90,6 @@ Matrix even_transform(const Matrix& halves, const Fft& fft) {
   return result;
 }
 
-/// The local part of G at r > 0, which is ∫ exp(κ²τ e⁻ʸ - x eʸ) dy / 4π over y > 0, for x = r²/4τ.
-Complex local_kernel(Complex growth, double x, const Quadrature& rule) {
-  constexpr double negligible = 40;  // as an exponent
-  const double end = std::log((negligible + std::max(0.0, growth.real())) / x);
-  Complex sum = 0;
-  for (std::size_t k = 0; end > 0 && k < rule.nodes.size(); ++k) {
-    const double stretch = std::exp(end * (rule.nodes[k] + 0.5));
-    sum += end * rule.weights[k] * std::exp(growth / stretch - x * stretch);
-  }
-  return sum / (4 * pi);
-}
-
 /// G less its local part at r = 0, where their logarithms cancel.
 Complex smooth_kernel_at_zero(Complex wavenumber, double tau) {
   constexpr int terms = 120;
@@ -120,6 +108,17 @@ Index period_for(const Axis& axis, Index margin) {
 }
 
 }  // namespace
+
+Complex local_kernel(Complex growth, double x, const Quadrature& rule) {
+  constexpr double negligible = 40;  // as an exponent
+  const double end = std::log((negligible + std::max(0.0, growth.real())) / x);
+  Complex sum = 0;
+  for (std::size_t k = 0; end > 0 && k < rule.nodes.size(); ++k) {
+    const double stretch = std::exp(end * (rule.nodes[k] + 0.5));
+    sum += end * rule.weights[k] * std::exp(growth / stretch - x * stretch);
+  }
+  return sum / (4 * pi);
+}
 
 Complex local_symbol(Complex excess, double tau) {
   const Complex z = tau * excess;

@@ -2,12 +2,17 @@
 #pragma once
 
 #include "engines/grid/grid.hpp"
+#include "numerics/legendre.hpp"
 
 namespace lipscat::detail::grid {
 
 /// The symbol of ∫ exp(t(Δ + κ²)) dt from 0 to τ, for s² - κ² = `excess`. That is the part of the
 /// potential that acts over a distance of about √τ. The rest has the symbol exp(-τ excess)/excess.
 Complex local_symbol(Complex excess, double tau);
+
+/// The local part of G at r > 0, which is ∫ exp(κ²τ e⁻ʸ - x eʸ) dy / 4π over y > 0, for x = r²/4τ.
+/// `growth` is κ²τ.
+Complex local_kernel(Complex growth, double x, const Quadrature& rule);
 
 /// V, for the band-limited density that has the given values on a grid.
 class Convolution {

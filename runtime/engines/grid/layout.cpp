@@ -2,6 +2,7 @@
 #include "engines/grid/layout.hpp"
 
 #include "engines/grid/level.hpp"
+#include "engines/plane_waves.hpp"
 #include "numerics/budget.hpp"
 
 namespace lipscat::detail::grid {
@@ -47,6 +48,7 @@ Layout::Layout(const Problem& problem, const Profile& profile, double wanted_ste
   // Counts beyond this would overflow, and never fit in memory.
   constexpr double most_cells = 1e8;
   const Rectangle box = profile.box(step);
+  solves_ = std::max(1.0, expected_solves(problem, profile.frame.size * longer_side(box) / 2));
   coarse = Grid::over(box, std::max(step, longer_side(box) / most_cells));
   for (const int axis : {0, 1}) {
     const Axis& own = coarse.axes[axis];
@@ -64,7 +66,7 @@ Index Layout::batch() const {
 
 double Layout::affordable_iterations() const {
   return usual_iterations * (1 + respond_seconds() / product_seconds(coarse)) +
-         factor_seconds() / (fields() * product_seconds(coarse));
+         factor_seconds() / (solves_ * product_seconds(coarse));
 }
 
 double Layout::plain_iterations() const {
@@ -73,14 +75,14 @@ double Layout::plain_iterations() const {
 
 bool Layout::refactors(double drift) const {
   const double extra_iterations = digits() * iterations_per_radian * drift;
-  return extra_iterations * fields() * (product_seconds(coarse) + respond_seconds()) >
+  return extra_iterations * solves_ * (product_seconds(coarse) + respond_seconds()) >
          factor_seconds();
 }
 
 double Layout::seconds() const {
   const double iterations = std::min(plain_iterations(), affordable_iterations());
   return 6e-7 * static_cast<double>(fine.size()) +
-         fields() *
+         solves_ *
              (iterations * product_seconds(coarse) + (3 + iterations / 4) * product_seconds(fine));
 }
 
@@ -88,14 +90,14 @@ double Layout::bytes(bool preconditioned) const {
   const double factors = preconditioner_cost(Dissection::entries);
   const double vectors =
       preconditioned ? 14 : std::min<double>(krylov_vectors, plain_iterations()) / 2 + 10;
-  const double held = std::min(static_cast<double>(batch()), fields());
+  const double held = std::min(static_cast<double>(batch()), solves_);
   return fixed_bytes + sizeof(Complex) * ((preconditioned ? factors : 0) +
                                           static_cast<double>(fine.size()) *
-                                              (4 + held * vectors + 2 * std::min(fields(), 16.0)));
+                                              (4 + held * vectors + 2 * std::min(solves_, 16.0)));
 }
 
 double Layout::respond_seconds() const {
-  return preconditioner_cost(Dissection::entries) * (fields() > 2 ? 1.5e-9 : 4e-9);
+  return preconditioner_cost(Dissection::entries) * (solves_ > 2 ? 1.5e-9 : 4e-9);
 }
 
 double Layout::factor_seconds() const {

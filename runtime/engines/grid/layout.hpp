@@ -47,7 +47,6 @@ class Layout {
   Grid waves;  ///< the preconditioner's
 
  private:
-  double fields() const { return std::max(1.0, problem_->field_count()); }
   double digits() const { return -std::log10(problem_->options.tolerance); }
   double plain_iterations() const;
   double respond_seconds() const;
@@ -56,6 +55,7 @@ class Layout {
 
   const Problem* problem_;
   const Profile* profile_;
+  double solves_;
 };
 
 }  // namespace lipscat::detail::grid

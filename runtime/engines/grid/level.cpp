@@ -40,8 +40,6 @@ Matrix Level::radiated(const View& fields) const {
 Matrix Level::system(const View& fields) const { return fields - radiated(fields); }
 
 Matrix Level::incident(std::span<const Incident> fields, Index margin) const {
-  // The mean of log r over a cell is its value at this part of the cell's side.
-  constexpr double mean_radius = 0.346;
   const Grid wide = grid_.padded(margin);
   const Frame& frame = profile_.frame;
   std::array<std::vector<double>, 2> places;
@@ -81,7 +79,7 @@ double Level::singular_error(const Incident& field) const {
         // The singularity's spectrum falls exponentially with the distance. The polynomials that a
         // map's local part takes of the field converge only as a power of it.
         const double decay = profile_.has_edges()
-                                 ? std::pow(std::max(1.0, cells / 2), -taylor_terms - 1)
+                                 ? std::pow(std::max(1.0, cells / 3), -taylor_terms - 1)
                                  : std::exp(-2 * std::max(0.0, cells - 1));
         worst = std::max(worst, std::abs(strength_[n]) * decay);
       }

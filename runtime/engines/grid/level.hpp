@@ -30,6 +30,10 @@ class Level {
   /// The fields on this grid, padded by `margin` cells.
   Matrix incident(std::span<const Incident> fields, Index margin = 0) const;
 
+  /// The mean of log r over a cell is its value at this part of the cell's side. A node that is
+  /// nearer to a point source takes the value there.
+  static constexpr double mean_radius = 0.346;
+
   /// At a point source, the frequencies beyond the grid's give the field Q h²/4π³. The sum over the
   /// nodes there errs by a few times that, and is felt everywhere. This bounds both, over Q h².
   static constexpr double source_error = 0.05;

@@ -4,6 +4,7 @@
 // Sampling its jumps would give first order. Filtered to the grid's band, Q integrates waves
 // exactly, and what is left is the product of its high frequencies with the field's: third order.
 #include <map>
+#include <tuple>
 
 #include "engines/grid/profile.hpp"
 #include "medium/cells.hpp"

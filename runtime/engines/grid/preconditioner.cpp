@@ -1,5 +1,7 @@
 #include "engines/grid/preconditioner.hpp"
 
+#include <tuple>
+
 #include "numerics/green.hpp"
 #include "numerics/parallel.hpp"
 

@@ -3,7 +3,9 @@
 #include "engines/grid/solution.hpp"
 
 #include <map>
+#include <tuple>
 
+#include "engines/grid/source_cores.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/green.hpp"
 #include "numerics/parallel.hpp"
@@ -113,25 +115,36 @@ void GridSolution::add_local(std::span<const Point> points, const Indices& rows,
                              std::vector<Matrix>& values) const {
   constexpr int nodes = TaylorFit::nodes;
   const Grid& grid = setting_->level.grid();
+  const Profile& profile = *setting_->profile;
+  if (rows.empty()) return;
+  const SourceCores cores(profile, grid, setting_->tau(), incident);
   in_tasks(rows, [&](std::span<const int> some) {
     std::vector<Point> own;
     for (const int row : some) own.push_back(points[row]);
     std::array<std::map<double, TaylorFit>, 2> fits;
     for (int c = 0; c < std::ssize(values); ++c) {
       const std::vector<Taylor> moments =
-          setting_->profile->local_potential(own, setting_->tau(), gradient ? c + 1 : 0);
+          profile.local_potential(own, setting_->tau(), gradient ? c + 1 : 0);
       for (std::size_t k = 0; k < own.size(); ++k) {
         if (moments[k].isZero(0)) continue;
         const TaylorFit& x = fits[0].try_emplace(own[k].x, grid.axes[0], own[k].x).first->second;
         const TaylorFit& y = fits[1].try_emplace(own[k].y, grid.axes[1], own[k].y).first->second;
         const Eigen::Matrix<Complex, nodes, nodes> weights =
             x.matrix.transpose().lazyProduct(moments[k]).eval().lazyProduct(y.matrix);
+        const bool near_source = cores.reach(own[k]);
+        const Complex mean =
+            near_source && gradient
+                ? profile.local_potential({&own[k], 1}, setting_->tau(), 0)[0](0, 0)
+                : 0;
         for (Index j = 0; j < total_.cols(); ++j) {
-          values[c](some[k], j) +=
-              weights
-                  .cwiseProduct(
-                      as_array(grid, total_.col(j).data()).block<nodes, nodes>(x.first, y.first))
-                  .sum();
+          Eigen::Matrix<Complex, nodes, nodes> field =
+              as_array(grid, total_.col(j).data()).block<nodes, nodes>(x.first, y.first);
+          if (near_source) {
+            cores.remove(j, {x.first, y.first}, field);
+            const std::array<Complex, 3> core = cores.potential(j, own[k]);
+            values[c](some[k], j) += moments[k](0, 0) * core[0] + mean * core[c + 1];
+          }
+          values[c](some[k], j) += weights.cwiseProduct(field).sum();
         }
       }
     }

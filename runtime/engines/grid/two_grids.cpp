@@ -72,6 +72,18 @@ RealVector TwoGrids::goals(const RealVector& sizes) const {
   return budget::solver * fine->problem->options.tolerance / amplification() * sizes;
 }
 
+// A map's density is not band-limited, so resampling it leaves ripples up to the box's edge, whose
+// potential falls only as the step does. The potentials themselves are compared instead: their
+// smooth parts everywhere, and the whole of them where the local part is largest.
+RealVector TwoGrids::change_on_map(const GridSolution& before, const GridSolution& after,
+                                   const Matrix& fine_density) const {
+  const Prolongation way(coarse->level.grid().padded(coarse->margin()), fine->level.grid(),
+                         coarse->level.reach());
+  return column_peaks(fine->level.potential().apply(fine_density, 0, coarse->tau()) -
+                      way.apply(before.smooth()))
+      .cwiseMax(change_at_edges(before, after, *fine));
+}
+
 TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
                                   std::optional<int> patience, Matrix* scattered) const {
   const Index count = std::ssize(fields);
@@ -139,11 +151,11 @@ TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
   auto solution = std::make_unique<GridSolution>(fine, total, list);
 
   // The change is taken from the last step's potential, so that it counts even where the fine
-  // grid's residual was too small to iterate on. A map's local part is compared on its own.
-  RealVector change = column_peaks(
-      upper.potential().apply(upper.strength().asDiagonal() * total - density, 0, coarse->tau()));
-  if (profile.has_edges())
-    change = change.cwiseMax(change_at_edges(GridSolution(coarse, field, list), *solution, *fine));
+  // grid's residual was too small to iterate on.
+  const Matrix last = upper.strength().asDiagonal() * total;
+  const RealVector change = profile.has_edges()
+                                ? change_on_map(GridSolution(coarse, field, list), *solution, last)
+                                : column_peaks(upper.potential().apply(last - density));
   const RealVector amplitudes = column_peaks(total);
   for (Index j = 0; j < total.cols(); ++j) {
     const double error = pairing_for(profile).margin * change[j] +

@@ -29,6 +29,8 @@ struct TwoGrids {
  private:
   Outcome solve_batch(std::span<const Incident> fields, std::optional<int> patience,
                       MutableView scattered) const;
+  RealVector change_on_map(const GridSolution& before, const GridSolution& after,
+                           const Matrix& fine_density) const;
   double amplification() const;
 };
 

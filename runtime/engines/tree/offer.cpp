@@ -1,6 +1,7 @@
 // A rough count of the leaves, without building a mesh. The constants were fitted to the problems
 // of `lipscat-bench engines`. Jumps that a function hides are not counted, but then no other engine
 // applies.
+#include "engines/plane_waves.hpp"
 #include "engines/tree/discretization.hpp"
 #include "medium/materials.hpp"
 #include "numerics/budget.hpp"
@@ -55,7 +56,7 @@ Offer offer(const SharedProblem& problem) {
   const double waves = leaves_for_waves(*problem);
   const double edges = leaves_for_edges(*problem);
   return {0.3 + 0.015 * waves * (1 + std::sqrt(waves / 5000)) + 0.007 * edges +
-              6e-5 * (waves + edges / 2) * problem->field_count(),
+              3e-4 * (waves + edges / 2) * expected_solves(*problem, problem->size() / 2),
           fixed_bytes + 1.1e6 * waves + 3e5 * edges,
           [problem] { return std::make_unique<TreeDiscretization>(problem); }};
 }

@@ -1,6 +1,8 @@
 // W, which takes the coefficients of a density on a box to its potential ∫ G ψ.
 #pragma once
 
+#include <tuple>
+
 #include "engines/tree/multipole.hpp"
 #include "engines/tree/near_field.hpp"
 #include "numerics/cache.hpp"

@@ -162,7 +162,7 @@ class Sensitivity:
 
 
 def _per_cell(name: str, values: ArrayLike, cells: Shape) -> Complexes:
-    """Refuses a map of the wrong shape, such as a transposed one. A flat array is taken as it is."""
+    """Refuses a map of the wrong shape, such as a transposed one. A flat array is let through."""
     array = complexes(values)
     if len(cells) > 1 and array.ndim > 1 and array.shape != cells:
         raise ValueError(f"{name} has the shape {array.shape}; it needs {cells}")
