@@ -55,22 +55,41 @@ double Case::error(std::span<const Complex> values) const {
   return std::holds_alternative<PlaneWave>(options.expected[0]) ? worst : worst / size;
 }
 
-Run run(const Case& problem, const Options& options, int repeats) {
-  Run best;
-  best.seconds = HUGE_VAL;
-  for (int i = 0; i < repeats; ++i) {
-    reset_peak();
-    detail::Stopwatch watch;
-    const Fields fields = solve(problem.medium, problem.wavenumber, options.expected, options);
-    std::vector<Complex> values = fields.total(problem.points);
-    const double seconds = watch.lap();
-    values.resize(problem.points.size());
-    if (seconds < best.seconds) {
-      best = {fields.summary(), values, fields.error_estimates(problem.points)[0], seconds,
-              static_cast<double>(tools::peak_memory())};
+Run run(const Case& problem, const Options& options) {
+  reset_peak();
+  detail::Stopwatch watch;
+  const Fields fields = solve(problem.medium, problem.wavenumber, options.expected, options);
+  std::vector<Complex> values = fields.total(problem.points);
+  const double seconds = watch.lap();
+  values.resize(problem.points.size());
+  return {fields.summary(), values, fields.error_estimates(problem.points)[0], seconds,
+          static_cast<double>(tools::peak_memory())};
+}
+
+void Times::add(double seconds) {
+  sorted_.insert(std::upper_bound(sorted_.begin(), sorted_.end(), seconds), seconds);
+}
+
+double Times::median() const {
+  return (sorted_[sorted_.size() / 2] + sorted_[(sorted_.size() - 1) / 2]) / 2;
+}
+
+std::string Times::text() const {
+  const std::string seconds =
+      fmt::format(fmt::runtime(median() < 100 ? "{:.3g} s" : "{:.0f} s"), median());
+  if (sorted_.size() == 1) return seconds;
+  return fmt::format("{} ± {:.0f}%", seconds, 50 * (sorted_.back() - sorted_.front()) / median());
+}
+
+std::vector<Runs> run_interleaved(const Case& problem, std::span<const Options> each, int repeats) {
+  std::vector<Runs> all(each.size());
+  for (int repeat = 0; repeat < repeats; ++repeat) {
+    for (std::size_t i = 0; i < each.size(); ++i) {
+      all[i].last = run(problem, each[i]);
+      all[i].times.add(all[i].last.seconds);
     }
   }
-  return best;
+  return all;
 }
 
 void heading(std::string_view title, const std::vector<std::string_view>& columns) {

@@ -44,8 +44,29 @@ struct Run {
   double peak_bytes = 0;
 };
 
-/// Solves for `options.expected` and evaluates at the points. Keeps the fastest of `repeats` runs.
-Run run(const Case& problem, const Options& options, int repeats = 1);
+/// Solves for `options.expected` and evaluates at the points.
+Run run(const Case& problem, const Options& options);
+
+/// The times of several runs of one task.
+class Times {
+ public:
+  void add(double seconds);
+  double median() const;
+
+  /// The median, and half of the range as a percentage of it.
+  std::string text() const;
+
+ private:
+  std::vector<double> sorted_;
+};
+
+struct Runs {
+  Run last;
+  Times times;
+};
+
+/// Runs with each of the options in turn, `repeats` times over.
+std::vector<Runs> run_interleaved(const Case& problem, std::span<const Options> each, int repeats);
 
 /// Prints a table's heading, as Markdown.
 void heading(std::string_view title, const std::vector<std::string_view>& columns);

@@ -7,8 +7,11 @@
 namespace lipscat::bench {
 namespace {
 
-/// Without `--full`, an engine that expects to take longer than this is not run.
-constexpr double most_seconds = 40;
+/// Without `--full`, a problem is left out if every engine expects to take longer than this, and an
+/// engine is if it also expects to be this many times slower than the first choice.
+constexpr double most_seconds = 20;
+constexpr double most_seconds_for_others = 5;
+constexpr double hopeless = 4;
 
 std::vector<std::string> known_problems(const Settings& settings) {
   const std::filesystem::path folder = settings.source / "tests" / "references";
@@ -28,30 +31,39 @@ void compare_engines(const Case& problem, const Settings& settings) {
   const std::vector<Forecast> forecasts = forecast(problem.medium, problem.wavenumber, options);
   if (!forecasts[0].refusal.empty() || (!settings.full && forecasts[0].seconds > most_seconds))
     return;
-  const auto timed = [&](const Forecast& expected) {
-    return run(problem, options, expected.seconds < 1 ? settings.repeats : 1);
-  };
-  const Run chosen = timed(forecasts[0]);
-  std::array<std::string, 3> cells;
-  double fastest = chosen.seconds;
-  for (const Forecast& expected : forecasts) {
-    constexpr std::array columns = {Engine::tree, Engine::boundary, Engine::grid};
-    std::string& cell =
-        cells[std::find(columns.begin(), columns.end(), expected.engine) - columns.begin()];
-    if (!expected.refusal.empty()) continue;
-    cell = fmt::format("({:.2g} s, {:.0f} MB)", expected.seconds,
-                       static_cast<double>(expected.memory_bytes) / 1e6);
-    if (!settings.full && expected.seconds > most_seconds) continue;
-    options.engine = expected.engine;
-    const Run own = expected.engine == chosen.summary.engine ? chosen : timed(expected);
-    if (own.summary.tolerance_met) fastest = std::min(fastest, own.seconds);
-    cell = fmt::format("{:.2g} s, {:.0f} MB {}{}", own.seconds, own.peak_bytes / 1e6, cell,
-                       own.summary.tolerance_met ? "" : ", missed");
+  // The automatic choice stands for the engine that it picks.
+  std::vector<Options> each = {options};
+  for (const Forecast& other : std::span(forecasts).subspan(1)) {
+    options.engine = other.engine;
+    if (other.refusal.empty() &&
+        (settings.full ||
+         other.seconds <= std::max(most_seconds_for_others, hopeless * forecasts[0].seconds)))
+      each.push_back(options);
   }
+  const std::vector<Runs> all = run_interleaved(problem, each, settings.repeats);
+  const auto cell = [&](Engine engine) -> std::string {
+    const Forecast& expected =
+        *std::find_if(forecasts.begin(), forecasts.end(),
+                      [&](const Forecast& one) { return one.engine == engine; });
+    if (!expected.refusal.empty()) return "";
+    std::string predicted = fmt::format("({:.2g} s, {:.0f} MB)", expected.seconds,
+                                        static_cast<double>(expected.memory_bytes) / 1e6);
+    for (const auto& [last, times] : all) {
+      if (last.summary.engine == engine)
+        return fmt::format("{}, {:.0f} MB {}{}", times.text(), last.peak_bytes / 1e6, predicted,
+                           last.summary.tolerance_met ? "" : ", missed");
+    }
+    return predicted;
+  };
+  double fastest = all[0].times.median();
+  for (const auto& [last, times] : all) {
+    if (last.summary.tolerance_met) fastest = std::min(fastest, times.median());
+  }
+  const Run& chosen = all[0].last;
   fmt::print("| {} | {:.0e} | {} | {} | {} | {}, {} | {:.1f} | {:.0e}, {:.0e} |\n", problem.name,
-             options.tolerance, cells[0], cells[1], cells[2], name(chosen.summary.engine),
-             chosen.summary.factorizations, chosen.seconds / fastest, chosen.error_estimate,
-             problem.error(chosen.values));
+             options.tolerance, cell(Engine::tree), cell(Engine::boundary), cell(Engine::grid),
+             name(chosen.summary.engine), chosen.summary.factorizations,
+             all[0].times.median() / fastest, chosen.error_estimate, problem.error(chosen.values));
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ int run_benchmarks(int argc, char** argv) {
   app.add_option("--threads", settings.threads, "Default: all cores")
       ->transform(lipscat::tools::decimal())
       ->check(CLI::Range(1, 1024));
-  app.add_option("--repeats", settings.repeats, "Short runs are repeated, and the fastest counts")
+  app.add_option("--repeats", settings.repeats,
+                 "Runs are repeated in turn, and their median counts")
       ->transform(lipscat::tools::decimal())
       ->check(CLI::Range(1, 100))
       ->capture_default_str();
@@ -38,7 +39,7 @@ int run_benchmarks(int argc, char** argv) {
           {"flat-bump", "cavity", "twenty-bumps", "gaussian"});
   command("engines", "Each engine on each example, against its forecast", run_engines, {});
   command("large", "Large problems, with the automatic choice", run_large,
-          {"rods", "lenses", "polygon", "spectrum", "imaging"});
+          {"rods", "lenses", "polygon", "spectrum", "imaging", "step"});
   command("scale", "The tree: large problems, threads, grids and solvers", run_scale,
           {"lens", "million", "threads", "grid", "solvers"});
   command("accuracy", "The tree: asked, estimated and true errors", run_accuracy, {});

@@ -115,11 +115,17 @@ def timed_lipscat(program: str, file: Path, exact: list[complex]) -> tuple[float
     return result["seconds"]["total"], max(abs(a - b) for a, b in zip(values, exact, strict=True))
 
 
+def cell(runs: list[tuple[float, float]]) -> str:
+    """The median time, half of the range as a percentage of it, and the error."""
+    seconds, error = statistics.median_low(runs)
+    return f"{seconds:.2g} s ± {(max(runs)[0] - min(runs)[0]) / seconds / 2:.0%}, {error:.0e}"
+
+
 def main(program: str) -> None:
     """Prints the table, as Markdown."""
     ng.SetNumThreads(1)
     ng.ngsglobals.msg_level = 0
-    print("| problem | NGSolve: order, elements a wavelength | s, error | lipscat | ratio |")
+    print("| problem | NGSolve: order, elements a wavelength | its time, error | lipscat | ratio |")
     print("| --- | --- | --- | --- | --- |")
     for name in PROBLEMS:
         file = SOURCE / "examples" / f"{name}.toml"
@@ -133,8 +139,8 @@ def main(program: str) -> None:
             ours.append(timed_lipscat(program, file, exact))
         peer, own = statistics.median_low(theirs), statistics.median_low(ours)
         print(
-            f"| {name} | {order}, {per_wavelength} | {peer[0]:.2g}, {peer[1]:.0e} "
-            f"| {own[0]:.2g}, {own[1]:.0e} | {peer[0] / own[0]:.1f} |",
+            f"| {name} | {order}, {per_wavelength} | {cell(theirs)} | {cell(ours)} "
+            f"| {peer[0] / own[0]:.1f} |",
             flush=True,
         )
 

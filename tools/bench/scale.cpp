@@ -12,10 +12,10 @@ void row(std::string_view what, const std::string& result) {
   fmt::print("| {} | {} |\n", what, result);
 }
 
-std::string cost(const Run& run) {
-  return fmt::format("{} nodes, {:.3g} s, {:.2f} GB ({:.2f} predicted)", run.summary.nodes,
-                     run.seconds, run.peak_bytes / 1e9,
-                     static_cast<double>(run.summary.memory_bytes) / 1e9);
+std::string cost(const Runs& runs) {
+  const Summary& summary = runs.last.summary;
+  return fmt::format("{} nodes, {}, {:.2f} GB ({:.2f} predicted)", summary.nodes, runs.times.text(),
+                     runs.last.peak_bytes / 1e9, static_cast<double>(summary.memory_bytes) / 1e9);
 }
 
 /// A solver for five waves: with that many, none of the work is left to the solves.
@@ -72,52 +72,51 @@ void million(const Settings& settings) {
   Options options = problem.options;
   options.tolerance = 1e-4;
   options.order = 8;
-  std::vector<Run> runs;
-  for (const int level : {6, 7}) {
-    options.level = level;
-    runs.push_back(run(problem, options));
-    row(fmt::format("flat-bump, order 8, level {}, tolerance 1e-4", level),
-        fmt::format("error {:.1e}; {}", problem.error(runs.back().values), cost(runs.back())));
+  std::array each = {options, options};
+  each[0].level = 6;
+  each[1].level = 7;
+  const std::vector<Runs> all = run_interleaved(problem, each, settings.repeats);
+  for (const int k : {0, 1}) {
+    row(fmt::format("flat-bump on a uniform tree of order 8 and level {}", 6 + k),
+        fmt::format("error {:.1e}; {}", problem.error(all[k].last.values), cost(all[k])));
   }
-  row("four times the nodes",
-      fmt::format("{:.1f} times the time, {:.1f} times the memory",
-                  runs[1].seconds / runs[0].seconds, runs[1].peak_bytes / runs[0].peak_bytes));
 }
 
 void threads(const Settings& settings) {
   const Case problem(settings, "flat-bump");
-  Options options = for_many_waves(problem.options);
-  std::array<double, 2> seconds = {};
-  for (const int count : {1, 2}) {
-    options.threads = count;
-    seconds[count - 1] = run(problem, options, settings.repeats).seconds;
-  }
+  std::vector each(2, for_many_waves(problem.options));
+  each[0].threads = 1;
+  each[1].threads = 2;
+  const std::vector<Runs> all = run_interleaved(problem, each, settings.repeats);
   row("flat-bump, five waves, one thread and two",
-      fmt::format("{:.3g} s and {:.3g} s: {:.2f} times as fast", seconds[0], seconds[1],
-                  seconds[0] / seconds[1]));
+      fmt::format("{} and {}", all[0].times.text(), all[1].times.text()));
 }
 
 void grid(const Settings& settings) {
   const Case problem(settings, "flat-bump");
-  const Solver solver(problem.medium, problem.wavenumber, problem.options);
-  const Fields fields = solver.solve(problem.options.expected);
+  const Fields fields =
+      Solver(problem.medium, problem.wavenumber, problem.options).solve(problem.options.expected);
   const std::vector<double> axis = tools::evenly_spaced(-2, 2, 1000);
-  std::vector<Point> points = tools::Grid{axis, axis}.points();
-  points.insert(points.begin(), problem.points.begin(), problem.points.end());
-  detail::Stopwatch watch;
-  const std::vector<Complex> values = fields.total(points);
-  row("flat-bump on a 1000 × 1000 grid",
-      fmt::format("{:.2f} s, after a factorization of {:.2f} s; error {:.1e}", watch.lap(),
-                  solver.summary().factor_seconds, problem.error(values)));
+  const std::vector<Point> points = tools::Grid{axis, axis}.points();
+  Times values;
+  Times gradients;
+  for (int repeat = 0; repeat < settings.repeats; ++repeat) {
+    detail::Stopwatch watch;
+    fields.total(points);
+    values.add(watch.lap());
+    fields.total_gradient(points);
+    gradients.add(watch.lap());
+  }
+  row("flat-bump on a 1000 × 1000 grid: values and gradients",
+      fmt::format("{} and {}", values.text(), gradients.text()));
 }
 
 void solvers(const Settings& settings) {
   const Case problem(settings, "gaussian");
-  Options options = problem.options;
-  for (const Method method : {Method::nested, Method::hodlr}) {
-    options.solver = method;
-    row(fmt::format("gaussian, {}", name(method)), cost(run(problem, options, settings.repeats)));
-  }
+  std::vector each(2, problem.options);
+  each[1].solver = Method::hodlr;
+  for (const Runs& runs : run_interleaved(problem, each, settings.repeats))
+    row(fmt::format("gaussian, {}", name(runs.last.summary.solver)), cost(runs));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 // Time to an error of 1e-6, against the baseline. The baseline gets the cheapest settings that
 // reach that error at the problem's points. lipscat is asked for it as a user would ask.
+#include <list>
+
 #include "bench/baseline.hpp"
 #include "bench/case.hpp"
 #include "medium/shapes.hpp"
@@ -13,51 +15,25 @@ constexpr int waves = 360;
 constexpr int max_iterations = 1500;
 
 struct Tuned {
+  Rectangle square;
   int grid = 0;
-  int iterations = 0;
   double residual = 0;
-  double error = 0;
-  double first_seconds = HUGE_VAL;
-  double all_seconds = 0;  ///< for all waves, extrapolated
 };
 
-/// The baseline on one grid, at the loosest residual that reaches the goal, if any does.
+/// The loosest residual at which the baseline reaches the goal on one grid, if any does.
 std::optional<Tuned> tune_on(const Case& problem, const Rectangle& square, int n,
                              const Settings& settings) {
-  const Incident& first = problem.options.expected[0];
-  Tuned best;
-  for (int threads = settings.threads; threads > 0; threads /= 2) {
-    Baseline baseline(square, n, threads);
-    baseline.prepare(problem.medium, problem.wavenumber);
-    const auto reaches = [&](double residual) {
-      return problem.error(
-                 baseline.solve(first, problem.points, residual, max_iterations).values) <= goal;
-    };
-    if (best.residual == 0) {
-      if (!reaches(1e-8)) return {};
-      for (best.residual = 1e-5; !reaches(best.residual);) best.residual /= 2;
-    }
-    for (int i = 0; i < settings.repeats; ++i) {
-      detail::Stopwatch watch;
-      baseline.prepare(problem.medium, problem.wavenumber);
-      const double setup = watch.lap();
-      const BaselineResult result =
-          baseline.solve(first, problem.points, best.residual, max_iterations);
-      const double one = watch.lap();
-      if (setup + one >= best.first_seconds) continue;
-      for (const double angle : {50.0, 170.0}) {
-        baseline.solve(PlaneWave::from_degrees(angle), problem.points, best.residual,
-                       max_iterations);
-      }
-      best = {n,
-              result.iterations,
-              best.residual,
-              problem.error(result.values),
-              setup + one,
-              setup + waves * (one + watch.lap()) / 3};
-    }
-  }
-  return best;
+  Baseline baseline(square, n, settings.threads);
+  baseline.prepare(problem.medium, problem.wavenumber);
+  const auto reaches = [&](double residual) {
+    return problem.error(
+               baseline.solve(problem.options.expected[0], problem.points, residual, max_iterations)
+                   .values) <= goal;
+  };
+  if (!reaches(1e-8)) return {};
+  double residual = 1e-5;
+  while (!reaches(residual)) residual /= 2;
+  return Tuned{square, n, residual};
 }
 
 std::optional<Tuned> tune_baseline(const Case& problem, const Settings& settings) {
@@ -72,35 +48,73 @@ std::optional<Tuned> tune_baseline(const Case& problem, const Settings& settings
   return {};
 }
 
+/// The baseline's times with some number of threads, for one wave and for all. Those are
+/// extrapolated from three.
+struct TimedBaseline {
+  TimedBaseline(const Tuned& tuned, int threads)
+      : baseline(tuned.square, tuned.grid, threads), residual(tuned.residual) {}
+
+  void run(const Case& problem) {
+    detail::Stopwatch watch;
+    baseline.prepare(problem.medium, problem.wavenumber);
+    const double setup = watch.lap();
+    result = baseline.solve(problem.options.expected[0], problem.points, residual, max_iterations);
+    const double one = watch.lap();
+    for (const double angle : {50.0, 170.0})
+      baseline.solve(PlaneWave::from_degrees(angle), problem.points, residual, max_iterations);
+    times[0].add(setup + one);
+    times[1].add(setup + waves * (one + watch.lap()) / 3);
+  }
+
+  Baseline baseline;
+  double residual;
+  BaselineResult result;
+  std::array<Times, 2> times;
+};
+
+void compare_speeds(const Case& problem, const Tuned& tuned, const Settings& settings) {
+  std::list<TimedBaseline> baselines;
+  for (int threads = settings.threads; threads > 0; threads /= 2)
+    baselines.emplace_back(tuned, threads);
+  Options one = problem.options;
+  one.engine = Engine::automatic;
+  one.tolerance = goal;
+  std::array options = {one, one};
+  for (int i = 1; i < waves; ++i) options[1].expected.emplace_back(PlaneWave::from_degrees(i));
+  std::array<Runs, 2> ours;
+  for (int repeat = 0; repeat < settings.repeats; ++repeat) {
+    for (TimedBaseline& each : baselines) each.run(problem);
+    for (const int k : {0, 1}) {
+      ours[k].last = run(problem, options[k]);
+      ours[k].times.add(ours[k].last.seconds);
+    }
+  }
+  for (const int k : {0, 1}) {
+    const TimedBaseline& theirs = *std::min_element(
+        baselines.begin(), baselines.end(),
+        [&](const auto& a, const auto& b) { return a.times[k].median() < b.times[k].median(); });
+    const double ratio = theirs.times[k].median() / ours[k].times.median();
+    fmt::print("| {} | {} | {} | {}², {}, {:.0e} | {} | {}, {:.0e} | {:.3g} times {} |\n",
+               problem.name, options[k].expected.size(), theirs.times[k].text(), tuned.grid,
+               theirs.result.iterations, problem.error(theirs.result.values), ours[k].times.text(),
+               name(ours[k].last.summary.engine), problem.error(ours[k].last.values),
+               std::max(ratio, 1 / ratio), ratio > 1 ? "faster" : "slower");
+  }
+}
+
 }  // namespace
 
 void run_speed(const Settings& settings) {
-  heading("Seconds to a true error of 1e-6. The baseline's 360 waves are extrapolated from three.",
-          {"problem", "waves", "baseline", "its grid, iterations, residual, error", "lipscat",
+  heading("Time to a true error of 1e-6. The baseline's 360 waves are extrapolated from three.",
+          {"problem", "waves", "baseline", "its grid, iterations, error", "lipscat",
            "its engine, error", "ratio"});
   for (const char* name : {"flat-bump", "cavity", "twenty-bumps", "gaussian"}) {
     if (!settings.wants(name)) continue;
     const Case problem(settings, name);
-    const std::optional<Tuned> baseline = tune_baseline(problem, settings);
-    if (!baseline) {
+    const std::optional<Tuned> tuned = tune_baseline(problem, settings);
+    if (!tuned)
       throw std::runtime_error(fmt::format("the baseline does not reach {} on {}", goal, name));
-    }
-    Options options = problem.options;
-    options.engine = Engine::automatic;
-    options.tolerance = goal;
-    for (const int count : {1, waves}) {
-      for (int i = 1; i < count; ++i) options.expected.emplace_back(PlaneWave::from_degrees(i));
-      const int repeats = count == 1 ? settings.repeats : 1;
-      const Run ours = run(problem, options, repeats);
-      const double theirs = count == 1 ? baseline->first_seconds : baseline->all_seconds;
-      fmt::print(
-          "| {} | {} | {:.3g} | {}², {}, {:.0e}, {:.0e} | {:.3g} | {}, {:.0e} | {:.3g} times "
-          "{} |\n",
-          name, count, theirs, baseline->grid, baseline->iterations, baseline->residual,
-          baseline->error, ours.seconds, lipscat::name(ours.summary.engine),
-          problem.error(ours.values), std::max(theirs / ours.seconds, ours.seconds / theirs),
-          ours.seconds < theirs ? "faster" : "slower");
-    }
+    compare_speeds(problem, *tuned, settings);
   }
 }
 
