@@ -11,8 +11,8 @@ solver_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libopenblas-open
   fonts-dejavu-core libhdf5-dev libzip-dev libyaml-cpp-dev libfftw3-dev libmatio-dev
   libtiff-dev)
 generator_packages=(libmpfr-dev libboost-dev)
-peer_packages=(python3-venv)
-test_packages=(doctest-dev libmpc-dev libopenmpi-dev openmpi-bin python3-dev python3-venv)
+python_packages=(python3-dev python3-venv)
+test_packages=(doctest-dev libmpc-dev libopenmpi-dev openmpi-bin "${python_packages[@]}")
 lint_packages=(git clang-format clang-tidy libomp-dev)
 embed_packages=(git gfortran dpkg-dev file)
 
@@ -49,6 +49,12 @@ configure() {
   # After an installation, forget any failed search for MPI.
   [[ -e $build/build.ninja ]] || set -- -U 'MPI*' "$@"
   cmake -S "$root" --preset default "$@" >&2
+}
+
+# Turns the Python package on, and installs what it needs along with the named packages.
+configure_python() {
+  install_python_packages "nanobind>=2.4,<3" numpy "$@"
+  configure -DLIPSCAT_BUILD_PYTHON=ON -DPython_EXECUTABLE="$venv/bin/python"
 }
 
 # Builds the named targets, and stays silent if they are up to date.
