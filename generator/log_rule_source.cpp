@@ -80,8 +80,9 @@ Reals log_rule(int points) {
   const Rule gauss = make_rule("gauss", points);
   Reals logs;
   for (const Real& node : gauss.nodes) logs.emplace_back(2 * log(node + 0.5));
-  for (int i = 0; i < points; ++i)
+  for (int i = 0; i < points; ++i) {
     logs.emplace_back(log(2 * (gauss.nodes[i] + 0.5) * gauss.weights[i]));
+  }
   Reals before = logs;
   for (int stage = stages - 1; stage >= 0; --stage) {
     // Start from the straight line through the last two stages.
@@ -99,8 +100,9 @@ SourceFile log_rule_source() {
   std::string rules;
   for (const int points : tables::log_rule_points) {
     std::vector<double> numbers;
-    for (const Real& value : log_rule(points))
+    for (const Real& value : log_rule(points)) {
       numbers.push_back(static_cast<double>(Real(exp(value))));
+    }
     rules += fmt::format("    {{{},\n     {{{:a}}},\n     {{{:a}}}}},\n", points,
                          fmt::join(std::span(numbers).first(points), ", "),
                          fmt::join(std::span(numbers).last(points), ", "));

@@ -90,8 +90,9 @@ int run(int argc, char** argv) {
                     ->capture_default_str();
   try {
     app.parse(argc, argv);
-    if (!*order && !*hankel && !*log_rules && !*check)
+    if (!*order && !*hankel && !*log_rules && !*check) {
       throw CLI::RequiredError("--order, --hankel, --log-rules or --verify");
+    }
     if (*order && !*destination && !*check) throw CLI::RequiredError("--output");
     if (std::isnan(request.max_kappa_l)) {
       throw CLI::ValidationError("--max-kappa-l", "not a number");

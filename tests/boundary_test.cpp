@@ -36,9 +36,10 @@ TEST_CASE("the Green function matches MPC for any argument in the upper half-pla
          {std::pair(-45.0, -3.0), {-3, -0.7}, {-1, 0.3}, {0, 1.3}, {0.9, 2}, {2, 7}}) {
       detail::Lanes squares;
       for (double& square : squares) square = std::pow(10, 2 * random.between(least, most)) / 9;
-      if (least == 0)
+      if (least == 0) {
         std::copy_n(std::array{4.0 / 9, 3.9999999 / 9, 64.0 / 9, 63.999999 / 9}.begin(), 4,
                     squares.begin());
+      }
       detail::GreenValues values;
       green.evaluate(squares, values);
       for (int i = 0; i < detail::lanes; i += 3) {
@@ -144,8 +145,9 @@ TEST_CASE("splitting a part, or turning and scaling a painting, changes nothing"
   std::vector<Point> moved = points;
   for (Point& point : moved) point = move(point);
   std::vector<Complex> values = boundary_values(paint(painting, move), 4e-3, 1.8, moved, 1e-4);
-  for (Complex& value : values)
+  for (Complex& value : values) {
     value /= incident_field(PlaneWave{1.8}, 4e-3, std::array{move({0, 0})})[0];
+  }
   CHECK(largest_difference(values, boundary_values(paint(painting), 4, 1, points, 1e-4)) < 2e-4);
 }
 
@@ -159,10 +161,11 @@ TEST_CASE("nearly degenerate paintings give the right field or a refusal") {
     Painting painting = lattice_painting(random);
     const std::vector<Complex> exact = boundary_values(paint(painting), 2, 0.3, points, 1e-3);
     const double nudge = std::pow(10, -random.between(7, 16));
-    for (auto& part : painting)
+    for (auto& part : painting) {
       part.first =
           Similarity{std::polar(1 + nudge * random.between(-1, 1), nudge * random.below(2)),
                      random.near({}, nudge * random.below(2))}(part.first);
+    }
     INFO("trial ", trial, " nudge ", nudge);
     try {
       const std::vector<Complex> nudged = boundary_values(paint(painting), 2, 0.3, points, 1e-3);
@@ -198,8 +201,9 @@ TEST_CASE("values and gradients hold on an interface, and sources may lie on one
 
 TEST_CASE("all three solvers give the same field for many rods") {
   Medium rods;
-  for (int i = 0; i < 25; ++i)
+  for (int i = 0; i < 25; ++i) {
     rods.add(Disc{{i % 5 * 1.0, std::floor(i / 5.0)}, 0.2}, Complex(7.9, i % 2));
+  }
   const std::vector<Point> points = Random(36).points(20, {2, 2}, 3);
   const auto values = [&](Method method) {
     return solve(rods, 2.3, PlaneWave{},

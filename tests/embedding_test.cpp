@@ -263,8 +263,9 @@ TEST_CASE("each engine can be cancelled, passes on exceptions, and runs in a hos
     };
     int calls = 0;
     const std::vector<Complex> alone = run([&](const Progress&) { return ++calls > 0; });
-    for (int left : {1, calls / 3, 2 * calls / 3})
+    for (int left : {1, calls / 3, 2 * calls / 3}) {
       CHECK_THROWS_AS(run([&](const Progress&) { return --left > 0; }), Cancelled);
+    }
     CHECK_THROWS_AS(run([](const Progress& p) {
                       return p.phase != "solve" ? true : throw std::domain_error("");
                     }),

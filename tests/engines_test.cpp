@@ -108,8 +108,9 @@ TEST_CASE("one call chooses the engine, and a solver stays on the tree where tha
 TEST_CASE("many plane waves equal the same waves solved one by one") {
   std::vector<Incident> waves;
   waves.reserve(90);
-  for (int degrees = 0; degrees < 360; degrees += 4)
+  for (int degrees = 0; degrees < 360; degrees += 4) {
     waves.emplace_back(PlaneWave::from_degrees(degrees + 0.3));
+  }
   const std::vector<Point> points = Random(50).points(10, {}, 0.6);
   for (const auto& [engine, medium] : one_for_each()) {
     const Solver solver(medium, 8, {.engine = engine});
@@ -206,8 +207,9 @@ TEST_CASE("an array equals the sum of its elements") {
   const std::vector<Point> points = Random(53).points(10, {}, 0.6);
   for (const auto& [engine, medium] : one_for_each()) {
     std::vector<Incident> fields = {array};
-    for (const auto& element : array.elements)
+    for (const auto& element : array.elements) {
       std::visit([&](const auto& field) { fields.emplace_back(field); }, element.field);
+    }
     const Fields solved = solve(medium, 8, fields, {.engine = engine});
     std::vector<Complex> sum(points.size());
     for (std::size_t k = 0; k < sum.size() * array.elements.size(); ++k) {

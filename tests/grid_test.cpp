@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "numerics/text.hpp"
 #include "support/samples.hpp"
 
 using namespace lipscat;
@@ -49,7 +50,9 @@ TEST_CASE("the grid keeps its promise on a smooth medium, at any tolerance") {
       const Field field = solve(gaussian_medium(height), wavenumber, PlaneWave{1},
                                 {.tolerance = tolerance, .engine = Engine::grid});
       const Errors errors = compare(field, exact, points);
-      INFO("height ", height.real(), " κ ", wavenumber, " tolerance ", tolerance);
+      const std::string label =
+          detail::text("height ", height.real(), " κ ", wavenumber, " tolerance ", tolerance);
+      INFO(label);
       CHECK(field.tolerance_met());
       CHECK(errors.total <= field.error_estimate() + 2e-12);
       // The series itself has twelve digits of the incident field, and fewer of a weak scattered
@@ -87,8 +90,9 @@ TEST_CASE("the grid and the tree agree on random maps, at pixel corners and with
     Samples map = {4, 8, random.values(32), interpolation};
     for (Complex& value : map.values) value = {0.6 * value.real(), 0.1 * std::abs(value.imag())};
     std::vector<Point> points = random.points(20, {}, 0.7);
-    for (int k = 0; k < 10; ++k)
+    for (int k = 0; k < 10; ++k) {
       points.push_back({-0.5 + random.below(9) / 8.0, -0.25 + random.below(5) / 8.0});
+    }
     const Medium medium = Medium::from_contrast(Rectangle{{-0.5, -0.25}, {0.5, 0.25}}, map);
     check_against_tree(medium, 12, std::array<Incident, 1>{PlaneWave{0.3}}, points, 1e-5);
     for (const double away : {1e-4, 4e-3, 0.015}) points.push_back({0.07 + away, 0.11 - away / 2});

@@ -11,8 +11,9 @@ constexpr Rectangle map_region = {{-0.5, -0.3}, {0.5, 0.4}};
 
 Samples random_map(Random& random, Interpolation interpolation, double strength) {
   Samples map = {7, 12, random.values(84), interpolation};
-  for (Complex& value : map.values)
+  for (Complex& value : map.values) {
     value = strength * Complex(value.real(), std::abs(value.imag()) / 4);
+  }
   return map;
 }
 
@@ -73,8 +74,9 @@ TEST_CASE("a changed map keeps the promise, however far it changes") {
   const Rectangle block = {{-0.25, -0.1}, {0.25, 0.4}};
   for (const Complex value :
        {Complex(0.5), {0.52, 0.01}, {4, 0.2}, {3.9, 0.2}, {1e-3, 0}, {0, 0}}) {
-    for (std::size_t i = 0; i < map.values.size(); ++i)
+    for (std::size_t i = 0; i < map.values.size(); ++i) {
       map.values[i] = i / 12 >= 2 && i % 12 >= 3 && i % 12 < 9 ? value : 0;
+    }
     solver.update(map.values);
     const Field exact =
         solve(Medium::from_contrast(block, value), 10, PlaneWave{1}, {.tolerance = 1e-8});

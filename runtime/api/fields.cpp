@@ -185,8 +185,9 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
   };
   std::vector<std::optional<CrossSections>> result(size());
   if (problem.wavenumber.imag() != 0 ||
-      std::none_of(solution.incident.begin(), solution.incident.end(), is_plane))
+      std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) {
     return result;
+  }
   const Call call(problem.options);
   const double wavenumber = problem.wavenumber.real();
   const Rectangle limits = problem.medium.bounds();
@@ -195,8 +196,9 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
       far_field_angles(wavenumber * length(limits.upper - limits.lower) / 2), center(limits));
   const RealVector absorbed = solution.absorbed();
   for (Index j = 0; j < far.cols(); ++j) {
-    if (is_plane(solution.incident[j]))
+    if (is_plane(solution.incident[j])) {
       result[j] = cross_sections_from(far.col(j), absorbed[j], wavenumber);
+    }
   }
   return result;
 }

@@ -105,8 +105,9 @@ Prepared prepare(const SharedProblem& problem) {
                                    {.mesh_seconds = watch.lap(), .engine = engine});
       watch.lap();
       if (prepared.summary.tolerance_met) return prepared;
-      if (!best || prepared.summary.error_estimate < best->summary.error_estimate)
+      if (!best || prepared.summary.error_estimate < best->summary.error_estimate) {
         best = std::move(prepared);
+      }
     } catch (const MemoryLimit&) {
       if (!refusal) refusal = std::current_exception();
     }

@@ -24,8 +24,9 @@ std::vector<Incident> trial_fields(const Problem& problem) {
   const Options& options = problem.options;
   constexpr int directions = 6;
   constexpr std::array<std::size_t, 2> most = {4, 16};  // plane waves, and others
-  if (problem.varying_map || (problem.only_expected() && options.expected.size() <= most[1]))
+  if (problem.varying_map || (problem.only_expected() && options.expected.size() <= most[1])) {
     return options.expected;
+  }
   std::vector<Incident> fields;
   fields.reserve(directions);
   // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.

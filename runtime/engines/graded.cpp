@@ -118,8 +118,9 @@ class GradedDiscretization final : public Discretization {
 
   Trial measure(std::span<const Incident> fields) override {
     Trial trial = plain_->measure(change_->transformed(fields));
-    if (trial.solution)
+    if (trial.solution) {
       trial.solution = std::make_shared<GradedSolution>(change_, trial.solution, fields);
+    }
     return {change_->error_from(trial.error), change_->error_from(trial.judged), trial.solution};
   }
 

@@ -50,8 +50,9 @@ int basis_size(const Problem& problem, double radius, double aim) {
 }  // namespace
 
 double expected_solves(const Problem& problem, double radius) {
-  if (problem.varying_map || !are_many_plane_waves(problem, problem.options.expected))
+  if (problem.varying_map || !are_many_plane_waves(problem, problem.options.expected)) {
     return problem.field_count();
+  }
   return std::min(problem.field_count(),
                   worthwhile * basis_size(problem, radius, problem.options.tolerance));
 }
@@ -92,8 +93,9 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
   const double worst = *std::max_element(solved->errors.begin(), solved->errors.end());
   const double error = error_growth * worst + found;
   // Interpolating must not be the reason for a miss.
-  if (!(error <= (worst <= discretization.aim() ? discretization.aim() : 2 * worst)))
+  if (!(error <= (worst <= discretization.aim() ? discretization.aim() : 2 * worst))) {
     return nullptr;
+  }
 
   std::unique_ptr<Solution> result =
       solved->combined(weights_for(fields), {fields.begin(), fields.end()});

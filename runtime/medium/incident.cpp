@@ -23,8 +23,9 @@ void evaluate(const PlaneWave& wave, Complex wavenumber, std::span<const Point> 
   const Complex factor = component == Component::value
                              ? 1
                              : Complex(0, coordinate(direction, axis_of(component))) * wavenumber;
-  for (std::size_t i = 0; i < points.size(); ++i)
+  for (std::size_t i = 0; i < points.size(); ++i) {
     values[i] = factor * travelled(wavenumber, dot(direction, points[i]));
+  }
 }
 
 void evaluate(const PointSource& source, Complex wavenumber, std::span<const Point> points,
@@ -33,8 +34,9 @@ void evaluate(const PointSource& source, Complex wavenumber, std::span<const Poi
   const double scale = std::abs(wavenumber);
   const auto offset = [&](std::size_t i) { return scale * (points[i] - source.position); };
   std::vector<double> arguments(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i)
+  for (std::size_t i = 0; i < points.size(); ++i) {
     arguments[i] = std::max(length(offset(i)), smallest_argument);
+  }
   std::vector<Complex> slopes(component == Component::value ? 0 : points.size());
   green_values(wavenumber / scale, arguments, values, slopes);
   for (std::size_t i = 0; i < slopes.size(); ++i) {
@@ -120,8 +122,9 @@ std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incid
   std::vector<std::pair<Complex, PointSource>> sources;
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     for (const auto& [weight, field] : array->elements) {
-      if (const auto* source = std::get_if<PointSource>(&field))
+      if (const auto* source = std::get_if<PointSource>(&field)) {
         sources.emplace_back(weight, *source);
+      }
     }
   }
   return sources;
@@ -182,8 +185,9 @@ Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span
     const Point direction = direction_of(*wave);
     Vector along_x(width);
     for (Index i = 0; i < width; ++i) along_x[i] = travelled(wavenumber, direction.x * x[i]);
-    for (Index j = 0; j < std::ssize(y); ++j)
+    for (Index j = 0; j < std::ssize(y); ++j) {
       values.segment(j * width, width) = along_x * travelled(wavenumber, direction.y * y[j]);
+    }
     return values;
   }
   std::vector<Point> points;
@@ -247,8 +251,9 @@ std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident,
   std::vector<Complex> result(values.begin(), values.end());
   for (const auto& [weight, source] : detail::point_sources(incident)) {
     for (std::size_t i = 0; i < points.size(); ++i) {
-      if (points[i].x == source.position.x && points[i].y == source.position.y)
+      if (points[i].x == source.position.x && points[i].y == source.position.y) {
         result[i] = {NAN, NAN};
+      }
     }
   }
   return result;

@@ -18,8 +18,9 @@ Liouville::Liouville(Medium medium, double tolerance)
     const BatchFunction a = as_function(medium_.coefficients()[i], region);
     const auto root = [&](std::span<const Point> points, std::span<Complex> values) {
       a(points, values);
-      for (Complex& value : values)
+      for (Complex& value : values) {
         value = value.imag() == 0 && value.real() > 0 ? std::sqrt(value.real()) : std::sqrt(value);
+      }
     };
     fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
     if (const auto place = fits_[i]->rough_place()) {
@@ -66,8 +67,9 @@ void Liouville::measure_jumps(std::size_t part) {
             typical_green * spacing * std::abs(sides[1].gradient[axis] - sides[0].gradient[axis]);
         largest = std::max(largest, jump);
         error_ += sheet;
-        if (jump + sheet > worst_jump_)
+        if (jump + sheet > worst_jump_) {
           std::tie(worst_jump_, flaw_) = std::pair(jump + sheet, Flaw{part, place});
+        }
       }
     }
   }
@@ -98,8 +100,9 @@ Medium Liouville::transformed(Complex wavenumber) const {
                                                                       std::span<Complex> values) {
       q(points, values);
       const std::vector<Jet> roots = fit->at(points);
-      for (std::size_t k = 0; k < roots.size(); ++k)
+      for (std::size_t k = 0; k < roots.size(); ++k) {
         values[k] -= roots[k].laplacian / (squared * roots[k].value);
+      }
     };
     result.add(region, fits_[i] ? Contrast(changed) : contrast);
   }
@@ -112,8 +115,9 @@ Incident Liouville::transformed(const Incident& incident) const {
     return root_at({&source.position, 1})[0].value;
   };
   if (std::all_of(sources.begin(), sources.end(),
-                  [&](const auto& each) { return root(each.second) == 1.0; }))
+                  [&](const auto& each) { return root(each.second) == 1.0; })) {
     return incident;
+  }
   const auto* given = std::get_if<PhasedArray>(&incident);
   PhasedArray array = given != nullptr ? *given : PhasedArray{{{1, sources[0].second}}};
   for (auto& [weight, field] : array.elements) {

@@ -117,7 +117,7 @@ Medium& Medium::add(Region region, Contrast contrast) & {
   return *this;
 }
 
-Medium& Medium::add_material(Region region, Material material) & {
+Medium& Medium::add_material(Region region, const Material& material) & {
   add_relative(std::move(region), {detail::rescaled(material.contrast, background_contrast_,
                                                     1.0 + background_contrast_),
                                    detail::rescaled(material.a, 0, background_a_)});
@@ -166,8 +166,9 @@ std::vector<Complex> Medium::contrast(std::span<const Point> points) const {
   std::vector<detail::Layer> layers;
   for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
     const Rectangle limits = lipscat::bounds(part->region);
-    if (detail::gap(limits, window) <= 0)
+    if (detail::gap(limits, window) <= 0) {
       layers.push_back({part->region, limits, &part->contrast.form()});
+    }
   }
   std::vector<Complex> values(points.size());
   detail::evaluate_layers(layers, points, values);

@@ -119,8 +119,9 @@ bool winds_once(std::span<const Point> v, double orientation, double rounding) {
     for (std::size_t i = 0; i + 1 < steps.size(); ++i) {
       winding += steps[i].second;
       if ((winding < 0 || winding > 1) &&
-          steps[i + 1].first - steps[i].first > magnified * rounding)
+          steps[i + 1].first - steps[i].first > magnified * rounding) {
         return false;
+      }
     }
   }
   return true;

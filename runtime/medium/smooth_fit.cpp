@@ -53,9 +53,10 @@ std::vector<Point> samples_in(const Region& region, const Rectangle& frame,
       std::vector<double> crossings;
       add_crossings(region, axis, line(1 - axis, place), crossings);
       for (const double along : crossings) {
-        for (const double side : {-nudge, nudge})
+        for (const double side : {-nudge, nudge}) {
           points.push_back(
               on_axis(axis, along + side * extent(frame, axis), line(1 - axis, place)));
+        }
       }
     }
   }
@@ -66,8 +67,9 @@ std::vector<Point> samples_in(const Region& region, const Rectangle& frame,
 
 std::vector<double> even_places(int count) {
   std::vector<double> places(count);
-  for (int i = 0; i < count; ++i)
+  for (int i = 0; i < count; ++i) {
     places[i] = (i + 0.4876) / count - 0.5;  // off the lines of symmetry
+  }
   return places;
 }
 
@@ -176,8 +178,9 @@ SmoothFit::SmoothFit(const Region& region, const BatchFunction& function, double
         return;
       }
       pieces_[first].first_child = static_cast<int>(pieces_.size());
-      for (const Point corner : {lower, Point{upper.x, lower.y}, Point{lower.x, upper.y}, upper})
+      for (const Point corner : {lower, Point{upper.x, lower.y}, Point{lower.x, upper.y}, upper}) {
         pieces_.push_back({hull({middle, middle}, {corner, corner})});
+      }
     }
   }
 }
@@ -214,8 +217,9 @@ std::vector<Jet> SmoothFit::at(std::span<const Point> points) const {
     const std::array values = {series_at(piece.series, polynomials),
                                series_at(slopes[0], polynomials), series_at(slopes[1], polynomials),
                                series_at(in_x(slopes[0]) + in_y(slopes[1]), polynomials)};
-    for (Index k = 0; k < std::ssize(own); ++k)
+    for (Index k = 0; k < std::ssize(own); ++k) {
       jets[indices[k]] = {piece.offset + values[0][k], {values[1][k], values[2][k]}, values[3][k]};
+    }
   }
   return jets;
 }

@@ -41,8 +41,9 @@ std::array<Complex, 2> laguerre_integrals(Complex w) {
 Green::Fit fit_along(Complex direction, double (*size)(double)) {
   constexpr int n = Green::fitted_terms;
   std::array<std::array<Complex, 2>, n> samples;
-  for (int i = 0; i < n; ++i)
+  for (int i = 0; i < n; ++i) {
     samples[i] = laguerre_integrals(direction * size(std::cos(pi * (i + 0.5) / n)));
+  }
   Green::Fit fit = {};
   std::array<double, n + 1> before = {0, 1};  // T₋₁, which is t
   std::array<double, n + 1> chebyshev = {1};
@@ -51,9 +52,10 @@ Green::Fit fit_along(Complex direction, double (*size)(double)) {
       // Taking off a constant changes no higher coefficient, but lessens its rounding error.
       const Complex constant = m == 0 ? 0 : samples[n / 2][which];
       Complex coefficient = 0;
-      for (int i = 0; i < n; ++i)
+      for (int i = 0; i < n; ++i) {
         coefficient +=
             (samples[i][which] - constant) * std::cos(pi * (m * (2 * i + 1) % (4 * n)) / (2 * n));
+      }
       coefficient *= std::polar((m == 0 ? 1.0 : 2.0) / n, pi / 4);
       for (int k = 0; k <= m; ++k) fit[which][k] += coefficient * chebyshev[k];
     }
@@ -248,8 +250,9 @@ void green_values(Complex wavenumber, std::span<const double> distances, std::sp
   for (std::size_t first = 0; first < distances.size(); first += lanes) {
     const std::size_t count = std::min<std::size_t>(lanes, distances.size() - first);
     Lanes squares;
-    for (std::size_t i = 0; i < lanes; ++i)
+    for (std::size_t i = 0; i < lanes; ++i) {
       squares[i] = std::pow(distances[first + std::min(i, count - 1)], 2);
+    }
     green.evaluate(squares, own);
     for (std::size_t i = 0; i < count; ++i) {
       values[first + i] = {own.value[0][i], own.value[1][i]};

@@ -83,8 +83,9 @@ Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVecto
     const Matrix rest = result.iterations == 0 ? Matrix() : Matrix(right - apply(result.solution));
     std::vector<Arnoldi> spaces;
     spaces.reserve(right.cols());
-    for (Index j = 0; j < right.cols(); ++j)
+    for (Index j = 0; j < right.cols(); ++j) {
       spaces.emplace_back((result.iterations == 0 ? right : rest).col(j));
+    }
     Indices open = first_indices(right.cols());
     for (int step = 0;; ++step, ++result.iterations) {
       std::erase_if(open, [&](int j) { return !(spaces[j].residual() > goals[j]); });

@@ -59,8 +59,9 @@ RealMatrix legendre_projection(const Quadrature& rule, int degrees) {
 RealMatrix legendre_derivative(int degrees) {
   RealMatrix derivative = RealMatrix::Zero(degrees, degrees);
   for (int a = 1; a < degrees; ++a) {
-    for (int b = a - 1; b >= 0; b -= 2)
+    for (int b = a - 1; b >= 0; b -= 2) {
       derivative(b, a) = 2 * std::sqrt((2.0 * a + 1) * (2 * b + 1));
+    }
   }
   return derivative;
 }

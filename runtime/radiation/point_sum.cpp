@@ -50,8 +50,9 @@ class PointSum final : public FastSum {
                                rows_of(given_.charges, cell.points), Transposed::left);
       for (int axis = 0; axis < 2 && given_.dipoles.rows() > 0; ++axis) {
         Matrix moments = rows_of(given_.dipoles, cell.points);
-        for (Index i = 0; i < moments.rows(); ++i)
+        for (Index i = 0; i < moments.rows(); ++i) {
           moments.row(i) *= coordinate(given_.directions[cell.points[i]], axis);
+        }
         cell.expansion += product(waves.derivative(WaveKind::regular, axis, order),
                                   product(regular, moments, Transposed::left));
       }
@@ -62,8 +63,9 @@ class PointSum final : public FastSum {
                 const Indices& indices, std::span<const Component> /*components*/,
                 std::span<Matrix> /*sums*/) const override {
     Indices chosen;
-    for (const Cell* cell : near)
+    for (const Cell* cell : near) {
       chosen.insert(chosen.end(), cell->points.begin(), cell->points.end());
+    }
     direct_(chosen, indices);
   }
 
@@ -100,8 +102,9 @@ std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex waven
       count * places > fixed_pairs + pairs_per_point * (count + places)) {
     PointSum sum(sources, wavenumber, accuracy, std::ssize(targets), direct);
     const auto too_wide = [&](double size) { return size > Box{sum.top_level()}.size(); };
-    if (std::none_of(sources.least_boxes.begin(), sources.least_boxes.end(), too_wide))
+    if (std::none_of(sources.least_boxes.begin(), sources.least_boxes.end(), too_wide)) {
       return sum.at_points(targets, components);
+    }
   }
   const Indices all_sources = first_indices(std::ssize(sources.points));
   const Indices all_targets = first_indices(std::ssize(targets));
@@ -130,12 +133,14 @@ Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<cons
         const double angle = angles[task * angles_per_task + j];
         const Point k = -wavenumber * Point{std::cos(angle), std::sin(angle)};
         plane_wave(k, origin, std::span(sources.points).subspan(first, count), waves.col(j).data());
-        for (Index i = 0; i < slopes.rows(); ++i)
+        for (Index i = 0; i < slopes.rows(); ++i) {
           slopes(i, j) = waves(i, j) * Complex(0, dot(k, sources.directions[first + i]));
+        }
       }
       multiply(own, waves, sources.charges.middleRows(first, count), 1, 1, Transposed::left);
-      if (slopes.rows() > 0)
+      if (slopes.rows() > 0) {
         multiply(own, slopes, sources.dipoles.middleRows(first, count), 1, 1, Transposed::left);
+      }
     }
   });
   return result * std::polar(1.0, pi / 4);

@@ -22,9 +22,10 @@ inline LayeredDisc layered_disc(Point center, const std::vector<double>& radii,
         return permittivities[std::lower_bound(radii.begin(), radii.end() - 1, r) - radii.begin()] -
                1.0;
       }};
-  for (std::size_t i = radii.size(); i-- > 0;)
+  for (std::size_t i = radii.size(); i-- > 0;) {
     disc.medium.add_material(Disc{center, radii[i]},
                              Material::light(permittivities[i], polarization));
+  }
   for (std::size_t i = 0; i < radii.size(); ++i) {
     disc.profile.a.push_back(polarization == Polarization::hz ? 1.0 / permittivities[i] : 1);
     // In Hz the gradient jumps, so that it has no value exactly on an interface.

@@ -56,8 +56,9 @@ inline Complex lopsided(double x, double y) {
 
 inline std::vector<Complex> flattened(const std::vector<Gradient>& gradients) {
   std::vector<Complex> values;
-  for (const Gradient& gradient : gradients)
+  for (const Gradient& gradient : gradients) {
     values.insert(values.end(), gradient.begin(), gradient.end());
+  }
   return values;
 }
 

@@ -75,7 +75,7 @@ double Times::median() const {
 }
 
 std::string Times::text() const {
-  const std::string seconds =
+  std::string seconds =
       fmt::format(fmt::runtime(median() < 100 ? "{:.3g} s" : "{:.0f} s"), median());
   if (sorted_.size() == 1) return seconds;
   return fmt::format("{} ± {:.0f}%", seconds, 50 * (sorted_.back() - sorted_.front()) / median());

@@ -29,16 +29,18 @@ void compare_engines(const Case& problem, const Settings& settings) {
   Options options = problem.options;
   options.engine = Engine::automatic;
   const std::vector<Forecast> forecasts = forecast(problem.medium, problem.wavenumber, options);
-  if (!forecasts[0].refusal.empty() || (!settings.full && forecasts[0].seconds > most_seconds))
+  if (!forecasts[0].refusal.empty() || (!settings.full && forecasts[0].seconds > most_seconds)) {
     return;
+  }
   // The automatic choice stands for the engine that it picks.
   std::vector<Options> each = {options};
   for (const Forecast& other : std::span(forecasts).subspan(1)) {
     options.engine = other.engine;
     if (other.refusal.empty() &&
         (settings.full ||
-         other.seconds <= std::max(most_seconds_for_others, hopeless * forecasts[0].seconds)))
+         other.seconds <= std::max(most_seconds_for_others, hopeless * forecasts[0].seconds))) {
       each.push_back(options);
+    }
   }
   const std::vector<Runs> all = run_interleaved(problem, each, settings.repeats);
   const auto cell = [&](Engine engine) -> std::string {
@@ -49,9 +51,10 @@ void compare_engines(const Case& problem, const Settings& settings) {
     std::string predicted = fmt::format("({:.2g} s, {:.0f} MB)", expected.seconds,
                                         static_cast<double>(expected.memory_bytes) / 1e6);
     for (const auto& [last, times] : all) {
-      if (last.summary.engine == engine)
+      if (last.summary.engine == engine) {
         return fmt::format("{}, {:.0f} MB {}{}", times.text(), last.peak_bytes / 1e6, predicted,
                            last.summary.tolerance_met ? "" : ", missed");
+      }
     }
     return predicted;
   };

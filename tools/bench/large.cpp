@@ -27,9 +27,10 @@ void print_row(std::string_view title, const Case& problem, const Settings& sett
 std::vector<Point> ring(double radius, int count, double start = 0) {
   std::vector<Point> points;
   points.reserve(count);
-  for (int i = 0; i < count; ++i)
+  for (int i = 0; i < count; ++i) {
     points.push_back(
         {radius * std::cos(start + turn * i / count), radius * std::sin(start + turn * i / count)});
+  }
   return points;
 }
 
@@ -39,8 +40,9 @@ Samples map_of(std::size_t cells, const std::function<Complex(double, double)>& 
     return (static_cast<double>(i) + 0.5) / static_cast<double>(cells) - 0.5;
   };
   Samples map = {cells, cells, {}};
-  for (std::size_t n = 0; n < cells * cells; ++n)
+  for (std::size_t n = 0; n < cells * cells; ++n) {
     map.values.push_back(contrast(centre(n % cells), centre(n / cells)));
+  }
   return map;
 }
 
@@ -62,8 +64,9 @@ void time_rods(const Settings& settings) {
 }
 
 void time_lenses(const Settings& settings) {
-  for (const char* lens : {"grid/lens-200", "grid/lens-500"})
+  for (const char* lens : {"grid/lens-200", "grid/lens-500"}) {
     print_row(lens, automatic_case(settings, lens), settings);
+  }
 }
 
 void time_polygon(const Settings& settings) {
@@ -109,8 +112,9 @@ void time_imaging(const Settings& settings) {
   problem.wavenumber = 4 * turn;
   problem.options.tolerance = 1e-5;
   problem.options.expected.clear();
-  for (const Point antenna : ring(0.45, 16))
+  for (const Point antenna : ring(0.45, 16)) {
     problem.options.expected.emplace_back(PointSource{antenna});
+  }
   print_row("A 225² map of tissues, with 16 sources in its bath", problem, settings);
 }
 

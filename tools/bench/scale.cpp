@@ -115,8 +115,9 @@ void solvers(const Settings& settings) {
   const Case problem(settings, "gaussian");
   std::vector each(2, problem.options);
   each[1].solver = Method::hodlr;
-  for (const Runs& runs : run_interleaved(problem, each, settings.repeats))
+  for (const Runs& runs : run_interleaved(problem, each, settings.repeats)) {
     row(fmt::format("gaussian, {}", name(runs.last.summary.solver)), cost(runs));
+  }
 }
 
 }  // namespace

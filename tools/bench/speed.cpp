@@ -60,8 +60,9 @@ struct TimedBaseline {
     const double setup = watch.lap();
     result = baseline.solve(problem.options.expected[0], problem.points, residual, max_iterations);
     const double one = watch.lap();
-    for (const double angle : {50.0, 170.0})
+    for (const double angle : {50.0, 170.0}) {
       baseline.solve(PlaneWave::from_degrees(angle), problem.points, residual, max_iterations);
+    }
     times[0].add(setup + one);
     times[1].add(setup + waves * (one + watch.lap()) / 3);
   }
@@ -74,8 +75,9 @@ struct TimedBaseline {
 
 void compare_speeds(const Case& problem, const Tuned& tuned, const Settings& settings) {
   std::list<TimedBaseline> baselines;
-  for (int threads = settings.threads; threads > 0; threads /= 2)
+  for (int threads = settings.threads; threads > 0; threads /= 2) {
     baselines.emplace_back(tuned, threads);
+  }
   Options one = problem.options;
   one.engine = Engine::automatic;
   one.tolerance = goal;
@@ -112,8 +114,9 @@ void run_speed(const Settings& settings) {
     if (!settings.wants(name)) continue;
     const Case problem(settings, name);
     const std::optional<Tuned> tuned = tune_baseline(problem, settings);
-    if (!tuned)
+    if (!tuned) {
       throw std::runtime_error(fmt::format("the baseline does not reach {} on {}", goal, name));
+    }
     compare_speeds(problem, *tuned, settings);
   }
 }

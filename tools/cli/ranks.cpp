@@ -78,7 +78,9 @@ Ranks::Ranks() {
 }
 
 Ranks::~Ranks() {
-  if (launched()) MPI_Finalize();
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started != 0) MPI_Finalize();
 }
 
 bool Ranks::any(bool failed) const {

@@ -197,11 +197,13 @@ void dry_run(const Arguments& arguments, const Problem& problem, const Medium& m
 Problem load_problem(const Arguments& arguments, Console& console, Neighbours neighbours) {
   Problem problem = read_problem(arguments.file);
   for (const auto& [option, value] : arguments.options) problem.options.set(option, value);
-  if (!arguments.polarization.empty())
+  if (!arguments.polarization.empty()) {
     problem.polarization = parse_polarization(arguments.polarization);
-  if (!problem.options.engine)
+  }
+  if (!problem.options.engine) {
     problem.options.engine =
         problem.options.order || problem.options.level ? Engine::tree : Engine::automatic;
+  }
   problem.options.field_count = static_cast<int>(problem.options.expected.size());
   share_machine(problem.options, neighbours);
   if (!arguments.plots.empty() && !Canvas::has_font()) {

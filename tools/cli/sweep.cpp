@@ -106,8 +106,9 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
           problem.naming_parts([&] { return Solver(medium, share[i], problem.options); });
       Results results = compute_results(solver, medium, share[i], problem.options, problem.outputs);
       results.total_seconds = seconds() - before;
-      if (!results.tolerance_met)
+      if (!results.tolerance_met) {
         console.warn(fmt::format("at wavenumber {:.7g}, {}", share[i], describe_miss(results)));
+      }
       folder.store(share[i], to_json(results));
     } catch (const MemoryLimit& error) {
       console.error(fmt::format("at wavenumber {:.7g}, {}", share[i], error.what()));

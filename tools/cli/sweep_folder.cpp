@@ -19,8 +19,9 @@ std::string what_changed(const Json& manifest, const Json& identity) {
   for (const auto& [key, value] : identity.items()) {
     if (key != "checksum" && stored.contains(key) && stored[key] != value) return "the " + key;
   }
-  if (stored.contains("polarization") != identity.contains("polarization"))
+  if (stored.contains("polarization") != identity.contains("polarization")) {
     return "the polarization";
+  }
   return "the medium, the incident fields or the outputs";
 }
 

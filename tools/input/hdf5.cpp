@@ -26,8 +26,9 @@ std::vector<std::string> complex_members(hid_t type) {
     const std::unique_ptr<char, decltype(&H5free_memory)> name(H5Tget_member_name(type, i),
                                                                H5free_memory);
     if (!name || !is_number(H5Tget_member_class(type, i))) return {};
-    for (const unsigned char letter : names.emplace_back(name.get()))
+    for (const unsigned char letter : names.emplace_back(name.get())) {
       lower[i] += static_cast<char>(std::tolower(letter));
+    }
   }
   for (const auto& [real, imaginary] : known) {
     if (lower[0] == real && lower[1] == imaginary) return names;
@@ -47,8 +48,9 @@ std::vector<Variable> numeric_datasets(hid_t file) {
   // Links of other kinds lead to what is listed already, or to other files.
   const H5L_iterate_t note = [](hid_t /*group*/, const char* name, const H5L_info_t* link,
                                 void* list) {
-    if (link->type == H5L_TYPE_HARD)
+    if (link->type == H5L_TYPE_HARD) {
       static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    }
     return herr_t{0};
   };
   std::vector<std::string> names;
@@ -72,14 +74,17 @@ std::vector<Variable> numeric_datasets(hid_t file) {
 /// Refuses a dataset whose stored numbers are not simply its values.
 void require_plain(hid_t dataset) {
   const Identifier creation(H5Dget_create_plist(dataset));
-  if (H5Pget_layout(*creation) == H5D_VIRTUAL || H5Pget_external_count(*creation) > 0)
+  if (H5Pget_layout(*creation) == H5D_VIRTUAL || H5Pget_external_count(*creation) > 0) {
     refuse("its values lie in other files; copy them into this one");
-  if (H5Pall_filters_avail(*creation) <= 0)
+  }
+  if (H5Pall_filters_avail(*creation) <= 0) {
     refuse("its compression is not known here; save it with gzip or with none");
+  }
   if (H5Dget_storage_size(dataset) == 0) refuse("its values were never written");
   for (const char* packing : {"scale_factor", "add_offset"}) {
-    if (H5Aexists(dataset, packing) > 0)
+    if (H5Aexists(dataset, packing) > 0) {
       refuse("it is packed with a {}; save the values themselves", packing);
+    }
   }
 }
 
@@ -92,9 +97,10 @@ std::vector<Complex> read_values(hid_t dataset, std::size_t count) {
     return {values.begin(), values.end()};
   }
   const Identifier pair(H5Tcreate(H5T_COMPOUND, sizeof(Complex)));
-  for (const std::size_t i : {0, 1})
+  for (const std::size_t i : {0, 1}) {
     Identifier::checked(
         H5Tinsert(*pair, members[i].c_str(), i * sizeof(double), H5T_NATIVE_DOUBLE));
+  }
   std::vector<Complex> values(count);
   Identifier::checked(H5Dread(dataset, *pair, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
   return values;

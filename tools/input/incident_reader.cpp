@@ -21,14 +21,17 @@ std::vector<Element> parse_elements(std::string_view key, const Entry& value, Da
   if (key == "source") {
     elements.emplace_back(PointSource{value.pair()});
   } else if (key == "sources") {
-    for (const Point p : parse_points(value, limits::incident_fields, files))
+    for (const Point p : parse_points(value, limits::incident_fields, files)) {
       elements.emplace_back(PointSource{p});
+    }
   } else if (key == "beam" || key == "beams") {
-    for (const Entry& beam : value.items(limits::incident_fields))
+    for (const Entry& beam : value.items(limits::incident_fields)) {
       elements.emplace_back(parse_beam(beam));
+    }
   } else {
-    for (const double a : parse_numbers(value, limits::incident_fields, 360))
+    for (const double a : parse_numbers(value, limits::incident_fields, 360)) {
       elements.emplace_back(PlaneWave::from_degrees(a));
+    }
   }
   return elements;
 }
@@ -53,8 +56,9 @@ std::vector<Complex> parse_weights(const Entry& entry, DataFiles& files) {
           "parts",
           table.columns);
     }
-    for (std::size_t row = 0; row < table.rows; ++row)
+    for (std::size_t row = 0; row < table.rows; ++row) {
       weights.emplace_back(table.values[2 * row].real(), table.values[2 * row + 1].real());
+    }
     return weights;
   });
 }
@@ -75,12 +79,14 @@ std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
                                 weights.size(), elements.size(), chosen->first));
       }
       PhasedArray array;
-      for (std::size_t k = 0; k < weights.size(); ++k)
+      for (std::size_t k = 0; k < weights.size(); ++k) {
         array.elements.push_back({weights[k], elements[k]});
+      }
       fields.emplace_back(std::move(array));
     } else {
-      for (const Element& element : elements)
+      for (const Element& element : elements) {
         std::visit([&](const auto& field) { fields.emplace_back(field); }, element);
+      }
     }
     if (fields.size() > limits::incident_fields) {
       chosen->second.fail(fmt::format("it brings the incident fields past the limit of {}",

@@ -33,8 +33,9 @@ std::optional<double> tightest_limit(const fs::path& root, const std::string& co
     const std::size_t second = line.find(":/", first);
     if (second == std::string::npos) continue;
     const std::string names = line.substr(first, second - first);
-    if (!names.empty() && (',' + names + ',').find(',' + controller + ',') == std::string::npos)
+    if (!names.empty() && (',' + names + ',').find(',' + controller + ',') == std::string::npos) {
       continue;
+    }
     for (fs::path group = line.substr(second + 1);; group = group.parent_path()) {
       const double limit = read(root / "sys/fs/cgroup" / names / group.relative_path());
       if (limit > 0) tightest = std::min(tightest.value_or(limit), limit);

@@ -14,8 +14,9 @@ constexpr const char* map_advice =
 
 std::vector<double> column_of(const Table& table, std::size_t column) {
   std::vector<double> values(table.rows);
-  for (std::size_t j = 0; j < table.rows; ++j)
+  for (std::size_t j = 0; j < table.rows; ++j) {
     values[j] = table.values[j * table.columns + column].real();
+  }
   return values;
 }
 

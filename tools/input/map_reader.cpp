@@ -30,10 +30,11 @@ void warn_of_unused_bits(const Samples& picture, const Entry& name, DataFiles& f
 Samples parse_text_map(std::string_view bytes, const Entry& name, DataFiles& files) {
   // JPEG, GIF and classic NetCDF.
   for (const std::string_view magic : {"\xFF\xD8\xFF", "GIF8", "CDF\1", "CDF\2"}) {
-    if (bytes.starts_with(magic))
+    if (bytes.starts_with(magic)) {
       refuse(
           "its format is not read; a map is a text table, or a .npy, .npz, .mat, HDF5, TIFF or PNG "
           "file");
+    }
   }
   const Table table = parse_table(bytes);
   require_map(table);
@@ -65,11 +66,13 @@ Samples parse_map(const Entry& entry, DataFiles& files) {
     is_picture = is_png(bytes) || is_tiff(bytes);
     if (is_tiff(bytes)) return parse_tiff(bytes, variable);
     if (is_npz(bytes)) return {parse_npz(bytes, variable)};
-    if (is_mat(bytes, files.paths().back()))
+    if (is_mat(bytes, files.paths().back())) {
       return {parse_mat(bytes, files.paths().back(), variable)};
+    }
     if (is_hdf5(bytes)) return {parse_hdf5(bytes, variable)};
-    if (!variable.empty())
+    if (!variable.empty()) {
       refuse("variable is {}, but a file of this format has no variables", quote(variable));
+    }
     if (is_png(bytes)) return {parse_png(bytes), true};
     return {is_npy(bytes) ? parse_npy(bytes) : parse_text_map(bytes, name, files)};
   });
@@ -84,14 +87,16 @@ Samples parse_map(const Entry& entry, DataFiles& files) {
   if (map.is_grey) warn_of_unused_bits(map, name, files);
   const bool conjugate = entry.find("conjugate") && entry.at("conjugate").flag();
   const Point ends = range ? range->pair() : Point{0, 1};
-  for (Complex& value : map.values)
+  for (Complex& value : map.values) {
     value = ends.x + (ends.y - ends.x) * (conjugate ? std::conj(value) : value);
+  }
 
   const auto first_row = entry.find("first_row");
   if (first_row ? first_row->choice({"bottom", "top"}) == "top" : is_picture) reverse_rows(map);
   const auto interpolation = entry.find("interpolation");
-  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic")
+  if (interpolation && interpolation->choice({"pixels", "cubic"}) == "cubic") {
     map.interpolation = Interpolation::cubic;
+  }
   return {map.rows, map.columns, std::move(map.values), map.interpolation};
 }
 

@@ -36,15 +36,17 @@ void check_map_shape(std::size_t rows, std::size_t columns) {
 
 Samples transposed(const Samples& samples) {
   Samples result = {samples.columns, samples.rows, std::vector<Complex>(samples.values.size())};
-  for (std::size_t i = 0; i < samples.values.size(); ++i)
+  for (std::size_t i = 0; i < samples.values.size(); ++i) {
     result.values[i % samples.columns * samples.rows + i / samples.columns] = samples.values[i];
+  }
   return result;
 }
 
 void reverse_rows(Samples& samples) {
   const auto row = [&](std::size_t j) { return samples.values.data() + j * samples.columns; };
-  for (std::size_t j = 0; j < samples.rows / 2; ++j)
+  for (std::size_t j = 0; j < samples.rows / 2; ++j) {
     std::swap_ranges(row(j), row(j + 1), row(samples.rows - 1 - j));
+  }
 }
 
 std::size_t choose_variable(const std::vector<Variable>& all, std::string_view name) {
@@ -69,8 +71,9 @@ std::size_t choose_variable(const std::vector<Variable>& all, std::string_view n
   }
   const Variable& chosen = all[matches[0]];
   blame("variable " + quote(chosen.name), [&] {
-    if (chosen.shape.size() != 2)
+    if (chosen.shape.size() != 2) {
       refuse("it has {} dimensions; it must have 2", chosen.shape.size());
+    }
     check_map_shape(chosen.shape[0], chosen.shape[1]);
   });
   return matches[0];

@@ -45,12 +45,14 @@ void for_arrays(matvar_t* variable, const std::string& name, const Visit& visit)
   if (variable == nullptr || variable->dims == nullptr) return;
   if (kind_of(variable->class_type) != 0) return visit(name, *variable);
   if (variable->class_type != MAT_C_STRUCT || variable->rank != 2 || variable->dims[0] != 1 ||
-      variable->dims[1] != 1)
+      variable->dims[1] != 1) {
     return;
+  }
   char* const* fields = Mat_VarGetStructFieldnames(variable);
   for (unsigned i = 0; fields != nullptr && i < Mat_VarGetNumberOfFields(variable); ++i) {
-    if (fields[i] != nullptr)
+    if (fields[i] != nullptr) {
       for_arrays(Mat_VarGetStructFieldByIndex(variable, i, 0), name + "." + fields[i], visit);
+    }
   }
 }
 

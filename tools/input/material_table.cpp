@@ -20,8 +20,9 @@ void add_columns(const Table& table, std::size_t part, std::array<Curve, 2>& cur
   }
   for (std::size_t column = 1; column < table.columns; ++column) {
     Curve& curve = curves[part + column - 1];
-    if (!curve.empty())
+    if (!curve.empty()) {
       refuse("it gives the {} part twice", part + column == 1 ? "real" : "imaginary");
+    }
     for (std::size_t row = 0; row < table.rows; ++row) {
       const Complex wavelength = table.values[row * table.columns];
       const Complex value = table.values[row * table.columns + column];
@@ -33,9 +34,10 @@ void add_columns(const Table& table, std::size_t part, std::array<Curve, 2>& cur
     if (curve.front().first > curve.back().first) std::reverse(curve.begin(), curve.end());
     const auto falls = std::adjacent_find(curve.begin(), curve.end(),
                                           [](auto a, auto b) { return a.first > b.first; });
-    if (falls != curve.end())
+    if (falls != curve.end()) {
       refuse("its wavelengths must run one way, but {} and {} do not", falls[0].first,
              falls[1].first);
+    }
   }
 }
 
@@ -87,11 +89,13 @@ std::array<Curve, 2> parse_material_table(std::string_view bytes) {
     const Table first = parse_table(text.substr(0, second));
     for (const std::string_view other :
          {"energy", "ev", "frequency", "freq", "f", "omega", "wavenumber"}) {
-      if (!first.names.empty() && first.names[0] == other)
+      if (!first.names.empty() && first.names[0] == other) {
         refuse("its first column is {}; it must be the vacuum wavelength", quote(other));
+      }
     }
-    if (first.names.size() > 1 && first.names[1] == "k")
+    if (first.names.size() > 1 && first.names[1] == "k") {
       refuse("its second column is k; the real part must come first");
+    }
     add_columns(first, 0, curves);
     if (second < text.size()) add_columns(parse_table(text.substr(second)), 1, curves);
   }

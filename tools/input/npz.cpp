@@ -58,8 +58,9 @@ Samples parse_npz(std::string_view bytes, std::string_view variable) {
                    })});
     members.push_back(i);
   }
-  if (all.empty())
+  if (all.empty()) {
     refuse("it is a ZIP archive without NumPy arrays; if it is a spreadsheet, save it as CSV");
+  }
   const std::size_t chosen = choose_variable(all, variable);
   return blame("variable " + quote(all[chosen].name), [&] {
     return parse_npy(read_member(archive.get(), members[chosen], limits::data_file_bytes));

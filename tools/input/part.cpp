@@ -44,8 +44,9 @@ Material material_of(const Part& part, const Surrounding& around, bool hz, doubl
   Contrast contrast = part.contrast(wavenumber);
   const Dispersive& given = part.density ? part.density : part.permeability;
   const Coefficient second = given ? given(wavenumber) : around.second;
-  if (constant(second) == Complex(0))
+  if (constant(second) == Complex(0)) {
     refuse("its {} is 0; it must not vanish", part.density ? "density" : "permeability");
+  }
   const Coefficient factor = part.quantity == Quantity::as_given
                                  ? around.squared_index
                                  : (part.quantity == Quantity::permittivity ? second : 1.0);
@@ -70,8 +71,10 @@ void blame_once(const Part& part, const Work& work) {
   try {
     work();
   } catch (const InvalidInput& error) {
-    if (std::string_view(error.what()).starts_with(part.place.substr(0, part.place.find(':') + 1)))
+    if (std::string_view(error.what())
+            .starts_with(part.place.substr(0, part.place.find(':') + 1))) {
       throw;
+    }
     refuse("{}: {}", part.place, error.what());
   }
 }

@@ -87,8 +87,9 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
   std::vector<std::string> texts;
   for (const Entry& component : components) {
     texts.push_back(component.is_text() ? component.text() : fmt::format("{}", component.number()));
-    if (names_a_map(texts.back()))
+    if (names_a_map(texts.back())) {
       component.fail(fmt::format("a map is written {{ file = {} }}", quote(texts.back())));
+    }
     if (has_imaginary_number(texts.back())) component.fail(complex_advice);
     blame(component.place(), [&] { return Formula(texts.back(), 1); });
   }

@@ -81,8 +81,9 @@ std::vector<Point> source_positions(const Incident& incident) {
   std::vector<Point> positions;
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     for (const PhasedArray::Element& element : array->elements) {
-      if (const auto* source = std::get_if<PointSource>(&element.field))
+      if (const auto* source = std::get_if<PointSource>(&element.field)) {
         positions.push_back(source->position);
+      }
     }
   }
   return positions;
@@ -166,8 +167,9 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   for (const Entry& entry : root.at("medium").items(limits::parts)) {
     problem.parts.push_back(parse_part(entry, files));
   }
-  if (const auto entry = root.find("background"))
+  if (const auto entry = root.find("background")) {
     problem.background = parse_background(*entry, files);
+  }
   if (problem.parts.empty()) root.at("medium").fail("it has no parts; give at least one");
   const auto incident = root.find("incident");
   problem.options.expected =

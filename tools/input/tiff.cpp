@@ -97,9 +97,10 @@ std::string read_pixels(const Tiff& tiff, std::size_t rows, std::size_t columns,
       const tmsize_t read = (tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(
           tiff.get(), index, block.data(), std::ssize(block));
       if (read < static_cast<tmsize_t>(count * width * size)) refuse_bad_tiff();
-      for (std::size_t j = 0; j < count; ++j)
+      for (std::size_t j = 0; j < count; ++j) {
         block.copy(&pixels[((top + j) * columns + left) * size],
                    std::min(width, columns - left) * size, j * width * size);
+      }
     }
   }
   return pixels;
@@ -127,8 +128,9 @@ Image parse_tiff(std::string_view bytes, std::string_view variable) {
   const std::vector<std::size_t> shape = open_page(tiff, variable).shape;
   const auto colours = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   if (tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1) != 1 ||
-      colours > PHOTOMETRIC_MINISBLACK)
+      colours > PHOTOMETRIC_MINISBLACK) {
     refuse("it has colours or several channels; a map must have one number for each pixel");
+  }
   const auto format = tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT);
   const bool is_complex = format == SAMPLEFORMAT_COMPLEXIEEEFP;
   const bool is_grey = format == SAMPLEFORMAT_UINT;
@@ -136,16 +138,20 @@ Image parse_tiff(std::string_view bytes, std::string_view variable) {
   const bool known = is_grey ? bits == 8 || bits == 16
                              : (is_complex || format == SAMPLEFORMAT_IEEEFP) &&
                                    (bits == 32 || bits == 64 || (bits == 16 && !is_complex));
-  if (!known)
+  if (!known) {
     refuse(
         "its pixels have sample format {} and {} bits; they must be floating-point numbers, or "
         "unsigned greys of 8 or 16 bits",
         format, bits);
+  }
   // libtiff would swap the bytes of a complex number as if it were one number.
-  if (is_complex && TIFFIsByteSwapped(tiff.get()) != 0)
+  if (is_complex && TIFFIsByteSwapped(tiff.get()) != 0) {
     refuse("its complex pixels are in another byte order than this machine's; save it as .npy");
-  if (TIFFIsCODECConfigured(tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE)) == 0)
+  }
+  if (TIFFIsCODECConfigured(tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE)) ==
+      0) {
     refuse("its compression is not known here; save it with Deflate, LZW or none");
+  }
 
   const std::size_t part = bits / 8;
   const std::size_t size = is_complex ? 2 * part : part;

@@ -43,8 +43,9 @@ class Zip {
  public:
   explicit Zip(const std::filesystem::path& path)
       : archive_(zip_open(path.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr), zip_discard) {
-    if (!archive_)
+    if (!archive_) {
       throw std::system_error(errno, std::generic_category(), "cannot start an archive");
+    }
   }
 
   /// `data` must last until `finish`.
@@ -71,9 +72,10 @@ class Zip {
 
  private:
   void check(bool succeeded) {
-    if (!succeeded)
+    if (!succeeded) {
       throw std::runtime_error(
           fmt::format("cannot write the archive: {}", zip_strerror(archive_.get())));
+    }
   }
 
   std::unique_ptr<zip_t, decltype(&zip_discard)> archive_;

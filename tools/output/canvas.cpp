@@ -149,8 +149,9 @@ void Canvas::line(std::span<const Point> points, Colour colour, double width) {
     const auto seen = clipped(start, to_page(points[i]));
     if (!seen) continue;
     const auto [from, to] = *seen;
-    if (i == 1 || from.x != start.x || from.y != start.y)
+    if (i == 1 || from.x != start.x || from.y != start.y) {
       cairo_move_to(cairo_.get(), from.x, from.y);
+    }
     cairo_line_to(cairo_.get(), to.x, to.y);
   }
   set_colour(colour);

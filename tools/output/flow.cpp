@@ -41,8 +41,9 @@ std::vector<Polyline> flow_arrows(const Medium& medium, double wavenumber, const
   const double spacing = std::max(sides.real(), sides.imag()) / arrows_along;
   std::vector<Point> points;
   for (int j = 0; (j + 0.5) * spacing < sides.imag(); ++j) {
-    for (int i = 0; (i + 0.5) * spacing < sides.real(); ++i)
+    for (int i = 0; (i + 0.5) * spacing < sides.real(); ++i) {
       points.push_back({area.lower.x + (i + 0.5) * spacing, area.lower.y + (j + 0.5) * spacing});
+    }
   }
   const double step =
       1e-3 * std::min(spacing, 1 / std::abs(wavenumber * medium.background_index()));
@@ -63,8 +64,9 @@ std::vector<Polyline> flow_arrows(const Medium& medium, double wavenumber, const
     Polyline& arrow = arrows.emplace_back();
     // The tail, the tip, one barb, the tip and the other barb.
     for (const Complex place :
-         {Complex(-0.45), Complex(0.45), Complex(0.2, 0.13), Complex(0.45), Complex(0.2, -0.13)})
+         {Complex(-0.45), Complex(0.45), Complex(0.2, 0.13), Complex(0.45), Complex(0.2, -0.13)}) {
       arrow.push_back({points[i].x + std::real(way * place), points[i].y + std::imag(way * place)});
+    }
   }
   return arrows;
 }

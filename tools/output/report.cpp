@@ -25,8 +25,9 @@ Json field_json(const Incident& incident) {
               {"focus", pair(beam->focus)},
               {"angle", degrees({beam->angle_radians})}}}};
   }
-  if (const auto* array = std::get_if<PhasedArray>(&incident))
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     return {{"array", {{"elements", array->elements.size()}}}};
+  }
   return {{"source", pair(std::get<PointSource>(incident).position)}};
 }
 
@@ -141,8 +142,9 @@ std::string describe(const Incident& incident) {
     return fmt::format("beam of waist {:.6g} at {:.6g}°", beam->waist,
                        degrees({beam->angle_radians}));
   }
-  if (const auto* array = std::get_if<PhasedArray>(&incident))
+  if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     return fmt::format("array of {} elements", array->elements.size());
+  }
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
 }
@@ -260,8 +262,9 @@ Json to_json(const Results& results) {
                                  {"extinction", s->extinction},
                                  {"absorption", s->absorption}};
     }
-    if (field.contains("angle") && !field.contains("cross_sections"))
+    if (field.contains("angle") && !field.contains("cross_sections")) {
       field["cross_sections"] = nullptr;
+    }
     json["fields"].push_back(std::move(field));
   }
   return json;

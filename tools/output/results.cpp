@@ -47,9 +47,10 @@ void evaluate_on_grid(const Fields& fields, std::span<const Incident> incident, 
       std::copy_n(&scattered[j * points.size()], points.size(), &values.scattered[start]);
       std::copy_n(&total[j * points.size()], points.size(), &values.total[start]);
     }
-    if (first == 0)
+    if (first == 0) {
       std::copy_n(contrast_where_finite(medium, points).begin(), points.size(),
                   &values.contrast[row * x.size()]);
+    }
   }
 }
 

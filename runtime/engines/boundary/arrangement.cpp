@@ -64,8 +64,9 @@ std::vector<Point> cut_strokes(std::vector<Stroke>& strokes, double snap) {
   }
   for_each_overlap(limits, [&](int i, int j) {
     for (const Point point : meeting_points(strokes[i].curve, strokes[j].curve, snap)) {
-      for (const int k : {i, j})
+      for (const int k : {i, j}) {
         strokes[k].cuts.emplace_back(strokes[k].curve.parameter_of(point), points.size());
+      }
       points.push_back(point);
     }
   });
@@ -154,8 +155,9 @@ Rectangle Edge::bounds() const {
   for (const int axis : {0, 1}) {
     const double extreme = std::atan2(coordinate(curve.b, axis), coordinate(curve.a, axis));
     for (const double t : {extreme, extreme + pi}) {
-      if (t - from - 2 * pi * std::floor((t - from) / (2 * pi)) < span)
+      if (t - from - 2 * pi * std::floor((t - from) / (2 * pi)) < span) {
         limits = hull(limits, {curve.at(t), curve.at(t)});
+      }
     }
   }
   return limits;

@@ -86,8 +86,9 @@ void CloseQuadrature::add_side(Index panel, double reach, double distance, doubl
     for (const Side side : {left, right}) {
       const Complex wavenumber = mesh_.domain(panel, side).wavenumber();
       const double decay = wavenumber.imag() * std::max(distance, step * speed / 2);
-      if (decay < digits_ * std::numbers::ln10)
+      if (decay < digits_ * std::numbers::ln10) {
         largest = std::max(largest, std::abs(wavenumber.real()) + wavenumber.imag());
+      }
     }
     return largest * mesh_.length_of(panel) / span;
   };
@@ -155,8 +156,9 @@ Matrix CloseQuadrature::block(Index panel, std::span<const CloseTarget> targets,
     if (samples.rows() < count + lanes) samples.resize(2 * count + lanes, 4 * rows);
     pairs.target_x.fill(target.node.normal.x);
     pairs.target_y.fill(target.node.normal.y);
-    for (const Side side : {left, right})
+    for (const Side side : {left, right}) {
       pairs.signs[side].fill(target.counts[side] ? sign_of(side) : 0);
+    }
     for (Index first = 0; first < count; first += lanes) {
       Lanes steps;
       for (Index i = 0; i < lanes; ++i) {
@@ -165,8 +167,9 @@ Matrix CloseQuadrature::block(Index panel, std::span<const CloseTarget> targets,
       }
       place_sources(local, steps, pairs);
       kernel.evaluate(pairs, quantity, values);
-      for (Index k = 0; k < 4 * rows; ++k)
+      for (Index k = 0; k < 4 * rows; ++k) {
         std::copy_n(values[k / 4][k / 2 % 2][k % 2].begin(), lanes, &samples(first, k));
+      }
     }
     for (double& step : rule.steps) step = (foot.step + step) / source.span + foot.end - 0.5;
     multiply(moments.middleCols(4 * rows * t, 4 * rows), legendre_values(rule.steps, mesh_.order()),

@@ -25,8 +25,9 @@ struct Sector {
 std::vector<Sector> sectors_between(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
   constexpr double little_way = 1e-4;
   double shortest = HUGE_VAL;
-  for (const Spoke& spoke : spokes)
+  for (const Spoke& spoke : spokes) {
     shortest = std::min(shortest, length(spoke.tangent) * interfaces.edges[spoke.edge].span);
+  }
   for (Spoke& spoke : spokes) {
     const Edge& edge = interfaces.edges[spoke.edge];
     const double step = little_way * shortest / length(spoke.tangent);
@@ -77,8 +78,9 @@ double least_exponent(std::span<const Sector> sectors) {
     constexpr int samples = 50;
     for (int i = 1; i <= samples; ++i) {
       if (mismatch(sectors, {0, 1e-3}).real() * mismatch(sectors, {0, most * i / samples}).real() <
-          0)
+          0) {
         return 0;
+      }
     }
   }
   double least = 1;
@@ -108,8 +110,9 @@ Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
   const Curve& last = interfaces.edges[spokes.back().edge].curve;
   const double bend = sectors.size() == 2 ? std::min(1.0, std::abs(sectors[0].angle - pi)) : 1;
   if (bend < straight && first.round == last.round &&
-      (!first.round || length(first.origin - last.origin) <= interfaces.snap))
+      (!first.round || length(first.origin - last.origin) <= interfaces.snap)) {
     return {};
+  }
 
   const double scale = smooth_scale(interfaces, spokes[0].edge);
   double jump = 0;

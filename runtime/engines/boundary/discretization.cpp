@@ -57,8 +57,9 @@ class BoundaryDiscretization final : public Discretization {
     require_fit(mesher_.panel_count() / 2, "more than ");
     std::vector<Point> sources;
     for (const Incident& field : problem_->options.expected) {
-      for (const PlacedSource& source : placed_sources(*problem_, *interfaces_, field))
+      for (const PlacedSource& source : placed_sources(*problem_, *interfaces_, field)) {
         sources.push_back(source.position);
+      }
     }
     panels_ = mesher_.first_panels(sources);
   }
@@ -160,9 +161,10 @@ class BoundaryDiscretization final : public Discretization {
     if (size.bytes(method(size)) <= problem_->memory_limit()) return;
     double index = 1;
     for (const Domain& domain : interfaces_->domains) {
-      if (!is_damped(domain.wavenumber()))
+      if (!is_damped(domain.wavenumber())) {
         index =
             std::max(index, std::abs(domain.wavenumber() / interfaces_->domains[0].wavenumber()));
+      }
     }
     problem_->refuse_memory(how_much, size.bytes(method(size)), index);
   }
@@ -210,8 +212,9 @@ class BoundaryDiscretization final : public Discretization {
 }  // namespace
 
 Offer offer(const SharedProblem& problem) {
-  if (const auto part = first_varying_part(problem->medium))
+  if (const auto part = first_varying_part(problem->medium)) {
     throw Refusal("needs every part to be constant", part);
+  }
   const double aim = problem->options.tolerance;
   const auto interfaces = std::make_shared<const Interfaces>(*problem);
   const std::vector<Corner> corners = find_corners(*interfaces);

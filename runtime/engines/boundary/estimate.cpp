@@ -60,8 +60,9 @@ double corner_distance(const PanelMesh& mesh, Index panel, std::span<const Corne
   const FinePoint& middle = mesh.nodes()[panel * mesh.order() + mesh.order() / 2].place;
   double nearest = HUGE_VAL;
   for (const int vertex : mesh.edge(panel).vertices) {
-    if (corners[vertex].sharp)
+    if (corners[vertex].sharp) {
       nearest = std::min(nearest, length(middle.from({mesh.interfaces().vertices[vertex]})));
+    }
   }
   return nearest;
 }
@@ -86,14 +87,16 @@ std::vector<double> far_field_errors(const PanelMesh& halves, const Matrix& unkn
   const Complex wavenumber = halves.interfaces().domains[0].wavenumber();
   if (wavenumber.imag() != 0) return relative;
   std::vector<double> angles(std::min(most_angles, far_field_angles(wavenumber.real()).size()));
-  for (Index i = 0; i < std::ssize(angles); ++i)
+  for (Index i = 0; i < std::ssize(angles); ++i) {
     angles[i] = 2 * pi * static_cast<double>(i) / static_cast<double>(angles.size());
+  }
   Matrix both(unknowns.rows(), 2 * unknowns.cols());
   both << unknowns, errors;
   const RealVector largest =
       layer_fourier(halves, both, angles, {0.5, 0.5}).cwiseAbs().colwise().maxCoeff();
-  for (Index j = 0; j < unknowns.cols(); ++j)
+  for (Index j = 0; j < unknowns.cols(); ++j) {
     relative[j] = largest[j] > 0 ? largest[unknowns.cols() + j] / largest[j] : 0;
+  }
   return relative;
 }
 
@@ -147,8 +150,9 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
   for (std::size_t j = 0; j < fields.size(); ++j) {
     const double everywhere = std::max(broad[j], margin * far[j] / budget::far_field_slack);
     double shift = 0;
-    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j]))
+    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
       shift = std::max(shift, source.shift);
+    }
     result.radiated = std::max(result.radiated, everywhere);
     result.errors[j] = locals[j] + everywhere + interfaces.snap_error +
                        shift * std::abs(interfaces.domains[0].wavenumber());

@@ -21,14 +21,16 @@ std::vector<Vector> source_field(const Interfaces& interfaces, const PlacedSourc
   for (Index first = 0; first < count; first += lanes) {
     const int size = static_cast<int>(std::min<Index>(lanes, count - first));
     TargetLanes loaded(size, [&](int i) { return get(first + i); });
-    for (int i = 0; i < lanes; ++i)
+    for (int i = 0; i < lanes; ++i) {
       loaded.pairs.signs[left][i] = i < size && counts(first + i) ? 1 : 0;
+    }
     loaded.pairs.signs[right].fill(less_background ? -1 : 0);
     loaded.pair_with({{source.position}, {}, 1});
     kernel.evaluate(loaded.pairs, quantity, values);
     for (std::size_t row = 0; row < result.size(); ++row) {
-      for (int i = 0; i < size; ++i)
+      for (int i = 0; i < size; ++i) {
         result[row][first + i] = {values[row][1][0][i], values[row][1][1][i]};
+      }
     }
   }
   return result;
@@ -51,23 +53,26 @@ std::vector<Vector> background_field(const Problem& problem, const PanelMesh& me
   };
   const auto sample = [&](double steps, Component component) {
     std::vector<Point> points(count);
-    for (Index n = 0; n < count; ++n)
+    for (Index n = 0; n < count; ++n) {
       points[n] =
           frame.to_user(mesh.nodes()[n].place.high + steps * spacing(n) * mesh.nodes()[n].normal);
+    }
     return incident_values(field, problem.wavenumber, points, component);
   };
   std::vector<Vector> traces = {sample(0, Component::value), Vector::Zero(count)};
   if (has_gradient(field)) {
     for (const Component component : {Component::dx, Component::dy}) {
       const Vector slope = sample(0, component);
-      for (Index n = 0; n < count; ++n)
+      for (Index n = 0; n < count; ++n) {
         traces[1][n] +=
             frame.size * coordinate(mesh.nodes()[n].normal, axis_of(component)) * slope[n];
+      }
     }
     return traces;
   }
-  for (int k = 1; k <= std::ssize(differences); ++k)
+  for (int k = 1; k <= std::ssize(differences); ++k) {
     traces[1] += differences[k - 1] * (sample(k, Component::value) - sample(-k, Component::value));
+  }
   for (Index n = 0; n < count; ++n) traces[1][n] /= spacing(n);
   return traces;
 }
@@ -114,11 +119,13 @@ Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
   };
   parallel_for(traces.cols(), [&](Index j) {
     const auto add = [&](Complex weight, int domain, const std::vector<Vector>& own) {
-      for (Index n = 0; n < 2 * count; ++n)
+      for (Index n = 0; n < 2 * count; ++n) {
         traces(n, j) += counts(domain, n / 2) ? weight * own[n % 2][n / 2] : 0;
+      }
     };
-    if (const auto rest = without_point_sources(fields[j]))
+    if (const auto rest = without_point_sources(fields[j])) {
       add(1, 0, background_field(problem, mesh, *rest));
+    }
     for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
       add(source.weight, source.domain,
           source_field(

@@ -23,8 +23,9 @@ std::optional<Point> loose_end(const Arrangement& arrangement) {
   std::map<std::pair<int, int>, int> balance;
   for (const Edge& edge : arrangement.edges) {
     for (const int end : {0, 1}) {
-      for (const Side side : {left, right})
+      for (const Side side : {left, right}) {
         balance[{edge.vertices[end], edge.sides[side]}] += end == side ? 1 : -1;
+      }
     }
     if (!(edge.span > 0)) return edge.middle();
   }
@@ -90,8 +91,9 @@ void find_domains(const Problem& problem, DisjointSets& alike,
   const int parts = static_cast<int>(problem.medium.parts().size());
   std::vector<Indices> touched(parts + 1);
   for (std::size_t i = 0; i < interfaces.edges.size(); ++i) {
-    for (const int part : interfaces.edges[i].sides)
+    for (const int part : interfaces.edges[i].sides) {
       touched[alike.find(part)].push_back(interfaces.network_of_edge[i]);
+    }
   }
   for (Indices& list : touched) {
     std::sort(list.begin(), list.end());
@@ -114,8 +116,9 @@ void find_domains(const Problem& problem, DisjointSets& alike,
         const Complex index = std::sqrt(Complex(1 + key[0], key[1]));
         const Complex wavenumber =
             problem.wavenumber * interfaces.frame.size * (index == 0.0 ? least_index : index);
-        if (!greens[key])
+        if (!greens[key]) {
           greens[key] = std::make_shared<Green>(wavenumber.imag() < 0 ? -wavenumber : wavenumber);
+        }
         Domain& made = interfaces.domains.emplace_back(
             Domain{greens[key], {key[2], key[3]}, key[1] != 0 || key[3] != 0, own});
         for (const int network : own) {

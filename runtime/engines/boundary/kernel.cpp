@@ -15,8 +15,9 @@ LIPSCAT_VECTORISED void squared_distances(const Pairs& pairs, Lanes& squares) {
   // Keeps a pair that coincides, and that does not count, from giving what is not a number.
   constexpr double least = 1e-120;
 #pragma omp simd
-  for (int i = 0; i < lanes; ++i)
+  for (int i = 0; i < lanes; ++i) {
     squares[i] = pairs.dx[i] * pairs.dx[i] + pairs.dy[i] * pairs.dy[i] + least;
+  }
 }
 
 LIPSCAT_VECTORISED void add_side(const GreenValues& green, const Lanes& signs, Complex ratio,
@@ -101,7 +102,8 @@ void PanelKernel::evaluate(const Pairs& pairs, Quantity quantity, KernelValues& 
 }
 
 void TargetLanes::pair_with(const Node& source) {
-  const auto [high, low] = source.place;
+  const Point high = source.place.high;
+  const Point low = source.place.low;
 #pragma omp simd
   for (int i = 0; i < lanes; ++i) {
     pairs.dx[i] = (high_x_[i] - high.x) + (low_x_[i] - low.x);

@@ -74,12 +74,14 @@ class LayerSum {
       }
       std::vector<std::vector<Matrix>> parts(costs.size());
       parallel_by_cost(costs, [&](Index k) {
-        if (costs[k] > 0)
+        if (costs[k] > 0) {
           parts[k] = far_part(static_cast<int>(first + k), all[first + k], reached[first + k]);
+        }
       });
       for (std::size_t k = 0; k < parts.size(); ++k) {
-        for (std::size_t row = 0; row < parts[k].size(); ++row)
+        for (std::size_t row = 0; row < parts[k].size(); ++row) {
           sums_[row](as_indices(reached[first + k]), every) += parts[k][row];
+        }
       }
     }
     return std::move(sums_);
@@ -107,8 +109,9 @@ class LayerSum {
       return gap({place, place}, tree[index].hull) <= 0;
     });
     if (inside.empty()) return;
-    if (tree[index].is_leaf())
+    if (tree[index].is_leaf()) {
       return found(tree.leaves()[tree[index].first].origin, std::move(inside));
+    }
     for (const int child : tree[index].children) sift(tree, child, inside, found);
   }
 
@@ -117,8 +120,9 @@ class LayerSum {
     std::vector<Indices> reached(interfaces.domains.size());
     if (on_mesh()) {
       for (int i = 0; i < count_; ++i) {
-        for (const int domain : interfaces.domains_of_network[mesh_.network(i / mesh_.order())])
+        for (const int domain : interfaces.domains_of_network[mesh_.network(i / mesh_.order())]) {
           reached[domain].push_back(i);
+        }
       }
       return reached;
     }
@@ -202,8 +206,9 @@ class LayerSum {
     for (Index k = 0, panel = -1; k < std::ssize(chosen); ++k) {
       if (const int next = outline[chosen[k] / order].first; std::exchange(panel, next) != next) {
         const bool may_be_close = gap(mesh_.near_zone(panel), window) <= 0;
-        for (int i = 0; i < count; ++i)
+        for (int i = 0; i < count; ++i) {
           loaded.pairs.signs[left][i] = may_be_close && is_close(panel, targets[i]) ? 0 : 1;
+        }
       }
       const Node& node = mesh_.nodes()[panel * order + chosen[k] % order];
       loaded.pair_with({node.place, node.normal, 1});
@@ -213,8 +218,9 @@ class LayerSum {
       for (const int density : {0, 1}) {
         for (Index row = 0; row < rows; ++row) {
           const auto& [real, imaginary] = values[row][density];
-          for (Index i = 0; i < lanes; ++i)
+          for (Index i = 0; i < lanes; ++i) {
             block(row * lanes + i, filled) = {real[i], imaginary[i]};
+          }
         }
         ++filled;
       }
@@ -241,8 +247,9 @@ class LayerSum {
         Indices own;
         for (const int place : some) own.push_back(targets[place]);
         const std::vector<Matrix> values = direct(domain, outline, sources, chosen, own, quantity_);
-        for (std::size_t row = 0; row < part.size(); ++row)
+        for (std::size_t row = 0; row < part.size(); ++row) {
           part[row](as_indices(some), every) += values[row];
+        }
       }
     };
     std::vector<Point> places;

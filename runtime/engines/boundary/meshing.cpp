@@ -32,9 +32,10 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
   };
   std::vector<Rectangle> around;
   around.reserve(edges.size());
-  for (const Edge& edge : edges)
+  for (const Edge& edge : edges) {
     around.push_back(
         inflated(edge.bounds(), edge.curve.round ? narrow * longer_side(edge.bounds()) / 2 : 0));
+  }
   std::vector<Point> images;
   for_each_overlap(around, [&](int i, int j) {
     const Curve& first = edges[i].curve;
@@ -43,8 +44,9 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
     double t = first.parameter_of(second.round ? second.origin
                                                : second.at(second.parameter_of(first.origin)));
     double s = second.parameter_of(first.at(t));
-    for (int step = 0; step < projections; ++step)
+    for (int step = 0; step < projections; ++step) {
       s = second.parameter_of(first.at(t = first.parameter_of(second.at(s))));
+    }
     const Point across = second.at(s) - first.at(t);
     const double width = length(across);
     if (width <= interfaces.snap) return;
@@ -54,8 +56,9 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
     const double opening = curvature(first, t) - curvature(second, s);
     if (opening <= 0 || opening * width > 1) return;
     const double depth = std::sqrt(2 * width / opening);
-    for (const double side : {-1, 1})
+    for (const double side : {-1, 1}) {
       images.push_back(first.at(t) + (0.5 + side * depth / width) * across);
+    }
   });
   return images;
 }
@@ -82,8 +85,9 @@ Mesher::Mesher(const Interfaces& interfaces, std::span<const Corner> corners, do
     }
     // A panel has a fixed cost in the solver, one for each node, and one for each pair of them.
     const double cost = count * (8 + order + order * order / 24.0);
-    if (cost < least_cost)
+    if (cost < least_cost) {
       std::tie(least_cost, order_, panel_count_) = std::tuple(cost, order, count);
+    }
   }
 }
 
@@ -168,8 +172,9 @@ void Mesher::add_resolving(const Panel& panel, std::span<const Point> sources,
     const auto [foot, way] = nearest_foot(curve, panel, {source});
     const double along = std::abs(foot.step) / panel.span;
     const double away = length(way) / size;
-    if (cut || bernstein(along == 0 ? Complex(0.5 + away) : Complex(0.5 - along, away)) >= needed)
+    if (cut || bernstein(along == 0 ? Complex(0.5 + away) : Complex(0.5 - along, away)) >= needed) {
       continue;
+    }
     // The first cut goes to the source's foot, so that the finer panels are all placed from there.
     cut = along > away ? foot
                        : foot_at(panel, foot.end, std::max(toward_source, std::min(0.5, away)));
@@ -183,8 +188,9 @@ void Mesher::add_graded(const Panel& panel, std::array<double, 2> finest,
                         std::vector<Panel>& panels) const {
   const Curve& curve = interfaces_.edges[panel.edge].curve;
   const double size = arc_length(curve, panel);
-  if (size <= std::max(std::min(finest[0], finest[1]), shortest_panel))
+  if (size <= std::max(std::min(finest[0], finest[1]), shortest_panel)) {
     return panels.push_back(panel);
+  }
   const int end = size > finest[0] ? 0 : 1;
   const double ratio = size > finest[1 - end]
                            ? 0.5

@@ -52,8 +52,9 @@ std::pair<Foot, Point> nearest_foot(const Curve& curve, const Panel& panel,
         std::max(squared_speed / 2, squared_speed + dot(way, curve.radius(start + foot.step)));
     const double next = std::clamp(foot.step + change, low, low + panel.span);
     if (std::pow(next - foot.step, 2) * squared_speed <=
-        close_enough * close_enough * dot(way, way))
+        close_enough * close_enough * dot(way, way)) {
       break;
+    }
     // Going on from the last point keeps the way accurate relative to its own length.
     way = way - curve.chord(start + foot.step, next - foot.step);
     foot.step = next;
@@ -111,8 +112,9 @@ PanelMesh::PanelMesh(std::shared_ptr<const Interfaces> interfaces, std::vector<P
       for (const Side side : {left, right}) {
         const Complex wavenumber = domain(i, side).wavenumber();
         if (std::abs(wavenumber) * lengths_[i] < resolved_phase * order / 2 ||
-            !is_damped(wavenumber))
+            !is_damped(wavenumber)) {
           continue;
+        }
         reaches_[i] =
             std::max(reaches_[i], lengths_[i] - 2 * std::log(accuracy) / wavenumber.imag());
       }
@@ -135,8 +137,9 @@ Rectangle PanelMesh::near_zone(Index panel) const {
 PanelMesh PanelMesh::halved(double accuracy) const {
   std::vector<Panel> halves;
   for (Index i = 0; i < size(); ++i) {
-    for (const Panel& half : split(edge(i).curve, panels_[i], foot_at(panels_[i], 0, 0.5)))
+    for (const Panel& half : split(edge(i).curve, panels_[i], foot_at(panels_[i], 0, 0.5))) {
       halves.push_back(half);
+    }
   }
   return {interfaces_, std::move(halves), order(), accuracy};
 }
@@ -148,16 +151,18 @@ Matrix PanelMesh::to_halves(const Matrix& unknowns) const {
 Matrix PanelMesh::from_halves(const Matrix& unknowns) const {
   RealMatrix projection = interpolation(rule_.nodes, nodes_of_halves(rule_)).transpose();
   for (Index j = 0; j < projection.cols(); ++j) {
-    for (Index i = 0; i < projection.rows(); ++i)
+    for (Index i = 0; i < projection.rows(); ++i) {
       projection(i, j) *= rule_.weights[j % order()] / (2 * rule_.weights[i]);
+    }
   }
   return on_each_panel(projection, unknowns);
 }
 
 Matrix on_each_panel(const RealMatrix& matrix, const Matrix& unknowns) {
   RealMatrix both = RealMatrix::Zero(2 * matrix.rows(), 2 * matrix.cols());
-  for (const int k : {0, 1})
+  for (const int k : {0, 1}) {
     both(Eigen::seqN(k, matrix.rows(), 2), Eigen::seqN(k, matrix.cols(), 2)) = matrix;
+  }
   const Index panels = unknowns.rows() / both.cols();
   Matrix result = product(both, reshaped(unknowns, both.cols(), panels * unknowns.cols()));
   result.resize(panels * both.rows(), unknowns.cols());

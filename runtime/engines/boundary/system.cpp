@@ -19,8 +19,9 @@ struct Wanted {
 void add_wanted(const Patch& patch, int order, Index first_place, std::vector<Wanted>& list) {
   for (Index k = 0; k < std::ssize(patch.indices); ++k) {
     const int index = patch.indices[k];
-    if (k == 0 || patch.indices[k - 1] / 2 != index / 2)
+    if (k == 0 || patch.indices[k - 1] / 2 != index / 2) {
       list.push_back({patch.leaf, patch.leaf * order + index / 2});
+    }
     list.back().places[index % 2] = first_place + k;
   }
 }
@@ -145,8 +146,9 @@ void System::plain_block(std::span<const Patch> nodes, const std::vector<bool>& 
                loaded.pair_with(mesh_.nodes()[from.node]);
                kernel.evaluate(loaded.pairs, Quantity::traces, values);
                for (const int density : {0, 1}) {
-                 if (from.places[density] >= 0)
+                 if (from.places[density] >= 0) {
                    store(values, density, some, out.col(from.places[density]).data());
+                 }
                }
              }
            });
@@ -169,9 +171,10 @@ Matrix System::block(std::span<const Patch> nodes, std::span<const Patch> unknow
                          row += std::ssize(nodes[t++].indices)) {
                       const Matrix* whole = near_block(nodes[t].leaf, source.leaf);
                       near[t] = whole != nullptr;
-                      if (near[t])
+                      if (near[t]) {
                         out.middleRows(row, std::ssize(nodes[t].indices)) =
                             (*whole)(as_indices(nodes[t].indices), as_indices(source.indices));
+                      }
                     }
                     if (out.size() > 0) plain_block(nodes, near, source, out);
                   }
@@ -209,8 +212,9 @@ std::vector<Channel> System::channels(const Cluster& cluster, const Rectangle& w
     const Domain& domain = domains[index];
     const bool enclosed =
         distance(domain.bounds.lower, window) == 0 && distance(domain.bounds.upper, window) == 0;
-    if (!enclosed && domain.wavenumber().imag() * margin < dead)
+    if (!enclosed && domain.wavenumber().imag() * margin < dead) {
       result.push_back({index, std::abs(domain.wavenumber())});
+    }
   }
   return result;
 }
@@ -246,9 +250,10 @@ Matrix System::proxy_block(std::span<const Patch> patches, std::span<const Point
       for (std::size_t i = 0; i < some.size(); ++i) {
         for (const int density : {0, 1}) {
           const auto& [real, imaginary] = values[1 - density][1];
-          if (some[i].places[density] >= 0)
+          if (some[i].places[density] >= 0) {
             result(some[i].places[density], j) =
                 factors[density][i] * Complex(real[i], imaginary[i]);
+          }
         }
       }
     }

@@ -14,7 +14,7 @@ ClusterTree cluster_panels(const PanelMesh& mesh);
 class System final : public BlockSystem {
  public:
   /// The mesh must be in the order of `tree`, and must outlive the system.
-  System(const PanelMesh& mesh, ClusterTree tree);
+  System(const PanelMesh& mesh, ClusterTree clusters);
 
   Matrix block(std::span<const Patch> nodes, std::span<const Patch> unknowns) const override;
   const Matrix& self_block(int leaf) const override { return *near_block(leaf, leaf); }

@@ -96,8 +96,9 @@ Complex smooth_kernel_at_zero(Complex wavenumber, double tau) {
   const Complex growth = wavenumber * wavenumber * tau;
   Complex series = 0;
   Complex term = 1;
-  for (int m = 1; m <= terms; ++m)
+  for (int m = 1; m <= terms; ++m) {
     series += (term *= growth / static_cast<double>(m)) / static_cast<double>(m);
+  }
   return Complex(0, 0.25) -
          (2.0 * std::log(wavenumber) + std::log(tau) + std::numbers::egamma + series) / (4 * pi);
 }
@@ -149,8 +150,9 @@ Convolution::Convolution(const Grid& grid, Index margin, Complex wavenumber, dou
     green_values(wavenumber, distances, {samples.col(i).data(), distances.size()}, {});
     for (Index j = 0; i < least_gap && j < std::min(least_gap, samples.rows()); ++j) {
       const double x = distances[j] * distances[j] / (4 * tau);
-      if (x < -std::log(accuracy) + std::abs(wavenumber * wavenumber) * tau)
+      if (x < -std::log(accuracy) + std::abs(wavenumber * wavenumber) * tau) {
         samples(j, i) -= local_kernel(wavenumber * wavenumber * tau, x, rule);
+      }
     }
   });
   samples(0, 0) = smooth_kernel_at_zero(wavenumber, tau);

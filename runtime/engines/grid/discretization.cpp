@@ -78,8 +78,9 @@ Disc GridDiscretization::support() const {
   const double negligible = budget::entries * aim() * profile_->largest_strength;
   double radius = 0;
   for (Index n = 0; n < level.grid().size(); ++n) {
-    if (std::abs(level.strength()[n]) > negligible)
+    if (std::abs(level.strength()[n]) > negligible) {
       radius = std::max(radius, length(level.grid().node(n) - middle));
+    }
   }
   return {profile_->frame.to_user(middle), profile_->frame.size * radius};
 }
@@ -105,8 +106,9 @@ void GridDiscretization::factor() {
   grids_.fine = std::make_shared<Setting>(problem_, profile_, layout_.fine, grids_.fine.get());
   if (inherited && grids_.preconditioner &&
       layout_.refactors(
-          grids_.preconditioner->drift(layout_.coarse, grids_.coarse->level.strength())))
+          grids_.preconditioner->drift(layout_.coarse, grids_.coarse->level.strength()))) {
     grids_.preconditioner.reset();
+  }
   if (preconditions_ && !grids_.preconditioner) precondition();
 }
 
@@ -115,8 +117,9 @@ Trial GridDiscretization::measure(std::span<const Incident> fields) {
   constexpr double most_regret = 1.5;
   Matrix* kept = problem_->varying_map ? &scattered_ : nullptr;
   std::optional<int> patience;
-  if (!grids_.preconditioner)
+  if (!grids_.preconditioner) {
     patience = static_cast<int>(most_regret * layout_.affordable_iterations());
+  }
   TwoGrids::Outcome outcome = grids_.solve(fields, batch(), patience, kept);
   if (!outcome.solution) {
     preconditions_ = true;

@@ -12,8 +12,9 @@ constexpr Index largest_leaf = 24;
 
 int Dissection::Front::place_of(int node) const {
   const auto among_own = std::lower_bound(own.begin(), own.end(), node);
-  if (among_own != own.end() && *among_own == node)
+  if (among_own != own.end() && *among_own == node) {
     return static_cast<int>(among_own - own.begin());
+  }
   const auto around = std::lower_bound(boundary.begin(), boundary.end(), node);
   return around != boundary.end() && *around == node
              ? static_cast<int>(std::ssize(own) + (around - boundary.begin()))
@@ -116,8 +117,9 @@ void Dissection::sweep(bool upward, const std::function<void(int)>& work) const 
   while (levels.back().size() < subtrees &&
          std::all_of(levels.back().begin(), levels.back().end(), divisible)) {
     Indices below;
-    for (const int i : levels.back())
+    for (const int i : levels.back()) {
       below.insert(below.end(), fronts_[i].children.begin(), fronts_[i].children.end());
+    }
     levels.push_back(std::move(below));
   }
   for (std::size_t step = 0; step < levels.size(); ++step) {
@@ -138,8 +140,9 @@ void Dissection::solve(Matrix& values) const {
     const Index own = std::ssize(front.own);
     Matrix gathered = Matrix::Zero(front.forward.rows(), values.cols());
     gathered.topRows(own) = values(as_indices(front.own), every);
-    for (const int child : front.children)
+    for (const int child : front.children) {
       gathered(as_indices(fronts_[child].in_parent), every) += std::exchange(updates[child], {});
+    }
     const Matrix passed = product(front.forward, gathered.topRows(own));
     values(as_indices(front.own), every) = passed.topRows(own);
     updates[i] = gathered.bottomRows(passed.rows() - own) + passed.bottomRows(passed.rows() - own);

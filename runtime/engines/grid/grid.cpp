@@ -73,8 +73,9 @@ Taps sinc_taps(const Axis& axis, double place, Index reach, bool derivative) {
   const double position = (place - axis.first) / axis.step;
   const double nearest = std::round(position);
   const double offset = position - nearest;
-  if (!derivative && std::abs(offset) < on_a_node)
+  if (!derivative && std::abs(offset) < on_a_node) {
     return {static_cast<Index>(nearest), RealVector::Ones(1)};
+  }
   const auto width = static_cast<double>(reach);
   const double beta = pi * width / 2;
   const double sine = std::sin(pi * offset) / pi;
@@ -102,8 +103,9 @@ Taps sinc_taps(const Axis& axis, double place, Index reach, bool derivative) {
 
 Prolongation::Prolongation(const Grid& from, const Grid& to, Index reach) : from_(from), to_(to) {
   for (const int axis : {0, 1}) {
-    for (const double place : to.axes[axis].places())
+    for (const double place : to.axes[axis].places()) {
       taps_[axis].push_back(sinc_taps(from.axes[axis], place, reach));
+    }
   }
 }
 

@@ -94,9 +94,10 @@ Iterated Level::solve(const Matrix& right, const RealVector& goals,
   const std::optional<Prolongation> way =
       preconditioner != nullptr ? std::optional(preconditioner->way_to(grid_)) : std::nullopt;
   const auto preconditioned = [&](Matrix residual) {
-    if (way)
+    if (way) {
       residual +=
           way->apply(preconditioner->respond(way->restricted(strength_.asDiagonal() * residual)));
+    }
     return residual;
   };
   const auto apply = [&](const Matrix& field) { return preconditioned(system(field)); };

@@ -55,8 +55,9 @@ class MapLinearization final : public Linearization {
       const RealVector goals = grids_.goals(column_peaks(some));
       const Iterated result =
           level_.solve(some, goals, grids_.preconditioner.get(), most_iterations);
-      if (!result.reached(goals))
+      if (!result.reached(goals)) {
         throw std::runtime_error("the iterations for the derivative did not reach the tolerance");
+      }
       some = result.solution;
     }
     return right;
@@ -65,10 +66,11 @@ class MapLinearization final : public Linearization {
   /// Calls `work(first, green)` with the Green functions of a few receivers at a time.
   template <typename Work>
   void for_receivers(const Work& work) const {
-    for (Index first = 0; first < std::ssize(receivers_); first += batch_)
+    for (Index first = 0; first < std::ssize(receivers_); first += batch_) {
       work(first,
            level_.incident(std::span(receivers_)
                                .subspan(first, std::min(batch_, std::ssize(receivers_) - first))));
+    }
   }
 
   TwoGrids grids_;

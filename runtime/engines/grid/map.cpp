@@ -61,8 +61,9 @@ class CellAxis {
         const Eigen::Matrix<double, 1, Count> own =
             (stop - start) * rule.weights[k] * functions(at - place);
         const CellWeights cells = cell_weights(at / side_, cells_, interpolation_);
-        for (std::size_t c = 0; c < cells.count; ++c)
+        for (std::size_t c = 0; c < cells.count; ++c) {
           sums.row(static_cast<Index>(cells.first + c) - lowest) += cells.weights[c] * own;
+        }
       }
       start = stop;
     }
@@ -128,8 +129,9 @@ class MapProfile final : public Profile {
         for (Index j = 0; j < in_y.rows(); ++j) {
           Eigen::Matrix<Complex, taylor_terms, 1> line =
               Eigen::Matrix<Complex, taylor_terms, 1>::Zero();
-          for (Index c = 0; c < in_x.rows(); ++c)
+          for (Index c = 0; c < in_x.rows(); ++c) {
             line += contrast_(left + c, bottom + j) * in_x.block<1, taylor_terms>(c, 0).transpose();
+          }
           line *= weight;
           for (int b = 0; b < taylor_terms; ++b) result[i].col(b) += line * in_y(j, b);
         }
@@ -183,9 +185,10 @@ class MapProfile final : public Profile {
         const double across_y =
             std::norm(q(i, j) - q(i, j - 1) - (inner ? q(i, j + 1) - q(i, j) : 0));
         sum += across_x * axes_[1].cell() + across_y * axes_[0].cell();
-        if (q(i, j) != 0.0)
+        if (q(i, j) != 0.0) {
           support_ = hull(support_, {corner(i - (cubic ? 2 : 0), j - (cubic ? 2 : 0)),
                                      corner(i + (cubic ? 3 : 1), j + (cubic ? 3 : 1))});
+        }
         if (sharpest.size() == places && across_x + across_y <= sharpest.begin()->first) continue;
         sharpest.emplace(across_x + across_y, corner(i, j));
         if (sharpest.size() > places) sharpest.erase(sharpest.begin());

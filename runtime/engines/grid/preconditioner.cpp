@@ -33,8 +33,9 @@ std::pair<Stencil, Stencil> fit_stencils(const Grid& grid, Complex wavenumber, d
     const Eigen::Vector4cd symbols(1, x, y, x * y);
     Vector row(8);
     row << symbols, -(dot(s, s) - wavenumber * wavenumber) * grid.cell_area() * symbols;
-    for (Index k = 0; k < row.size(); ++k)
+    for (Index k = 0; k < row.size(); ++k) {
       normal.col(k) += weight * weight * row[k] * row.conjugate();
+    }
     if (weight == 1) mean.bottomRows(4) += symbols / (ring_samples * ring_samples);
   };
   for (int i = 0; i < ring_samples; ++i) {
@@ -65,10 +66,12 @@ Stencil rim_stencil(const Grid& grid, Complex wavenumber, std::array<Index, 2> n
   for (const int axis : {0, 1}) {
     const Axis& own = grid.axes[axis];
     const Index last = own.count - 1 - depth;
-    for (int k = 0; k < spread; ++k)
+    for (int k = 0; k < spread; ++k) {
       lines[axis].push_back(std::lerp(own[depth], own[last], k / (spread - 1.0)));
-    for (const Index step : {-8, -3, 3, 8})
+    }
+    for (const Index step : {-8, -3, 3, 8}) {
       lines[axis].push_back(own[std::clamp(node[axis] + step, depth, last)]);
+    }
   }
   std::vector<std::array<Index, 2>> offsets;
   std::vector<double> distances;
@@ -78,8 +81,9 @@ Stencil rim_stencil(const Grid& grid, Complex wavenumber, std::array<Index, 2> n
          ++i) {
       offsets.push_back({1 + i - node[0], 1 + j - node[1]});
       for (const double y : lines[1]) {
-        for (const double x : lines[0])
+        for (const double x : lines[0]) {
           distances.push_back(length({grid.axes[0][i] - x, grid.axes[1][j] - y}));
+        }
       }
     }
   }

@@ -33,8 +33,9 @@ std::unique_ptr<Profile> survey(const Problem& problem) {
   for (std::size_t i = 0; i < parts.size(); ++i) {
     if (constant(parts[i].contrast)) throw Refusal("cannot do the edge of a constant part", i);
     if (!std::holds_alternative<Samples>(parts[i].contrast.form())) continue;
-    if (parts.size() > 1 || !std::holds_alternative<Rectangle>(parts[i].region))
+    if (parts.size() > 1 || !std::holds_alternative<Rectangle>(parts[i].region)) {
       throw Refusal("needs a map to be a rectangle, and the only part", i);
+    }
     return survey_map(problem);
   }
   return survey_smooth(problem);

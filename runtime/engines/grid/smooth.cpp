@@ -21,10 +21,12 @@ constexpr const char* too_rough =
 std::pair<Index, Index> kept_range(const RealVector& masses, double allowed, double& dropped) {
   Index first = 0;
   Index end = masses.size();
-  for (double sum = masses[first]; first + 1 < end && sum <= allowed; sum += masses[++first])
+  for (double sum = masses[first]; first + 1 < end && sum <= allowed; sum += masses[++first]) {
     dropped += masses[first];
-  for (double sum = masses[end - 1]; first + 1 < end && sum <= allowed; sum += masses[--end - 1])
+  }
+  for (double sum = masses[end - 1]; first + 1 < end && sum <= allowed; sum += masses[--end - 1]) {
     dropped += masses[end - 1];
+  }
   return {first, end};
 }
 
@@ -98,9 +100,10 @@ class SmoothProfile final : public Profile {
     Grid lattice;
     for (const int axis : {0, 1}) {
       double lines = 0;
-      for (const Medium::Part& part : medium_.parts())
+      for (const Medium::Part& part : medium_.parts()) {
         lines = std::max(
             lines, fineness * scan_lines * extent(whole, axis) / extent(bounds(part.region), axis));
+      }
       lines = std::ceil(std::min(lines, most_nodes));
       // Off the lines of symmetry, where a formula such as sin(r)/r may have no value.
       constexpr double offset = 0.4876;
@@ -125,8 +128,9 @@ class SmoothProfile final : public Profile {
       const Index count = std::min(rows, grid.axes[1].count - task * rows);
       std::vector<Point> points(count * width);
       for (Index j = 0; j < count; ++j) {
-        for (Index i = 0; i < width; ++i)
+        for (Index i = 0; i < width; ++i) {
           points[j * width + i] = frame.to_user({grid.axes[0][i], grid.axes[1][task * rows + j]});
+        }
       }
       values.segment(task * rows * width, count * width) = window.at_user_points(points);
     });
@@ -176,8 +180,9 @@ class SmoothProfile final : public Profile {
     double band = std::max({least_band * largest_wavenumber, largest_wavenumber + turning, unit});
     while (squared / (band * band - squared) * tail(band - largest_wavenumber) +
                radiation * tail(2 * (band - largest_wavenumber)) / 2 >
-           allowed)
+           allowed) {
       band *= growth;
+    }
     return band;
   }
 

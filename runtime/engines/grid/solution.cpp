@@ -78,8 +78,9 @@ void GridSolution::add_inside(std::span<const Point> points, const Indices& rows
     const auto taps = [&](int row, int axis, bool derivative) -> const Taps& {
       const double place = coordinate(points[row], axis);
       const auto [entry, is_new] = known.try_emplace({place, axis, derivative});
-      if (is_new)
+      if (is_new) {
         entry->second = sinc_taps(wide.axes[axis], place, setting_->level.reach(), derivative);
+      }
       return entry->second;
     };
     // Points that follow each other on one line share the interpolation across it.
@@ -186,9 +187,10 @@ void GridSolution::add_outside(std::span<const Point> points, const Indices& row
       std::vector<double> distances;
       distances.reserve(count * places.size());
       for (const int place : places) {
-        for (const int source : some)
+        for (const int source : some) {
           distances.push_back(
               std::max(grid.step() / 2, length(targets[place] - sources.points[source])));
+        }
       }
       Matrix kernel(count, places.size() * values.size());
       const std::span first_half(kernel.data(), distances.size());
@@ -206,8 +208,9 @@ void GridSolution::add_outside(std::span<const Point> points, const Indices& row
                Transposed::left);
     });
     for (const Matrix& sum : sums) {
-      for (Index k = 0; k < sum.rows(); ++k)
+      for (Index k = 0; k < sum.rows(); ++k) {
         values[k / places.size()].row(rows[places[k % places.size()]]) += sum.row(k);
+      }
     }
   };
   const std::vector<Component> components = components_for(gradient);
@@ -272,8 +275,9 @@ Matrix GridSolution::fourier(std::span<const double> angles, Point origin) const
 
 RealVector GridSolution::absorbed() const {
   RealVector power(total_.cols());
-  for (Index j = 0; j < power.size(); ++j)
+  for (Index j = 0; j < power.size(); ++j) {
     power[j] = total_.col(j).cwiseAbs2().dot(setting_->level.strength().imag());
+  }
   return setting_->level.grid().cell_area() * power;
 }
 

@@ -45,8 +45,9 @@ void SourceCores::remove(Index field, std::array<Index, 2> first, MutableView va
     for (Index j = std::max<Index>(0, -y); j < std::min(values.cols(), core.values.cols() - y);
          ++j) {
       for (Index i = std::max<Index>(0, -x); i < std::min(values.rows(), core.values.rows() - x);
-           ++i)
+           ++i) {
         values(i, j) -= core.values(x + i, y + j);
+      }
     }
   }
 }

@@ -15,9 +15,10 @@ RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
   const double tolerance = setting.problem->options.tolerance;
   std::vector<Point> points;
   for (const Point place : profile.sharpest_places()) {
-    for (const double cells : {0.0, 0.3, -0.7, 1.6})
+    for (const double cells : {0.0, 0.3, -0.7, 1.6}) {
       points.push_back(
           profile.frame.to_user(place + cells * setting.level.grid().step() * Point{1, 0.6}));
+    }
   }
   const double slope =
       std::max(profile.largest_wavenumber, std::min(1.0, std::sqrt(profile.largest_strength))) /
@@ -92,8 +93,9 @@ TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
   const auto solve_from = [&](Index first) {
     report("solve", static_cast<double>(first) / static_cast<double>(count));
     const auto some = fields.subspan(first, std::min(batch, count - first));
-    if (scattered != nullptr)
+    if (scattered != nullptr) {
       return solve_batch(some, patience, scattered->middleCols(first, std::ssize(some)));
+    }
     Matrix zero = Matrix::Zero(nodes, std::ssize(some));
     return solve_batch(some, patience, zero);
   };

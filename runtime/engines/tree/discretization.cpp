@@ -22,8 +22,9 @@ Indices hardest(const System& system, const Densities& trials) {
   Indices among = first_indices(std::ssize(each));
   Indices chosen = {worst(&Indicators::tail, among)};
   const int strongest = worst(&Indicators::norm, among);
-  if (each[strongest].norm > distinctly_stronger * each[chosen[0]].norm)
+  if (each[strongest].norm > distinctly_stronger * each[chosen[0]].norm) {
     chosen.push_back(strongest);
+  }
   std::erase_if(among, std::not_fn(is_source));
   if (!among.empty() && std::none_of(chosen.begin(), chosen.end(), is_source)) {
     chosen.push_back(worst(&Indicators::tail, among));
@@ -131,8 +132,9 @@ std::vector<Polyline> TreeDiscretization::cells() const {
 Disc TreeDiscretization::support() const {
   Disc disc = {center(problem_->medium.bounds()), 0};
   for (const Polyline& outline : cells()) {
-    for (const Point corner : outline)
+    for (const Point corner : outline) {
       disc.radius = std::max(disc.radius, length(corner - disc.center));
+    }
   }
   return disc;
 }

@@ -64,8 +64,9 @@ class Interpolator {
     rest.reserve(direct_.size());
     for (const int i : direct_) rest.push_back(points_[i]);
     const std::vector<Matrix> summed = summation_.at_points(rest, components_);
-    for (std::size_t c = 0; c < values.size(); ++c)
+    for (std::size_t c = 0; c < values.size(); ++c) {
       values[c](as_indices(direct_), every) = summed[c];
+    }
     return values;
   }
 
@@ -134,13 +135,16 @@ class Interpolator {
       for (std::size_t c = 0; c < values.size(); ++c) {
         for (Index j = 0; j < at_nodes.cols(); ++j) {
           Matrix grid = reshaped(at_nodes.col(j), p, p);
-          if (components_[c] == Component::dx)
+          if (components_[c] == Component::dx) {
             grid = product(scheme_.derivative, grid) / patch.box.size();
-          if (components_[c] == Component::dy)
+          }
+          if (components_[c] == Component::dy) {
             grid = product(grid, scheme_.derivative, Transposed::right) / patch.box.size();
+          }
           const Matrix lines = product(grid, in_y, Transposed::right);
-          for (Index i = 0; i < lines.cols(); ++i)
+          for (Index i = 0; i < lines.cols(); ++i) {
             values[c](points[i], j) = in_x.col(i).dot(lines.col(i));
+          }
         }
       }
     }

@@ -68,8 +68,9 @@ std::vector<double> infer_errors(const System& system, const Densities& densitie
       const Rectangle near = inflated(leaf.box.rectangle(), leaf.box.size() / 4);
       if (custom ? !leaf.rough
                  : !may_be_singular(densities.incident[j],
-                                    {frame.to_user(near.lower), frame.to_user(near.upper)}))
+                                    {frame.to_user(near.lower), frame.to_user(near.upper)})) {
         continue;
+      }
       const double tail =
           mean_tail(system.scheme(), system.incident_on(densities.incident[j], leaf.box));
       errors[j] =

@@ -15,8 +15,9 @@ constexpr double same_place = 1e-14;
 Matrix kernel_series(Complex kappa_l, int terms) {
   const int samples = 2 * terms;
   std::vector<double> radii(samples);
-  for (int i = 0; i < samples; ++i)
+  for (int i = 0; i < samples; ++i) {
     radii[i] = tables::radius * std::cos(pi * (2 * i + 1) / (4 * samples));
+  }
   std::vector<Complex> green(samples);
   green_values(kappa_l, radii, green, {});
   const BesselScale unscaled(HUGE_VAL, 2);
@@ -108,8 +109,9 @@ Complex PolarQuadrature::logarithmic_part(double r, Complex kernel, bool slope) 
   const double t = 2 * std::pow(r / tables::radius, 2) - 1;
   const Complex* series = series_.col(slope ? 2 : 1).data();
   std::array<Complex, 2> clenshaw = {};
-  for (Index m = series_.rows() - 1; m > 0; --m)
+  for (Index m = series_.rows() - 1; m > 0; --m) {
     clenshaw = {2 * t * clenshaw[0] - clenshaw[1] + series[m], clenshaw[0]};
+  }
   return (slope ? r : 1) * (t * clenshaw[0] - clenshaw[1] + series[0]);
 }
 

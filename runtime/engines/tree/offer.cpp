@@ -16,8 +16,9 @@ double leaves_for_waves(const Problem& problem) {
   const double phase = 7.5 * std::pow(problem.options.tolerance / 1e-6, 1.0 / 14);
   double sum = 0;
   for (const Complex q : problem.medium.contrast(skewed_grid(limits, lines))) {
-    if (std::abs(q) > budget::dropped * problem.options.tolerance)
+    if (std::abs(q) > budget::dropped * problem.options.tolerance) {
       sum += std::max(1.0, std::abs(1.0 + q));
+    }
   }
   return sum / (lines * lines) * extent(limits, 0) * extent(limits, 1) *
          std::norm(problem.wavenumber / phase);
@@ -34,8 +35,9 @@ double leaves_for_edges(const Problem& problem) {
   };
   for (const auto& [region, contrast] : problem.medium.parts()) {
     const Rectangle limits = bounds(region);
-    if (const auto value = constant(contrast))
+    if (const auto value = constant(contrast)) {
       add(1.6 * (extent(limits, 0) + extent(limits, 1)), *value);
+    }
     const auto* map = std::get_if<Samples>(&contrast.form());
     if (map == nullptr || map->interpolation != Interpolation::pixels) continue;
     for (std::size_t n = 0; n < map->values.size(); ++n) {

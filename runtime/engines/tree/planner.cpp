@@ -62,8 +62,9 @@ Planner::Planner(const Problem& problem)
             ", whose leaves are too large for the tables; it must be at least ",
             std::ceil(std::log2(phase / first.max_kappa_l)));
     const double leaves = std::ldexp(1.0, 2 * *options.level);
-    if (leaves > first.max_leaves)
+    if (leaves > first.max_leaves) {
       problem_.refuse_memory("more than ", leaves * bytes_per_leaf, index_);
+    }
     mesh_ = uniform_mesh(request_, *options.level, options.tolerance);
     return;
   }
@@ -72,8 +73,9 @@ Planner::Planner(const Problem& problem)
     MeshResult result = adaptive_mesh(request_, limits_);
     index_ = result.index;
     const bool may_loosen = result.has_interfaces && 10 * aim_ <= budget::loosest;
-    if (!result.mesh && !may_loosen)
+    if (!result.mesh && !may_loosen) {
       problem_.refuse_memory("more than ", result.leaves_needed * bytes_per_leaf, index_);
+    }
     if (!result.mesh) continue;
     mesh_ = std::move(*result.mesh);
     if (!may_loosen || memory() <= problem_.memory_limit()) return;
@@ -140,8 +142,9 @@ Limit Planner::tighten(const Mesh& measured_mesh, const Measurement& measurement
     constexpr double among_the_worst = 0.1;
     constexpr double smaller = 0.9;
     for (std::size_t i = 0; i < measurement.local.size(); ++i) {
-      if (measurement.local[i] < std::max(budget::accepted * aim_, among_the_worst * local))
+      if (measurement.local[i] < std::max(budget::accepted * aim_, among_the_worst * local)) {
         continue;
+      }
       const Box& box = measured_mesh.leaves[i].box;
       limits.smaller_than.emplace_back(mesh.frame.to_user(box.center()),
                                        smaller * mesh.frame.size * box.size());

@@ -73,8 +73,9 @@ bool Refiner::order_is_spare() const {
 
 Mesh Refiner::mesh() const {
   std::multimap<double, Box> by_scattering;
-  for (const auto& [box, assessed] : boxes_)
+  for (const auto& [box, assessed] : boxes_) {
     by_scattering.emplace(assessed.assessment.scattering, box);
+  }
   Mesh mesh{frame_, order(), {}};
   for (const auto& [scattering, box] : by_scattering) {
     const Assessed& assessed = boxes_.at(box);

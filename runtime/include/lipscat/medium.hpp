@@ -100,9 +100,9 @@ class LIPSCAT_API Medium {
   }
 
   /// The same for a part whose coefficient a need not be 1.
-  Medium& add_material(Region region, Material material) &;
-  Medium add_material(Region region, Material material) && {
-    return std::move(add_material(std::move(region), std::move(material)));
+  Medium& add_material(Region region, const Material& material) &;
+  Medium add_material(Region region, const Material& material) && {
+    return std::move(add_material(std::move(region), material));
   }
 
   std::span<const Part> parts() const { return parts_; }
