@@ -170,3 +170,26 @@ def test_gain_gets_a_warning():
 def test_the_library_prints_nothing(capfd):
     lipscat.Solver(lipscat.Medium.from_contrast(SQUARE, -3), 2).solve(lipscat.PlaneWave()).density()
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_map_solver_keeps_rows_and_columns_apart():
+    # The map is oblong, so a transposed array anywhere would change the finite difference.
+    random = np.random.default_rng(3)
+    start, change = random.uniform(0, 0.3, (2, 4, 6))
+    waves = [lipscat.PlaneWave(0), lipscat.PlaneWave(2)]
+    receivers = ([1.0, 0.2, -0.9], [0.1, 1.1, -0.7])
+    medium = lipscat.Medium.from_contrast(SQUARE, start)
+    solver = lipscat.MapSolver(medium, 4, waves, tolerance=1e-5)
+    derivative = solver.sensitivity(*receivers)
+    slope = derivative.apply(change)
+    gradient = derivative.adjoint(slope)
+    assert (slope.shape, gradient.shape) == ((2, 3), (4, 6))
+    assert np.vdot(gradient, change) == pytest.approx(np.vdot(slope, slope), rel=1e-4)
+
+    step, ends = 0.02, []
+    for sign in (1, -1):
+        solver.update(start + sign * step * change)
+        ends.append(solver.fields.total(*receivers))
+    assert (ends[0] - ends[1]) / (2 * step) == pytest.approx(slope, abs=1e-3)
+    with pytest.raises(ValueError, match=r"shape \(6, 4\); it needs \(4, 6\)"):
+        solver.update(start.T)
