@@ -35,11 +35,17 @@ void evaluate_layer(const Layer& layer, std::span<const Point> points, std::span
     }
   } else {
     std::get<BatchFunction> (*layer.form)(points, values);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      require(is_finite(values[i]), "contrast is ", values[i], " at ", points[i],
-              "; it must be finite");
-    }
+    const auto bad = std::find_if_not(values.begin(), values.end(),
+                                      [](Complex value) { return is_finite(value); });
+    if (bad == values.end()) return;
+    require(false, "contrast is ", *bad, " at ", points[bad - values.begin()],
+            "; it must be finite");
   }
+}
+
+bool holds_all(const Layer& layer, std::span<const Point> points) {
+  return layer.covers || std::all_of(points.begin(), points.end(),
+                                     [&](Point point) { return contains(layer.region, point); });
 }
 
 void check(const char* name, Complex value) {
@@ -86,7 +92,8 @@ Coefficient rescaled(const Coefficient& given, Complex shift, Complex divisor) {
 
 void evaluate_layers(std::span<const Layer> layers, std::span<const Point> points,
                      std::span<Complex> values) {
-  if (!layers.empty() && layers[0].covers) return evaluate_layer(layers[0], points, values);
+  if (!layers.empty() && holds_all(layers[0], points))
+    return evaluate_layer(layers[0], points, values);
   std::fill(values.begin(), values.end(), 0);
   Indices open = first_indices(std::ssize(points));
   for (const Layer& layer : layers) {

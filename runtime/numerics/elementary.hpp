@@ -62,9 +62,10 @@ inline double exponential(double x) {
   constexpr double log2_low = 0x1.a39ef35793c76p-33;
   const double shifted = x * std::numbers::log2e + rounder;
   const double r = (x - (shifted - rounder) * log2_high) - (shifted - rounder) * log2_low;
-  double sum = 1;
+  double coefficient = 1 / 6227020800.0;  // 1/n!, from n = 13 down
+  double sum = coefficient;
 #pragma GCC unroll 16
-  for (int n = 13; n >= 1; --n) sum = 1 + sum * (r * (1.0 / n));
+  for (int n = 13; n >= 1; --n) sum = sum * r + (n <= 2 ? 1 : coefficient *= n);
   return sum * std::bit_cast<double>((std::bit_cast<std::uint64_t>(shifted) + 1023) << 52);
 }
 

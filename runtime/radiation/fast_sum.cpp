@@ -34,6 +34,10 @@ void FastSum::pair_up(Cell& target, Cell& source, Lists& lists) {
     lists.far.push_back({&source, &target});
     return;
   }
+  if (target.is_leaf && !has_points && gap(target.box, source.box) >= source.box.size()) {
+    lists.small.push_back({&source, &target});
+    return;
+  }
   const bool larger = source.box.level < target.box.level;
   if (source.is_leaf ? larger && !has_points : larger || target.is_leaf) {
     for (int k = 0; k < 4; ++k) {
@@ -72,7 +76,7 @@ FastSum::Lists FastSum::gather(Forest& targets) {
     for (Cell* source : sources_.roots()) pair_up(*target, *source, lists);
   }
   fill_split_leaves();
-  if (lists.far.empty()) return lists;
+  if (lists.far.empty() && lists.small.empty()) return lists;
   expand_sources();
   apply_transfers(
       lists.far, &Cell::expansion, &Cell::expansion,

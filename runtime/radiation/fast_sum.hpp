@@ -28,6 +28,9 @@ class FastSum {
   struct Lists {
     std::vector<Transfer> far;
     std::vector<Transfer> near;
+    /// Sources that are too near a box for its regular expansion, but so small that their own holds
+    /// at its nodes.
+    std::vector<Transfer> small;
   };
 
   /// `accuracy` is relative to the size of the terms.
@@ -39,7 +42,7 @@ class FastSum {
   const Forest& sources() const { return sources_; }
   Index columns() const { return columns_; }
 
-  /// Gives the targets their regular expansions of everything but the near sources.
+  /// Gives the targets their regular expansions of the far sources.
   Lists gather(Forest& targets);
 
  private:

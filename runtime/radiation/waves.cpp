@@ -125,6 +125,26 @@ void Waves::outgoing(const Green& green, const Lanes& x, const Lanes& y, int ord
   outgoing_terms(green, scale_, x, y, order, terms);
 }
 
+Matrix Waves::outgoing(const Green& green, std::span<const Point> points, int order) const {
+  Matrix result(points.size(), term_count(order));
+  std::vector<Lanes> terms(2 * result.cols());
+  for (Index first = 0; first < result.rows(); first += lanes) {
+    const Index count = std::min<Index>(lanes, result.rows() - first);
+    Lanes x;
+    Lanes y;
+    for (Index i = 0; i < lanes; ++i) {
+      x[i] = points[first + std::min(i, count - 1)].x;
+      y[i] = points[first + std::min(i, count - 1)].y;
+    }
+    outgoing(green, x, y, order, terms.data());
+    for (Index k = 0; k < result.cols(); ++k) {
+      for (Index i = 0; i < count; ++i)
+        result(first + i, k) = {terms[2 * k][i], terms[2 * k + 1][i]};
+    }
+  }
+  return result;
+}
+
 Matrix Waves::far_field(std::span<const double> angles, int order) const {
   Matrix terms(angles.size(), term_count(order));
   for (Index i = 0; i < terms.rows(); ++i) {

@@ -27,6 +27,9 @@ class Waves {
   /// `green` has the same wavenumber.
   void outgoing(const Green& green, const Lanes& x, const Lanes& y, int order, Lanes* terms) const;
 
+  /// Entry (i, k) is outgoing term k at point i.
+  Matrix outgoing(const Green& green, std::span<const Point> points, int order) const;
+
   /// Entry (i, k) is the far field of outgoing term k at angle i, times √(8πκ) exp(-iπ/4).
   Matrix far_field(std::span<const double> angles, int order) const;
 

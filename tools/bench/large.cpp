@@ -118,9 +118,11 @@ void time_imaging(const Settings& settings) {
   print_row("A 225² map of tissues, with 16 sources in its bath", problem, settings);
 }
 
-/// One step of an inversion: the map changes by 2%, and the misfit and its gradient are found anew.
+/// One step of steepest descent: every cell changes, and the misfit and its gradient are found
+/// anew.
 void time_step(const Settings& settings) {
   constexpr double tolerance = 1e-4;
+  constexpr double largest_change = 0.01;
   Samples map = map_of(128, [](double x, double y) {
     return (std::hypot(x / 0.42, y / 0.34) < 1 ? 0.1 : 0) +
            (std::hypot(x + 0.15, y - 0.05) < 0.11 ? 0.15 : 0);
@@ -130,12 +132,19 @@ void time_step(const Settings& settings) {
   const std::vector<Point> receivers = ring(0.9, 64, 0.05);
   MapSolver solver(Medium::from_contrast(map_region, map), 10 * turn, sources,
                    {.tolerance = tolerance, .threads = settings.threads});
+  const auto misfit_gradient = [&] {
+    return solver.sensitivity(receivers).adjoint(solver.fields().scattered(receivers));
+  };
+  std::vector<Complex> gradient = misfit_gradient();
   Times times;
   for (int repeat = 0; repeat < settings.repeats; ++repeat) {
-    for (Complex& value : map.values) value *= 1.02;
+    double peak = 0;
+    for (const Complex value : gradient) peak = std::max(peak, std::abs(value));
+    for (std::size_t n = 0; n < gradient.size(); ++n)
+      map.values[n] -= largest_change / peak * gradient[n].real();
     detail::Stopwatch watch;
     solver.update(map.values);
-    solver.sensitivity(receivers).adjoint(solver.fields().scattered(receivers));
+    gradient = misfit_gradient();
     times.add(watch.lap());
   }
   const Summary summary = solver.fields().summary();

@@ -49,6 +49,11 @@ double basic(double a) {
   return record({K, {operand(a)}});
 }
 
+template <Kind K>
+double reversed(double a, double b) {
+  return basic<K>(b, a);
+}
+
 template <double (*F)(double)>
 double unary(double a) {
   return record({Kind::unary, {operand(a)}, 0, F});
@@ -126,10 +131,10 @@ void define_language(mu::Parser& parser) {
   define(":", alternatives, 0, true);
   define("||", binary<either>, mu::prLOR);
   define("&&", binary<both>, mu::prLAND);
-  define("<", binary<compare<std::less<>>>, mu::prCMP);
-  define("<=", binary<compare<std::less_equal<>>>, mu::prCMP);
-  define(">", binary<compare<std::greater<>>>, mu::prCMP);
-  define(">=", binary<compare<std::greater_equal<>>>, mu::prCMP);
+  define("<", basic<Kind::less>, mu::prCMP);
+  define("<=", basic<Kind::less_or_equal>, mu::prCMP);
+  define(">", reversed<Kind::less>, mu::prCMP);
+  define(">=", reversed<Kind::less_or_equal>, mu::prCMP);
   define("==", binary<compare<std::equal_to<>>>, mu::prCMP);
   define("!=", binary<compare<std::not_equal_to<>>>, mu::prCMP);
   define("+", basic<Kind::add>, mu::prADD_SUB);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <memory>
 
 #include "numerics/elementary.hpp"
 #include "numerics/simd.hpp"
@@ -17,12 +19,18 @@ struct alignas(64) Values : std::array<double, run_length> {};
 inline void exponentials(const Values& x, Values& out) {
   constexpr double lowest = -460;
   constexpr double highest = 708;
-  int beyond = 0;
-#pragma omp simd reduction(+ : beyond)
+  std::int64_t below = 0;
+  std::int64_t beyond = 0;
+#pragma omp simd reduction(+ : below, beyond)
+  for (std::size_t i = 0; i < run_length; ++i) {
+    below += x[i] < lowest ? 1 : 0;
+    beyond += x[i] <= highest ? 0 : 1;
+  }
+  if (below == run_length) return out.fill(0);
+#pragma omp simd
   for (std::size_t i = 0; i < run_length; ++i) {
     const double value = detail::exponential(x[i]);
     out[i] = x[i] < lowest ? 0 : value;
-    beyond += x[i] <= highest ? 0 : 1;
   }
   for (std::size_t i = 0; beyond > 0 && i < run_length; ++i) {
     out[i] = x[i] <= highest ? out[i] : std::exp(x[i]);
@@ -40,13 +48,27 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
 #pragma omp simd
       for (std::size_t i = 0; i < run_length; ++i) out[i] = compute(i);
     };
-    const auto point = [&](std::size_t i) { return points[std::min(i, points.size() - 1)]; };
+    // Lanes beyond the last point repeat it.
+    const auto each_point = [&](auto compute) {
+      for (std::size_t i = 0; i < points.size(); ++i) values[k][i] = compute(i);
+      std::fill(values[k].begin() + std::ssize(points), values[k].end(),
+                values[k][points.size() - 1]);
+    };
+    const auto truth = [&](std::size_t i, bool holds) {
+      return std::isunordered(a[i], b[i]) ? NAN : holds ? 1.0 : 0.0;
+    };
     switch (step.kind) {
       case Kind::x:
-        each([&](std::size_t i) { return point(i).x; });
+        each_point([&](std::size_t i) { return points[i].x; });
         break;
       case Kind::y:
-        each([&](std::size_t i) { return point(i).y; });
+        each_point([&](std::size_t i) { return points[i].y; });
+        break;
+      case Kind::less:
+        each([&](std::size_t i) { return truth(i, a[i] < b[i]); });
+        break;
+      case Kind::less_or_equal:
+        each([&](std::size_t i) { return truth(i, a[i] <= b[i]); });
         break;
       case Kind::add:
         each([&](std::size_t i) { return a[i] + b[i]; });
@@ -70,11 +92,10 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
         exponentials(a, values[k]);
         break;
       case Kind::unary:
-        std::transform(a.begin(), a.begin() + std::ssize(points), values[k].begin(), step.unary);
+        each_point([&](std::size_t i) { return step.unary(a[i]); });
         break;
       case Kind::binary:
-        std::transform(a.begin(), a.begin() + std::ssize(points), b.begin(), values[k].begin(),
-                       step.binary);
+        each_point([&](std::size_t i) { return step.binary(a[i], b[i]); });
         break;
       case Kind::constant:
       case Kind::alternatives:
@@ -102,11 +123,15 @@ bool Tape::uses_position() const {
 }
 
 void Tape::run(int result, std::span<const Point> points, std::span<double> values) const {
-  std::vector<Values> registers(steps_.size());
-  for (std::size_t k = 0; k < steps_.size(); ++k) registers[k].fill(steps_[k].value);
+  const auto registers =
+      std::make_unique_for_overwrite<Values[]>(steps_.size());  // NOLINT(*-c-arrays)
+  for (std::size_t k = 0; k < steps_.size(); ++k) {
+    if (steps_[k].kind == Kind::constant || steps_[k].kind == Kind::alternatives)
+      registers[k].fill(steps_[k].value);
+  }
   for (std::size_t first = 0; first < points.size(); first += run_length) {
     const std::size_t count = std::min(run_length, points.size() - first);
-    run_steps(steps_, points.subspan(first, count), registers.data());
+    run_steps(steps_, points.subspan(first, count), registers.get());
     std::copy_n(registers[result].begin(), count, &values[first]);
   }
 }

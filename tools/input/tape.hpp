@@ -19,6 +19,8 @@ class Tape {
     subtract,
     multiply,
     divide,
+    less,
+    less_or_equal,
     exp,
     sqrt,
     select,

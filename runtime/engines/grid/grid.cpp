@@ -6,49 +6,74 @@
 namespace lipscat::detail::grid {
 namespace {
 
-LIPSCAT_VECTORISED void add_line(double factor, const Complex* from, Index count, Complex* to) {
+/// The weighted sum of some lines, which start `stride` apart.
+LIPSCAT_VECTORISED void combine_lines(const RealVector& weights, const Complex* from, Index stride,
+                                      Index count, Complex* to) {
+  constexpr Index block = 32;  // as many sums as the registers hold
   const auto* x = reinterpret_cast<const double*>(from);
   auto* y = reinterpret_cast<double*>(to);
+  Index first = 0;
+  for (; first + block <= 2 * count; first += block) {
+    std::array<double, block> sums = {};
+    for (Index k = 0; k < weights.size(); ++k) {
 #pragma omp simd
-  for (Index i = 0; i < 2 * count; ++i) y[i] += factor * x[i];
+      for (Index i = 0; i < block; ++i) sums[i] += weights[k] * x[2 * stride * k + first + i];
+    }
+    std::copy(sums.begin(), sums.end(), y + first);
+  }
+  std::fill(y + first, y + 2 * count, 0.0);
+  for (Index k = 0; k < weights.size(); ++k) {
+    for (Index i = first; i < 2 * count; ++i) y[i] += weights[k] * x[2 * stride * k + i];
+  }
 }
 
-/// Applies the taps, or their transpose, along the second axis of an array, and makes that axis the
-/// first.
-Matrix mix_columns(const std::vector<Taps>& taps, const View& array, Index count, bool transposed) {
-  constexpr Index rows_at_once = 64;  // keeps the lines in the cache
-  Matrix result(count, array.rows());
+/// Applies the taps along the second axis of an array, and makes that axis the first.
+Matrix mix_columns(const std::vector<Taps>& taps, const View& array) {
+  constexpr Index rows_at_once = 32;  // keeps the lines in the cache
+  Matrix result(std::ssize(taps), array.rows());
   parallel_for((array.rows() + rows_at_once - 1) / rows_at_once, [&](Index task) {
     const Index first = task * rows_at_once;
-    Matrix strip = Matrix::Zero(std::min(rows_at_once, array.rows() - first), count);
-    for (Index j = 0; j < std::ssize(taps); ++j) {
-      for (Index k = 0; k < taps[j].weights.size(); ++k) {
-        const Index other = taps[j].first + k;
-        add_line(taps[j].weights[k], &array.coeffRef(first, transposed ? j : other), strip.rows(),
-                 &strip(0, transposed ? other : j));
-      }
+    Matrix strip(std::min(rows_at_once, array.rows() - first), result.rows());
+    for (Index j = 0; j < strip.cols(); ++j) {
+      combine_lines(taps[j].weights, array.data() + first + array.outerStride() * taps[j].first,
+                    array.outerStride(), strip.rows(), strip.col(j).data());
     }
     result.middleCols(first, strip.rows()) = strip.transpose();
   });
   return result;
 }
 
-Matrix mix(const std::array<std::vector<Taps>, 2>& taps, const Grid& from, const Grid& to,
-           const Matrix& values, bool transposed) {
+Matrix mix(const TapsOnAxes& taps, const Grid& from, const Grid& to, const Matrix& values) {
   Matrix result(to.size(), values.cols());
   parallel_for(values.cols(), [&](Index j) {
-    as_array(to, result.col(j).data()) = mixed(taps, as_array(from, values.col(j).data()),
-                                               {to.axes[0].count, to.axes[1].count}, transposed);
+    as_array(to, result.col(j).data()) = mixed(taps, as_array(from, values.col(j).data()));
   });
   return result;
 }
 
 }  // namespace
 
-Matrix mixed(const std::array<std::vector<Taps>, 2>& taps, const View& array,
-             std::array<Index, 2> counts, bool transposed) {
-  return mix_columns(taps[0], mix_columns(taps[1], array, counts[1], transposed), counts[0],
-                     transposed);
+Matrix mixed(const TapsOnAxes& taps, const View& array) {
+  return mix_columns(taps[0], mix_columns(taps[1], array));
+}
+
+std::vector<Taps> transposed_taps(const std::vector<Taps>& taps, Index count, double factor) {
+  std::vector<Taps> result(count);
+  std::vector<Index> ends(count, 0);
+  for (Index j = 0; j < std::ssize(taps); ++j) {
+    for (Index k = taps[j].first; k < taps[j].first + taps[j].weights.size(); ++k) {
+      if (ends[k] == 0) result[k].first = j;
+      ends[k] = j + 1;
+    }
+  }
+  for (Index k = 0; k < count; ++k) result[k].weights.setZero(ends[k] - result[k].first);
+  for (Index j = 0; j < std::ssize(taps); ++j) {
+    for (Index k = 0; k < taps[j].weights.size(); ++k) {
+      Taps& own = result[taps[j].first + k];
+      own.weights[j - own.first] = factor * taps[j].weights[k];
+    }
+  }
+  return result;
 }
 
 std::vector<double> Axis::places() const {
@@ -106,15 +131,15 @@ Prolongation::Prolongation(const Grid& from, const Grid& to, Index reach) : from
     for (const double place : to.axes[axis].places()) {
       taps_[axis].push_back(sinc_taps(from.axes[axis], place, reach));
     }
+    back_[axis] = transposed_taps(taps_[axis], from.axes[axis].count,
+                                  to.axes[axis].step / from.axes[axis].step);
   }
 }
 
-Matrix Prolongation::apply(const Matrix& values) const {
-  return mix(taps_, from_, to_, values, false);
-}
+Matrix Prolongation::apply(const Matrix& values) const { return mix(taps_, from_, to_, values); }
 
 Matrix Prolongation::restricted(const Matrix& values) const {
-  return mix(taps_, to_, from_, values, true) * (to_.cell_area() / from_.cell_area());
+  return mix(back_, to_, from_, values);
 }
 
 }  // namespace lipscat::detail::grid

@@ -60,10 +60,14 @@ struct Taps {
 /// waves up to half of the grid's highest frequency, the error is exp(-π reach/2).
 Taps sinc_taps(const Axis& axis, double place, Index reach, bool derivative = false);
 
-/// Applies taps along both axes of an array, or else their transposes, for a result of these
-/// counts.
-Matrix mixed(const std::array<std::vector<Taps>, 2>& taps, const View& array,
-             std::array<Index, 2> counts, bool transposed);
+/// The transpose of taps on `count` nodes, times a factor.
+std::vector<Taps> transposed_taps(const std::vector<Taps>& taps, Index count, double factor = 1);
+
+/// For each axis, the taps of each line of a result.
+using TapsOnAxes = std::array<std::vector<Taps>, 2>;
+
+/// Applies taps along both axes of an array.
+Matrix mixed(const TapsOnAxes& taps, const View& array);
 
 /// Interpolation from a grid to one that lies at least `reach` cells inside it.
 class Prolongation {
@@ -78,7 +82,8 @@ class Prolongation {
  private:
   Grid from_;
   Grid to_;
-  std::array<std::vector<Taps>, 2> taps_;
+  TapsOnAxes taps_;
+  TapsOnAxes back_;
 };
 
 }  // namespace lipscat::detail::grid

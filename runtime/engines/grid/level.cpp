@@ -78,9 +78,9 @@ double Level::singular_error(const Incident& field) const {
         const double cells = length(grid_.node(n) - position) / grid_.step();
         // The singularity's spectrum falls exponentially with the distance. The polynomials that a
         // map's local part takes of the field converge only as a power of it.
-        const double decay = profile_.has_edges()
-                                 ? std::pow(std::max(1.0, cells / 3), -taylor_terms - 1)
-                                 : std::exp(-2 * std::max(0.0, cells - 1));
+        constexpr int power = 6;
+        const double decay = profile_.has_edges() ? std::pow(std::max(1.0, cells / 3), -power)
+                                                  : std::exp(-2 * std::max(0.0, cells - 1));
         worst = std::max(worst, std::abs(strength_[n]) * decay);
       }
     }

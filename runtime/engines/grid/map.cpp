@@ -11,6 +11,7 @@
 #include "numerics/budget.hpp"
 #include "numerics/legendre.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/simd.hpp"
 
 namespace lipscat::detail::grid {
 namespace {
@@ -96,6 +97,21 @@ std::array<CellAxis, 2> cell_axes(const Problem& problem) {
           CellAxis(extent(limits, 1) / problem.size(), samples.rows, samples.interpolation)};
 }
 
+/// `line` has a polynomial in y for each cell, and `moments` has one in x. Adds up their products.
+LIPSCAT_VECTORISED void add_along_line(const Complex* line, const RealMatrix& moments,
+                                       Taylor& sum) {
+  constexpr Index width = Index{2} * taylor_terms;
+  const auto* parts = reinterpret_cast<const double*>(line);
+  for (int a = 0; a < taylor_terms; ++a) {
+    std::array<double, width> own = {};
+    for (Index c = 0; c < moments.rows(); ++c) {
+      const double factor = moments(c, a);
+      for (Index k = 0; k < width; ++k) own[k] += factor * parts[c * width + k];
+    }
+    for (Index b = 0; b < taylor_terms; ++b) sum(a, b) += Complex(own[2 * b], own[2 * b + 1]);
+  }
+}
+
 class MapProfile final : public Profile {
  public:
   explicit MapProfile(const Problem& problem) : MapProfile(problem, samples_of(problem)) {}
@@ -107,33 +123,44 @@ class MapProfile final : public Profile {
     return CellFilter(problem_, grid).apply(reshaped(contrast_, contrast_.size(), 1));
   }
 
-  // The heat kernel at each time t = τv² is a product of Gaussians.
+  // The heat kernel at each time t = τv² is a product of Gaussians. Points that follow each other
+  // on
+  // one line share the integral across it.
   std::vector<Taylor> local_potential(std::span<const Point> points, double tau,
                                       int component) const override {
-    std::array<std::map<double, std::vector<CellAxis::Moments>>, 2>
-        known;  // grids repeat their coordinates
+    // Grids repeat their coordinates.
+    std::array<std::map<double, std::vector<CellAxis::Moments>>, 2> known;
+    const auto moments = [&](int axis, double place) {
+      const auto [entry, is_new] = known[axis].try_emplace(place);
+      if (is_new) entry->second = heat_moments(axis, place, tau, component == axis + 1);
+      return entry->second.data();
+    };
     std::vector<Taylor> result(points.size(), Taylor::Zero());
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      std::array<const std::vector<CellAxis::Moments>*, 2> along{};
-      for (const int axis : {0, 1}) {
-        const auto [entry, is_new] = known[axis].try_emplace(coordinate(points[i], axis));
-        if (is_new) entry->second = heat_moments(axis, entry->first, tau, component == axis + 1);
-        along[axis] = &entry->second;
+    for (std::size_t start = 0, end = 0; start < points.size(); start = end) {
+      const CellAxis::Moments* across = moments(1, points[start].y);
+      std::vector<const CellAxis::Moments*> along;
+      for (; end < points.size() && points[end].y == points[start].y; ++end) {
+        along.push_back(moments(0, points[end].x));
       }
       for (std::size_t k = 0; k < times_.nodes.size(); ++k) {
-        const auto& [left, in_x] = (*along[0])[k];
-        const auto& [bottom, in_y] = (*along[1])[k];
+        Index left = contrast_.rows();
+        Index right = 0;
+        for (const CellAxis::Moments* own : along) {
+          if (own[k].values.rows() == 0) continue;
+          left = std::min(left, own[k].first);
+          right = std::max(right, own[k].first + own[k].values.rows());
+        }
+        const auto& [bottom, in_y] = across[k];
+        if (left >= right || in_y.rows() == 0) continue;
         const double v = times_.nodes[k];
         const Complex weight = 2 * tau * v * times_.weights[k] * wavenumber * wavenumber *
                                std::exp(wavenumber * wavenumber * (tau * v * v));
-        for (Index j = 0; j < in_y.rows(); ++j) {
-          Eigen::Matrix<Complex, taylor_terms, 1> line =
-              Eigen::Matrix<Complex, taylor_terms, 1>::Zero();
-          for (Index c = 0; c < in_x.rows(); ++c) {
-            line += contrast_(left + c, bottom + j) * in_x.block<1, taylor_terms>(c, 0).transpose();
-          }
-          line *= weight;
-          for (int b = 0; b < taylor_terms; ++b) result[i].col(b) += line * in_y(j, b);
+        const Matrix line =
+            weight *
+            product(contrast_.block(left, bottom, right - left, in_y.rows()), in_y).transpose();
+        for (std::size_t i = start; i < end; ++i) {
+          const auto& [first, in_x] = along[i - start][k];
+          if (in_x.rows() > 0) add_along_line(&line(0, first - left), in_x, result[i]);
         }
       }
     }
@@ -269,14 +296,14 @@ CellFilter::CellFilter(const Problem& problem, const Grid& grid)
 }
 
 Vector CellFilter::apply(const View& contrast) const {
-  const Matrix values = mixed(taps_, reshaped(contrast, counts_[0], counts_[1]),
-                              {std::ssize(taps_[0]), std::ssize(taps_[1])}, false);
+  const Matrix values = mixed(taps_, reshaped(contrast, counts_[0], counts_[1]));
   return wavenumber_squared_ * reshaped(values, values.size(), 1);
 }
 
 Vector CellFilter::transposed(const View& values) const {
   const Matrix sums =
-      mixed(taps_, reshaped(values, std::ssize(taps_[0]), std::ssize(taps_[1])), counts_, true);
+      mixed({transposed_taps(taps_[0], counts_[0]), transposed_taps(taps_[1], counts_[1])},
+            reshaped(values, std::ssize(taps_[0]), std::ssize(taps_[1])));
   return wavenumber_squared_ * reshaped(sums, cells(), 1);
 }
 

@@ -11,7 +11,7 @@
 namespace lipscat::detail::grid {
 
 /// Polynomials in the offset from a point: entry (a, b) goes with xᵃ yᵇ.
-inline constexpr int taylor_terms = 5;
+inline constexpr int taylor_terms = 9;
 using Taylor = Eigen::Matrix<Complex, taylor_terms, taylor_terms>;
 
 class Profile {
@@ -73,7 +73,7 @@ class CellFilter {
  private:
   Complex wavenumber_squared_;
   std::array<Index, 2> counts_;
-  std::array<std::vector<Taps>, 2> taps_;
+  TapsOnAxes taps_;
 };
 
 }  // namespace lipscat::detail::grid

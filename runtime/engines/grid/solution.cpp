@@ -2,6 +2,7 @@
 // added. Outside, the nodes are far enough from the medium to act as point charges.
 #include "engines/grid/solution.hpp"
 
+#include <Eigen/QR>
 #include <map>
 #include <tuple>
 
@@ -27,30 +28,28 @@ void in_tasks(const Indices& rows, const Work& work) {
   });
 }
 
-/// Takes the values at some nodes from `first` on to the Taylor coefficients, about a place, of
-/// their interpolant.
+/// Takes the values at some nodes from `first` on to the coefficients of a polynomial in the offset
+/// from a place. The fit is by least squares, weighted by a Gaussian as wide as the local kernel.
+/// An interpolant errs thirty times as much, since it magnifies the field's kink at an edge.
 struct TaylorFit {
-  static constexpr int nodes = 10;
+  static constexpr int nodes = 14;  // five standard deviations to each side
   Index first;
-  Eigen::Matrix<double, taylor_terms, nodes> matrix;
+  RealMatrix matrix;
 
-  TaylorFit(const Axis& axis, double place)
+  TaylorFit(const Axis& axis, double place, double variance)
       : first(std::clamp<Index>(
             static_cast<Index>(std::floor((place - axis.first) / axis.step)) + 1 - nodes / 2, 0,
             axis.count - nodes)) {
+    const double deviation = std::sqrt(variance);
+    RealMatrix powers(nodes, taylor_terms);
+    RealMatrix weights = RealMatrix::Zero(nodes, nodes);
     for (int k = 0; k < nodes; ++k) {
-      Eigen::Matrix<double, taylor_terms, 1> lagrange =
-          Eigen::Matrix<double, taylor_terms, 1>::Unit(0);
-      for (int other = 0; other < nodes; ++other) {
-        if (other == k) continue;
-        for (int a = taylor_terms - 1; a >= 0; --a) {
-          lagrange[a] =
-              ((place - axis[first + other]) * lagrange[a] + (a > 0 ? lagrange[a - 1] : 0)) /
-              (axis.step * (k - other));
-        }
-      }
-      matrix.col(k) = lagrange;
+      const double offset = (axis[first + k] - place) / deviation;
+      powers(k, 0) = weights(k, k) = std::exp(-offset * offset / 4);
+      for (int a = 1; a < taylor_terms; ++a) powers(k, a) = powers(k, a - 1) * offset;
     }
+    matrix = powers.householderQr().solve(weights);
+    for (int a = 1; a < taylor_terms; ++a) matrix.bottomRows(taylor_terms - a) /= deviation;
   }
 };
 
@@ -119,19 +118,29 @@ void GridSolution::add_local(std::span<const Point> points, const Indices& rows,
   const Profile& profile = *setting_->profile;
   if (rows.empty()) return;
   const SourceCores cores(profile, grid, setting_->tau(), incident);
-  in_tasks(rows, [&](std::span<const int> some) {
+  // In upright strips, so that a task's points of a grid have few coordinates among them.
+  const double strip = 48 * grid.step();
+  Indices sorted = rows;
+  std::sort(sorted.begin(), sorted.end(), [&](int a, int b) {
+    return std::pair(static_cast<Index>(points[a].x / strip), points[a].y) <
+           std::pair(static_cast<Index>(points[b].x / strip), points[b].y);
+  });
+  in_tasks(sorted, [&](std::span<const int> some) {
     std::vector<Point> own;
     for (const int row : some) own.push_back(points[row]);
     std::array<std::map<double, TaylorFit>, 2> fits;
+    const auto fit = [&](int axis, double place) -> const TaylorFit& {
+      return fits[axis].try_emplace(place, grid.axes[axis], place, setting_->tau()).first->second;
+    };
     for (int c = 0; c < std::ssize(values); ++c) {
       const std::vector<Taylor> moments =
           profile.local_potential(own, setting_->tau(), gradient ? c + 1 : 0);
       for (std::size_t k = 0; k < own.size(); ++k) {
         if (moments[k].isZero(0)) continue;
-        const TaylorFit& x = fits[0].try_emplace(own[k].x, grid.axes[0], own[k].x).first->second;
-        const TaylorFit& y = fits[1].try_emplace(own[k].y, grid.axes[1], own[k].y).first->second;
-        const Eigen::Matrix<Complex, nodes, nodes> weights =
-            x.matrix.transpose().lazyProduct(moments[k]).eval().lazyProduct(y.matrix);
+        const TaylorFit& x = fit(0, own[k].x);
+        const TaylorFit& y = fit(1, own[k].y);
+        const Matrix half = product(moments[k].transpose(), x.matrix);
+        const Matrix weights = product(half.transpose(), y.matrix);
         const bool near_source = cores.reach(own[k]);
         const Complex mean =
             near_source && gradient

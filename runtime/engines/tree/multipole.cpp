@@ -43,28 +43,29 @@ Matrix integrate_moments(const Scheme& scheme, const Waves& waves, double kappa_
   return moments;
 }
 
+/// Adds `factor` times one part of each moment times every fourth term, from `first`. Real and
+/// imaginary parts go one at a time, since with AVX2 their sums do not fit in the registers
+/// together.
+inline void add_terms(Lanes& sum, const Lanes* terms, const double* moments, double factor,
+                      Index first, Index end) {
+  for (Index k = first; k < end; k += 4) {
+    const double moment = factor * moments[2 * k];
+#pragma GCC unroll 32
+    for (int i = 0; i < lanes; ++i) sum[i] += moment * terms[2 * k][i];
+  }
+}
+
 /// Sums every fourth term times its moment, and stores the first `count` lanes in their rows.
 LIPSCAT_VECTORISED void contract(const Lanes* terms, const Complex* moments, bool are_real,
                                  Index first, Index end, const int* rows, int count,
                                  Complex* column) {
+  const auto* parts = reinterpret_cast<const double*>(moments);
   Lanes real{};
+  add_terms(real, terms, parts, 1, first, end);
+  if (!are_real) add_terms(real, terms + 1, parts + 1, -1, first, end);
   Lanes imaginary{};
-  for (Index k = first; k < end; k += 4) {
-    const double moment = moments[k].real();
-#pragma GCC unroll 32
-    for (int i = 0; i < lanes; ++i) {
-      real[i] += moment * terms[2 * k][i];
-      imaginary[i] += moment * terms[2 * k + 1][i];
-    }
-  }
-  for (Index k = first; k < end && !are_real; k += 4) {
-    const double moment = moments[k].imag();
-#pragma GCC unroll 32
-    for (int i = 0; i < lanes; ++i) {
-      real[i] -= moment * terms[2 * k + 1][i];
-      imaginary[i] += moment * terms[2 * k][i];
-    }
-  }
+  add_terms(imaginary, terms + 1, parts, 1, first, end);
+  if (!are_real) add_terms(imaginary, terms, parts + 1, 1, first, end);
   if (count == lanes && rows[lanes - 1] - rows[0] == lanes - 1) {
     auto* out = reinterpret_cast<double*>(column + rows[0]);
 #pragma omp simd

@@ -28,6 +28,7 @@ class Potential {
       : scheme_(scheme), green_(wavenumber), accuracy_(accuracy) {}
 
   const Scheme& scheme() const { return scheme_; }
+  const Green& green() const { return green_; }
   Complex wavenumber() const { return green_.wavenumber(); }
   double accuracy() const { return accuracy_; }
   const Multipole& multipole(int level) const;

@@ -97,6 +97,14 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
         }
         return potential_.block(BoxPatches{{target, nodes}}, BoxPatches{{source, functions}});
       });
+  apply_transfers(std::move(lists.small), &Cell::expansion, &Cell::data,
+                  [&](const Box& source, const Box& target) {
+                    const Box moved = {target.level, target.x - source.x, target.y - source.y};
+                    return expansions()
+                        .waves(source.level)
+                        .outgoing(potential_.green(), scheme.points(moved),
+                                  expansions().order(source.level));
+                  });
   std::vector<Transfer> expanded = leaves;
   std::erase_if(expanded, [](const Transfer& t) { return t.from->expansion.size() == 0; });
   apply_transfers(std::move(expanded), &Cell::expansion, &Cell::data,
