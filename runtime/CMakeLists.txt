@@ -13,7 +13,7 @@ lipscat_add_sources(foundations medium beam breaks films incident liouville mate
   projection shapes smooth_fit window)
 lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
-lipscat_add_sources(solvers engines choice convergence graded plane_waves problem)
+lipscat_add_sources(solvers engines choice convergence engine graded plane_waves problem)
 lipscat_add_sources(solvers api c_interface checks fields map_solver options solver)
 lipscat_add_sources(tree engines/tree assessor densities discretization estimate evaluation
   inference memory multiplier multipole near_field nodal offer planner potential refinement refiner

@@ -27,21 +27,6 @@ Index batch_values(const Problem& problem, const Summary& summary) {
   return static_cast<Index>(std::clamp(spare / bytes_per_value, least, most));
 }
 
-/// Calls `work(part, first)` on groups of the solution's columns that have `limit` numbers or
-/// fewer, counting `values_per_field` for each besides its own.
-template <typename Work>
-void in_batches(const Solution& solution, Index limit, Index values_per_field, const Work& work) {
-  const Index count = std::ssize(solution.incident);
-  const Index width = std::max<Index>(1, limit / (values_per_field + solution.column_size() + 1));
-  for (Index first = 0; first < count; first += width) {
-    report("evaluate", static_cast<double>(first) / static_cast<double>(count));
-    if (width >= count) return work(solution, 0);
-    Indices chosen = first_indices(std::min(width, count - first));
-    for (int& j : chosen) j += static_cast<int>(first);
-    work(*solution.columns(chosen), first);
-  }
-}
-
 /// The scattered field or its gradient, as `Fields` returns them.
 template <typename Value>
 std::vector<Value> evaluate(const Problem& problem, const Summary& summary,
@@ -205,7 +190,8 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
 
 std::vector<Complex> Fields::density() const {
   const Call call(state_->problem->options);
-  const auto* solution = dynamic_cast<const tree::TreeSolution*>(state_->solution.get());
+  const std::unique_ptr<Solution> own = state_->solution->expanded();
+  const auto* solution = dynamic_cast<const tree::TreeSolution*>(own.get());
   require(solution != nullptr || state_->summary.engine != Engine::tree,
           "density needs a medium whose coefficient a is 1");
   require(solution != nullptr, "density needs the tree's nodes, and these fields' engine is ",

@@ -135,7 +135,8 @@ Sensitivity Solver::sensitivity(const Fields& fields, std::span<const Point> rec
   const tree::TreeDiscretization& discretization = require_tree(*state_, "sensitivity");
   require(fields.state_->problem == state_->problem, "the fields come from another solver");
   require_within_reach(problem, receivers);
-  const auto& solution = dynamic_cast<const tree::TreeSolution&>(*fields.state_->solution);
+  const std::unique_ptr<Solution> own = fields.state_->solution->expanded();
+  const auto& solution = dynamic_cast<const tree::TreeSolution&>(*own);
   return Sensitivity(std::make_shared<Sensitivity::State>(
       Sensitivity::State{problem.options, tree::linearize(discretization, solution, receivers)}));
 }

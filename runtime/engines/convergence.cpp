@@ -48,19 +48,6 @@ std::vector<Incident> trial_fields(const Problem& problem) {
 
 }  // namespace
 
-std::unique_ptr<Solution> Solution::columns(const Indices& chosen) const {
-  Matrix weights = Matrix::Zero(std::ssize(incident), std::ssize(chosen));
-  std::vector<Incident> fields;
-  for (const int j : chosen) {
-    weights(j, std::ssize(fields)) = 1;
-    fields.push_back(incident[j]);
-  }
-  std::unique_ptr<Solution> part = combined(weights, std::move(fields));
-  for (const int j : chosen) part->errors.push_back(errors[j]);
-  part->accuracy = accuracy;
-  return part;
-}
-
 std::shared_ptr<const Solution> Prepared::solve(std::span<const Incident> incident) const {
   if (trials && std::equal(incident.begin(), incident.end(), trials->incident.begin(),
                            trials->incident.end(), same_field)) {

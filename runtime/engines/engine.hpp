@@ -46,10 +46,20 @@ class Solution {
   /// Some of the columns, with their errors.
   std::unique_ptr<Solution> columns(const Indices& chosen) const;
 
+  /// A copy in the engine's own type, which an interpolated solution does not have.
+  std::unique_ptr<Solution> expanded() const {
+    return columns(first_indices(std::ssize(incident)));
+  }
+
   std::vector<Incident> incident;
   std::vector<double> errors;  ///< anywhere, evaluation included
   double accuracy = 0;         ///< the evaluation accuracy that `errors` allows for
 };
+
+/// Calls `work(part, first)` on groups of the solution's columns that have `limit` numbers or
+/// fewer, counting `values_per_field` for each besides its own.
+void in_batches(const Solution& solution, Index limit, Index values_per_field,
+                const std::function<void(const Solution&, Index)>& work);
 
 /// The outcome of solving for trial fields.
 struct Trial {

@@ -32,6 +32,61 @@ Matrix interpolation_weights(std::span<const Incident> basis, std::span<const In
   return weights;
 }
 
+/// Solutions that are sums of others. Few values are wanted of most, so it is the values of the
+/// basis that are summed, and not its far longer columns.
+class Mixture final : public Solution {
+ public:
+  Mixture(std::unique_ptr<const Solution> basis, Matrix weights)
+      : basis_(std::move(basis)), weights_(std::move(weights)) {
+    accuracy = basis_->accuracy;
+  }
+
+  std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
+                                double evaluation_accuracy) const override {
+    std::vector<Matrix> sums(gradient ? 2 : 1, Matrix::Zero(std::ssize(points), weights_.cols()));
+    in_batches(*basis_, most_values, std::ssize(points), [&](const Solution& part, Index first) {
+      const std::vector<Matrix> values = part.scattered(points, gradient, evaluation_accuracy);
+      for (std::size_t c = 0; c < sums.size(); ++c) {
+        multiply(sums[c], values[c], weights_.middleRows(first, values[c].cols()), 1);
+      }
+    });
+    return sums;
+  }
+
+  Matrix fourier(std::span<const double> angles, Point origin) const override {
+    return product(basis_->fourier(angles, origin), weights_);
+  }
+
+  // Power is not linear in the field, so this takes the columns themselves.
+  RealVector absorbed() const override {
+    RealVector power = RealVector::Zero(weights_.cols());
+    if (basis_->absorbed().isZero(0)) return power;
+    in_batches(*this, most_values, basis_->column_size(), [&](const Solution& part, Index first) {
+      power.segment(first, std::ssize(part.incident)) =
+          &part == this ? expanded()->absorbed() : part.absorbed();
+    });
+    return power;
+  }
+
+  std::unique_ptr<Solution> combined(const Matrix& weights,
+                                     std::vector<Incident> fields) const override {
+    return basis_->combined(product(weights_, weights), std::move(fields));
+  }
+
+  Index column_size() const override { return weights_.rows(); }
+
+  double error_fraction_at(std::span<const Point> points) const override {
+    return basis_->error_fraction_at(points);
+  }
+
+ private:
+  /// One step's arrays then take a few times 32 MB.
+  static constexpr Index most_values = 2'000'000;
+
+  std::unique_ptr<const Solution> basis_;
+  Matrix weights_;
+};
+
 /// Combining solutions has a cost too, so there must be this many times more fields than solves.
 constexpr double worthwhile = 1.2;
 
@@ -75,7 +130,7 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
   basis.reserve(count + 1);
   for (int m = 0; m < count; ++m) basis.emplace_back(PlaneWave{2 * pi * m / count});
   basis.emplace_back(PlaneWave{2 * pi * (std::floor(count / 7.0) + 0.5) / count});
-  const std::unique_ptr<Solution> solved = discretization.solve(basis);
+  std::unique_ptr<Solution> solved = discretization.solve(basis);
   const auto weights_for = [&](std::span<const Incident> some) {
     Matrix weights = Matrix::Zero(count + 1, std::ssize(some));
     weights.topRows(count) = interpolation_weights(std::span(basis).first(count), some,
@@ -97,10 +152,9 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
     return nullptr;
   }
 
-  std::unique_ptr<Solution> result =
-      solved->combined(weights_for(fields), {fields.begin(), fields.end()});
+  auto result = std::make_unique<Mixture>(std::move(solved), weights_for(fields));
+  result->incident.assign(fields.begin(), fields.end());
   result->errors.assign(fields.size(), error);
-  result->accuracy = solved->accuracy;
   return result;
 }
 

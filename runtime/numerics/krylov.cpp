@@ -8,10 +8,17 @@
 namespace lipscat::detail {
 namespace {
 
-/// Takes from w its part along the unit vector v, and returns that part.
-LIPSCAT_VECTORISED Complex remove_part(const Complex* v, Complex* w, Index size) {
-  const auto* x = reinterpret_cast<const double*>(v);
+/// Takes `part` times u from w, and returns the part of the rest along v.
+LIPSCAT_VECTORISED Complex next_part(Complex part, const Complex* u, const Complex* v, Complex* w,
+                                     Index size) {
+  const auto* x = reinterpret_cast<const double*>(u);
   auto* y = reinterpret_cast<double*>(w);
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) {
+    y[2 * i] -= part.real() * x[2 * i] - part.imag() * x[2 * i + 1];
+    y[2 * i + 1] -= part.real() * x[2 * i + 1] + part.imag() * x[2 * i];
+  }
+  x = reinterpret_cast<const double*>(v);
   double real = 0;
   double imaginary = 0;
 #pragma omp simd reduction(+ : real, imaginary)
@@ -19,12 +26,28 @@ LIPSCAT_VECTORISED Complex remove_part(const Complex* v, Complex* w, Index size)
     real += x[2 * i] * y[2 * i] + x[2 * i + 1] * y[2 * i + 1];
     imaginary += x[2 * i] * y[2 * i + 1] - x[2 * i + 1] * y[2 * i];
   }
-#pragma omp simd
-  for (Index i = 0; i < size; ++i) {
-    y[2 * i] -= real * x[2 * i] - imaginary * x[2 * i + 1];
-    y[2 * i + 1] -= real * x[2 * i + 1] + imaginary * x[2 * i];
-  }
   return {real, imaginary};
+}
+
+/// Modified Gram-Schmidt. Returns the parts of w along the basis, and then the square of its rest.
+/// The sums are taken in pieces that do not depend on the threads.
+Vector orthogonalise(const std::vector<Vector>& basis, Vector& w) {
+  constexpr Index piece = 1024;  // three such stay in the first cache
+  constexpr Index pieces_per_thread = 8;
+  Vector sums((w.size() + piece - 1) / piece);
+  Vector parts(basis.size() + 1);
+  for (Index k = 0; k < parts.size(); ++k) {
+    const Vector& last = basis[std::max<Index>(0, k - 1)];
+    const Vector& next = k < std::ssize(basis) ? basis[k] : w;
+    parallel_runs(sums.size(), pieces_per_thread, [&](Index first, Index count) {
+      for (Index p = first; p < first + count; ++p) {
+        sums[p] = next_part(k == 0 ? 0 : parts[k - 1], &last[p * piece], &next[p * piece],
+                            &w[p * piece], std::min(piece, w.size() - p * piece));
+      }
+    });
+    parts[k] = sums.sum();
+  }
+  return parts;
 }
 
 /// One column's Krylov space, with its Hessenberg matrix made triangular by Givens rotations.
@@ -40,9 +63,8 @@ class Arnoldi {
   /// Takes the operator's product with the newest vector.
   void extend(Vector w) {
     const Index k = std::ssize(triangle_);
-    Vector h(k + 1);
-    for (Index i = 0; i <= k; ++i) h[i] = remove_part(basis_[i].data(), w.data(), w.size());
-    const double rest = w.norm();
+    Vector h = orthogonalise(basis_, w);
+    const double rest = std::sqrt(h[k + 1].real());
     if (rest > 0) w *= 1 / rest;
     basis_.push_back(std::move(w));
     for (Index i = 0; i < k; ++i) {

@@ -115,7 +115,7 @@ void GridDiscretization::factor() {
 Trial GridDiscretization::measure(std::span<const Incident> fields) {
   // Plain iterations go on until they have cost this many preconditioners.
   constexpr double most_regret = 1.5;
-  Matrix* kept = problem_->varying_map ? &scattered_ : nullptr;
+  Matrix* kept = problem_->varying_map || scattered_.size() > 0 ? &scattered_ : nullptr;
   std::optional<int> patience;
   if (!grids_.preconditioner) {
     patience = static_cast<int>(most_regret * layout_.affordable_iterations());
@@ -130,6 +130,11 @@ Trial GridDiscretization::measure(std::span<const Incident> fields) {
   error_ = *std::max_element(outcome.solution->errors.begin(), outcome.solution->errors.end());
   converged_ = outcome.converged;
   iterations_ = outcome.iterations;
+  if (!profile_->has_edges()) {
+    scattered_ = error_ > budget::accepted * aim()
+                     ? Matrix(outcome.solution->total() - grids_.fine->level.incident(fields))
+                     : Matrix();
+  }
   return {error_, error_, std::move(outcome.solution)};
 }
 
@@ -137,14 +142,19 @@ Limit GridDiscretization::refine() {
   if (!converged_) return Limit::stall;
   // A larger cut would trust the order too far, and a smaller one might not change the grid.
   const double factor = std::clamp(step_factor(*profile_, error_ / aim()), 0.4, 0.9);
-  Layout finer(*problem_, *profile_, factor * layout_.coarse.step());
+  const double step = factor * layout_.coarse.step();
+  // If the fine grid is about good enough, its solution is there already, and needs only to be
+  // checked.
+  constexpr double about = 1.1;
+  const bool promotes = !profile_->has_edges() && layout_.fine.step() <= about * step;
+  Layout finer = promotes ? layout_.promoted() : Layout(*problem_, *profile_, step);
   // A preconditioner that did well serves the finer grids too.
   const bool keeps = grids_.preconditioner && iterations_ <= 1.5 * usual_iterations;
   if (keeps) finer.waves = layout_.waves;
   if (finer.bytes(preconditions_) > problem_->memory_limit()) return Limit::memory;
   layout_ = finer;
-  grids_ = {nullptr, nullptr, keeps ? grids_.preconditioner : nullptr};
-  scattered_ = Matrix();
+  grids_ = {promotes ? grids_.fine : nullptr, nullptr, keeps ? grids_.preconditioner : nullptr};
+  if (!promotes) scattered_ = Matrix();
   return Limit::none;
 }
 

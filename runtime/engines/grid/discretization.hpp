@@ -39,8 +39,8 @@ class GridDiscretization final : public Discretization {
   std::shared_ptr<const Profile> profile_;
   Layout layout_;
   bool preconditions_;
-  TwoGrids grids_;  ///< until `factor`, what can be reused of another medium's
-  Matrix scattered_;
+  TwoGrids grids_;    ///< until `factor`, what can be reused of earlier ones
+  Matrix scattered_;  ///< if not empty, where the next trial's iterations start
   double error_ = 0;
   bool converged_ = true;
   int iterations_ = 0;

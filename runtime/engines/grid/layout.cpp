@@ -16,6 +16,17 @@ double product_seconds(const Grid& grid) {
   return 7e-9 * static_cast<double>(grid.size()) * std::log2(grid.size());
 }
 
+Grid finer_than(const Grid& coarse, const Profile& profile) {
+  Grid fine;
+  for (const int axis : {0, 1}) {
+    const Axis& own = coarse.axes[axis];
+    const Index count = fast_length(pairing_for(profile).ratio * static_cast<double>(own.count));
+    fine.axes[axis] = {
+        own.first, own.step * static_cast<double>(own.count) / static_cast<double>(count), count};
+  }
+  return fine;
+}
+
 }  // namespace
 
 // A map converges at third order, where the error is 0.49 of the change. On a smooth medium it is
@@ -50,13 +61,17 @@ Layout::Layout(const Problem& problem, const Profile& profile, double wanted_ste
   const Rectangle box = profile.box(step);
   solves_ = std::max(1.0, expected_solves(problem, profile.frame.size * longer_side(box) / 2));
   coarse = Grid::over(box, std::max(step, longer_side(box) / most_cells));
-  for (const int axis : {0, 1}) {
-    const Axis& own = coarse.axes[axis];
-    const Index count = fast_length(pairing_for(profile).ratio * static_cast<double>(own.count));
-    fine.axes[axis] = {
-        own.first, own.step * static_cast<double>(own.count) / static_cast<double>(count), count};
-  }
+  fine = finer_than(coarse, profile);
   waves = Preconditioner::grid_for(coarse, profile.largest_wavenumber);
+}
+
+Layout Layout::promoted() const {
+  Layout next = *this;
+  next.step = fine.step();
+  next.coarse = fine;
+  next.fine = finer_than(fine, *profile_);
+  next.waves = Preconditioner::grid_for(fine, profile_->largest_wavenumber);
+  return next;
 }
 
 Index Layout::batch() const {

@@ -25,6 +25,9 @@ class Layout {
  public:
   Layout(const Problem& problem, const Profile& profile, double wanted_step);
 
+  /// The layout whose coarse grid is this one's fine grid.
+  Layout promoted() const;
+
   /// How many fields are iterated at once.
   Index batch() const;
 

@@ -28,13 +28,20 @@ Level::Level(const Problem& problem, const Profile& profile, const Grid& grid, c
   // The share of a kernel's error leaves room for this much more.
   constexpr double leeway = 4;
   const double accuracy = kernel_accuracy(problem, profile);
-  potential_ = earlier != nullptr && earlier->potential_->accuracy() <= leeway * accuracy
-                   ? earlier->potential_
-                   : std::make_shared<Convolution>(grid, reach_ + 1, profile.wavenumber, accuracy);
+  kernels_ = earlier != nullptr && earlier->potential().accuracy() <= leeway * accuracy
+                 ? earlier->kernels_
+                 : std::make_shared<Kernels>(grid, profile.wavenumber, accuracy);
+}
+
+const Convolution& Level::wide_potential() const {
+  const std::scoped_lock lock(kernels_->mutex);
+  if (!kernels_->wide)
+    kernels_->wide.emplace(grid_, margin(), profile_.wavenumber, potential().accuracy());
+  return *kernels_->wide;
 }
 
 Matrix Level::radiated(const View& fields) const {
-  return potential_->apply(strength_.asDiagonal() * fields);
+  return potential().apply(strength_.asDiagonal() * fields);
 }
 
 Matrix Level::system(const View& fields) const { return fields - radiated(fields); }
@@ -42,11 +49,7 @@ Matrix Level::system(const View& fields) const { return fields - radiated(fields
 Matrix Level::incident(std::span<const Incident> fields, Index margin) const {
   const Grid wide = grid_.padded(margin);
   const Frame& frame = profile_.frame;
-  std::array<std::vector<double>, 2> places;
-  for (const int axis : {0, 1}) {
-    places[axis] = wide.axes[axis].places();
-    for (double& place : places[axis]) place = coordinate(frame.origin, axis) + frame.size * place;
-  }
+  const std::array places = {profile_.user_places(wide, 0), profile_.user_places(wide, 1)};
   Matrix values(wide.size(), fields.size());
   parallel_for(values.cols(), [&](Index j) {
     values.col(j) = incident_on_lines(fields[j], problem_.wavenumber, places[0], places[1]);

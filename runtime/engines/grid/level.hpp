@@ -1,6 +1,8 @@
 // The equation u = u_inc + VQu on one grid, and its solution by iteration.
 #pragma once
 
+#include <mutex>
+
 #include "engines/grid/convolution.hpp"
 #include "engines/grid/preconditioner.hpp"
 #include "engines/grid/profile.hpp"
@@ -17,7 +19,14 @@ class Level {
 
   const Grid& grid() const { return grid_; }
   const Vector& strength() const { return strength_; }
-  const Convolution& potential() const { return *potential_; }
+  const Convolution& potential() const { return kernels_->tight; }
+
+  /// Solutions keep nodes this far beyond the grid, so that all of its box can be interpolated.
+  Index margin() const { return reach_ + 1; }
+
+  /// The same V, but it reaches the margin too. Its transforms are longer, so iterations do without
+  /// it.
+  const Convolution& wide_potential() const;
 
   /// VQ and I - VQ, times each column.
   Matrix radiated(const View& fields) const;
@@ -47,12 +56,21 @@ class Level {
                  int most_iterations) const;
 
  private:
+  struct Kernels {
+    Kernels(const Grid& grid, Complex wavenumber, double accuracy)
+        : tight(grid, 0, wavenumber, accuracy) {}
+
+    const Convolution tight;
+    std::mutex mutex;
+    std::optional<Convolution> wide;  ///< made when it is first needed
+  };
+
   const Problem& problem_;
   const Profile& profile_;
   Grid grid_;
   Index reach_;
   Vector strength_;
-  std::shared_ptr<const Convolution> potential_;
+  std::shared_ptr<Kernels> kernels_;
 };
 
 /// Iterations restart after this many, which bounds their memory.

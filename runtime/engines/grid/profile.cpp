@@ -1,6 +1,7 @@
 #include "engines/grid/profile.hpp"
 
 #include "medium/materials.hpp"
+#include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail::grid {
@@ -9,14 +10,25 @@ Profile::Profile(const Problem& problem)
     : frame{problem.medium.bounds().lower, problem.size()},
       wavenumber(problem.wavenumber * frame.size) {}
 
+std::vector<double> Profile::user_places(const Grid& grid, int axis) const {
+  std::vector<double> places = grid.axes[axis].places();
+  for (double& place : places) place = coordinate(frame.origin, axis) + frame.size * place;
+  return places;
+}
+
 void Profile::summarise(const View& contrast, double step_x, double step_y) {
   // A few lines are enough for the phase, which only steers the choice of solver.
-  constexpr Index most_lines = 100;
+  constexpr Index most_lines = 50;
   const Complex squared = wavenumber * wavenumber;
-  largest_strength = std::abs(squared) * std::sqrt(contrast.cwiseAbs2().maxCoeff());
+  RealMatrix peaks(2, contrast.cols());
+  parallel_for(contrast.cols(), [&](Index j) {
+    const auto line = contrast.col(j).array();
+    peaks.col(j) << line.abs2().maxCoeff(),
+        (squared.real() * line.real() - squared.imag() * line.imag()).maxCoeff();
+  });
+  largest_strength = std::abs(squared) * std::sqrt(peaks.row(0).maxCoeff());
   largest_wavenumber =
-      std::max(std::abs(wavenumber),
-               std::sqrt(std::max(0.0, (squared * (contrast.array() + 1)).real().maxCoeff())));
+      std::sqrt(std::max(std::abs(squared), squared.real() + peaks.row(1).maxCoeff()));
   const Index every_x = 1 + contrast.rows() / most_lines;
   const Index every_y = 1 + contrast.cols() / most_lines;
   const RealMatrix delay =

@@ -41,6 +41,9 @@ class Profile {
   /// Places at which that is likely to be least accurate.
   virtual std::vector<Point> sharpest_places() const { return {}; }
 
+  /// The coordinates of a grid's lines, in the user's units.
+  std::vector<double> user_places(const Grid& grid, int axis) const;
+
   Frame frame;
   Complex wavenumber;  ///< the background's
 

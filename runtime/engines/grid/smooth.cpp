@@ -4,6 +4,7 @@
 #include "medium/window.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/simd.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail::grid {
@@ -30,26 +31,81 @@ std::pair<Index, Index> kept_range(const RealVector& masses, double allowed, dou
   return {first, end};
 }
 
-/// Entry k is the most that the frequencies from k on add to any column, as one period of `fft`.
-RealVector spectral_tails(const View& lines, const Fft& fft) {
-  constexpr Index tasks = 8;
+/// The scan's lines are shared among this many tasks, whatever the number of threads.
+constexpr Index scan_tasks = 8;
+
+/// The sums of |q| over each line of constant x, and over each line of constant y.
+std::array<RealVector, 2> line_masses(const View& scan) {
+  RealMatrix along_y = RealMatrix::Zero(scan.rows(), scan_tasks);
+  RealVector along_x(scan.cols());
+  parallel_for(scan_tasks, [&](Index task) {
+    RealVector sizes(scan.rows());
+    for (Index j = task; j < scan.cols(); j += scan_tasks) {
+      sizes = scan.col(j).cwiseAbs2();
+      sizes = sizes.cwiseSqrt();
+      along_y.col(task) += sizes;
+      along_x[j] = sizes.sum();
+    }
+  });
+  return {along_y.rowwise().sum(), along_x};
+}
+
+LIPSCAT_VECTORISED double largest_squared_difference(const Complex* line, Index size) {
+  const auto* parts = reinterpret_cast<const double*>(line);
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (Index i = 1; i < size; ++i) {
+    const double real = parts[2 * i] - parts[2 * i - 2];
+    const double imaginary = parts[2 * i + 1] - parts[2 * i - 1];
+    largest = std::max(largest, real * real + imaginary * imaginary);
+  }
+  return largest;
+}
+
+/// How rough the roughest of some lines is.
+struct Roughness {
+  RealVector tails;   ///< entry k is the most that the frequencies from k on add to any line
+  double difference;  ///< the largest between neighbours
+};
+
+/// Each line along `axis` is taken as one period of `fft`.
+Roughness roughness_along(const View& scan, int axis, const Fft& fft) {
+  constexpr Index bundle = 8;  // so that gathering rows uses whole cache lines
   const Index length = fft.length();
-  RealMatrix tails = RealMatrix::Zero(length / 2 + 1, tasks);
-  parallel_for(tasks, [&](Index task) {
-    Matrix padded = Matrix::Zero(length, 1);
-    Matrix spectrum(length, 1);
-    for (Index j = task; j < lines.cols(); j += tasks) {
-      padded.topRows(lines.rows()) = lines.col(j);
-      fft.forward(padded, spectrum);
-      double sum = 0;
-      for (Index k = length / 2; k >= 0; --k) {
-        sum +=
-            std::sqrt(std::max(std::norm(spectrum(k)), std::norm(spectrum((length - k) % length))));
-        tails(k, task) = std::max(tails(k, task), sum);
+  const Index half = length / 2;
+  const Index size = axis == 0 ? scan.rows() : scan.cols();
+  const Index lines = scan.size() / size;
+  RealMatrix tails = RealMatrix::Zero(half + 1, scan_tasks);
+  RealVector differences = RealVector::Zero(scan_tasks);
+  parallel_for(scan_tasks, [&](Index task) {
+    Matrix padded = Matrix::Zero(length, bundle);
+    Matrix spectra(length, bundle);
+    RealVector sizes(half + 1);
+    for (Index first = task * bundle; first < lines; first += scan_tasks * bundle) {
+      const Index count = std::min(bundle, lines - first);
+      auto own = padded.topLeftCorner(size, count);
+      if (axis == 0) {
+        own = scan.middleCols(first, count);
+      } else {
+        own = scan.middleRows(first, count).transpose();
+      }
+      fft.forward(padded.leftCols(count), spectra.leftCols(count));
+      for (Index j = 0; j < count; ++j) {
+        differences[task] =
+            std::max(differences[task], largest_squared_difference(&own(0, j), size));
+        for (Index k = 0; k <= half; ++k) {
+          sizes[k] =
+              std::max(std::norm(spectra(k, j)), std::norm(spectra(k == 0 ? 0 : length - k, j)));
+        }
+        sizes = sizes.cwiseSqrt();
+        double sum = 0;
+        for (Index k = half; k >= 0; --k)
+          tails(k, task) = std::max(tails(k, task), sum += sizes[k]);
       }
     }
   });
-  return tails.rowwise().maxCoeff() / static_cast<double>(length);
+  return {tails.rowwise().maxCoeff() / static_cast<double>(length),
+          std::sqrt(differences.maxCoeff())};
 }
 
 class SmoothProfile final : public Profile {
@@ -60,24 +116,25 @@ class SmoothProfile final : public Profile {
     const Grid lattice = scan_lattice(fineness);
     const Vector all = contrast_on(lattice);
     const auto scan = as_array(lattice, all.data());
+    std::array<RealVector, 2> masses = line_masses(scan);
+    for (RealVector& own : masses)
+      own *= typical_green * std::norm(wavenumber) * lattice.cell_area();
     // A weak scatterer's far field is wanted relative to its own size.
-    const RealMatrix masses =
-        typical_green * std::norm(wavenumber) * lattice.cell_area() * scan.cwiseAbs2().cwiseSqrt();
-    const double aim = problem.options.tolerance * std::clamp(3 * masses.sum(), 1e-100, 1.0);
+    const double aim = problem.options.tolerance * std::clamp(3 * masses[0].sum(), 1e-100, 1.0);
     // Neither grid sees what is left out, nor how resonance amplifies it, so it gets a tenth of its
     // share, and each side a quarter of that.
     const double allowed = budget::dropped * aim / 40;
-    const auto [left, right] = kept_range(masses.rowwise().sum(), allowed, dropped_error);
-    const auto [bottom, top] = kept_range(masses.colwise().sum(), allowed, dropped_error);
+    const auto [left, right] = kept_range(masses[0], allowed, dropped_error);
+    const auto [bottom, top] = kept_range(masses[1], allowed, dropped_error);
     box_ = {{lattice.axes[0][left - 1], lattice.axes[1][bottom - 1]},
             {lattice.axes[0][right], lattice.axes[1][top]}};
     const auto kept = scan.block(left, bottom, right - left, top - bottom);
     summarise(kept, lattice.axes[0].step, lattice.axes[1].step);
     // Whole lines, since the small jump that cropping leaves is counted with what it drops.
     first_step =
-        pi / std::max(band_along(scan.middleCols(bottom, top - bottom), lattice.axes[0].step, aim),
-                      band_along(scan.middleRows(left, right - left).transpose(),
-                                 lattice.axes[1].step, aim));
+        pi /
+        std::max(band_along(scan.middleCols(bottom, top - bottom), 0, lattice.axes[0].step, aim),
+                 band_along(scan.middleRows(left, right - left), 1, lattice.axes[1].step, aim));
   }
 
   bool resolved = true;  ///< whether the scan's spectrum falls below the tolerance
@@ -116,21 +173,21 @@ class SmoothProfile final : public Profile {
   }
 
   Vector contrast_on(const Grid& grid) const {
-    constexpr Index nodes_per_task = 8192;
+    constexpr Index nodes_per_task = 4096;
     // The window holds the whole grid, which may reach beyond the medium.
     const Point last = grid.node(grid.size() - 1);
     const Window window(medium_, frame.to_user(0.5 * (grid.node(0) + last)),
                         frame.size * (longer_side({grid.node(0), last}) + grid.step() / 8));
     Vector values(grid.size());
     const Index width = grid.axes[0].count;
+    const std::vector<double> x = user_places(grid, 0);
+    const std::vector<double> y = user_places(grid, 1);
     const Index rows = 1 + nodes_per_task / width;
     parallel_for((grid.axes[1].count + rows - 1) / rows, [&](Index task) {
       const Index count = std::min(rows, grid.axes[1].count - task * rows);
       std::vector<Point> points(count * width);
       for (Index j = 0; j < count; ++j) {
-        for (Index i = 0; i < width; ++i) {
-          points[j * width + i] = frame.to_user({grid.axes[0][i], grid.axes[1][task * rows + j]});
-        }
+        for (Index i = 0; i < width; ++i) points[j * width + i] = {x[i], y[task * rows + j]};
       }
       values.segment(task * rows * width, count * width) = window.at_user_points(points);
     });
@@ -140,15 +197,13 @@ class SmoothProfile final : public Profile {
   /// The highest frequency that a grid must hold along the lines. Q times a wave reaches beyond it
   /// by the tail of Q's spectrum. What is cut off there is a local error, smoothed by 1/(s² - κ²).
   /// What is aliased back onto the waves is radiated.
-  double band_along(const View& lines, double step, double aim) {
+  double band_along(const View& lines, int axis, double step, double aim) {
     // The preconditioner needs three points on the shortest wavelength.
     constexpr double least_band = 1.55;
     constexpr double growth = 1.02;
-    // The change that the coarse grid shows must meet the tolerance where the medium focuses the
-    // wave. Over the benchmark's media this part of the share is enough for one attempt.
-    constexpr double caution = 0.05;
-    const Fft fft(fast_length(static_cast<double>(lines.rows() + 2)));
-    const RealVector tails = spectral_tails(lines, fft);
+    const Fft fft(fast_length(static_cast<double>((axis == 0 ? lines.rows() : lines.cols()) + 2)));
+    const Roughness roughness = roughness_along(lines, axis, fft);
+    const RealVector& tails = roughness.tails;
     const double unit = 2 * pi / (static_cast<double>(fft.length()) * step);
     // The scan's own aliasing spoils the top of its spectrum.
     const Index top = std::max<Index>(1, 2 * tails.size() / 3);
@@ -158,7 +213,7 @@ class SmoothProfile final : public Profile {
     const double squared = std::norm(wavenumber);
     const double radiation =
         std::min(typical_green * squared, std::abs(wavenumber)) * longer_side(box_);
-    const double allowed = caution * budget::local * aim;
+    const double allowed = budget::local * aim;
     // A spectrum that is still falling fast belongs to a narrow smooth feature, which a finer scan
     // resolves. That of a jump or a kink falls as a power.
     constexpr double rounding = 1e-14;
@@ -169,13 +224,7 @@ class SmoothProfile final : public Profile {
     }
     // Where a wave turns, it is an Airy function, whose spectrum reaches this far beyond the
     // largest wavenumber. The factor was fitted to the lenses among the examples.
-    const Index rows = lines.rows() - 1;
-    const double slope =
-        rows > 0
-            ? squared *
-                  std::sqrt((lines.topRows(rows) - lines.bottomRows(rows)).cwiseAbs2().maxCoeff()) /
-                  step
-            : 0;
+    const double slope = squared * roughness.difference / step;
     const double turning = 0.6 * std::cbrt(slope * std::pow(std::log(aim), 2));
     double band = std::max({least_band * largest_wavenumber, largest_wavenumber + turning, unit});
     while (squared / (band * band - squared) * tail(band - largest_wavenumber) +

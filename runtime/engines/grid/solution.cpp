@@ -64,14 +64,15 @@ GridSolution::GridSolution(std::shared_ptr<const Setting> setting, Matrix total,
 
 GridSolution::GridSolution(const std::shared_ptr<const Setting>& setting, const Matrix& total,
                            std::vector<Incident> fields)
-    : GridSolution(setting, total,
-                   setting->level.potential().apply(setting->level.strength().asDiagonal() * total,
-                                                    setting->margin(), setting->tau()),
-                   std::move(fields)) {}
+    : GridSolution(
+          setting, total,
+          setting->level.wide_potential().apply(setting->level.strength().asDiagonal() * total,
+                                                setting->level.margin(), setting->tau()),
+          std::move(fields)) {}
 
 void GridSolution::add_inside(std::span<const Point> points, const Indices& rows, bool gradient,
                               std::vector<Matrix>& values) const {
-  const Grid wide = setting_->level.grid().padded(setting_->margin());
+  const Grid wide = setting_->level.grid().padded(setting_->level.margin());
   in_tasks(rows, [&](std::span<const int> some) {
     std::map<std::tuple<double, int, bool>, Taps> known;
     const auto taps = [&](int row, int axis, bool derivative) -> const Taps& {

@@ -18,9 +18,6 @@ struct Setting {
   std::shared_ptr<const Profile> profile;
   Level level;
 
-  /// Nodes are kept this far beyond the grid, so that all of its box can be interpolated.
-  Index margin() const { return level.reach() + 1; }
-
   /// Where a map's potential is split. The smooth part's symbol is then 2e-3 at the filter's edge.
   double tau() const { return profile->has_edges() ? 1.8 * std::pow(level.grid().step(), 2) : 0; }
 };

@@ -78,7 +78,7 @@ RealVector TwoGrids::goals(const RealVector& sizes) const {
 // smooth parts everywhere, and the whole of them where the local part is largest.
 RealVector TwoGrids::change_on_map(const GridSolution& before, const GridSolution& after,
                                    const Matrix& fine_density) const {
-  const Prolongation way(coarse->level.grid().padded(coarse->margin()), fine->level.grid(),
+  const Prolongation way(coarse->level.grid().padded(coarse->level.margin()), fine->level.grid(),
                          coarse->level.reach());
   return column_peaks(fine->level.potential().apply(fine_density, 0, coarse->tau()) -
                       way.apply(before.smooth()))
@@ -101,7 +101,7 @@ TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
   };
   if (count > 0 && count <= batch) return solve_from(0);
   Matrix total(fine->level.grid().size(), count);
-  Matrix smooth(fine->level.grid().padded(fine->margin()).size(), count);
+  Matrix smooth(fine->level.grid().padded(fine->level.margin()).size(), count);
   std::vector<double> errors;
   Outcome outcome;
   for (Index first = 0; first < count; first += batch) {

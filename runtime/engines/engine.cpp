@@ -1,0 +1,33 @@
+#include "engines/engine.hpp"
+
+#include "numerics/parallel.hpp"
+
+namespace lipscat::detail {
+
+std::unique_ptr<Solution> Solution::columns(const Indices& chosen) const {
+  Matrix weights = Matrix::Zero(std::ssize(incident), std::ssize(chosen));
+  std::vector<Incident> fields;
+  for (const int j : chosen) {
+    weights(j, std::ssize(fields)) = 1;
+    fields.push_back(incident[j]);
+  }
+  std::unique_ptr<Solution> part = combined(weights, std::move(fields));
+  for (const int j : chosen) part->errors.push_back(errors[j]);
+  part->accuracy = accuracy;
+  return part;
+}
+
+void in_batches(const Solution& solution, Index limit, Index values_per_field,
+                const std::function<void(const Solution&, Index)>& work) {
+  const Index count = std::ssize(solution.incident);
+  const Index width = std::max<Index>(1, limit / (values_per_field + solution.column_size() + 1));
+  for (Index first = 0; first < count; first += width) {
+    report("evaluate", static_cast<double>(first) / static_cast<double>(count));
+    if (width >= count) return work(solution, 0);
+    Indices chosen = first_indices(std::min(width, count - first));
+    for (int& j : chosen) j += static_cast<int>(first);
+    work(*solution.columns(chosen), first);
+  }
+}
+
+}  // namespace lipscat::detail
