@@ -116,10 +116,15 @@ TEST_CASE("many plane waves equal the same waves solved one by one") {
     const Solver solver(medium, 8, {.engine = engine});
     const Fields all = solver.solve(waves);
     CHECK(all.tolerance_met());
+    if (engine == Engine::tree) CHECK(all.density().size() == waves.size() * all.summary().nodes);
+    const std::vector<Complex> values = all.total(points);
+    const std::vector<Complex> far = all.far_field(std::array{0.4});
     for (const int j : {0, 37}) {
       const Field one = solver.solve(waves[j]);
+      CHECK(std::abs(values[j * points.size() + 3] - one.total(points[3])) < 1e-6);
+      CHECK(std::abs(far[j] - one.far_field(0.4)) < 1e-6);
       CHECK(largest_difference(all[j].total(points), one.total(points)) < 1e-6);
-      CHECK(std::abs(all[j].cross_sections()->absorption / one.cross_sections()->absorption - 1) <
+      CHECK(std::abs(all.cross_sections()[j]->absorption / one.cross_sections()->absorption - 1) <
             1e-5);
     }
   }

@@ -102,6 +102,53 @@ TEST_CASE("the grid and the tree agree on random maps, at pixel corners and with
   }
 }
 
+TEST_CASE("the edges of a weak map need no finer grid than its waves do") {
+  const Medium medium = Medium::from_contrast(unit_square, Samples{2, 2, {0.05, 0.1, 0, 0.05}});
+  const std::vector<Point> points = {{0, 0}, {0.01, 0.2}, {0.5, 0.5}, {-0.3, -0.005}};
+  check_against_tree(medium, 30, std::array<Incident, 1>{PlaneWave{0.3}}, points, 1e-4);
+  const Options options = {.tolerance = 1e-4, .engine = Engine::grid};
+  CHECK(solve(medium, 30, PlaneWave{0.3}, options).summary().factorizations == 1);
+}
+
+TEST_CASE("the estimate allows for a resonance that magnifies the residual of plain iterations") {
+  constexpr int cells = 24;
+  Samples disc = {cells, cells, {}};
+  for (int n = 0; n < cells * cells; ++n) {
+    const int row = n / cells;
+    disc.values.emplace_back(std::hypot(n % cells - 11.5, row - 11.5) < 9.6 ? 3.06 : 0);
+  }
+  const Medium medium = Medium::from_contrast(unit_square, disc);
+  const std::vector<Point> points = Random(44).points(200, {}, 0.5);
+  for (const double wavenumber : {8.2, 8.4, 8.6, 8.8}) {
+    const auto to = [&](double tolerance) {
+      return solve(medium, wavenumber, PlaneWave{1},
+                   {.tolerance = tolerance, .engine = Engine::grid});
+    };
+    // The tight solve is preconditioned, and its grid is three times as fine.
+    const Field loose = to(3e-3);
+    CHECK(largest_difference(loose.total(points), to(1e-4).total(points)) <=
+          loose.error_estimate() / 2);
+  }
+}
+
+TEST_CASE("the estimate allows for a resonance that magnifies the faint rim which is left out") {
+  const std::vector<Point> points = Random(45).points(200, {}, 0.5);
+  // A strong ring, on its way through its lowest resonances.
+  const Medium ring = Medium::from_contrast(unit_square, [](double x, double y) {
+    return 10 * std::exp(-std::pow((x * x + y * y - 0.05) / 0.02, 2));
+  });
+  for (int step = 0; step < 12; ++step) {
+    const auto to = [&](double tolerance) {
+      return solve(ring, 3 + 0.7 * step, PlaneWave{1},
+                   {.tolerance = tolerance, .engine = Engine::grid});
+    };
+    const Field loose = to(1e-5);
+    CHECK(loose.tolerance_met());
+    CHECK(largest_difference(loose.total(points), to(1e-9).total(points)) <=
+          loose.error_estimate());
+  }
+}
+
 TEST_CASE("the grid finds a narrow feature, or says that it cannot do it") {
   const Point c = Random(43).near({}, 0.4);
   const Medium medium = Medium::from_contrast(unit_square, [=](double x, double y) {

@@ -89,6 +89,22 @@ class Arnoldi {
     }
   }
 
+  /// The most that the operator's inverse magnifies a vector of the space, by the power method.
+  double inverse_norm() const {
+    constexpr int steps = 3;
+    const Index size = std::ssize(triangle_);
+    if (size == 0) return 0;
+    Matrix upper = Matrix::Zero(size, size);
+    for (Index k = 0; k < size; ++k) upper.col(k).head(k + 1) = triangle_[k].head(k + 1);
+    Matrix inverse = Matrix::Identity(size, size);
+    Lu(std::move(upper)).solve(inverse);
+    Matrix image = inverse.col(size - 1);
+    for (int step = 0; step < steps; ++step) {
+      image = product(inverse, product(inverse.conjugate(), image, Transposed::left).normalized());
+    }
+    return image.norm();
+  }
+
  private:
   std::vector<Complex> right_;
   std::vector<Vector> basis_;
@@ -122,6 +138,8 @@ Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVecto
       spaces[j].add_solution(result.solution.col(j));
       result.residuals[j] = spaces[j].residual();
     });
+    for (const Arnoldi& space : spaces)
+      result.inverse_norm = std::max(result.inverse_norm, space.inverse_norm());
   }
   return result;
 }

@@ -92,6 +92,7 @@ void GridDiscretization::require_fit() const {
 }
 
 void GridDiscretization::precondition() {
+  grids_.inverse_norm = 0;
   grids_.preconditioner.reset();
   grids_.preconditioner = std::make_shared<Preconditioner>(
       layout_.coarse, grids_.coarse->level.strength(), profile_->wavenumber);
@@ -130,6 +131,8 @@ Trial GridDiscretization::measure(std::span<const Incident> fields) {
   error_ = *std::max_element(outcome.solution->errors.begin(), outcome.solution->errors.end());
   converged_ = outcome.converged;
   iterations_ = outcome.iterations;
+  dropped_ = outcome.dropped;
+  grids_.inverse_norm = std::max(grids_.inverse_norm, outcome.inverse_norm);
   if (!profile_->has_edges()) {
     scattered_ = error_ > budget::accepted * aim()
                      ? Matrix(outcome.solution->total() - grids_.fine->level.incident(fields))
@@ -138,8 +141,21 @@ Trial GridDiscretization::measure(std::span<const Incident> fields) {
   return {error_, error_, std::move(outcome.solution)};
 }
 
+Limit GridDiscretization::widen() {
+  const std::shared_ptr<const Profile> profile =
+      survey_smooth(*problem_, profile_->dropped_error * budget::retry * aim() / (2 * dropped_));
+  const Layout wider(*problem_, *profile, layout_.coarse.step());
+  if (wider.bytes(preconditions_) > problem_->memory_limit()) return Limit::memory;
+  profile_ = profile;
+  layout_ = wider;
+  grids_ = {};
+  scattered_ = Matrix();
+  return Limit::none;
+}
+
 Limit GridDiscretization::refine() {
   if (!converged_) return Limit::stall;
+  if (dropped_ > 2 * budget::retry * aim()) return widen();
   // A larger cut would trust the order too far, and a smaller one might not change the grid.
   const double factor = std::clamp(step_factor(*profile_, error_ / aim()), 0.4, 0.9);
   const double step = factor * layout_.coarse.step();
@@ -153,7 +169,8 @@ Limit GridDiscretization::refine() {
   if (keeps) finer.waves = layout_.waves;
   if (finer.bytes(preconditions_) > problem_->memory_limit()) return Limit::memory;
   layout_ = finer;
-  grids_ = {promotes ? grids_.fine : nullptr, nullptr, keeps ? grids_.preconditioner : nullptr};
+  grids_ = {promotes ? grids_.fine : nullptr, nullptr, keeps ? grids_.preconditioner : nullptr,
+            grids_.inverse_norm};
   if (!promotes) scattered_ = Matrix();
   return Limit::none;
 }

@@ -34,6 +34,7 @@ class GridDiscretization final : public Discretization {
   void start_from(const GridDiscretization& earlier);
   void require_fit() const;
   void precondition();
+  Limit widen();
 
   SharedProblem problem_;
   std::shared_ptr<const Profile> profile_;
@@ -42,6 +43,7 @@ class GridDiscretization final : public Discretization {
   TwoGrids grids_;    ///< until `factor`, what can be reused of earlier ones
   Matrix scattered_;  ///< if not empty, where the next trial's iterations start
   double error_ = 0;
+  double dropped_ = 0;
   bool converged_ = true;
   int iterations_ = 0;
 };

@@ -16,11 +16,14 @@ double product_seconds(const Grid& grid) {
   return 7e-9 * static_cast<double>(grid.size()) * std::log2(grid.size());
 }
 
+/// How much finer the fine grid is than the coarse one. A map converges only at third order.
+double refinement(const Profile& profile) { return profile.has_edges() ? 1.45 : 1.19; }
+
 Grid finer_than(const Grid& coarse, const Profile& profile) {
   Grid fine;
   for (const int axis : {0, 1}) {
     const Axis& own = coarse.axes[axis];
-    const Index count = fast_length(pairing_for(profile).ratio * static_cast<double>(own.count));
+    const Index count = fast_length(refinement(profile) * static_cast<double>(own.count));
     fine.axes[axis] = {
         own.first, own.step * static_cast<double>(own.count) / static_cast<double>(count), count};
   }
@@ -28,12 +31,6 @@ Grid finer_than(const Grid& coarse, const Profile& profile) {
 }
 
 }  // namespace
-
-// A map converges at third order, where the error is 0.49 of the change. On a smooth medium it is
-// far smaller, but is not taken on trust.
-Pairing pairing_for(const Profile& profile) {
-  return profile.has_edges() ? Pairing{1.45, 0.8} : Pairing{1.19, 1.2};
-}
 
 double predicted_step(const Problem& problem, const Profile& profile) {
   double step = profile.first_step;
@@ -48,8 +45,8 @@ double predicted_step(const Problem& problem, const Profile& profile) {
     if (strength == 0) continue;
     const double allowed = budget::radiated * problem.options.tolerance *
                            incident_size(field, problem.wavenumber, problem.medium);
-    step = std::min(
-        step, pairing_for(profile).ratio * std::sqrt(allowed / (Level::source_error * strength)));
+    step =
+        std::min(step, refinement(profile) * std::sqrt(allowed / (Level::source_error * strength)));
   }
   return step;
 }
@@ -80,8 +77,11 @@ Index Layout::batch() const {
 }
 
 double Layout::affordable_iterations() const {
-  return usual_iterations * (1 + respond_seconds() / product_seconds(coarse)) +
-         factor_seconds() / (solves_ * product_seconds(coarse));
+  // A plain iteration costs this many products, since it has many vectors to orthogonalise against.
+  constexpr double plain_cost = 1.5;
+  return (usual_iterations * (product_seconds(coarse) + respond_seconds()) +
+          factor_seconds() / solves_) /
+         (plain_cost * product_seconds(coarse));
 }
 
 double Layout::plain_iterations() const {

@@ -5,14 +5,6 @@
 
 namespace lipscat::detail::grid {
 
-/// How much finer the fine grid is than the coarse one, and its error over the change between them.
-struct Pairing {
-  double ratio;
-  double margin;
-};
-
-Pairing pairing_for(const Profile& profile);
-
 /// With a preconditioner, this many iterations are usual and this many mean that it has failed.
 inline constexpr double usual_iterations = 8;
 inline constexpr int most_iterations = 200;

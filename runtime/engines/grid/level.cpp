@@ -120,6 +120,7 @@ Iterated Level::solve(const Matrix& right, const RealVector& goals,
            pass.iterations == 0;
     if (!first) pass.solution += result.solution;
     pass.iterations += result.iterations;
+    pass.inverse_norm = std::max(pass.inverse_norm, result.inverse_norm);
     result = std::move(pass);
   }
   result.residuals /= root;

@@ -61,7 +61,8 @@ class Profile {
 /// Throws `Refusal`, with the reason, unless the medium is smooth or is one map.
 std::unique_ptr<Profile> survey(const Problem& problem);
 
-std::unique_ptr<Profile> survey_smooth(const Problem& problem);
+/// `most_dropped` bounds the profile's `dropped_error` further than the tolerance does.
+std::unique_ptr<Profile> survey_smooth(const Problem& problem, double most_dropped = HUGE_VAL);
 std::unique_ptr<Profile> survey_map(const Problem& problem);
 
 /// The linear map from the contrast of a map's cells to Q on a grid.

@@ -111,7 +111,7 @@ Roughness roughness_along(const View& scan, int axis, const Fft& fft) {
 class SmoothProfile final : public Profile {
  public:
   /// The scan is `fineness` times as fine as it takes to find every feature.
-  SmoothProfile(const Problem& problem, double fineness)
+  SmoothProfile(const Problem& problem, double fineness, double most_dropped)
       : Profile(problem), medium_(problem.medium) {
     const Grid lattice = scan_lattice(fineness);
     const Vector all = contrast_on(lattice);
@@ -121,9 +121,9 @@ class SmoothProfile final : public Profile {
       own *= typical_green * std::norm(wavenumber) * lattice.cell_area();
     // A weak scatterer's far field is wanted relative to its own size.
     const double aim = problem.options.tolerance * std::clamp(3 * masses[0].sum(), 1e-100, 1.0);
-    // Neither grid sees what is left out, nor how resonance amplifies it, so it gets a tenth of its
-    // share, and each side a quarter of that.
-    const double allowed = budget::dropped * aim / 40;
+    // What is left out gets a thirtieth of its share, which leaves room for a resonance to magnify
+    // it.
+    const double allowed = std::min(most_dropped, budget::dropped * aim / 30) / 4;  // on each side
     const auto [left, right] = kept_range(masses[0], allowed, dropped_error);
     const auto [bottom, top] = kept_range(masses[1], allowed, dropped_error);
     box_ = {{lattice.axes[0][left - 1], lattice.axes[1][bottom - 1]},
@@ -241,9 +241,9 @@ class SmoothProfile final : public Profile {
 
 }  // namespace
 
-std::unique_ptr<Profile> survey_smooth(const Problem& problem) {
+std::unique_ptr<Profile> survey_smooth(const Problem& problem, double most_dropped) {
   for (const double fineness : {1, 2, 4}) {
-    auto profile = std::make_unique<SmoothProfile>(problem, fineness);
+    auto profile = std::make_unique<SmoothProfile>(problem, fineness, most_dropped);
     if (profile->resolved) return profile;
   }
   throw Refusal(too_rough);

@@ -7,6 +7,11 @@
 namespace lipscat::detail::grid {
 namespace {
 
+/// A bound on the fine grid's error, over the change from the coarse one. On a map, third order
+/// makes that 0.49, but its edges are compared only in a few places. On a smooth medium it is far
+/// smaller, but that is not taken on trust.
+constexpr double margin = 1.2;
+
 /// How much two solutions differ around the map's sharpest edges: in the field, or in its gradient
 /// at that one's wider limit.
 RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
@@ -62,15 +67,16 @@ RealVector column_peaks(const Matrix& values) {
   return peaks;
 }
 
-// A preconditioned residual is the error of the unknowns. The user gets their potential, in which a
-// wave's error adds up along its whole path.
-double TwoGrids::amplification() const {
+// A plain residual acts as a source, whose field adds up along a wave's whole path. A
+// preconditioned one is the error of the unknowns, and the same happens in their potential. A
+// resonance magnifies more, which shows in the norm of the inverse.
+double TwoGrids::amplification(double seen) const {
   constexpr double peak_over_mean = 4;  // of an error
-  return peak_over_mean * (preconditioner ? 1 + fine->profile->phase_shift / 2 : 1);
+  return peak_over_mean * std::max({inverse_norm, seen, 1 + fine->profile->phase_shift / 2});
 }
 
-RealVector TwoGrids::goals(const RealVector& sizes) const {
-  return budget::solver * fine->problem->options.tolerance / amplification() * sizes;
+RealVector TwoGrids::goals(const RealVector& sizes, double seen) const {
+  return budget::solver * fine->problem->options.tolerance / amplification(seen) * sizes;
 }
 
 // A map's density is not band-limited, so resampling it leaves ripples up to the box's edge, whose
@@ -109,6 +115,8 @@ TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
     if (!own.solution) return {nullptr, false};
     outcome.converged = outcome.converged && own.converged;
     outcome.iterations = std::max(outcome.iterations, own.iterations);
+    outcome.dropped = std::max(outcome.dropped, own.dropped);
+    outcome.inverse_norm = std::max(outcome.inverse_norm, own.inverse_norm);
     const GridSolution& part = *own.solution;
     total.middleCols(first, part.total().cols()) = part.total();
     smooth.middleCols(first, part.total().cols()) = part.smooth();
@@ -130,6 +138,7 @@ TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
   // The unknown is the scattered field. A weak one is wanted relative to its own size, as its far
   // field is.
   Matrix field = lower.incident(fields);
+  const RealVector incident_peaks = column_peaks(field).cwiseMax(1e-290);
   const Matrix born = lower.radiated(field);
   const std::vector<double> incident = incident_sizes(fields, problem.wavenumber, problem.medium);
   const RealVector sizes = RealVector::Map(incident.data(), field.cols())
@@ -146,9 +155,10 @@ TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
   const Matrix density =
       resampled(lower.grid(), upper.grid(), lower.strength().asDiagonal() * field);
   Matrix total = upper.incident(fields) + upper.potential().apply(density);
+  const RealVector finally_wanted = goals(sizes, first.inverse_norm);
   const Iterated second =
-      upper.solve(upper.potential().apply(upper.strength().asDiagonal() * total - density), wanted,
-                  preconditioner.get(), most_iterations);
+      upper.solve(upper.potential().apply(upper.strength().asDiagonal() * total - density),
+                  finally_wanted, preconditioner.get(), most_iterations);
   total += second.solution;
   auto solution = std::make_unique<GridSolution>(fine, total, list);
 
@@ -158,16 +168,22 @@ TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
   const RealVector change = profile.has_edges()
                                 ? change_on_map(GridSolution(coarse, field, list), *solution, last)
                                 : column_peaks(upper.potential().apply(last - density));
-  const RealVector amplitudes = column_peaks(total);
+  const double seen = std::max(first.inverse_norm, second.inverse_norm);
+  const RealVector peaks = column_peaks(total);
+  // Neither grid sees what the box leaves out. The medium magnifies both the field that falls on
+  // that and, by reciprocity, the field that it scatters.
+  const RealVector dropped =
+      profile.dropped_error *
+      peaks.cwiseQuotient(sizes).cwiseProduct(peaks.cwiseQuotient(incident_peaks).cwiseMax(1));
   for (Index j = 0; j < total.cols(); ++j) {
-    const double error = pairing_for(profile).margin * change[j] +
-                         amplification() * second.residuals[j] +
-                         profile.dropped_error * amplitudes[j];
-    solution->errors.push_back(error / sizes[j] + upper.singular_error(fields[j]) / incident[j] +
+    const double error = margin * change[j] + amplification(seen) * second.residuals[j];
+    solution->errors.push_back(error / sizes[j] + dropped[j] +
+                               upper.singular_error(fields[j]) / incident[j] +
                                budget::evaluation * solution->accuracy);
     if (std::isnan(solution->errors.back())) solution->errors.back() = HUGE_VAL;
   }
-  return {std::move(solution), converged && second.reached(wanted), first.iterations};
+  return {std::move(solution), converged && second.reached(finally_wanted), first.iterations, seen,
+          dropped.maxCoeff()};
 }
 
 }  // namespace lipscat::detail::grid

@@ -11,6 +11,8 @@ struct TwoGrids {
     std::unique_ptr<GridSolution> solution;
     bool converged = true;
     int iterations = 0;  ///< the most on the coarse grid
+    double inverse_norm = 0;
+    double dropped = 0;  ///< the part of the worst error that only a wider box would lower
   };
 
   /// Solves `batch` fields at a time. With `patience`, there is no solution if the coarse grid
@@ -19,19 +21,24 @@ struct TwoGrids {
   Outcome solve(std::span<const Incident> fields, Index batch, std::optional<int> patience,
                 Matrix* scattered) const;
 
-  /// The residuals at which to stop iterating, for fields of these sizes.
-  RealVector goals(const RealVector& sizes) const;
+  /// The residuals at which to stop iterating, for fields of these sizes. `seen` is another lower
+  /// bound like `inverse_norm`.
+  RealVector goals(const RealVector& sizes, double seen = 0) const;
 
   std::shared_ptr<const Setting> coarse;
   std::shared_ptr<const Setting> fine;
   std::shared_ptr<const Preconditioner> preconditioner;  ///< may be null
+
+  /// The largest that earlier iterations have shown. Those from a good start are too few to show
+  /// it.
+  double inverse_norm = 0;
 
  private:
   Outcome solve_batch(std::span<const Incident> fields, std::optional<int> patience,
                       MutableView scattered) const;
   RealVector change_on_map(const GridSolution& before, const GridSolution& after,
                            const Matrix& fine_density) const;
-  double amplification() const;
+  double amplification(double seen) const;
 };
 
 /// The largest magnitude in each column, or infinity if any is not a number.
