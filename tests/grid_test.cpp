@@ -149,6 +149,20 @@ TEST_CASE("the estimate allows for a resonance that magnifies the faint rim whic
   }
 }
 
+TEST_CASE("the tree's estimate allows for the faint leaves that it leaves out") {
+  Random random(46);
+  const std::vector<Point> points = random.points(300, {}, 0.5);
+  for (int trial = 0; trial < 6; ++trial) {
+    const double width = 0.13 + 0.012 * trial;
+    const Medium bump = Medium::from_contrast(unit_square, [=](double x, double y) {
+      return -1.6 * std::exp(-std::pow((x * x + 1.2 * y * y) / (width * width), 2));
+    });
+    const Field tree = solve(bump, 15, PlaneWave{1}, {.tolerance = 1e-3, .engine = Engine::tree});
+    const Field grid = solve(bump, 15, PlaneWave{1}, {.tolerance = 1e-7, .engine = Engine::grid});
+    CHECK(largest_difference(tree.total(points), grid.total(points)) <= tree.error_estimate());
+  }
+}
+
 TEST_CASE("the grid finds a narrow feature, or says that it cannot do it") {
   const Point c = Random(43).near({}, 0.4);
   const Medium medium = Medium::from_contrast(unit_square, [=](double x, double y) {

@@ -45,6 +45,10 @@ inline constexpr double solver = 0.1;
 
 static_assert(local + radiated + dropped + solver <= accepted + 1e-9);
 
+/// What is left out is not measured, so its bound must allow for a medium that magnifies it. Under
+/// an unscattered wave it gets this much, which leaves room for that.
+inline constexpr double dropped_at_first = dropped / 20;
+
 // Setting up.
 
 /// The relative error of a matrix entry, over T. Resonance amplifies it by the quality factor, and

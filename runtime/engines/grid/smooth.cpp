@@ -121,9 +121,8 @@ class SmoothProfile final : public Profile {
       own *= typical_green * std::norm(wavenumber) * lattice.cell_area();
     // A weak scatterer's far field is wanted relative to its own size.
     const double aim = problem.options.tolerance * std::clamp(3 * masses[0].sum(), 1e-100, 1.0);
-    // What is left out gets a thirtieth of its share, which leaves room for a resonance to magnify
-    // it.
-    const double allowed = std::min(most_dropped, budget::dropped * aim / 30) / 4;  // on each side
+    const double allowed =
+        std::min(most_dropped, budget::dropped_at_first * aim) / 4;  // on each side
     const auto [left, right] = kept_range(masses[0], allowed, dropped_error);
     const auto [bottom, top] = kept_range(masses[1], allowed, dropped_error);
     box_ = {{lattice.axes[0][left - 1], lattice.axes[1][bottom - 1]},

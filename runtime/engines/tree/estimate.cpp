@@ -29,8 +29,8 @@ double margin_of(const Leaf& leaf) {
 }
 
 /// Dropped leaves are not measured. The mesh bounds their effect as if they all scattered in phase,
-/// of which this much is typical.
-constexpr double dropped_coherence = 0.15;
+/// with a typical Green function. Beside them, that function is up to this many times larger.
+constexpr double near_green = 2;
 
 /// The largest magnitude, or infinity if any is not a number.
 template <typename Values>
@@ -200,10 +200,9 @@ Measurement measure_error(const System& system, const Factorization& factorizati
   }
   const double far =
       far_field_error(system, densities.density, change + correction) / budget::far_field_slack;
-  const double dropped =
-      dropped_coherence * system.mesh().dropped_error * std::sqrt(std::max(1.0, worst.field));
-  result.radiated = std::max({worst.radiated, far, dropped});
-  result.error = std::max(worst.whole, result.radiated);
+  const double dropped = near_green * system.mesh().dropped_error * std::max(1.0, worst.field);
+  result.radiated = std::max(worst.radiated, far) + dropped;
+  result.error = std::max(worst.whole + dropped, result.radiated);
   for (const Indicators& each : indicators(system, densities)) {
     result.measured = {std::max(result.measured.norm, each.norm),
                        std::max(result.measured.tail, each.tail)};

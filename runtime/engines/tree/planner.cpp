@@ -85,8 +85,10 @@ Planner::Planner(const Problem& problem)
 void Planner::aim_at(double tolerance) {
   aim_ = tolerance;
   compression_ = budget::solver * tolerance;
-  limits_ = {
-      budget::local * tolerance, budget::radiated * tolerance, budget::dropped * tolerance, {}};
+  limits_ = {budget::local * tolerance,
+             budget::radiated * tolerance,
+             budget::dropped_at_first * tolerance,
+             {}};
 }
 
 bool Planner::polishes_on(const Mesh& mesh) const {
