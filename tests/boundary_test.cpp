@@ -179,6 +179,17 @@ TEST_CASE("nearly degenerate paintings give the right field or a refusal") {
   CHECK(refusals <= 2);
 }
 
+TEST_CASE("a slender ellipse may be cut along its length, or nicked on its side") {
+  const std::vector<Point> points = Random(37).points(10, {}, 0.6);
+  for (const Rectangle cut :
+       {Rectangle{{-0.5, 0}, {0.5, 0.2}}, Rectangle{{0, 0.02}, {0.03, 0.2}}}) {
+    const Medium medium = Medium().add(Ellipse{{}, 0.4, 0.05}, 2.0).add(cut, 0.5);
+    const Field tree = solve(medium, 5, PlaneWave{1}, {.tolerance = 1e-5, .engine = Engine::tree});
+    CHECK(largest_difference(solve(medium, 5, PlaneWave{1}, on_boundary(1e-7)).total(points),
+                             tree.total(points)) < 1e-5);
+  }
+}
+
 TEST_CASE("values and gradients hold on an interface, and sources may lie on one") {
   const LayeredDisc disc = layered_disc({}, {0.5}, {4.0}, Polarization::hz);
   const RadialSolution exact(disc.profile, 6, PlaneWave{});

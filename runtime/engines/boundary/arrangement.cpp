@@ -132,11 +132,11 @@ std::vector<Piece> distinct_pieces(std::vector<Stroke>& strokes, const std::vect
     for (const Edge& edge : edges_of(stroke, vertices)) {
       Indices& known = between[std::minmax(edge.vertices[0], edge.vertices[1])];
       const auto same = std::find_if(known.begin(), known.end(), [&](int i) {
-        // Their middles may differ along them, but not by as much as they are long.
         const Edge& other = pieces[i].edge;
-        return other.curve.distance_to(edge.middle()) <= 2 * snap &&
-               length(other.middle() - edge.middle()) <=
-                   length(edge.curve.chord(edge.from, edge.span / 4));
+        // The ellipse's other arc between the same vertices has its middle half a turn away.
+        const double along =
+            other.curve.parameter_of(edge.middle()) - (other.from + other.span / 2);
+        return other.curve.distance_to(edge.middle()) <= 2 * snap && std::cos(along) > 0;
       });
       const int index = same == known.end() ? known.emplace_back(pieces.size()) : *same;
       if (index == std::ssize(pieces)) pieces.push_back({edge, {}});
