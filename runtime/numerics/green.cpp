@@ -65,25 +65,27 @@ Green::Fit fit_along(Complex direction, double (*size)(double)) {
   return fit;
 }
 
-/// Works on as many lanes at once as the registers hold, so that no step waits for the last.
-inline void horner(std::span<const Complex> coefficients, const Lanes& t,
-                   std::array<Lanes, 2>& sum) {
-  constexpr int width = 16;
-  for (int first = 0; first < lanes; first += width) {
-    std::array<double, width> real;
-    std::array<double, width> imaginary;
-    real.fill(coefficients.back().real());
-    imaginary.fill(coefficients.back().imag());
-    for (std::size_t m = coefficients.size() - 1; m-- > 0;) {
-      const Complex coefficient = coefficients[m];
+/// The first terms of two polynomials. Their number is fixed so that the sums stay in registers,
+/// and there are two so that no step waits for the last.
+template <int Terms>
+inline void horner(const Complex* first, const Complex* second, const Lanes& t, GreenValues& sums) {
 #pragma omp simd
-      for (int i = 0; i < width; ++i) {
-        real[i] = real[i] * t[first + i] + coefficient.real();
-        imaginary[i] = imaginary[i] * t[first + i] + coefficient.imag();
-      }
+  for (int i = 0; i < lanes; ++i) {
+    double a = first[Terms - 1].real();
+    double b = first[Terms - 1].imag();
+    double c = second[Terms - 1].real();
+    double d = second[Terms - 1].imag();
+#pragma GCC unroll 32
+    for (int m = Terms - 2; m >= 0; --m) {
+      a = a * t[i] + first[m].real();
+      b = b * t[i] + first[m].imag();
+      c = c * t[i] + second[m].real();
+      d = d * t[i] + second[m].imag();
     }
-    std::copy(real.begin(), real.end(), &sum[0][first]);
-    std::copy(imaginary.begin(), imaginary.end(), &sum[1][first]);
+    sums.value[0][i] = a;
+    sums.value[1][i] = b;
+    sums.mild_slope[0][i] = c;
+    sums.mild_slope[1][i] = d;
   }
 }
 
@@ -139,16 +141,17 @@ inline void apply_wave(Complex wavenumber, const Lanes& sizes, GreenValues& valu
   }
 }
 
-inline void sum_series(const Green::Series& series, std::size_t terms, const Lanes& squares,
-                       const Lanes& logs, GreenValues& values) {
-  std::array<Lanes, 2> logarithmic;
-  for (const std::size_t which : {0, 1}) {
-    std::array<Lanes, 2>& sum = which == 0 ? values.value : values.mild_slope;
-    horner(std::span(series[2 * which]).first(terms), squares, sum);
-    horner(std::span(series[2 * which + 1]).first(terms), squares, logarithmic);
-    for (const int part : {0, 1}) {
+template <int Terms>
+inline void sum_series(const Green::Series& series, const Lanes& squares, const Lanes& logs,
+                       GreenValues& values) {
+  GreenValues logarithmic;
+  horner<Terms>(series[0].data(), series[2].data(), squares, values);
+  horner<Terms>(series[1].data(), series[3].data(), squares, logarithmic);
+  for (const int part : {0, 1}) {
 #pragma omp simd
-      for (int i = 0; i < lanes; ++i) sum[part][i] += logarithmic[part][i] * logs[i] / 2;
+    for (int i = 0; i < lanes; ++i) {
+      values.value[part][i] += logarithmic.value[part][i] * logs[i] / 2;
+      values.mild_slope[part][i] += logarithmic.mild_slope[part][i] * logs[i] / 2;
     }
   }
 }
@@ -184,15 +187,13 @@ LIPSCAT_VECTORISED void evaluate_forms(Complex wavenumber, const Green::Series& 
     if (any_large) {
 #pragma omp simd
       for (int i = 0; i < lanes; ++i) t[i] = 2 * middle_limit / sizes[i] - 1;
-      horner(large[0], t, values.value);
-      horner(large[1], t, values.mild_slope);
+      horner<Green::fitted_terms>(large[0].data(), large[1].data(), t, values);
     }
     if (!all_large) {
       GreenValues& own = any_large ? other : values;
 #pragma omp simd
       for (int i = 0; i < lanes; ++i) t[i] = logs[i] / (2 * std::numbers::ln2) - 2;
-      horner(middle[0], t, own.value);
-      horner(middle[1], t, own.mild_slope);
+      horner<Green::fitted_terms>(middle[0].data(), middle[1].data(), t, own);
       if (any_large) take_below(squares, middle_limit * middle_limit, other, values);
     }
     apply_wave(wavenumber, sizes, values);
@@ -200,8 +201,13 @@ LIPSCAT_VECTORISED void evaluate_forms(Complex wavenumber, const Green::Series& 
   if (!any_small) return;
   GreenValues& own = !all_small ? other : values;
   // Term m is (|κr|/2)^2m / m!², so that these counts reach rounding up to these squares.
-  const std::size_t terms = most < 5e-5 ? 3 : (most < 0.1 ? 7 : Green::series_terms);
-  sum_series(series, terms, squares, logs, own);
+  if (most < 5e-5) {
+    sum_series<3>(series, squares, logs, own);
+  } else if (most < 0.1) {
+    sum_series<7>(series, squares, logs, own);
+  } else {
+    sum_series<Green::series_terms>(series, squares, logs, own);
+  }
   if (!all_small) take_below(squares, series_limit * series_limit, other, values);
 }
 

@@ -27,7 +27,7 @@ struct Size {
   double bytes(Method method) const {
     if (method == Method::dense) return fixed_bytes + 3 * sizeof(Complex) * unknowns() * unknowns();
     const double per_unknown =
-        8 * order + 160 + 95 * digits + (method == Method::hodlr ? 6 * top_rank : 0);
+        8 * order + 160 + 95 * digits + (method == Method::hodlr ? 6 : 0.3) * top_rank;
     return fixed_bytes + sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank * top_rank);
   }
 };
