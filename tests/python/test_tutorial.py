@@ -1,5 +1,6 @@
 """The tutorial, block by block."""
 
+import json
 import re
 import shlex
 import subprocess
@@ -22,3 +23,14 @@ def test_the_tutorial_works_as_written(root, cli, tmp_path):
     assert len((tmp_path / "spectrum.csv").read_text().splitlines()) > 21
     subprocess.run([cli.path, "solve", "rod.toml", "-o", "rod.npy"], cwd=tmp_path, check=True)
     assert abs(np.load(tmp_path / "rod.npy")[0, 0] - scope["field"].total(0.5, 0)) < 2e-8
+
+
+def test_the_readme_solves_one_rod_from_a_file_and_from_python(root, cli, examples, tmp_path):
+    block = re.search(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)[1]
+    scope = {}
+    exec("import math, lipscat\n" + block, scope)
+    command = [cli.path, "solve", examples / "nanojet.toml", "--json"]
+    result = json.loads(
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True).stdout
+    )
+    assert abs(complex(*result["fields"][0]["total"][0]) - scope["field"].total(1.6, 0)) < 1e-3

@@ -16,7 +16,7 @@ constexpr double bytes_per_entry = sizeof(Complex);
 constexpr double cached_blocks_per_level = 35;
 
 /// Vectors of the mesh's size that the error estimate holds at once.
-constexpr double working_vectors = 40;
+constexpr double working_vectors = 37;
 
 struct Ranks {
   std::vector<double> outer;     ///< against all other leaves
@@ -39,8 +39,10 @@ Ranks predict_ranks(const ClusterTree& tree, const Mesh& mesh, Complex root_wave
     for (const int leaf : tree.leaves_around(cluster, inflated(cluster.hull, touching_gap))) {
       const Leaf& other = mesh.leaves[leaf];
       const double phase = wavenumber * other.box.size() * std::sqrt(other.strength);
-      rank += std::clamp(1.4 * (digits + 3 * std::log10(std::max(phase, 1e-9) / 8)), 1.0,
-                         1.5 * mesh.order);
+      // A small leaf adds less, and far less if its density is smooth.
+      const double decades = std::log10(std::max(phase, 1e-9) / 9);
+      rank += std::clamp(1.4 * (digits + (other.rough ? 1.5 : 5) * decades),
+                         other.rough ? 1.0 : 0.5, 1.5 * mesh.order);
     }
     const auto [a, b] = cluster.children;
     const double candidates = cluster.is_leaf() ? unknowns : ranks.outer[a] + ranks.outer[b];

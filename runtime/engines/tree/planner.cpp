@@ -99,6 +99,11 @@ bool Planner::polishes_on(const Mesh& mesh) const {
 double Planner::threshold_for(const Mesh& mesh, double compression) const {
   if (polishes_on(mesh)) {
     compression *= std::clamp(polished_compression / (budget::solver * aim_), 1.0, polished_gain);
+  } else if (problem_.field_count() > few_fields) {
+    // Some one of many fields tends to meet a resonance. This costs a few percent, and a second
+    // factorization would double the time.
+    constexpr double caution = 0.5;
+    compression *= caution;
   }
   // The leaves' errors add up like random ones.
   constexpr double usual_leaves = 400;
