@@ -92,8 +92,9 @@ Coefficient rescaled(const Coefficient& given, Complex shift, Complex divisor) {
 
 void evaluate_layers(std::span<const Layer> layers, std::span<const Point> points,
                      std::span<Complex> values) {
-  if (!layers.empty() && holds_all(layers[0], points))
+  if (!layers.empty() && holds_all(layers[0], points)) {
     return evaluate_layer(layers[0], points, values);
+  }
   std::fill(values.begin(), values.end(), 0);
   Indices open = first_indices(std::ssize(points));
   for (const Layer& layer : layers) {

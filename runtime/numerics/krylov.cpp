@@ -138,8 +138,9 @@ Iterated gmres(const LinearOperator& apply, const Matrix& right, const RealVecto
       spaces[j].add_solution(result.solution.col(j));
       result.residuals[j] = spaces[j].residual();
     });
-    for (const Arnoldi& space : spaces)
+    for (const Arnoldi& space : spaces) {
       result.inverse_norm = std::max(result.inverse_norm, space.inverse_norm());
+    }
   }
   return result;
 }

@@ -138,8 +138,9 @@ Matrix Waves::outgoing(const Green& green, std::span<const Point> points, int or
     }
     outgoing(green, x, y, order, terms.data());
     for (Index k = 0; k < result.cols(); ++k) {
-      for (Index i = 0; i < count; ++i)
+      for (Index i = 0; i < count; ++i) {
         result(first + i, k) = {terms[2 * k][i], terms[2 * k + 1][i]};
+      }
     }
   }
   return result;

@@ -140,8 +140,9 @@ void time_step(const Settings& settings) {
   for (int repeat = 0; repeat < settings.repeats; ++repeat) {
     double peak = 0;
     for (const Complex value : gradient) peak = std::max(peak, std::abs(value));
-    for (std::size_t n = 0; n < gradient.size(); ++n)
+    for (std::size_t n = 0; n < gradient.size(); ++n) {
       map.values[n] -= largest_change / peak * gradient[n].real();
+    }
     detail::Stopwatch watch;
     solver.update(map.values);
     gradient = misfit_gradient();

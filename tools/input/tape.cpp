@@ -126,8 +126,9 @@ void Tape::run(int result, std::span<const Point> points, std::span<double> valu
   const auto registers =
       std::make_unique_for_overwrite<Values[]>(steps_.size());  // NOLINT(*-c-arrays)
   for (std::size_t k = 0; k < steps_.size(); ++k) {
-    if (steps_[k].kind == Kind::constant || steps_[k].kind == Kind::alternatives)
+    if (steps_[k].kind == Kind::constant || steps_[k].kind == Kind::alternatives) {
       registers[k].fill(steps_[k].value);
+    }
   }
   for (std::size_t first = 0; first < points.size(); first += run_length) {
     const std::size_t count = std::min(run_length, points.size() - first);

@@ -35,8 +35,9 @@ Level::Level(const Problem& problem, const Profile& profile, const Grid& grid, c
 
 const Convolution& Level::wide_potential() const {
   const std::scoped_lock lock(kernels_->mutex);
-  if (!kernels_->wide)
+  if (!kernels_->wide) {
     kernels_->wide.emplace(grid_, margin(), profile_.wavenumber, potential().accuracy());
+  }
   return *kernels_->wide;
 }
 

@@ -99,8 +99,9 @@ Roughness roughness_along(const View& scan, int axis, const Fft& fft) {
         }
         sizes = sizes.cwiseSqrt();
         double sum = 0;
-        for (Index k = half; k >= 0; --k)
+        for (Index k = half; k >= 0; --k) {
           tails(k, task) = std::max(tails(k, task), sum += sizes[k]);
+        }
       }
     }
   });
@@ -117,8 +118,9 @@ class SmoothProfile final : public Profile {
     const Vector all = contrast_on(lattice);
     const auto scan = as_array(lattice, all.data());
     std::array<RealVector, 2> masses = line_masses(scan);
-    for (RealVector& own : masses)
+    for (RealVector& own : masses) {
       own *= typical_green * std::norm(wavenumber) * lattice.cell_area();
+    }
     // A weak scatterer's far field is wanted relative to its own size.
     const double aim = problem.options.tolerance * std::clamp(3 * masses[0].sum(), 1e-100, 1.0);
     const double allowed =
