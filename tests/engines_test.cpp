@@ -1,7 +1,7 @@
 // What all engines share: the loop, the choice, many plane waves, backgrounds and incident fields.
 #include <doctest/doctest.h>
 
-#include "engines/convergence.hpp"
+#include "engines/choice.hpp"
 #include "support/paintings.hpp"
 
 using namespace lipscat;
@@ -63,6 +63,7 @@ TEST_CASE("the loop refines until the tolerance is met, and keeps the reason why
          met.unknowns == 2));
   CHECK(met.error_estimate == 5e-7);
   CHECK(run_script({9e-7}, Limit::memory).tolerance_met);
+  CHECK(run_script({9.5e-7, 9e-7, 2e-6}).tolerance_met);
   CHECK(run_script({1e-3}, Limit::memory).limit == Limit::memory);
   CHECK(run_script({1e-3}, Limit::rounding).limit == Limit::rounding);
   CHECK(run_script({1e-4}, Limit::none, 1e-3).limit == Limit::memory);
@@ -128,6 +129,29 @@ TEST_CASE("many plane waves equal the same waves solved one by one") {
             1e-5);
     }
   }
+}
+
+TEST_CASE("batches of interpolated plane waves stay within their limit once they are expanded") {
+  Options options = {.tolerance = 1e-3, .engine = Engine::grid};
+  for (int k = 0; k < 100; ++k) options.expected.emplace_back(PlaneWave{0.1 * k});
+  const auto solution = detail::prepare(std::make_shared<detail::Problem>(
+                                            detail::Problem{gaussian_medium(), 4, options}))
+                            .solve(options.expected);
+  REQUIRE(solution->column_size() < 100);
+  constexpr Eigen::Index limit = 20'000;
+  detail::in_batches(*solution, limit, 500, [&](const detail::Solution& part, Eigen::Index) {
+    CHECK(std::ssize(part.incident) * part.column_size() <= limit);
+  });
+}
+
+TEST_CASE("on a source, the scattered field is a number only where a is the background's") {
+  const Point source = {0.1, 0};
+  const auto on_source = [&](Polarization polarization) {
+    const Medium rod = Medium().add_material(Disc{{}, 0.3}, Material::light(2.25, polarization));
+    return solve(rod, 5, PointSource{source}).scattered(source).real();
+  };
+  CHECK(std::isfinite(on_source(Polarization::ez)));
+  CHECK(std::isnan(on_source(Polarization::hz)));
 }
 
 TEST_CASE("a background equals the rescaled problem") {

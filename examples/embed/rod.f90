@@ -1,7 +1,7 @@
 program rod
   use lipscat
   implicit none
-  type(c_ptr) :: medium, solver, fields
+  type(c_ptr) :: medium, fields
   type(lipscat_options) :: options
   complex(c_double_complex) :: u(1, 1)
 
@@ -9,11 +9,9 @@ program rod
   options%tolerance = 1d-3
   call check(lipscat_medium_create(medium))
   call check(lipscat_medium_add_constant(medium, lipscat_disc, 3_c_size_t, [0d0, 0d0, 0.4d0], 1.25d0, 0d0))
-  call check(lipscat_solver_create(medium, 20d0, options, solver))
-  call check(lipscat_solve(solver, 1_c_size_t, [lipscat_incident(angle_radians=0)], fields))
+  call check(lipscat_solve_medium(medium, 20d0, 1_c_size_t, [lipscat_incident(angle_radians=0)], options, fields))
   call check(lipscat_fields_total(fields, 1_c_size_t, [1d0, 0.5d0], u))
   call lipscat_fields_destroy(fields)
-  call lipscat_solver_destroy(solver)
   call lipscat_medium_destroy(medium)
 
   print *, u

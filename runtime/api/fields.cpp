@@ -4,6 +4,7 @@
 #include "api/checks.hpp"
 #include "api/state.hpp"
 #include "engines/tree/nodal.hpp"
+#include "medium/materials.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
@@ -25,6 +26,26 @@ Index batch_values(const Problem& problem, const Summary& summary) {
   constexpr double most = 4e6;  // larger steps are no faster
   const double spare = problem.memory_limit() - static_cast<double>(summary.memory_bytes);
   return static_cast<Index>(std::clamp(spare / bytes_per_value, least, most));
+}
+
+/// Whether the scattered field is infinite on a source. Near one it has the term (1/a - 1) G, and
+/// G stays below about 100 at any distance that doubles can express.
+bool scatters_infinitely(const Problem& problem, Point source) {
+  constexpr double largest_green = 100;
+  return std::abs(a_at(problem.medium, source) - 1.0) * largest_green > problem.options.tolerance;
+}
+
+/// Calls `found(field, point)` with the indices of each point that lies on a field's point source.
+template <typename Found>
+void for_each_on_source(const Solution& solution, std::span<const Point> points,
+                        const Found& found) {
+  for (Index j = 0; j < std::ssize(solution.incident); ++j) {
+    for (const auto& [weight, source] : point_sources(solution.incident[j])) {
+      for (Index i = 0; i < std::ssize(points); ++i) {
+        if (points[i].x == source.position.x && points[i].y == source.position.y) found(j, i);
+      }
+    }
+  }
 }
 
 /// The scattered field or its gradient, as `Fields` returns them.
@@ -54,6 +75,15 @@ std::vector<Value> evaluate(const Problem& problem, const Summary& summary,
       }
     });
   }
+  for_each_on_source(solution, points, [&](Index j, Index i) {
+    if (!scatters_infinitely(problem, points[i])) return;
+    constexpr Complex none = {NAN, NAN};
+    if constexpr (gradient) {
+      result[j * count + i] = {none, none};
+    } else {
+      result[j * count + i] = none;
+    }
+  });
   return result;
 }
 
@@ -72,14 +102,9 @@ void add_incident(const Problem& problem, const Solution& solution, std::span<co
 }
 
 void require_off_sources(const Solution& solution, std::span<const Point> points) {
-  for (const Incident& incident : solution.incident) {
-    for (const auto& [weight, source] : point_sources(incident)) {
-      for (const Point point : points) {
-        require(point.x != source.position.x || point.y != source.position.y, "point ", point,
-                " is on a point source, where the total field is infinite");
-      }
-    }
-  }
+  for_each_on_source(solution, points, [&](Index /*field*/, Index i) {
+    require(false, "point ", points[i], " is on a point source, where the total field is infinite");
+  });
 }
 
 /// The far field, with r measured from `origin`.

@@ -22,6 +22,12 @@ std::array<EngineEntry, 3> engine_table() {
            {Engine::grid, grid::offer, false}}};
 }
 
+EngineEntry entry_of(Engine engine) {
+  const auto table = engine_table();
+  return *std::find_if(table.begin(), table.end(),
+                       [&](const EngineEntry& entry) { return entry.engine == engine; });
+}
+
 Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
   const Options& options = problem->options;
   const bool shapes_a_tree = options.order || options.level || options.nodes != NodeFamily::gauss;
@@ -72,9 +78,8 @@ std::vector<Answer> ask_all(const SharedProblem& problem) {
 
 std::vector<Answer> candidates(const SharedProblem& problem) {
   const Engine wanted = problem->options.engine.value_or(Engine::tree);
-  for (const EngineEntry& entry : engine_table()) {
-    if (entry.engine != wanted) continue;
-    if (const Answer answer = ask(entry, problem); !answer.refusal) return {answer};
+  if (wanted != Engine::automatic) {
+    if (const Answer answer = ask(entry_of(wanted), problem); !answer.refusal) return {answer};
     if (problem->options.engine) refuse(ask_all(problem), wanted);
   }
   std::vector<Answer> all = ask_all(problem);
@@ -91,18 +96,26 @@ Prepared prepare(const SharedProblem& problem) {
   const std::vector<Answer> chosen = candidates(problem);
   std::optional<Prepared> best;
   std::exception_ptr refusal;
-  for (const auto& [engine, offer, none] : chosen) {
+  for (Answer answer : chosen) {
+    SharedProblem own = problem;
     if (best) {
       const double held = static_cast<double>(best->summary.memory_bytes) - fixed_bytes;
       const double patience =
           std::max(seconds_worth_waiting,
                    most_patience * best->summary.factorizations * chosen[0].offer.seconds);
-      if (offer.bytes + held > problem->memory_limit() || offer.seconds > patience) continue;
+      const double room = problem->memory_limit() - held;
+      if (answer.offer.bytes > room || answer.offer.seconds > patience) continue;
+      // The answer in hand is kept meanwhile, so the next engine gets the rest of the memory.
+      Problem narrower = *problem;
+      narrower.options.max_memory = static_cast<std::size_t>(room);
+      own = std::make_shared<const Problem>(std::move(narrower));
+      answer = ask(entry_of(answer.engine), own);
+      if (answer.refusal) continue;
     }
     try {
-      std::unique_ptr<Discretization> discretization = offer.discretize();
-      Prepared prepared = converge(problem, std::move(discretization),
-                                   {.mesh_seconds = watch.lap(), .engine = engine});
+      std::unique_ptr<Discretization> discretization = answer.offer.discretize();
+      Prepared prepared = converge(own, std::move(discretization),
+                                   {.mesh_seconds = watch.lap(), .engine = answer.engine});
       watch.lap();
       if (prepared.summary.tolerance_met) return prepared;
       if (!best || prepared.summary.error_estimate < best->summary.error_estimate) {

@@ -17,16 +17,21 @@ constexpr int max_attempts = 8;
 constexpr double least_gain = 1.3;
 constexpr int max_stalls = 2;
 
-/// Plane waves from several sides, and an even sample of the expected fields of each kind. If
-/// the expected fields are few and there will be no others, those alone, and for a varying map
-/// however many they are.
+/// The most expected fields that are tried: plane waves, and others.
+constexpr std::array<std::size_t, 2> most_tried = {4, 16};
+
+/// Whether there will be no other fields than the expected ones, and all of those are tried.
+bool tries_only_expected(const Problem& problem) {
+  return problem.varying_map ||
+         (problem.only_expected() && problem.options.expected.size() <= most_tried[1]);
+}
+
+/// Those, or else plane waves from several sides and an even sample of the expected fields of each
+/// kind.
 std::vector<Incident> trial_fields(const Problem& problem) {
   const Options& options = problem.options;
   constexpr int directions = 6;
-  constexpr std::array<std::size_t, 2> most = {4, 16};  // plane waves, and others
-  if (problem.varying_map || (problem.only_expected() && options.expected.size() <= most[1])) {
-    return options.expected;
-  }
+  if (tries_only_expected(problem)) return options.expected;
   std::vector<Incident> fields;
   fields.reserve(directions);
   // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.
@@ -38,7 +43,7 @@ std::vector<Incident> trial_fields(const Problem& problem) {
     kinds[std::holds_alternative<PlaneWave>(field) ? 0 : 1].push_back(&field);
   }
   for (const int kind : {0, 1}) {
-    const std::size_t count = std::min(most[kind], kinds[kind].size());
+    const std::size_t count = std::min(most_tried[kind], kinds[kind].size());
     for (std::size_t i = 0; i < count; ++i) {
       fields.push_back(*kinds[kind][i * kinds[kind].size() / count]);
     }
@@ -66,13 +71,16 @@ Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discret
   for (double previous = HUGE_VAL; summary.limit == Limit::none; previous = trial.judged) {
     trial.solution.reset();
     discretization->factor();
-    discretization->describe(summary);
     ++summary.factorizations;
     summary.factor_seconds += watch.lap();
     trial = discretization->measure(fields);
+    discretization->describe(summary);
     summary.estimate_seconds += watch.lap();
     stalls += trial.judged * least_gain < previous ? 0 : 1;
-    if (trial.judged <= budget::accepted * discretization->aim()) {
+    // The room for harder fields is not needed if there will be none, and not worth the risk of a
+    // worse attempt once refining has stalled.
+    const bool needs_room = stalls == 0 && !(trial.solution && tries_only_expected(*problem));
+    if (trial.judged <= (needs_room ? budget::accepted : 1) * discretization->aim()) {
       summary.limit = Limit::memory;  // nothing else makes a mesh aim short of the tolerance
     } else if (stalls == max_stalls) {
       summary.limit = Limit::stall;

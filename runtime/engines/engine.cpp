@@ -20,7 +20,11 @@ std::unique_ptr<Solution> Solution::columns(const Indices& chosen) const {
 void in_batches(const Solution& solution, Index limit, Index values_per_field,
                 const std::function<void(const Solution&, Index)>& work) {
   const Index count = std::ssize(solution.incident);
-  const Index width = std::max<Index>(1, limit / (values_per_field + solution.column_size() + 1));
+  const auto fitting = [&](Index column_size) {
+    return std::max<Index>(1, limit / (values_per_field + column_size + 1));
+  };
+  const Index width =
+      fitting(solution.column_size()) >= count ? count : fitting(solution.expanded_column_size());
   for (Index first = 0; first < count; first += width) {
     report("evaluate", static_cast<double>(first) / static_cast<double>(count));
     if (width >= count) return work(solution, 0);

@@ -40,6 +40,9 @@ class Solution {
   /// How many complex numbers one column holds.
   virtual Index column_size() const = 0;
 
+  /// The same for a column that `combined` makes. An interpolated solution's own are far shorter.
+  virtual Index expanded_column_size() const { return column_size(); }
+
   /// The error at these points and far away, as a fraction of the error anywhere.
   virtual double error_fraction_at(std::span<const Point> /*points*/) const { return 1; }
 

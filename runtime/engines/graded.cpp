@@ -4,6 +4,7 @@
 #include "medium/materials.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
+#include "radiation/far_field.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -74,12 +75,9 @@ class GradedSolution final : public Solution {
       const auto own = point_sources(incident[j]);
       const auto changed = point_sources(plain_->incident[j]);
       for (std::size_t k = 0; k < own.size(); ++k) {
-        for (Index i = 0; i < values.rows(); ++i) {
-          const double ahead =
-              dot(own[k].second.position - origin, {std::cos(angles[i]), std::sin(angles[i])});
-          values(i, j) += (changed[k].first - own[k].first) *
-                          std::polar(1.0, -change_->wavenumber.real() * ahead);
-        }
+        values.col(j) +=
+            (changed[k].first - own[k].first) *
+            source_fourier(own[k].second.position - origin, change_->wavenumber.real(), angles);
       }
     }
     return values;

@@ -74,6 +74,7 @@ class Mixture final : public Solution {
   }
 
   Index column_size() const override { return weights_.rows(); }
+  Index expanded_column_size() const override { return basis_->column_size(); }
 
   double error_fraction_at(std::span<const Point> points) const override {
     return basis_->error_fraction_at(points);

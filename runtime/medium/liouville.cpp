@@ -52,7 +52,7 @@ void Liouville::measure_jumps(std::size_t part) {
   for (const int axis : {0, 1}) {
     const double spacing = extent(limits, 1 - axis) / lines;
     for (int line = 0; line < lines; ++line) {
-      const double across = coordinate(limits.lower, 1 - axis) + (line + 0.4876) * spacing;
+      const double across = coordinate(limits.lower, 1 - axis) + (line + skew) * spacing;
       std::vector<double> crossings;
       add_crossings(region, axis, across, crossings);
       for (const double along : crossings) {

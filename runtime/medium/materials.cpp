@@ -63,13 +63,20 @@ std::optional<std::size_t> part_at(const Medium& medium, Point point) {
   return {};
 }
 
+Complex a_at(const Medium& medium, Point point) {
+  const auto part = part_at(medium, point);
+  if (!part) return 1;
+  Complex value;
+  as_function(medium.coefficients()[*part], medium.parts()[*part].region)({&point, 1}, {&value, 1});
+  return value;
+}
+
 std::vector<Point> skewed_grid(const Rectangle& r, int lines) {
-  constexpr double offset = 0.4876;
   std::vector<Point> points;
   for (int j = 0; j < lines; ++j) {
     for (int i = 0; i < lines; ++i) {
-      points.push_back({std::lerp(r.lower.x, r.upper.x, (i + offset) / lines),
-                        std::lerp(r.lower.y, r.upper.y, (j + offset) / lines)});
+      points.push_back({std::lerp(r.lower.x, r.upper.x, (i + skew) / lines),
+                        std::lerp(r.lower.y, r.upper.y, (j + skew) / lines)});
     }
   }
   return points;

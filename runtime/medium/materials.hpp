@@ -22,12 +22,18 @@ inline BatchFunction as_function(const Coefficient& coefficient, const Region& r
   };
 }
 
-/// A grid of that many lines each way, off the lines of symmetry, where a formula such as sin(r)/r
-/// is likely to have no value.
+/// Where a sample lies within its cell. That is off the lines of symmetry, where a formula such as
+/// sin(r)/r is likely to have no value.
+inline constexpr double skew = 0.4876;
+
+/// A grid of that many lines each way, which are placed so.
 std::vector<Point> skewed_grid(const Rectangle& r, int lines);
 
 /// The topmost part that holds the point.
 std::optional<std::size_t> part_at(const Medium& medium, Point point);
+
+/// The coefficient a at a point.
+Complex a_at(const Medium& medium, Point point);
 
 /// The first part whose coefficient a is not 1.
 std::optional<std::size_t> first_part_with_a(const Medium& medium);

@@ -88,6 +88,26 @@ Coefficient rescaled(const Coefficient& given, Complex shift, Complex divisor) {
   return form;
 }
 
+/// Points that follow each other usually lie close together, so halving their list leaves each
+/// piece with few of the layers.
+void evaluate_by_halves(std::span<const Layer> layers, std::span<const Point> points,
+                        std::span<Complex> values) {
+  // Below these counts, sorting out the layers costs as much as it saves.
+  constexpr std::size_t few_layers = 8;
+  constexpr std::size_t few_points = 64;
+  Rectangle window = nowhere;
+  for (const Point point : points) window = hull(window, {point, point});
+  std::vector<Layer> near;
+  std::copy_if(layers.begin(), layers.end(), std::back_inserter(near),
+               [&](const Layer& layer) { return gap(layer.bounds, window) <= 0; });
+  if (near.size() <= few_layers || points.size() <= few_points) {
+    return evaluate_layers(near, points, values);
+  }
+  const std::size_t half = points.size() / 2;
+  evaluate_by_halves(near, points.first(half), values.first(half));
+  evaluate_by_halves(near, points.subspan(half), values.subspan(half));
+}
+
 }  // namespace
 
 void evaluate_layers(std::span<const Layer> layers, std::span<const Point> points,
@@ -169,17 +189,12 @@ Rectangle Medium::bounds() const {
 }
 
 std::vector<Complex> Medium::contrast(std::span<const Point> points) const {
-  Rectangle window = detail::nowhere;
-  for (const Point point : points) window = detail::hull(window, {point, point});
   std::vector<detail::Layer> layers;
   for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
-    const Rectangle limits = lipscat::bounds(part->region);
-    if (detail::gap(limits, window) <= 0) {
-      layers.push_back({part->region, limits, &part->contrast.form()});
-    }
+    layers.push_back({part->region, lipscat::bounds(part->region), &part->contrast.form()});
   }
   std::vector<Complex> values(points.size());
-  detail::evaluate_layers(layers, points, values);
+  detail::evaluate_by_halves(layers, points, values);
   return values;
 }
 

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "medium/materials.hpp"
 #include "medium/window.hpp"
 #include "numerics/legendre.hpp"
 #include "numerics/parallel.hpp"
@@ -68,7 +69,7 @@ std::vector<Point> samples_in(const Region& region, const Rectangle& frame,
 std::vector<double> even_places(int count) {
   std::vector<double> places(count);
   for (int i = 0; i < count; ++i) {
-    places[i] = (i + 0.4876) / count - 0.5;  // off the lines of symmetry
+    places[i] = (i + skew) / count - 0.5;
   }
   return places;
 }

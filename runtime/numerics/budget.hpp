@@ -24,7 +24,7 @@ inline constexpr double derived_slack = 10;
 inline constexpr double far_field_slack = derived_slack / 2;
 
 /// An attempt is accepted if its estimate is at most this × T. The rest is for incident fields
-/// that are somewhat harder than those that were measured.
+/// that are somewhat harder than those that were measured, if there will be any.
 inline constexpr double accepted = 0.8;
 
 /// After a miss, each cause is aimed at this × T. There are up to three causes, and their sum must

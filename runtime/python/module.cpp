@@ -58,6 +58,13 @@ auto without_gil(const Work& work) {
   return work();
 }
 
+/// Calls a function of a medium without the lock. The medium is copied, since another thread may
+/// add to it meanwhile.
+template <typename Function, typename... Arguments>
+auto on_copy(const Medium& medium, Function function, const Arguments&... arguments) {
+  return without_gil([&, own = medium] { return std::invoke(function, own, arguments...); });
+}
+
 /// A reference that any thread may copy or drop.
 std::shared_ptr<nb::object> share(nb::object object) {
   return {new nb::object(std::move(object)), [](nb::object* held) {
@@ -178,8 +185,10 @@ void bind_media(nb::module_& m) {
                               const Coefficient& contrast) { self.add(region, contrast); })
       .def("bounds", [](const Medium& self) { return give<double>(std::vector{self.bounds()}); })
       .def("parts_with_gain",
-           [](const Medium& self) { return without_gil([&] { return self.parts_with_gain(); }); })
-      .def("contrast", on_arrays<double, Complex>(&Medium::contrast));
+           [](const Medium& self) { return on_copy(self, &Medium::parts_with_gain); })
+      .def("contrast", [](const Medium& self, const In<double>& points) {
+        return give<Complex>(on_copy(self, &Medium::contrast, view<Point>(points)));
+      });
 
   nb::class_<PlaneWave>(m, "PlaneWave").def(nb::init<double>(), "angle_radians"_a);
   nb::class_<PointSource>(m, "PointSource")
@@ -226,12 +235,11 @@ std::vector<Out<double>> give_cells(const std::vector<Polyline>& cells) {
   return arrays;
 }
 
-/// Binds a function of a medium, a wavenumber and options. The medium is copied, since another
-/// thread may add to it while the lock is released.
+/// Binds a function of a medium, a wavenumber and options.
 template <typename Function>
 auto on_problem(Function function) {
   return [function](const Medium& medium, double wavenumber, const Options& options) {
-    return without_gil([&, own = medium] { return function(own, wavenumber, options); });
+    return on_copy(medium, function, wavenumber, options);
   };
 }
 
@@ -355,8 +363,9 @@ void bind_solvers(nb::module_& m) {
     return give_cells(on_problem(&planned_mesh)(medium, wavenumber, options));
   });
   m.def("solve", [](const Medium& medium, double wavenumber, const Options& options) {
-    return without_gil(
-        [&, own = medium] { return solve(own, wavenumber, options.expected, options); });
+    return on_copy(medium, [&](const Medium& own) {
+      return solve(own, wavenumber, options.expected, options);
+    });
   });
 }
 

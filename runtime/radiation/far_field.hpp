@@ -29,6 +29,16 @@ inline Complex far_field_factor(double wavenumber) {
   return std::polar(1 / std::sqrt(8 * pi * wavenumber), pi / 4);
 }
 
+/// The Fourier transform of a unit point source at `place`, for each angle.
+inline Vector source_fourier(Point place, double wavenumber, std::span<const double> angles) {
+  Vector values(angles.size());
+  for (Index i = 0; i < values.size(); ++i) {
+    values[i] = std::polar(
+        1.0, -wavenumber * (place.x * std::cos(angles[i]) + place.y * std::sin(angles[i])));
+  }
+  return values;
+}
+
 /// From a plane wave's far field at `far_field_angles`, and the power that the medium absorbs.
 inline CrossSections cross_sections_from(const Vector& far_field, double absorbed,
                                          double wavenumber) {

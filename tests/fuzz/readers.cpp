@@ -33,7 +33,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     fs::remove(path);
   }
   attempt([&] { require_map(parse_table(bytes)); });
-  attempt([&] { parse_material_table(bytes); });
+  attempt([&] { parse_material_table(bytes, Quantity::index); });
   attempt([&] { parse_table(bytes, {"x", "y"}); });
   attempt([&] { Formula(decode_text(bytes), 1)(std::array{lipscat::Point{0.5, -1}}); });
   // A problem may name files, and a made-up name must not open one.

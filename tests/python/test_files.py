@@ -118,6 +118,29 @@ def test_a_tabulated_material_is_interpolated(run, tmp_path, table):
     assert "from 0.4 to 0.6, which is 400 to 600 with scale = 1000" in said
 
 
+@pytest.mark.parametrize(
+    ("table", "key", "right"),
+    [
+        ("wl,n,k\n400,1,2\n600,2,1\n", "permittivity", "index"),
+        ("DATA:\n  - type: tabulated n\n    data: |\n      400 1\n", "contrast", "index"),
+        ("Wavelength (nm),Eps1,Eps2\n400,1,2\n600,2,1\n", "index", "permittivity"),
+    ],
+)
+def test_a_table_of_another_quantity_is_refused(run, tmp_path, table, key, right):
+    (tmp_path / "t").write_text(table)
+    said = run(f"wavelength = 400\n{ROD}{key} = {{ table = 't' }}", status=2).stderr
+    assert f"under the key {right}" in said
+    run(f"wavelength = 400\n{ROD}{right} = {{ table = 't' }}")
+
+
+def test_results_state_their_equation_and_background(run, tmp_path):
+    settings = "wavelength = 400\npolarization = 'Hz'\nbackground = { index = 1.5 }\n"
+    run(settings + ROD + "index = 2", "-o", "o.npz")
+    arrays = np.load(tmp_path / "o.npz")
+    assert "u is Hz and a is 1/permittivity" in str(arrays["conventions"])
+    assert arrays["background_index"] == pytest.approx(1.5)
+
+
 def test_weights_make_one_field_of_several(cli, tmp_path):
     sources = "sources = [[50, 0], [0, 60]]\n"
     (tmp_path / "w.csv").write_text("re,im\n1,0\n0,-2\n")

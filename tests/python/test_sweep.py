@@ -108,3 +108,15 @@ def test_a_step_that_does_not_fit_leaves_the_others(cli, examples, tmp_path):
     flags = ["--wavenumbers", "2,30000,3", "--max-memory", "200MB", "--output", "s.npz"]
     assert "at wavenumber 30000" in cli("sweep", examples / "square.toml", *flags, status=3).stderr
     assert np.load(tmp_path / "s.npz")["wavenumber"].tolist() == [2, 3]
+
+
+def test_a_named_engine_does_not_take_over_the_results_of_another(cli, examples):
+    step = [examples / "sweep.toml", "--wavelengths", "0.6"]
+    for flags, engine in [([], "boundary"), (["--engine", "tree"], "tree"), ([], "tree")]:
+        assert cli.json("sweep", *step, *flags)["results"][0]["engine"] == engine
+
+
+def test_each_warning_is_given_once(cli, tmp_path):
+    rod = "[[medium]]\ndisc = {{ center = [{}, 0], radius = 1 }}\ncontrast = [1, -0.1]\n"
+    (tmp_path / "gain.toml").write_text(rod.format(0) + rod.format(3))
+    assert cli("sweep", "gain.toml", "--wavenumbers", "1,2,3").stderr.count("means gain") == 2

@@ -93,8 +93,8 @@ void time_spectrum(const Settings& settings) {
     }
     times.add(seconds);
   }
-  fmt::print("| plasmon-gap at {} wavelengths | 1e-06 | boundary | | {} | | {:.0e} |\n", steps,
-             times.text(), worst);
+  fmt::print("| plasmon-gap, in a sweep of {} steps | 1e-06 | boundary | | {} | | {:.0e} |\n",
+             steps, times.text(), worst);
 }
 
 /// Microwave imaging: skin, fat and a gland in a bath, with a ring of antennas within the map.

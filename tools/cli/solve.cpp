@@ -4,8 +4,6 @@
 
 #include "cli/commands.hpp"
 #include "input/limits.hpp"
-#include "input/machine.hpp"
-#include "output/canvas.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
@@ -148,14 +146,16 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
   const std::string format = format_of(path);
   if (format == ".npz") {
     return replace_file(path, [&](const fs::path& temporary) {
-      write_npz(temporary, to_arrays(results));
+      write_npz(temporary, to_arrays(results), results.conventions);
       Console::check_interrupt();
     });
   }
   write_file(path, [&](std::ostream& out) {
     if (format == ".json") out << to_json(results).dump() << '\n';
     if (format == ".csv") write_csv(out, results);
-    if (format == ".h5" || format == ".hdf5") write_hdf5(out, to_arrays(results));
+    if (format == ".h5" || format == ".hdf5") {
+      write_hdf5(out, to_arrays(results), results.conventions);
+    }
     if (format == ".npy") {
       for (const Array& array : to_arrays(results)) {
         if (array.name == npy_array(arguments, results.outputs)) write_npy(out, array);
@@ -194,28 +194,6 @@ void dry_run(const Arguments& arguments, const Problem& problem, const Medium& m
 
 }  // namespace
 
-Problem load_problem(const Arguments& arguments, Console& console, Neighbours neighbours) {
-  Problem problem = read_problem(arguments.file);
-  for (const auto& [option, value] : arguments.options) problem.options.set(option, value);
-  if (!arguments.polarization.empty()) {
-    problem.polarization = parse_polarization(arguments.polarization);
-  }
-  if (!problem.options.engine) {
-    problem.options.engine =
-        problem.options.order || problem.options.level ? Engine::tree : Engine::automatic;
-  }
-  problem.options.field_count = static_cast<int>(problem.options.expected.size());
-  share_machine(problem.options, neighbours);
-  if (!arguments.plots.empty() && !Canvas::has_font()) {
-    console.warn(
-        "there is no font for the pictures' labels; install one, such as fonts-dejavu-core");
-  }
-  problem.options.progress = [&console](const Progress& progress) {
-    return console.progress(progress);
-  };
-  return problem;
-}
-
 ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const auto start = std::chrono::steady_clock::now();
   Problem problem = load_problem(arguments, console);
@@ -244,8 +222,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const Solver solver =
       build_solver(problem, medium, wavenumber,
                    output_bytes(arguments, outputs, grid, problem.options.expected.size()));
-  Results results =
-      compute_results(solver, medium, wavenumber, problem.options, std::move(outputs), grid);
+  Results results = compute_results(solver, problem, medium, wavenumber, std::move(outputs), grid);
   results.total_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (writes(arguments, ".vtk")) results.mesh = solver.mesh();

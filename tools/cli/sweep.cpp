@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <set>
 
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
@@ -86,12 +87,20 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
   return problem;
 }
 
+/// A miss is tried again, since the memory limit may have been raised. The first release's results
+/// name no engine, and are the tree's.
+bool is_done(const std::optional<Json>& stored, const Options& options) {
+  const Engine engine = options.engine.value_or(Engine::automatic);
+  return stored && stored->at("tolerance_met") == true &&
+         (engine == Engine::automatic || stored->value("engine", "tree") == name(engine));
+}
+
 void solve_share(const Problem& problem, const SweepFolder& folder, std::span<const double> share,
                  Console& console) {
   using Clock = std::chrono::steady_clock;
   const auto start = Clock::now();
   const auto seconds = [&] { return std::chrono::duration<double>(Clock::now() - start).count(); };
-  bool warned = false;
+  std::set<std::string> warned;
   for (std::size_t i = 0; i < share.size(); ++i) {
     const double before = seconds();
     const double left = before * static_cast<double>(share.size() - i) /
@@ -100,11 +109,13 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
                                  i > 0 ? fmt::format(", {:.0f} s to go", left) : ""));
     std::vector<std::string> warnings;
     const Medium medium = problem.medium(share[i], warnings);
-    if (!warnings.empty() && !std::exchange(warned, true)) console.warn(warnings[0]);
+    for (const std::string& warning : warnings) {
+      if (warned.insert(warning).second) console.warn(warning);
+    }
     try {
       const Solver solver =
           problem.naming_parts([&] { return Solver(medium, share[i], problem.options); });
-      Results results = compute_results(solver, medium, share[i], problem.options, problem.outputs);
+      Results results = compute_results(solver, problem, medium, share[i], problem.outputs);
       results.total_seconds = seconds() - before;
       if (!results.tolerance_met) {
         console.warn(fmt::format("at wavenumber {:.7g}, {}", share[i], describe_miss(results)));
@@ -136,14 +147,16 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
   for (const std::string& path : arguments.outputs) {
     if (sweep_format(path) == ".npz") {
       replace_file(path, [&](const fs::path& temporary) {
-        write_npz(temporary, spectrum_arrays(problem, results));
+        write_npz(temporary, spectrum_arrays(problem, results), conventions_of(problem));
       });
       continue;
     }
     write_file(path, [&, format = sweep_format(path)](std::ostream& out) {
       if (format == ".csv") out << spectrum_table(rows, true);
       if (format == ".json") out << as_json();
-      if (format == ".h5" || format == ".hdf5") write_hdf5(out, spectrum_arrays(problem, results));
+      if (format == ".h5" || format == ".hdf5") {
+        write_hdf5(out, spectrum_arrays(problem, results), conventions_of(problem));
+      }
     });
   }
   for (const std::string& path : arguments.plots) {
@@ -195,9 +208,7 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
   together([&] {
     int open = 0;
     for (const double wavenumber : problem.sweep) {
-      // A miss is tried again, since the memory limit may have been raised.
-      const std::optional<Json> stored = folder.load(wavenumber);
-      if ((!stored || stored->at("tolerance_met") != true) &&
+      if (!is_done(folder.load(wavenumber), problem.options) &&
           open++ % ranks.size() == ranks.rank()) {
         share.push_back(wavenumber);
       }

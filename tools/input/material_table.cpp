@@ -77,13 +77,30 @@ std::size_t second_block(std::string_view text) {
   return text.size();
 }
 
+/// What the heading of a table's real part names, if that is plain.
+std::optional<Quantity> quantity_named(std::string_view heading) {
+  if (heading == "n" || heading == "index") return Quantity::index;
+  for (const std::string_view start : {"eps", "ε", "permittivity"}) {
+    if (heading.starts_with(start)) return Quantity::permittivity;
+  }
+  return {};
+}
+
+void require_quantity(std::optional<Quantity> held, Quantity wanted) {
+  if (!held || held == wanted) return;
+  refuse("it holds {}; give it under the key {}",
+         held == Quantity::index ? "the index as n and k" : "a permittivity",
+         held == Quantity::index ? "index" : "permittivity");
+}
+
 }  // namespace
 
-std::array<Curve, 2> parse_material_table(std::string_view bytes) {
+std::array<Curve, 2> parse_material_table(std::string_view bytes, Quantity wanted) {
   const std::string text = decode_text(bytes);
   std::array<Curve, 2> curves;
   if (text.starts_with("DATA:") || text.find("\nDATA:") != std::string::npos) {
     curves = parse_yaml(text);
+    require_quantity(Quantity::index, wanted);
   } else {
     const std::size_t second = second_block(text);
     const Table first = parse_table(text.substr(0, second));
@@ -96,6 +113,7 @@ std::array<Curve, 2> parse_material_table(std::string_view bytes) {
     if (first.names.size() > 1 && first.names[1] == "k") {
       refuse("its second column is k; the real part must come first");
     }
+    if (first.names.size() > 1) require_quantity(quantity_named(first.names[1]), wanted);
     add_columns(first, 0, curves);
     if (second < text.size()) add_columns(parse_table(text.substr(second)), 1, curves);
   }
@@ -103,9 +121,12 @@ std::array<Curve, 2> parse_material_table(std::string_view bytes) {
   return curves;
 }
 
-MaterialTable::MaterialTable(const Entry& entry, DataFiles& files) : place_(entry.place()) {
+MaterialTable::MaterialTable(const Entry& entry, Quantity quantity, DataFiles& files)
+    : place_(entry.place()) {
   entry.allow({"table", "scale", "conjugate"});
-  curves_ = files.read(entry.at("table"), parse_material_table);
+  curves_ = files.read(entry.at("table"), [&](std::string_view bytes) {
+    return parse_material_table(bytes, quantity);
+  });
   if (const auto scale = entry.find("scale")) scale_ = scale->positive();
   if (const auto conjugate = entry.find("conjugate")) conjugate_ = conjugate->flag();
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "input/data_files.hpp"
+#include "input/part.hpp"
 
 namespace lipscat::tools {
 
@@ -9,12 +10,13 @@ namespace lipscat::tools {
 using Curve = std::vector<std::pair<double, double>>;
 
 /// The real part and the imaginary part, which may be empty, from undecoded bytes: a table of two
-/// or three columns, or refractiveindex.info's CSV or YAML.
-std::array<Curve, 2> parse_material_table(std::string_view bytes);
+/// or three columns, or refractiveindex.info's CSV or YAML. Refuses a file which says that it holds
+/// another quantity than the `wanted` one.
+std::array<Curve, 2> parse_material_table(std::string_view bytes, Quantity wanted);
 
 class MaterialTable {
  public:
-  MaterialTable(const Entry& entry, DataFiles& files);
+  MaterialTable(const Entry& entry, Quantity quantity, DataFiles& files);
 
   /// Interpolates each part linearly in the wavelength, and refuses one outside the table.
   Complex at(double wavenumber) const;

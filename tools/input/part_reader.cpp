@@ -72,7 +72,7 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
 
 Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
   if (entry.find("table")) {
-    return [table = MaterialTable(entry, files), quantity](double wavenumber) {
+    return [table = MaterialTable(entry, quantity, files), quantity](double wavenumber) {
       return to_contrast(quantity, table.at(wavenumber));
     };
   }

@@ -88,7 +88,8 @@ void write_npy(std::ostream& out, const Array& array) {
   out << npy_header(array) << bytes_of(array.values());
 }
 
-void write_npz(const std::filesystem::path& path, std::span<const Array> arrays) {
+void write_npz(const std::filesystem::path& path, std::span<const Array> arrays,
+               std::string_view conventions) {
   Zip zip(path);
   for (const Array& array : arrays) {
     zip.add(array.name + ".npy", npy_header(array), bytes_of(array.values()));

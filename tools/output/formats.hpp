@@ -3,15 +3,15 @@
 
 #include <ostream>
 
-#include "output/results.hpp"
+#include "output/arrays.hpp"
 
 namespace lipscat::tools {
 
 void write_npy(std::ostream& out, const Array& array);
 
-/// These two also store the conventions, as text.
-void write_npz(const std::filesystem::path& path, std::span<const Array> arrays);
-void write_hdf5(std::ostream& out, std::span<const Array> arrays);
+void write_npz(const std::filesystem::path& path, std::span<const Array> arrays,
+               std::string_view conventions);
+void write_hdf5(std::ostream& out, std::span<const Array> arrays, std::string_view conventions);
 
 /// A row for each incident field and place.
 void write_csv(std::ostream& out, const Results& results);

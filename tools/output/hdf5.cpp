@@ -16,7 +16,7 @@ using Handle = Hdf5Handle<fail_to_write>;
 
 }  // namespace
 
-void write_hdf5(std::ostream& out, std::span<const Array> arrays) {
+void write_hdf5(std::ostream& out, std::span<const Array> arrays, std::string_view conventions) {
   constexpr std::size_t growth = 1 << 22;
   Handle::checked(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));

@@ -169,7 +169,7 @@ std::string describe_miss(const Results& results) {
       cause = "A better answer is beyond double precision";
       break;
     case Limit::stall:
-      cause = "Refining the mesh further did not lower the error";
+      cause = "Further refinement or iteration did not lower the error";
       break;
     case Limit::attempts:
       cause =
@@ -233,7 +233,8 @@ Json to_json(const Results& results) {
   const std::size_t n = outputs.points.size();
   Json json = to_json(summary);
   json.update({{"wavenumber", results.wavenumber},
-               {"conventions", conventions},
+               {"background_index", pair(results.background_index)},
+               {"conventions", results.conventions},
                {"tolerance", results.tolerance},
                {"error_estimate", results.error_estimate()},
                {"error_estimate_anywhere", results.error_anywhere},

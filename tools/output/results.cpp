@@ -59,27 +59,27 @@ void append(std::vector<Value>& all, const std::vector<Value>& more) {
   all.insert(all.end(), more.begin(), more.end());
 }
 
-/// Leaves out an array without values, and borrows a constant one. Its elements are made of
-/// doubles.
-template <typename Values>
-void add_array(std::vector<Array>& arrays, std::string name, std::vector<std::size_t> shape,
-               Values&& values) {
-  using Value = typename std::decay_t<Values>::value_type;
-  if (values.empty()) return;
-  const std::span numbers(reinterpret_cast<const double*>(values.data()),
-                          std::span(values).size_bytes() / sizeof(double));
-  arrays.push_back({std::move(name),
-                    std::move(shape),
-                    {},
-                    std::is_same_v<Value, Complex> || std::is_same_v<Value, Gradient>});
-  if constexpr (std::is_same_v<Values, const std::vector<Value>&>) {
-    arrays.back().borrowed = numbers;
-  } else {
-    arrays.back().numbers.assign(numbers.begin(), numbers.end());
-  }
-}
-
 }  // namespace
+
+std::string conventions_of(const Problem& problem) {
+  const auto any_has = [&](Dispersive Part::*key) {
+    return (problem.background && (*problem.background).*key) ||
+           std::any_of(problem.parts.begin(), problem.parts.end(),
+                       [&](const Part& part) { return bool(part.*key); });
+  };
+  std::string text = "div(a grad u) + k^2 a (1 + q) u = 0; ";
+  if (problem.polarization == Polarization::hz) {
+    text += "u is Hz and a is 1/permittivity";
+  } else if (any_has(&Part::density)) {
+    text += "u is the pressure and a is 1/density";
+  } else if (any_has(&Part::permeability)) {
+    text += "u is Ez and a is 1/permeability";
+  } else {
+    text = "Laplacian(u) + k^2 (1 + q) u = 0";
+  }
+  if (problem.background) text += "; k is wavenumber times background_index";
+  return text + "; time factor exp(-i omega t); u_scat ~ F exp(ikr)/sqrt(r)";
+}
 
 double Results::error_estimate() const {
   return *std::max_element(error_estimates.begin(), error_estimates.end());
@@ -120,11 +120,13 @@ std::vector<Complex> add_incident(std::vector<Complex> scattered,
   return scattered;
 }
 
-Results compute_results(const Solver& solver, const Medium& medium, double wavenumber,
-                        const Options& options, Outputs outputs,
-                        const std::optional<Grid>& fallback) {
+Results compute_results(const Solver& solver, const Problem& problem, const Medium& medium,
+                        double wavenumber, Outputs outputs, const std::optional<Grid>& fallback) {
   using Clock = std::chrono::steady_clock;
+  const Options& options = problem.options;
   Results results;
+  results.conventions = conventions_of(problem);
+  results.background_index = medium.background_index();
   results.wavenumber = wavenumber;
   results.tolerance = options.tolerance;
   results.summary = solver.summary();
@@ -169,55 +171,6 @@ Results compute_results(const Solver& solver, const Medium& medium, double waven
   results.outputs = std::move(outputs);
   results.peak_memory_bytes = peak_memory();
   return results;
-}
-
-std::vector<Array> request_arrays(std::span<const Incident> incident, const Outputs& outputs,
-                                  double tolerance) {
-  std::vector<double> angles;
-  std::vector<Point> sources;
-  for (const Incident& field : incident) {
-    const auto* wave = std::get_if<PlaneWave>(&field);
-    angles.push_back(wave != nullptr ? degrees(*wave) : NAN);
-    const auto* source = std::get_if<PointSource>(&field);
-    sources.push_back(source != nullptr ? source->position : Point{NAN, NAN});
-  }
-  std::vector<Array> arrays;
-  add_array(arrays, "incident_angles", {incident.size()}, angles);
-  add_array(arrays, "incident_sources", {incident.size(), 2}, sources);
-  add_array(arrays, "points", {outputs.points.size(), 2}, outputs.points);
-  add_array(arrays, "far_field_angles", {outputs.angles_degrees.size()}, outputs.angles_degrees);
-  add_array(arrays, "tolerance", {}, std::vector{tolerance});
-  return arrays;
-}
-
-std::vector<Array> to_arrays(const Results& results) {
-  const Outputs& outputs = results.outputs;
-  const std::size_t fields = results.incident.size();
-  const std::size_t points = outputs.points.size();
-  std::vector<Array> arrays = request_arrays(results.incident, outputs, results.tolerance);
-  if (outputs.grid && results.grid) {
-    const std::size_t nx = outputs.grid->x.size();
-    const std::size_t ny = outputs.grid->y.size();
-    add_array(arrays, "grid_total", {fields, ny, nx}, results.grid->total);
-    add_array(arrays, "grid_scattered", {fields, ny, nx}, results.grid->scattered);
-    add_array(arrays, "grid_contrast", {ny, nx}, results.grid->contrast);
-    add_array(arrays, "grid_x", {nx}, outputs.grid->x);
-    add_array(arrays, "grid_y", {ny}, outputs.grid->y);
-  }
-  std::vector<CrossSections> sections;
-  for (const auto& s : results.cross_sections) {
-    sections.push_back(s.value_or(CrossSections{NAN, NAN, NAN}));
-  }
-  add_array(arrays, "total", {fields, points}, results.total);
-  add_array(arrays, "scattered", {fields, points}, results.scattered);
-  add_array(arrays, "gradient", {fields, points, 2}, results.gradient);
-  add_array(arrays, "far_field", {fields, outputs.angles_degrees.size()}, results.far_field);
-  add_array(arrays, "cross_sections", {fields, 3}, sections);
-  add_array(arrays, "error_estimate", {fields}, results.error_estimates);
-  add_array(arrays, "wavenumber", {}, std::vector{results.wavenumber});
-  add_array(arrays, "leaves", {results.leaves.size(), 4}, results.leaves);
-  if (results.leaves.empty()) arrays.push_back({"leaves", {0, 4}, {}});
-  return arrays;
 }
 
 }  // namespace lipscat::tools

@@ -1,4 +1,4 @@
-// What a solve produces, and its form as named arrays.
+// What a solve produces.
 #pragma once
 
 #include <lipscat/solver.hpp>
@@ -7,8 +7,8 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::string_view conventions =
-    "Laplacian(u) + k^2 (1 + q) u = 0; time factor exp(-i omega t); u_scat ~ F exp(ikr)/sqrt(r)";
+/// The problem's equation, the time factor and the far field's scaling, in ASCII.
+std::string conventions_of(const Problem& problem);
 
 /// The fields on a grid, one after another, and the contrast there.
 struct GridValues {
@@ -20,7 +20,9 @@ struct GridValues {
 
 /// Values lie field by field, as `Fields` returns them.
 struct Results {
+  std::string conventions;
   double wavenumber = 0;
+  Complex background_index = 1;
   double tolerance = 0;
   Summary summary;
   std::vector<Incident> incident;
@@ -48,8 +50,8 @@ struct Results {
 
 /// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`. If they
 /// have no grid, a `fallback` is evaluated instead.
-Results compute_results(const Solver& solver, const Medium& medium, double wavenumber,
-                        const Options& options, Outputs outputs,
+Results compute_results(const Solver& solver, const Problem& problem, const Medium& medium,
+                        double wavenumber, Outputs outputs,
                         const std::optional<Grid>& fallback = {});
 
 /// The contrast, or NaN at a lone point where a formula such as sin(r)/r has no value.
@@ -59,25 +61,6 @@ std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
                                   std::span<const Incident> incident, const Medium& medium,
                                   double wavenumber, std::span<const Point> points);
-
-/// An array in C order.
-struct Array {
-  std::string name;
-  std::vector<std::size_t> shape;
-  std::vector<double> numbers;  ///< real and imaginary parts alternate if it is complex
-  bool is_complex = false;
-  std::span<const double> borrowed = {};  ///< stands for `numbers`, to save copying a large array
-
-  std::span<const double> values() const {
-    return borrowed.empty() ? std::span(numbers) : borrowed;
-  }
-};
-
-/// They borrow from the results.
-std::vector<Array> to_arrays(const Results& results);
-/// Those of them that say what was asked for, whatever the wavenumber.
-std::vector<Array> request_arrays(std::span<const Incident> incident, const Outputs& outputs,
-                                  double tolerance);
 
 /// The side of a closed cell, or the length of an open one.
 double cell_size(const Polyline& cell);

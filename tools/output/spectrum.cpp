@@ -61,6 +61,12 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   Array wavenumbers = {"wavenumber", {steps}, {}};
   for (const Json& result : results) flatten(result.at("wavenumber"), wavenumbers.numbers);
   arrays.push_back(std::move(wavenumbers));
+  // The first release's results have no background.
+  Array indices = {"background_index", {steps}, {}, true};
+  for (const Json& result : results) {
+    flatten(result.value(indices.name, Json::array({1, 0})), indices.numbers);
+  }
+  arrays.push_back(std::move(indices));
 
   Array sections = {"cross_sections", {steps, fields, 3}, {}};
   for (const SpectrumRow& row : spectrum_rows(results)) {

@@ -1,6 +1,7 @@
 // A sweep's results as a table and as arrays. `results` lists the JSON of each step.
 #pragma once
 
+#include "output/arrays.hpp"
 #include "output/report.hpp"
 
 namespace lipscat::tools {

@@ -9,7 +9,8 @@ namespace {
 
 void write_title(std::ostream& out, const Results& results, std::string_view encoding) {
   out << fmt::format("# vtk DataFile Version 3.0\nlipscat; k = {}; error estimate {:.1e}; {}\n{}\n",
-                     results.wavenumber, results.error_estimate(), conventions, encoding);
+                     results.wavenumber * results.background_index.real(), results.error_estimate(),
+                     results.conventions, encoding);
 }
 
 /// Binary legacy files are big-endian.

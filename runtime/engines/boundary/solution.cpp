@@ -3,6 +3,7 @@
 #include "engines/boundary/excitation.hpp"
 #include "engines/boundary/layers.hpp"
 #include "numerics/budget.hpp"
+#include "radiation/far_field.hpp"
 
 namespace lipscat::detail::boundary {
 namespace {
@@ -57,11 +58,9 @@ Matrix BoundarySolution::fourier(std::span<const double> angles, Point origin) c
   Matrix values = layer_fourier(*mesh_, unknowns_, angles, from);
   // The layers are the whole field of a source within a part, so the incident one is taken off.
   for_each_inner_source(*problem_, interfaces, incident, [&](Index j, const PlacedSource& source) {
-    for (Index i = 0; i < values.rows(); ++i) {
-      const double ahead = dot(source.position - from, {std::cos(angles[i]), std::sin(angles[i])});
-      values(i, j) -=
-          source.weight * std::polar(1.0, -interfaces.domains[0].wavenumber().real() * ahead);
-    }
+    values.col(j) -=
+        source.weight *
+        source_fourier(source.position - from, interfaces.domains[0].wavenumber().real(), angles);
   });
   return values;
 }

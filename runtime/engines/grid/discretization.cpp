@@ -142,8 +142,13 @@ Trial GridDiscretization::measure(std::span<const Incident> fields) {
 }
 
 Limit GridDiscretization::widen() {
-  const std::shared_ptr<const Profile> profile =
-      survey_smooth(*problem_, profile_->dropped_error * budget::retry * aim() / (2 * dropped_));
+  std::shared_ptr<const Profile> profile;
+  try {
+    profile =
+        survey_smooth(*problem_, profile_->dropped_error * budget::retry * aim() / (2 * dropped_));
+  } catch (const Refusal&) {
+    return Limit::stall;  // the rim is too rough for a grid, and another engine may take over
+  }
   const Layout wider(*problem_, *profile, layout_.coarse.step());
   if (wider.bytes(preconditions_) > problem_->memory_limit()) return Limit::memory;
   profile_ = profile;

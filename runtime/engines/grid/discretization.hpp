@@ -27,7 +27,7 @@ class GridDiscretization final : public Discretization {
   const TwoGrids& grids() const { return grids_; }
   Index batch() const { return layout_.batch(); }
 
-  /// The last trial's scattered fields on the coarse grid. They are kept only for a varying map.
+  /// For a varying map, the last trial's scattered fields on the coarse grid.
   const Matrix& scattered() const { return scattered_; }
 
  private:

@@ -106,9 +106,12 @@ double Layout::bytes(bool preconditioned) const {
   const double vectors =
       preconditioned ? 14 : std::min<double>(krylov_vectors, plain_iterations()) / 2 + 10;
   const double held = std::min(static_cast<double>(batch()), solves_);
-  return fixed_bytes + sizeof(Complex) * ((preconditioned ? factors : 0) +
-                                          static_cast<double>(fine.size()) *
-                                              (4 + held * vectors + 2 * std::min(solves_, 16.0)));
+  // A solution is two arrays. A varying map keeps all of them, with their coarse starts, and twice
+  // over during an update. Otherwise the caller decides how many are held.
+  const double solutions = problem_->varying_map ? 5 * solves_ : 2 * std::min(solves_, 16.0);
+  return fixed_bytes +
+         sizeof(Complex) * ((preconditioned ? factors : 0) +
+                            static_cast<double>(fine.size()) * (4 + held * vectors + solutions));
 }
 
 double Layout::respond_seconds() const {

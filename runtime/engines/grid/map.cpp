@@ -124,8 +124,7 @@ class MapProfile final : public Profile {
   }
 
   // The heat kernel at each time t = τv² is a product of Gaussians. Points that follow each other
-  // on
-  // one line share the integral across it.
+  // on one line share the integral across it.
   std::vector<Taylor> local_potential(std::span<const Point> points, double tau,
                                       int component) const override {
     // Grids repeat their coordinates.

@@ -1,6 +1,7 @@
 // A medium of smooth functions. It is scanned once, finely enough to find any feature, and the
 // scan's spectrum tells how fine a grid it needs.
 #include "engines/grid/profile.hpp"
+#include "medium/materials.hpp"
 #include "medium/window.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
@@ -163,10 +164,8 @@ class SmoothProfile final : public Profile {
             lines, fineness * scan_lines * extent(whole, axis) / extent(bounds(part.region), axis));
       }
       lines = std::ceil(std::min(lines, most_nodes));
-      // Off the lines of symmetry, where a formula such as sin(r)/r may have no value.
-      constexpr double offset = 0.4876;
       const double step = extent(whole, axis) / frame.size / lines;
-      lattice.axes[axis] = {offset * step, step, static_cast<Index>(lines)};
+      lattice.axes[axis] = {skew * step, step, static_cast<Index>(lines)};
     }
     require_able(static_cast<double>(lattice.size()) <= most_nodes,
                  "cannot scan parts that are so much smaller than the medium");

@@ -28,7 +28,8 @@ class LIPSCAT_API Fields {
   Field operator[](std::size_t index) const;
 
   /// The field u, and u less the incident field, at any finite points. The total field and its
-  /// gradient throw `InvalidInput` on a point source, where they are infinite.
+  /// gradient throw `InvalidInput` on a point source, where they are infinite. If the coefficient a
+  /// is not 1 there, the scattered field is infinite too, and is given as NaN.
   std::vector<Complex> total(std::span<const Point> points) const;
   std::vector<Complex> scattered(std::span<const Point> points) const;
   std::vector<Gradient> total_gradient(std::span<const Point> points) const;

@@ -27,7 +27,7 @@ enum class Limit {
   none,      ///< the tolerance is met
   memory,    ///< a better answer needs more than `Options::max_memory`
   rounding,  ///< a better answer is beyond double precision
-  stall,     ///< refining did not lower the error
+  stall,     ///< further refinement or iteration did not lower the error
   attempts,  ///< the error was still falling when the last attempt had been made
 };
 

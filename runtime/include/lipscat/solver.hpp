@@ -19,8 +19,9 @@ struct Plan {
   std::vector<Rectangle> leaves;  ///< those that carry unknowns
 };
 
-/// Builds the mesh alone. Throws as `Solver` does, except that a mesh which is only somewhat over
-/// the memory limit is still returned.
+/// Builds the mesh alone, for the engine that a `Solver` would take. For that of `solve`, set
+/// `Engine::automatic` and list the incident fields as expected. Throws as `Solver` does, except
+/// that a mesh which is only somewhat over the memory limit is still returned.
 LIPSCAT_API Plan plan(const Medium& medium, double wavenumber, const Options& options = {});
 
 /// What one engine expects of a problem. The figures are rough, and serve to compare engines.

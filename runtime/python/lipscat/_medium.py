@@ -28,7 +28,11 @@ class Material:
     ) -> Material:
         """From the relative ε and μ. The polarization names the field along z."""
         if polarization not in ("Ez", "Hz"):
-            raise ValueError(f"polarization is {polarization!r}; it must be 'Ez' or 'Hz'")
+            raise ValueError(
+                f"polarization is {polarization!r}; it must be 'Ez' or 'Hz', for the field that "
+                "points along the rods. Photonic crystals and microwaves call Ez TM and Hz TE, "
+                "while gratings and layers call Ez TE and Hz TM"
+            )
         return Material(*_core.light(permittivity, polarization == "Hz", permeability))
 
     @staticmethod

@@ -23,7 +23,7 @@ _CAUSES = {
     "none": "if a source is in or near the medium, list it in the solver's `expected`",
     "memory": "a better answer needs a higher max_memory",
     "rounding": "a better answer is beyond double precision",
-    "stall": "refining the mesh further did not lower it",
+    "stall": "further refinement or iteration did not lower it",
     "attempts": "it was still falling when the last attempt had been made",
 }
 
@@ -172,7 +172,7 @@ def _per_cell(name: str, values: ArrayLike, cells: Shape) -> Complexes:
 class Solver:
     """Meshes and factors once, then solves for any incident field.
 
-    `options` are those of the command line, such as tolerance=1e-8, threads=2 or max_memory="4GB".
+    `options` are those of the solver, such as tolerance=1e-8, threads=2 or max_memory="4GB".
     `expected` lists sources in or near the medium, which the mesh must resolve.
     `progress(phase, fraction)` may return False to cancel.
     Without `engine`, it takes the tree if that can do the problem.
