@@ -245,4 +245,21 @@ TEST_CASE("a corner without a solution of finite energy is refused, and one with
   }
 }
 
+TEST_CASE("a weak absorption is accurate relative to itself") {
+  for (const Polarization polarization : {Polarization::ez, Polarization::hz}) {
+    for (const Complex shell : {Complex(2.25, 1e-7), {2.25, 1e-2}, {2.25, -1e-5}, {-6, 1e-5}}) {
+      const LayeredDisc disc = layered_disc({}, {0.3, 0.5}, {1.5, shell}, polarization);
+      const double exact = RadialSolution(disc.profile, 8, PlaneWave{}).cross_sections().absorption;
+      const Field field = solve(disc.medium, 8, PlaneWave{}, on_boundary(1e-4));
+      CHECK(std::abs(field.cross_sections()->absorption / exact - 1) < 1e-3);
+    }
+  }
+  // The tree integrates the loss over the area.
+  const Medium square = Medium::from_contrast(unit_square, Complex(1.25, 3e-6));
+  const auto absorption = [&](const Options& options) {
+    return solve(square, 6, PlaneWave{}, options).cross_sections()->absorption;
+  };
+  CHECK(std::abs(absorption(on_boundary(1e-3)) / absorption({.engine = Engine::tree}) - 1) < 1e-2);
+}
+
 TEST_SUITE_END();

@@ -81,6 +81,19 @@ TEST_CASE("a miss on a sharp resonance is mended by refining") {
         field.error_estimate());
 }
 
+TEST_CASE("an engine that cannot see a resonance does not take over from one that does") {
+  // The series has a field of over 1e6 on this mode, which is too narrow for double precision.
+  const Medium rod = Medium::from_contrast(Disc{{}, 1}, 3.5 * 3.5 - 1);
+  const Field field = solve(rod, 6.937617611049415, PlaneWave{}, {.tolerance = 1e-2});
+  CHECK_FALSE(field.tolerance_met());
+}
+
+TEST_CASE("the tree's forecast counts the waves in a wide medium, however weak it is") {
+  const Medium rod = Medium::from_contrast(Disc{{}, 50}, -1e-5);
+  const Options options = {.tolerance = 1e-3, .field_count = 1};
+  CHECK(forecast(rod, 2 * std::numbers::pi, options)[0].engine == Engine::boundary);
+}
+
 TEST_CASE("one call chooses the engine, and a solver stays on the tree where that can do it") {
   const Medium rod = Medium::from_contrast(Disc{{}, 0.3}, 1.25);
   const Medium hz = Medium().add_material(Disc{{}, 0.3}, Material::light(2.25, Polarization::hz));

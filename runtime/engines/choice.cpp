@@ -1,9 +1,12 @@
 #include "engines/choice.hpp"
 
 #include <algorithm>
+#include <map>
 #include <tuple>
 
 #include "engines/graded.hpp"
+#include "medium/materials.hpp"
+#include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 
@@ -22,37 +25,76 @@ std::array<EngineEntry, 3> engine_table() {
            {Engine::grid, grid::offer, false}}};
 }
 
-EngineEntry entry_of(Engine engine) {
-  const auto table = engine_table();
-  return *std::find_if(table.begin(), table.end(),
-                       [&](const EngineEntry& entry) { return entry.engine == engine; });
-}
-
-Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
-  const Options& options = problem->options;
+Answer ask(const EngineEntry& entry, GradedOffers& offers) {
+  const Options& options = offers.problem()->options;
   const bool shapes_a_tree = options.order || options.level || options.nodes != NodeFamily::gauss;
   Answer answer = {entry.engine};
   try {
     require_able(entry.engine == Engine::tree || !shapes_a_tree, "has no order, nodes or level");
-    answer.offer = entry.knows_a ? entry.offer(problem) : offer_with_graded_a(problem, entry.offer);
+    answer.offer = entry.knows_a ? entry.offer(offers.problem()) : offers.from(entry.offer);
   } catch (const Refusal& refusal) {
     answer.refusal = refusal;
   }
   return answer;
 }
 
+Answer ask_one(Engine engine, const SharedProblem& problem) {
+  const auto table = engine_table();
+  GradedOffers offers(problem);
+  return ask(*std::find_if(table.begin(), table.end(),
+                           [&](const EngineEntry& entry) { return entry.engine == engine; }),
+             offers);
+}
+
+/// How many times a resonance magnifies errors beyond what the forecasts allow for. It magnifies
+/// both the field that makes an error and, by reciprocity, the field of that error.
+double magnification(const Prepared& prepared) {
+  constexpr int lines = 24;
+  constexpr double usual_peak = 3;
+  constexpr double off_the_axes = 0.7;
+  const Problem& problem = *prepared.problem;
+  const std::array<Incident, 1> wave = {PlaneWave{off_the_axes}};
+  const Matrix field = prepared.solve(wave)->scattered(skewed_grid(problem.medium.bounds(), lines),
+                                                       false, budget::loosest)[0];
+  const double peak =
+      field.cwiseAbs().maxCoeff() / incident_size(wave[0], problem.wavenumber, problem.medium);
+  return peak > usual_peak ? std::pow(peak / usual_peak, 2) : 1;
+}
+
+/// The problem for an engine that is to take over from an answer that missed, which is kept
+/// meanwhile. There is none if that engine would not fit beside it, or would take too long to
+/// resolve the resonance that it shows. A coarser mesh might miss that resonance, and seem
+/// accurate.
+SharedProblem problem_after(const Prepared& missed, const Problem& problem, const Answer& next,
+                            double patience) {
+  Problem rest = problem;
+  const double room =
+      problem.memory_limit() - static_cast<double>(missed.summary.memory_bytes) + fixed_bytes;
+  if (next.offer.bytes > room || next.offer.seconds > patience) return nullptr;
+  rest.options.max_memory = static_cast<std::size_t>(room);
+  Problem resolved = rest;
+  resolved.options.tolerance /= magnification(missed);
+  if (resolved.options.tolerance < budget::tightest) return nullptr;
+  const Answer dearer = ask_one(next.engine, std::make_shared<const Problem>(std::move(resolved)));
+  if (dearer.offer.seconds > patience) return nullptr;
+  return std::make_shared<const Problem>(std::move(rest));
+}
+
 /// Says why the named engine, or else every engine, cannot do the problem.
 [[noreturn]] void refuse(const std::vector<Answer>& all, std::optional<Engine> named) {
   const bool none_can = all[0].refusal.has_value();
   std::string reasons;
+  std::map<std::string, Engine> first_with;
   std::string able;
   std::optional<std::size_t> part;
   for (const auto& [engine, offer, refusal] : all) {
     if (!refusal) {
       able += text(able.empty() ? "; use the engine " : " or ", name(engine));
     } else if (none_can || named == engine) {
-      reasons +=
-          text(reasons.empty() ? "" : "; ", "the ", name(engine), " engine ", refusal->what());
+      const std::string reason = refusal->what();
+      const Engine first = first_with.try_emplace(reason, engine).first->second;
+      reasons += text(reasons.empty() ? "" : "; ", "the ", name(engine), " engine ",
+                      first == engine ? reason : text("refuses as the ", name(first), " does"));
       if (!part) part = refusal->part;
     }
   }
@@ -65,7 +107,8 @@ Answer ask(const EngineEntry& entry, const SharedProblem& problem) {
 
 std::vector<Answer> ask_all(const SharedProblem& problem) {
   std::vector<Answer> all;
-  for (const EngineEntry& entry : engine_table()) all.push_back(ask(entry, problem));
+  GradedOffers offers(problem);
+  for (const EngineEntry& entry : engine_table()) all.push_back(ask(entry, offers));
   const auto rank = [&](const Answer& answer) {
     const bool too_large = answer.offer.bytes > problem->memory_limit();
     return std::tuple(answer.refusal.has_value(), too_large,
@@ -79,7 +122,7 @@ std::vector<Answer> ask_all(const SharedProblem& problem) {
 std::vector<Answer> candidates(const SharedProblem& problem) {
   const Engine wanted = problem->options.engine.value_or(Engine::tree);
   if (wanted != Engine::automatic) {
-    if (const Answer answer = ask(entry_of(wanted), problem); !answer.refusal) return {answer};
+    if (const Answer answer = ask_one(wanted, problem); !answer.refusal) return {answer};
     if (problem->options.engine) refuse(ask_all(problem), wanted);
   }
   std::vector<Answer> all = ask_all(problem);
@@ -99,17 +142,12 @@ Prepared prepare(const SharedProblem& problem) {
   for (Answer answer : chosen) {
     SharedProblem own = problem;
     if (best) {
-      const double held = static_cast<double>(best->summary.memory_bytes) - fixed_bytes;
       const double patience =
           std::max(seconds_worth_waiting,
                    most_patience * best->summary.factorizations * chosen[0].offer.seconds);
-      const double room = problem->memory_limit() - held;
-      if (answer.offer.bytes > room || answer.offer.seconds > patience) continue;
-      // The answer in hand is kept meanwhile, so the next engine gets the rest of the memory.
-      Problem narrower = *problem;
-      narrower.options.max_memory = static_cast<std::size_t>(room);
-      own = std::make_shared<const Problem>(std::move(narrower));
-      answer = ask(entry_of(answer.engine), own);
+      own = problem_after(*best, *problem, answer, patience);
+      if (!own) continue;
+      answer = ask_one(answer.engine, own);
       if (answer.refusal) continue;
     }
     try {

@@ -7,7 +7,6 @@
 #include "radiation/far_field.hpp"
 
 namespace lipscat::detail {
-namespace {
 
 struct ChangeOfVariable {
   Liouville liouville;
@@ -24,6 +23,8 @@ struct ChangeOfVariable {
     return result;
   }
 };
+
+namespace {
 
 using SharedChange = std::shared_ptr<const ChangeOfVariable>;
 
@@ -134,7 +135,8 @@ class GradedDiscretization final : public Discretization {
 
 }  // namespace
 
-Offer offer_with_graded_a(const SharedProblem& problem, Offer (*plain)(const SharedProblem&)) {
+Offer GradedOffers::from(Offer (*plain)(const SharedProblem&)) {
+  const SharedProblem& problem = problem_;
   const auto part = first_part_with_a(problem->medium);
   if (!part) return plain(problem);
   const auto coefficients = problem->medium.coefficients();
@@ -143,8 +145,11 @@ Offer offer_with_graded_a(const SharedProblem& problem, Offer (*plain)(const Sha
     throw Refusal("cannot do a jump in a permeability, a density or a permittivity in Hz", part);
   }
   const double tolerance = problem->options.tolerance;
-  const auto change = std::make_shared<const ChangeOfVariable>(
-      ChangeOfVariable{{problem->medium, budget::integration * tolerance}, problem->wavenumber});
+  if (!change_) {
+    change_ = std::make_shared<const ChangeOfVariable>(
+        ChangeOfVariable{{problem->medium, budget::integration * tolerance}, problem->wavenumber});
+  }
+  const SharedChange change = change_;
   // What rounding leaves is no reason to refuse. The estimate shows it.
   constexpr double rounding = 1e-9;
   if (!(change->error_from(0) <=

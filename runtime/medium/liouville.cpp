@@ -99,7 +99,7 @@ Medium Liouville::transformed(Complex wavenumber) const {
                                    squared = wavenumber * wavenumber](std::span<const Point> points,
                                                                       std::span<Complex> values) {
       q(points, values);
-      const std::vector<Jet> roots = fit->at(points);
+      const std::vector<Jet> roots = fit->at(points, /*with_gradient=*/false);
       for (std::size_t k = 0; k < roots.size(); ++k) {
         values[k] -= roots[k].laplacian / (squared * roots[k].value);
       }

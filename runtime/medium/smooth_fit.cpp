@@ -29,11 +29,27 @@ std::array<RealMatrix, 2> polynomials_at(const Rectangle& frame, std::span<const
   return {legendre_values(places[0], fit_degrees), legendre_values(places[1], fit_degrees)};
 }
 
+/// Points mostly come along lines, and the sum across a line is taken once for all of its points.
 Vector series_at(const Matrix& series, const std::array<RealMatrix, 2>& polynomials) {
-  return product(series, polynomials[1], Transposed::right)
-      .cwiseProduct(polynomials[0].transpose())
-      .colwise()
-      .sum();
+  using Line = Eigen::Matrix<Complex, fit_degrees, 1>;
+  const Eigen::Map<const Eigen::Matrix<Complex, fit_degrees, fit_degrees>> square(series.data());
+  Vector values(polynomials[0].rows());
+  const auto at = [&](int axis, Index i) -> Eigen::Matrix<double, fit_degrees, 1> {
+    return polynomials[axis].row(i);
+  };
+  // The polynomial of degree one is the coordinate itself.
+  const auto share = [&](int axis, Index i, Index j) {
+    return j < values.size() && polynomials[axis](i, 1) == polynomials[axis](j, 1);
+  };
+  for (Index first = 0, i = 0; first < values.size(); first = i) {
+    const int across = share(0, first, first + 1) ? 0 : 1;
+    const Line line = across == 1 ? Line(square.lazyProduct(at(1, first)))
+                                  : Line(square.transpose().lazyProduct(at(0, first)));
+    do {
+      values[i] = line.cwiseProduct(at(1 - across, i)).sum();
+    } while (share(across, first, ++i));
+  }
+  return values;
 }
 
 /// Where the lines at `places`, from -1/2 to 1/2 across the frame, cross within the region, and
@@ -106,6 +122,11 @@ Matrix least_squares(const std::array<RealMatrix, 2>& polynomials, Vector values
 
 }  // namespace
 
+Matrix SmoothFit::Piece::derivative(const Matrix& of, int axis) const {
+  const RealMatrix along = legendre_derivative(fit_degrees) / extent(frame, axis);
+  return axis == 0 ? product(along, of) : product(of, along, Transposed::right);
+}
+
 void SmoothFit::fit(Piece& piece, const Region& region, const BatchFunction& function,
                     double allowed) const {
   const auto values_at = [&](std::span<const Point> points) {
@@ -137,6 +158,8 @@ void SmoothFit::fit(Piece& piece, const Region& region, const BatchFunction& fun
     piece.series = tensor_apply(projection, projection, values);
     piece.series.resize(fit_degrees, fit_degrees);
   }
+  piece.laplacian = piece.derivative(piece.derivative(piece.series, 0), 0) +
+                    piece.derivative(piece.derivative(piece.series, 1), 1);
   // A fit that passes a quick check must also pass one that finds every feature.
   const auto scan = static_cast<int>(scan_lines * extent(piece.box, 0) / extent(bounds_, 0));
   for (const int lines : {fit_degrees / 2, std::max(scan, fit_degrees)}) {
@@ -186,8 +209,9 @@ SmoothFit::SmoothFit(const Region& region, const BatchFunction& function, double
   }
 }
 
-std::vector<Jet> SmoothFit::at(std::span<const Point> points) const {
+std::vector<Jet> SmoothFit::at(std::span<const Point> points, bool with_gradient) const {
   std::map<int, Indices> by_piece;
+  auto last = by_piece.end();
   for (int i = 0; i < std::ssize(points); ++i) {
     // Rounding may put a point of the outline into an empty box, whose parent then serves.
     int index = 0;
@@ -198,9 +222,9 @@ std::vector<Jet> SmoothFit::at(std::span<const Point> points) const {
       if (pieces_[child].series.size() == 0) break;
       index = child;
     }
-    by_piece[index].push_back(i);
+    if (last == by_piece.end() || last->first != index) last = by_piece.try_emplace(index).first;
+    last->second.push_back(i);
   }
-  const RealMatrix derivative = legendre_derivative(fit_degrees);
   std::vector<Jet> jets(points.size(), {1, {}, 0});
   for (const auto& [index, indices] : by_piece) {
     const Piece& piece = pieces_[index];
@@ -208,18 +232,14 @@ std::vector<Jet> SmoothFit::at(std::span<const Point> points) const {
     std::vector<Point> own;
     for (const int i : indices) own.push_back(points[i]);
     const std::array polynomials = polynomials_at(piece.frame, own);
-    const auto in_x = [&](const Matrix& series) -> Matrix {
-      return product(derivative, series) / extent(piece.frame, 0);
-    };
-    const auto in_y = [&](const Matrix& series) -> Matrix {
-      return product(series, derivative, Transposed::right) / extent(piece.frame, 1);
-    };
-    const std::array slopes = {in_x(piece.series), in_y(piece.series)};
-    const std::array values = {series_at(piece.series, polynomials),
-                               series_at(slopes[0], polynomials), series_at(slopes[1], polynomials),
-                               series_at(in_x(slopes[0]) + in_y(slopes[1]), polynomials)};
-    for (Index k = 0; k < std::ssize(own); ++k) {
-      jets[indices[k]] = {piece.offset + values[0][k], {values[1][k], values[2][k]}, values[3][k]};
+    const Vector values = series_at(piece.series, polynomials);
+    const Vector laplacians = series_at(piece.laplacian, polynomials);
+    for (Index k = 0; k < values.size(); ++k) {
+      jets[indices[k]] = {piece.offset + values[k], {}, laplacians[k]};
+    }
+    for (int axis = 0; with_gradient && axis < 2; ++axis) {
+      const Vector slopes = series_at(piece.derivative(piece.series, axis), polynomials);
+      for (Index k = 0; k < slopes.size(); ++k) jets[indices[k]].gradient[axis] = slopes[k];
     }
   }
   return jets;

@@ -34,7 +34,7 @@ class SmoothFit {
   double least() const { return least_; }
 
   /// At points of the region.
-  std::vector<Jet> at(std::span<const Point> points) const;
+  std::vector<Jet> at(std::span<const Point> points, bool with_gradient = true) const;
 
  private:
   /// A box of a quad-tree. Its polynomial is fitted in a wider frame, since derivatives are poor
@@ -43,11 +43,14 @@ class SmoothFit {
     Rectangle box;
     Rectangle frame = {};
     int first_child = 0;
-    Matrix series =
-        {};  ///< in Legendre polynomials, less `offset`; has no rows where there is no fit
+    /// In Legendre polynomials, less `offset`. It has no rows where there is no fit.
+    Matrix series = {};
+    Matrix laplacian = {};
     Complex offset = 1;
     double misfit = 0;
     double least = HUGE_VAL;
+
+    Matrix derivative(const Matrix& of, int axis) const;
   };
 
   void fit(Piece& piece, const Region& region, const BatchFunction& function, double allowed) const;

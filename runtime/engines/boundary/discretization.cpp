@@ -45,6 +45,16 @@ Size size_of(const Interfaces& interfaces, double panels, int order, double aim)
   return {panels, static_cast<double>(order), -std::log10(aim), std::min(rank, order * panels)};
 }
 
+std::vector<Point> expected_sources(const Problem& problem, const Interfaces& interfaces) {
+  std::vector<Point> sources;
+  for (const Incident& field : problem.options.expected) {
+    for (const PlacedSource& source : placed_sources(problem, interfaces, field)) {
+      sources.push_back(source.position);
+    }
+  }
+  return sources;
+}
+
 class BoundaryDiscretization final : public Discretization {
  public:
   BoundaryDiscretization(SharedProblem problem, std::shared_ptr<const Interfaces> interfaces,
@@ -55,13 +65,7 @@ class BoundaryDiscretization final : public Discretization {
         mesher_(*interfaces_, corners_, aim()),
         precision_(budget::boundary_entries * aim()) {
     require_fit(mesher_.panel_count() / 2, "more than ");
-    std::vector<Point> sources;
-    for (const Incident& field : problem_->options.expected) {
-      for (const PlacedSource& source : placed_sources(*problem_, *interfaces_, field)) {
-        sources.push_back(source.position);
-      }
-    }
-    panels_ = mesher_.first_panels(sources);
+    panels_ = mesher_.first_panels(expected_sources(*problem_, *interfaces_));
   }
 
   void describe(Summary& summary) const override {
@@ -219,7 +223,15 @@ Offer offer(const SharedProblem& problem) {
   const auto interfaces = std::make_shared<const Interfaces>(*problem);
   const std::vector<Corner> corners = find_corners(*interfaces);
   const Mesher mesher(*interfaces, corners, aim);
-  const Size size = size_of(*interfaces, mesher.panel_count(), mesher.order(), aim);
+  // A source on an edge needs many panels of its own. Only making the mesh shows how many, and that
+  // is quick while the mesh is small enough for them to matter.
+  constexpr double few_panels = 2000;
+  const std::vector<Point> sources = mesher.panel_count() < few_panels
+                                         ? expected_sources(*problem, *interfaces)
+                                         : std::vector<Point>();
+  const double panels = sources.empty() ? mesher.panel_count()
+                                        : static_cast<double>(mesher.first_panels(sources).size());
+  const Size size = size_of(*interfaces, panels, mesher.order(), aim);
   const double per_unknown =
       2.2e-5 * (2 - std::log10(aim)) + 4e-6 * expected_solves(*problem, problem->size() / 2);
   return {size.unknowns() * per_unknown + 8e-9 * std::pow(size.top_rank, 3),

@@ -171,6 +171,17 @@ Interfaces::Interfaces(const Problem& problem) {
   find_domains(problem, alike, networks, *this);
 }
 
+Interfaces::Interfaces(std::vector<Edge> between, const Rectangle& bounds,
+                       std::array<Complex, 2> wavenumbers)
+    : edges(std::move(between)),
+      network_of_edge(edges.size(), 0),
+      domains_of_network{{0, 1}},
+      network_sizes{longer_side(bounds)} {
+  for (const Complex wavenumber : wavenumbers) {
+    domains.push_back({std::make_shared<Green>(wavenumber), 1, false, {0}, bounds});
+  }
+}
+
 bool Interfaces::reaches(int domain, Point point) const {
   // Beyond this part of its size, the one-sided kernels that remain are mild.
   constexpr double margin = 0.05;

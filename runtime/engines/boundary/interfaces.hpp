@@ -33,6 +33,10 @@ struct Interfaces {
   /// Throws `Refusal` if the painting is too nearly degenerate to be understood.
   explicit Interfaces(const Problem& problem);
 
+  /// Two domains whose a is 1, and whose edges lie within `bounds` and make one network.
+  Interfaces(std::vector<Edge> between, const Rectangle& bounds,
+             std::array<Complex, 2> wavenumbers);
+
   /// Whether a domain's representation counts in the field at a point.
   bool reaches(int domain, Point point) const;
 

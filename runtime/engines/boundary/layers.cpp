@@ -10,17 +10,6 @@
 namespace lipscat::detail::boundary {
 namespace {
 
-/// Each domain's panels, and the side on which they have it.
-using Outline = std::vector<std::pair<int, Side>>;
-
-std::vector<Outline> outlines(const PanelMesh& mesh) {
-  std::vector<Outline> all(mesh.interfaces().domains.size());
-  for (int i = 0; i < mesh.size(); ++i) {
-    for (const Side side : {left, right}) all[mesh.edge(i).sides[side]].emplace_back(i, side);
-  }
-  return all;
-}
-
 /// One domain's layers as point sources: F d·n is -∂G/∂n at the source.
 PointSources sources_of(const PanelMesh& mesh, const Outline& outline, const Matrix& unknowns) {
   // Boxes far smaller than a network would let the domains' errors, which do not cancel as their
@@ -296,23 +285,6 @@ Matrix layer_fourier(const PanelMesh& mesh, const Matrix& unknowns, std::span<co
                      Point origin) {
   return fourier_of(sources_of(mesh, outlines(mesh)[0], unknowns),
                     mesh.interfaces().domains[0].wavenumber().real(), angles, origin);
-}
-
-// By Green's identity, what a domain absorbs is -Im ∮ ū a ∂u/∂n.
-RealVector absorbed_power(const PanelMesh& mesh, const Matrix& unknowns) {
-  RealVector power = RealVector::Zero(unknowns.cols());
-  for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) {
-    const Index panel = n / mesh.order();
-    const double lossy =
-        (mesh.domain(panel, left).lossy ? 1 : 0) - (mesh.domain(panel, right).lossy ? 1 : 0);
-    if (lossy == 0) continue;
-    const Complex flux =
-        mesh.domain(panel, left).a * mesh.slope_ratio(panel, left) * mesh.nodes()[n].weight * lossy;
-    power -= (flux * unknowns.row(2 * n).conjugate().cwiseProduct(unknowns.row(2 * n + 1)))
-                 .imag()
-                 .transpose();
-  }
-  return power;
 }
 
 }  // namespace lipscat::detail::boundary

@@ -16,7 +16,4 @@ std::vector<Matrix> layers_at(const PanelMesh& mesh, const Matrix& unknowns,
 Matrix layer_fourier(const PanelMesh& mesh, const Matrix& unknowns, std::span<const double> angles,
                      Point origin);
 
-/// The flux of power into the lossy domains.
-RealVector absorbed_power(const PanelMesh& mesh, const Matrix& unknowns);
-
 }  // namespace lipscat::detail::boundary

@@ -158,6 +158,14 @@ Matrix PanelMesh::from_halves(const Matrix& unknowns) const {
   return on_each_panel(projection, unknowns);
 }
 
+std::vector<Outline> outlines(const PanelMesh& mesh) {
+  std::vector<Outline> all(mesh.interfaces().domains.size());
+  for (int i = 0; i < mesh.size(); ++i) {
+    for (const Side side : {left, right}) all[mesh.edge(i).sides[side]].emplace_back(i, side);
+  }
+  return all;
+}
+
 Matrix on_each_panel(const RealMatrix& matrix, const Matrix& unknowns) {
   RealMatrix both = RealMatrix::Zero(2 * matrix.rows(), 2 * matrix.cols());
   for (const int k : {0, 1}) {

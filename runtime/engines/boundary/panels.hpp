@@ -116,6 +116,11 @@ class PanelMesh {
   std::vector<double> reaches_;  ///< the major axis of an ellipse whose foci are the panel's ends
 };
 
+/// Each domain's panels, and the side on which they have it.
+using Outline = std::vector<std::pair<int, Side>>;
+
+std::vector<Outline> outlines(const PanelMesh& mesh);
+
 /// Applies a real matrix to φ and to χ on each panel.
 Matrix on_each_panel(const RealMatrix& matrix, const Matrix& unknowns);
 

@@ -1,5 +1,6 @@
 #include "engines/boundary/solution.hpp"
 
+#include "engines/boundary/absorption.hpp"
 #include "engines/boundary/excitation.hpp"
 #include "engines/boundary/layers.hpp"
 #include "numerics/budget.hpp"
@@ -65,7 +66,10 @@ Matrix BoundarySolution::fourier(std::span<const double> angles, Point origin) c
   return values;
 }
 
-RealVector BoundarySolution::absorbed() const { return absorbed_power(*mesh_, unknowns_); }
+RealVector BoundarySolution::absorbed() const {
+  return absorbed_power(*mesh_, unknowns_, errors,
+                        budget::derived_slack * problem_->options.tolerance);
+}
 
 std::unique_ptr<Solution> BoundarySolution::combined(const Matrix& weights,
                                                      std::vector<Incident> fields) const {

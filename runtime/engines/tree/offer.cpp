@@ -14,14 +14,21 @@ double leaves_for_waves(const Problem& problem) {
   constexpr int lines = 48;
   const Rectangle limits = problem.medium.bounds();
   const double phase = 7.5 * std::pow(problem.options.tolerance / 1e-6, 1.0 / 14);
+  const double cell =
+      extent(limits, 0) * extent(limits, 1) * std::norm(problem.wavenumber) / (lines * lines);
+  const std::vector<Complex> contrast = problem.medium.contrast(skewed_grid(limits, lines));
+  // A contrast is dropped if it would scatter too little even if it filled the bounds. A weak
+  // medium's far field is wanted relative to its own size, so there the mean contrast is the
+  // measure.
+  constexpr double typical_green = 0.1;
+  double mean = 0;
+  for (const Complex q : contrast) mean += std::abs(q) / (lines * lines);
+  const double faint = budget::dropped * problem.options.tolerance *
+                       std::min({1.0, 3 * mean, 1 / (typical_green * cell * lines * lines)});
   double sum = 0;
-  for (const Complex q : problem.medium.contrast(skewed_grid(limits, lines))) {
-    if (std::abs(q) > budget::dropped * problem.options.tolerance) {
-      sum += std::max(1.0, std::abs(1.0 + q));
-    }
-  }
-  return sum / (lines * lines) * extent(limits, 0) * extent(limits, 1) *
-         std::norm(problem.wavenumber / phase);
+  for (const Complex q : contrast)
+    sum += std::abs(q) > faint ? std::max(1.0, std::abs(1.0 + q)) : 0;
+  return sum * cell / (phase * phase);
 }
 
 /// The leaves along interfaces. A jump J in κ²q along a length P leaves an error of about
