@@ -4,6 +4,7 @@
 
 #include "numerics/kernels.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/simd.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -44,6 +45,33 @@ void multiply_in_panels(Out& c, const In& a, const In& b, double keep, double sc
                     left ? In(a.middleCols(first, size)) : In(a.middleRows(first, size)), b, keep,
                     scale, transposed);
     });
+  }
+}
+
+/// Each complex column becomes two real ones, and the other way around.
+LIPSCAT_VECTORISED void separate_parts(const View& whole, RealMatrix& parts) {
+  for (Index j = 0; j < whole.cols(); ++j) {
+    const auto* from = reinterpret_cast<const double*>(whole.col(j).data());
+    double* real = parts.col(2 * j).data();
+    double* imaginary = parts.col(2 * j + 1).data();
+#pragma omp simd
+    for (Index i = 0; i < whole.rows(); ++i) {
+      real[i] = from[2 * i];
+      imaginary[i] = from[2 * i + 1];
+    }
+  }
+}
+
+LIPSCAT_VECTORISED void join_parts(const RealMatrix& parts, MutableView whole) {
+  for (Index j = 0; j < whole.cols(); ++j) {
+    auto* to = reinterpret_cast<double*>(whole.col(j).data());
+    const double* real = parts.col(2 * j).data();
+    const double* imaginary = parts.col(2 * j + 1).data();
+#pragma omp simd
+    for (Index i = 0; i < whole.rows(); ++i) {
+      to[2 * i] = real[i];
+      to[2 * i + 1] = imaginary[i];
+    }
   }
 }
 
@@ -96,12 +124,10 @@ Matrix product(const RealView& a, const View& b, Transposed transposed) {
     const Index first = n * k / panels;
     const Index size = n * (k + 1) / panels - first;
     RealMatrix parts(b.rows(), 2 * size);
-    parts << b.middleCols(first, size).real(), b.middleCols(first, size).imag();
+    separate_parts(b.middleCols(first, size), parts);
     RealMatrix result(c.rows(), 2 * size);
     multiply(result, a, parts, 0, 1, transposed);
-    for (Index j = 0; j < size; ++j) {
-      for (Index i = 0; i < c.rows(); ++i) c(i, first + j) = {result(i, j), result(i, size + j)};
-    }
+    join_parts(result, c.middleCols(first, size));
   });
   return c;
 }

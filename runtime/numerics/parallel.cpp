@@ -53,7 +53,7 @@ void count_flops(double flops) {
   }
 }
 
-void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)>& work) {
+void parallel_for(std::ptrdiff_t count, Task<std::ptrdiff_t> work) {
   if (context.threads == 1 || count <= 1) {
     for (std::ptrdiff_t i = 0; i < count; ++i) {
       if (count > 1) check_in();
@@ -84,7 +84,7 @@ void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)
 }
 
 void parallel_runs(std::ptrdiff_t count, std::ptrdiff_t grain,
-                   const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& work) {
+                   Task<std::ptrdiff_t, std::ptrdiff_t> work) {
   if (count == 0) return;
   const auto runs =
       std::clamp<std::ptrdiff_t>(count / std::max<std::ptrdiff_t>(grain, 1), 1, context.threads);
@@ -95,8 +95,7 @@ void parallel_runs(std::ptrdiff_t count, std::ptrdiff_t grain,
   });
 }
 
-void parallel_by_cost(std::span<const double> costs,
-                      const std::function<void(std::ptrdiff_t)>& work) {
+void parallel_by_cost(std::span<const double> costs, Task<std::ptrdiff_t> work) {
   std::vector<std::ptrdiff_t> order(costs.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) { return costs[a] > costs[b]; });

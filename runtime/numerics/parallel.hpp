@@ -9,6 +9,23 @@
 
 namespace lipscat::detail {
 
+/// A reference to a loop's body. A `std::function` would allocate, which small loops feel.
+template <typename... Arguments>
+class Task {
+ public:
+  template <typename Work>
+  Task(const Work& work)  // NOLINT(*-explicit-*)
+      : work_(&work), call_([](const void* held, Arguments... arguments) {
+          (*static_cast<const Work*>(held))(arguments...);
+        }) {}
+
+  void operator()(Arguments... arguments) const { call_(work_, arguments...); }
+
+ private:
+  const void* work_;
+  void (*call_)(const void*, Arguments...);
+};
+
 /// One call into the library. While it lives, the loops below use its threads and report to its
 /// callback, and BLAS runs on one thread. The host's OpenMP setting is restored afterwards.
 class Call {
@@ -44,16 +61,15 @@ void report(std::string_view phase, double fraction);
 void count_flops(double flops);
 
 /// Runs `work(i)` for each i below `count`. The first exception stops the loop and is rethrown.
-void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)>& work);
+void parallel_for(std::ptrdiff_t count, Task<std::ptrdiff_t> work);
 
 /// Cuts [0, count) into one run for each thread, none shorter than `grain`: `work(first, size)`.
 void parallel_runs(std::ptrdiff_t count, std::ptrdiff_t grain,
-                   const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& work);
+                   Task<std::ptrdiff_t, std::ptrdiff_t> work);
 
 /// As `parallel_for`, for items of uneven cost. One that would leave other threads idle runs alone,
 /// so that its own loops can use them.
-void parallel_by_cost(std::span<const double> costs,
-                      const std::function<void(std::ptrdiff_t)>& work);
+void parallel_by_cost(std::span<const double> costs, Task<std::ptrdiff_t> work);
 
 class Stopwatch {
  public:
