@@ -14,8 +14,9 @@ constexpr int root_sizes = 5;
 constexpr double count_before_dropping = 1.3;
 
 /// The time to solve, for each leaf, in arbitrary units: a part for its own matrix and a part for
-/// the skeletons, which hardly depends on the order.
-double leaf_cost(int order) { return 1 + std::pow(order / 15.0, 4); }
+/// the skeletons, which hardly depends on the order. It was fitted to the examples at each
+/// `--order`.
+double leaf_cost(int order) { return 1 + std::pow(order / 10.0, 3); }
 
 }  // namespace
 
@@ -24,33 +25,32 @@ MeshResult adaptive_mesh(const MeshRequest& request, const MeshLimits& allowed) 
   MeshResult result;
   std::optional<Refiner> best;
   double best_cost = HUGE_VAL;
-  double max_leaves = 0;
+  const Candidate* chosen = nullptr;
+  // Keeps the mesh of this order and root size if it is the cheapest so far.
+  const auto consider = [&](const Candidate& candidate, int step) {
+    report("mesh", static_cast<double>(step) / root_sizes);
+    const double size = longer_side(limits) * std::exp2(static_cast<double>(step) / root_sizes);
+    Refiner trial(request, candidate, {limits.lower, size}, allowed);
+    const double affordable = best_cost / leaf_cost(candidate.order);
+    const bool done =
+        trial.refine(std::min(candidate.max_leaves, count_before_dropping * affordable), false);
+    if (result.leaves_needed == 0) result = {{}, trial.leaves_needed(), trial.largest_index()};
+    if (!best) result.has_interfaces = trial.has_interfaces();
+    const double leaves = done ? static_cast<double>(trial.mesh().leaves.size()) : HUGE_VAL;
+    if (leaves >= affordable) return;
+    best_cost = leaves * leaf_cost(candidate.order);
+    chosen = &candidate;
+    best.emplace(std::move(trial));
+  };
+  // The order is chosen on the smallest root, and then the root for that order.
   for (const Candidate& candidate : request.candidates) {
-    bool improved = false;
-    for (int step = 0; step < root_sizes; ++step) {
-      report("mesh", static_cast<double>(step) / root_sizes);
-      const double size = longer_side(limits) * std::exp2(static_cast<double>(step) / root_sizes);
-      Refiner trial(request, candidate, {limits.lower, size}, allowed);
-      const double affordable = best_cost / leaf_cost(candidate.order);
-      const bool done =
-          trial.refine(std::min(candidate.max_leaves, count_before_dropping * affordable), false);
-      if (result.leaves_needed == 0) result = {{}, trial.leaves_needed(), trial.largest_index()};
-      if (!done && !best) {
-        result.has_interfaces = trial.has_interfaces();
-        break;
-      }
-      if (done && static_cast<double>(trial.mesh().leaves.size()) < affordable) {
-        best_cost = static_cast<double>(trial.mesh().leaves.size()) * leaf_cost(candidate.order);
-        max_leaves = candidate.max_leaves;
-        best.emplace(std::move(trial));
-        improved = true;
-      }
-    }
+    consider(candidate, 0);
     // A lower order needs more leaves, unless their size is set by something other than smoothness.
-    if (best ? !improved || !best->order_is_spare() : !result.has_interfaces) break;
+    if (best ? !best->order_is_spare() : !result.has_interfaces) break;
   }
   if (!best) return result;
-  if (best->refine(max_leaves, true)) result.mesh = best->mesh();
+  for (int step = 1; step < root_sizes; ++step) consider(*chosen, step);
+  if (best->refine(chosen->max_leaves, true)) result.mesh = best->mesh();
   result.leaves_needed = best->leaves_needed();
   result.has_interfaces = best->has_interfaces();
   return result;
