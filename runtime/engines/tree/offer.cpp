@@ -26,8 +26,9 @@ double leaves_for_waves(const Problem& problem) {
   const double faint = budget::dropped * problem.options.tolerance *
                        std::min({1.0, 3 * mean, 1 / (typical_green * cell * lines * lines)});
   double sum = 0;
-  for (const Complex q : contrast)
-    sum += std::abs(q) > faint ? std::max(1.0, std::abs(1.0 + q)) : 0;
+  for (const Complex q : contrast) {
+    if (std::abs(q) > faint) sum += std::max(1.0, std::abs(1.0 + q));
+  }
   return sum * cell / (phase * phase);
 }
 
