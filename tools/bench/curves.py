@@ -13,7 +13,7 @@ REPEATS = 3
 COLOURS = {"tree": "tab:green", "boundary": "tab:orange", "grid": "tab:blue"}
 # For each problem and engine, the digits that are asked for. They end where a run takes seconds,
 # or where the known answer does.
-DIGITS = {
+DIGITS: dict[str, dict[str, tuple[int, ...]]] = {
     "glass-disc": {"boundary": (2, 4, 6, 8, 10, 12), "tree": (2, 3, 4, 5, 6)},
     "flat-bump": {"grid": (2, 4, 6, 8, 10), "tree": (2, 4, 6, 8)},
     "graded-disc": {"tree": (2, 3, 4, 5, 6)},
