@@ -63,6 +63,9 @@ inline constexpr double nested_integration = 1.0 / 16;
 /// The boundary engine's integrals and compression, at first. Their error is measured, and they are
 /// tightened if resonance amplifies it, so they need less room than `entries`.
 inline constexpr double boundary_entries = 1e-2;
+/// The same where a jumps across a narrow gap, which amplifies them about a hundred times. This
+/// digit costs a tenth of the time, and a second attempt would double it.
+inline constexpr double gap_entries = 1e-3;
 
 /// A graded coefficient a: what its fit and its outlines leave. It is estimated, and the rest of T
 /// is divided as if it were the whole.

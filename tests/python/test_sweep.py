@@ -120,3 +120,9 @@ def test_each_warning_is_given_once(cli, tmp_path):
     rod = "[[medium]]\ndisc = {{ center = [{}, 0], radius = 1 }}\ncontrast = [1, -0.1]\n"
     (tmp_path / "gain.toml").write_text(rod.format(0) + rod.format(3))
     assert cli("sweep", "gain.toml", "--wavenumbers", "1,2,3").stderr.count("means gain") == 2
+
+
+def test_a_plasmonic_gap_needs_no_second_attempt(cli, examples):
+    flags = ["--tolerance", "1e-6", "--wavelengths", "350:750:8"]
+    results = cli.json("sweep", examples / "shapes" / "plasmon-gap.toml", *flags)["results"]
+    assert [result["factorizations"] for result in results] == [1] * 8

@@ -63,7 +63,7 @@ class BoundaryDiscretization final : public Discretization {
         interfaces_(std::move(interfaces)),
         corners_(std::move(corners)),
         mesher_(*interfaces_, corners_, aim()),
-        precision_(budget::boundary_entries * aim()) {
+        precision_((mesher_.has_gaps() ? budget::gap_entries : budget::boundary_entries) * aim()) {
     require_fit(mesher_.panel_count() / 2, "more than ");
     panels_ = mesher_.first_panels(expected_sources(*problem_, *interfaces_));
   }

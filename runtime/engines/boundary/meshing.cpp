@@ -66,7 +66,7 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
 }  // namespace
 
 Mesher::Mesher(const Interfaces& interfaces, std::span<const Corner> corners, double aim)
-    : interfaces_(interfaces), corners_(corners), aim_(aim) {
+    : interfaces_(interfaces), corners_(corners), aim_(aim), images_(images_in_gaps(interfaces)) {
   double least_cost = HUGE_VAL;
   for (const int order : orders) {
     double count = 0;
@@ -212,7 +212,7 @@ std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
     };
     add_evenly({i, {joint(0), joint(1)}, edge.span}, static_cast<int>(even_count(i, order_)), even);
   }
-  std::vector<Point> singular = images_in_gaps(interfaces_);
+  std::vector<Point> singular = images_;
   singular.insert(singular.end(), sources.begin(), sources.end());
   std::vector<Panel> resolved;
   for (const Panel& panel : even) add_resolving(panel, singular, resolved);

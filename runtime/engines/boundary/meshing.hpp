@@ -17,6 +17,9 @@ class Mesher {
   /// A quick estimate of how many `first_panels` gives.
   double panel_count() const { return panel_count_; }
 
+  /// Whether a jumps on both sides of some narrow gap, where the field is then much enhanced.
+  bool has_gaps() const { return !images_.empty(); }
+
   /// `sources` are point sources, which may lie very close to an edge.
   std::vector<Panel> first_panels(std::span<const Point> sources) const;
 
@@ -37,6 +40,7 @@ class Mesher {
   const Interfaces& interfaces_;
   std::span<const Corner> corners_;
   double aim_;
+  std::vector<Point> images_;
   int order_ = 0;
   double panel_count_ = 0;
 };
