@@ -136,18 +136,17 @@ class GradedDiscretization final : public Discretization {
 }  // namespace
 
 Offer GradedOffers::from(Offer (*plain)(const SharedProblem&)) {
-  const SharedProblem& problem = problem_;
-  const auto part = first_part_with_a(problem->medium);
-  if (!part) return plain(problem);
-  const auto coefficients = problem->medium.coefficients();
+  const auto part = first_part_with_a(problem_->medium);
+  if (!part) return plain(problem_);
+  const auto coefficients = problem_->medium.coefficients();
   if (std::all_of(coefficients.begin(), coefficients.end(),
                   [](const Coefficient& a) { return constant(a).has_value(); })) {
     throw Refusal("cannot do a jump in a permeability, a density or a permittivity in Hz", part);
   }
-  const double tolerance = problem->options.tolerance;
+  const double tolerance = problem_->options.tolerance;
   if (!change_) {
-    change_ = std::make_shared<const ChangeOfVariable>(
-        ChangeOfVariable{{problem->medium, budget::integration * tolerance}, problem->wavenumber});
+    change_ = std::make_shared<const ChangeOfVariable>(ChangeOfVariable{
+        {problem_->medium, budget::integration * tolerance}, problem_->wavenumber});
   }
   const SharedChange change = change_;
   // What rounding leaves is no reason to refuse. The estimate shows it.
@@ -160,10 +159,11 @@ Offer GradedOffers::from(Offer (*plain)(const SharedProblem&)) {
              change->liouville.flaw().place, " (let it fade out, or use constant layers)"),
         change->liouville.flaw().part);
   }
-  const auto changed = std::make_shared<Problem>(Problem{
-      change->liouville.transformed(problem->wavenumber), problem->wavenumber, problem->options});
+  const auto changed =
+      std::make_shared<Problem>(Problem{change->liouville.transformed(problem_->wavenumber),
+                                        problem_->wavenumber, problem_->options});
   changed->options.tolerance *= (1 - budget::change_of_variable) / change->gain();
-  changed->options.expected = change->transformed(problem->options.expected);
+  changed->options.expected = change->transformed(problem_->options.expected);
   Offer offer = plain(changed);
   offer.discretize = [change, discretize = offer.discretize] {
     return std::make_unique<GradedDiscretization>(change, discretize());

@@ -49,6 +49,10 @@ static_assert(local + radiated + dropped + solver <= accepted + 1e-9);
 /// an unscattered wave it gets this much, which leaves room for that.
 inline constexpr double dropped_at_first = dropped / 20;
 
+/// A typical size of the Green function across a medium. It turns a neglected density into the
+/// error that is held against these shares.
+inline constexpr double typical_green = 0.1;
+
 // Setting up.
 
 /// The relative error of a matrix entry, over T. Resonance amplifies it by the quality factor, and

@@ -11,9 +11,6 @@
 namespace lipscat::detail::grid {
 namespace {
 
-/// A typical size of the Green function across a medium.
-constexpr double typical_green = 0.1;
-
 constexpr const char* too_rough =
     "finds the medium too rough: it jumps, has a kink or a tiny feature, or does not fade out "
     "within its region";
@@ -120,7 +117,7 @@ class SmoothProfile final : public Profile {
     const auto scan = as_array(lattice, all.data());
     std::array<RealVector, 2> masses = line_masses(scan);
     for (RealVector& own : masses) {
-      own *= typical_green * std::norm(wavenumber) * lattice.cell_area();
+      own *= budget::typical_green * std::norm(wavenumber) * lattice.cell_area();
     }
     // A weak scatterer's far field is wanted relative to its own size.
     const double aim = problem.options.tolerance * std::clamp(3 * masses[0].sum(), 1e-100, 1.0);
@@ -212,7 +209,7 @@ class SmoothProfile final : public Profile {
     };
     const double squared = std::norm(wavenumber);
     const double radiation =
-        std::min(typical_green * squared, std::abs(wavenumber)) * longer_side(box_);
+        std::min(budget::typical_green * squared, std::abs(wavenumber)) * longer_side(box_);
     const double allowed = budget::local * aim;
     // A spectrum that is still falling fast belongs to a narrow smooth feature, which a finer scan
     // resolves. That of a jump or a kink falls as a power.

@@ -11,9 +11,6 @@
 namespace lipscat::detail::tree {
 namespace {
 
-/// A typical size of the Green's function across a medium.
-constexpr double green = 0.1;
-
 /// The residual of a jump reaches to far higher degrees than the nodes' own, and is smoothed more.
 constexpr double interface_smoothing = 0.02;
 
@@ -211,7 +208,7 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   result.film = films.heaviest > 0;
   result.strength = std::max(result.strength, spread_film);
   result.scattering += films.mass;
-  result.scattering *= green * kl * kl;
+  result.scattering *= budget::typical_green * kl * kl;
   result.phase = kl * std::sqrt(std::sqrt(std::max(result.phase, 1.0)));
 
   Spectrum field = {};
@@ -236,15 +233,16 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   const double leak = family_ == NodeFamily::gauss ? 0 : unweighted_leak;
   const double radiated = density_tail * field_tail + source / order_;
 
-  result.sampled = {response * (steepness * density_tail + source),
-                    green * kl * kl * (radiated + misfit.mean + leak * density_tail)};
+  result.sampled = {
+      response * (steepness * density_tail + source),
+      budget::typical_green * kl * kl * (radiated + misfit.mean + leak * density_tail)};
   result.integrated = {response * (steepness * result.strength * field_tail + source),
-                       green * kl * kl *
+                       budget::typical_green * kl * kl *
                            (density_tail * (wave + interface_smoothing * response * density_tail) +
                             source / order_)};
   const double kink = kink_tail * kl * kl / order_;
   result.integrated.local += steepness * std::pow(kink * films.heaviest, 2);
-  result.integrated.radiated += green * kl * kl * kink * films.square;
+  result.integrated.radiated += budget::typical_green * kl * kl * kink * films.square;
   return result;
 }
 

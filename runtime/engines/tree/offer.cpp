@@ -20,11 +20,11 @@ double leaves_for_waves(const Problem& problem) {
   // A contrast is dropped if it would scatter too little even if it filled the bounds. A weak
   // medium's far field is wanted relative to its own size, so there the mean contrast is the
   // measure.
-  constexpr double typical_green = 0.1;
   double mean = 0;
   for (const Complex q : contrast) mean += std::abs(q) / (lines * lines);
-  const double faint = budget::dropped * problem.options.tolerance *
-                       std::min({1.0, 3 * mean, 1 / (typical_green * cell * lines * lines)});
+  const double faint =
+      budget::dropped * problem.options.tolerance *
+      std::min({1.0, 3 * mean, 1 / (budget::typical_green * cell * lines * lines)});
   double sum = 0;
   for (const Complex q : contrast) {
     if (std::abs(q) > faint) sum += std::max(1.0, std::abs(1.0 + q));
