@@ -8,11 +8,16 @@ function(lipscat_add_sources batch folder)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${batch})
 endfunction()
 lipscat_add_sources(foundations numerics bessel dense green hankel interpolative krylov legendre
-  parallel sketch)
+  parallel sector_zeros sketch)
 lipscat_add_sources(foundations medium arc beam breaks curve curve_fit films gradation incident
   incident_scale liouville materials medium meetings outline projection shapes smooth_fit
   walls window)
 lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
+lipscat_add_sources(layers medium bare_field cross_section exterior sommerfeld stack wave_sums
+  waveguide)
+lipscat_add_sources(layers radiation enclosure flux lead_far_field)
+lipscat_add_sources(layers engines exterior_solution)
+lipscat_add_sources(layers api powers)
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
 lipscat_add_sources(solvers engines change_of_variable choice convergence engine graded
   plane_waves problem)
@@ -20,9 +25,9 @@ lipscat_add_sources(solvers api c_interface checks fields map_solver options sol
 lipscat_add_sources(tree engines/tree assessor densities discretization estimate evaluation
   inference memory multiplier multipole near_field nodal offer planner potential refinement refiner
   scheme sharpening summation system weights)
-lipscat_add_sources(boundary engines/boundary absorption arrangement close_quadrature corners
-  discretization estimate excitation far_field grading interfaces kernel meshing panels
-  representation soft_system solution spacing system)
+lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
+  close_quadrature corners discretization endless estimate excitation far_field grading interfaces
+  kernel meshing panels representation soft_system solution spacing system windowing)
 lipscat_add_sources(grid engines/grid convolution discretization dissection grid layout level
   linearization map preconditioner profile smooth solution source_cores two_grids)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)

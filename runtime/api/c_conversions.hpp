@@ -67,6 +67,15 @@ void write(const std::vector<Value>& values, void* out) {
   if (!values.empty()) std::memcpy(out, values.data(), values.size() * sizeof(Value));
 }
 
+/// Writes each value, or `none` in its place.
+template <typename Value>
+void write(const std::vector<std::optional<Value>>& values, const Value& none, void* out) {
+  std::vector<Value> all;
+  all.reserve(values.size());
+  for (const std::optional<Value>& each : values) all.push_back(each.value_or(none));
+  write(all, out);
+}
+
 inline BatchFunction to_function(lipscat_function function, void* context) {
   if (function == nullptr) return {};
   return [function, context](std::span<const Point> points, std::span<Complex> values) {
@@ -105,7 +114,7 @@ inline decltype(PhasedArray::Element::field) to_element(const lipscat_incident& 
   if (f.kind == LIPSCAT_PLANE_WAVE) return PlaneWave{f.angle_radians};
   if (f.kind == LIPSCAT_POINT_SOURCE) return PointSource{position};
   require(f.kind == LIPSCAT_BEAM, "kind is ", f.kind,
-          "; it must be from 0 to 4, and in an array 0, 1 or 3");
+          "; it must be from 0 to 5, and in an array 0, 1 or 3");
   return Beam{read<double>(f.context, 1, "the beam's context")[0], position, f.angle_radians};
 }
 
@@ -116,6 +125,9 @@ inline std::vector<Incident> to_incident(std::size_t count, const lipscat_incide
       fields.emplace_back(CustomField{
           to_function(f.value, f.context),
           {to_function(f.gradient[0], f.context), to_function(f.gradient[1], f.context)}});
+    } else if (f.kind == LIPSCAT_GUIDED_MODE) {
+      const lipscat_mode& mode = given(static_cast<const lipscat_mode*>(f.context), "the mode's context");
+      fields.emplace_back(GuidedMode{static_cast<Side>(mode.side), mode.number});
     } else if (f.kind == LIPSCAT_PHASED_ARRAY) {
       const lipscat_array& c =
           given(static_cast<const lipscat_array*>(f.context), "the array's context");

@@ -304,13 +304,49 @@ lipscat_status lipscat_fields_density(const lipscat_fields* fields, double* valu
 }
 
 lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields, double* values) {
+  return guarded([&] { write(given(fields, "fields").cross_sections(), {NAN, NAN, NAN}, values); });
+}
+
+lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber, size_t capacity, lipscat_mode* modes, size_t* count) {
   return guarded([&] {
-    std::vector<CrossSections> all;
-    for (const auto& each : given(fields, "fields").cross_sections()) {
-      all.push_back(each.value_or(CrossSections{NAN, NAN, NAN}));
+    std::vector<lipscat_mode> all;
+    for (const auto& [side, number, index] : lipscat::modes(given(medium, "medium"), wavenumber)) {
+      all.push_back({static_cast<int>(side), number, {index.real(), index.imag()}});
     }
-    write(all, values);
+    write_list(std::move(all), capacity, modes, count);
   });
+}
+
+lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* amplitudes, double* powers) {
+  return guarded([&] {
+    std::vector<Complex> all_amplitudes;
+    std::vector<double> all_powers;
+    for (const std::vector<GuidedWave>& waves : given(fields, "fields").guided()) {
+      for (const GuidedWave& wave : waves) {
+        all_amplitudes.push_back(wave.amplitude);
+        all_powers.push_back(wave.power);
+      }
+    }
+    if (!all_powers.empty()) given(powers, "powers");
+    write(all_amplitudes, amplitudes);
+    write(all_powers, powers);
+  });
+}
+
+lipscat_status lipscat_fields_scattering_matrix(const lipscat_fields* fields, double* values) {
+  return guarded([&] { write(given(fields, "fields").scattering_matrix(), values); });
+}
+
+lipscat_status lipscat_fields_power_shares(const lipscat_fields* fields, double* values) {
+  return guarded([&] { write(given(fields, "fields").power_shares(), {NAN, NAN, NAN}, values); });
+}
+
+lipscat_status lipscat_fields_absorbed_power(const lipscat_fields* fields, double* values) {
+  return guarded([&] { write(given(fields, "fields").absorbed_power(), double{NAN}, values); });
+}
+
+lipscat_status lipscat_fields_flux(const lipscat_fields* fields, size_t count, const double* lines, double* values) {
+  return evaluate(fields, &Fields::flux, count, lines, values);
 }
 
 lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields, double* values) {

@@ -1,5 +1,6 @@
 #include "api/checks.hpp"
 
+#include "medium/exterior.hpp"
 #include "medium/materials.hpp"
 #include "medium/shapes.hpp"
 #include "medium/walls.hpp"
@@ -23,21 +24,30 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
   report("mesh", 0);
   const auto problem =
       std::make_shared<Problem>(Problem{medium, wavenumber * medium.background_index(), options});
+  problem->exterior = Exterior::of(medium, problem->wavenumber);
   const double phase = std::abs(problem->wavenumber) * problem->size();
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",
           phase, "; it must be from ", least_phase, " to ", most_phase,
           " (are both in the same unit of length?)");
   require_within_reach(*problem, options.points);
   require_no_poles(medium);
-  require_sources_outside_walls(medium, options.expected);
+  require_arrival(*problem, options.expected);
   if (!options.engine && options.solver != Method::nested) problem->options.engine = Engine::tree;
   return problem;
+}
+
+void require_arrival(const Problem& problem, std::span<const Incident> fields) {
+  require_sources_outside_walls(problem.medium, fields);
+  for (const Incident& field : fields) {
+    require(problem.exterior || !std::holds_alternative<GuidedMode>(field), no_guides);
+    if (problem.exterior) problem.exterior->validate(field);
+  }
 }
 
 void require_within_reach(const Problem& problem, std::span<const Point> points) {
   // Farther than this, in medium sizes or in units of 1/κ, doubles cannot place a point.
   constexpr double farthest = 1e14;
-  const Point middle = center(problem.medium.bounds());
+  const Point middle = center(problem.bounds());
   const double limit = farthest * std::min(problem.size(), 1 / std::abs(problem.wavenumber));
   for (const Point point : points) {
     require(std::abs(point.x - middle.x) < limit && std::abs(point.y - middle.y) < limit, "point ",

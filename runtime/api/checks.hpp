@@ -14,4 +14,7 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
 /// Refuses points that are not finite, or too far away for doubles to place them.
 void require_within_reach(const Problem& problem, std::span<const Point> points);
 
+/// Throws `InvalidInput` for a field that cannot reach the medium.
+void require_arrival(const Problem& problem, std::span<const Incident> fields);
+
 }  // namespace lipscat::detail

@@ -3,6 +3,8 @@
 
 #include "api/checks.hpp"
 #include "api/state.hpp"
+#include "engines/exterior_solution.hpp"
+#include "medium/bare_field.hpp"
 #include "medium/materials.hpp"
 #include "medium/walls.hpp"
 #include "numerics/budget.hpp"
@@ -32,8 +34,11 @@ Index batch_values(const Problem& problem, const Summary& summary) {
 /// G stays below about 100 at any distance that doubles can express. On a wall it has its image.
 bool scatters_infinitely(const Problem& problem, Point source) {
   constexpr double largest_green = 100;
-  const std::optional<Point> outside = WallFinder(problem.medium).outside(source);
-  if (length(outside.value_or(source) - source) > 0) return true;
+  if (problem.exterior) return false;  // the engine knows whether the bare field has all of it
+  if (first_wall(problem.medium) &&
+      length(WallFinder(problem.medium).outside(source).value_or(source) - source) > 0) {
+    return true;
+  }
   return std::abs(a_at(problem.medium, source) - 1.0) * largest_green > problem.options.tolerance;
 }
 
@@ -70,19 +75,34 @@ struct Places {
   }
 };
 
-/// Turns one component of the scattered fields into what was asked for. Within a wall, the total
-/// field is zero.
+/// The incident field's value, or else its two derivatives. Among layers, it is the bare field.
+std::vector<Vector> incident_part(const Problem& problem, const Incident& field,
+                                  std::span<const Point> points, bool gradient) {
+  const Sampled bare = problem.exterior ? bare_field(*problem.exterior, field, points,
+                                                     bare_accuracy(problem.options.tolerance))
+                                        : Sampled();
+  std::vector<Vector> values;
+  for (const Component component : components_for(gradient)) {
+    values.emplace_back(problem.exterior ? bare[static_cast<int>(component)].col(0)
+                                         : incident_values(field, problem.wavenumber, points, component));
+  }
+  return values;
+}
+
+/// Turns the scattered fields into what was asked for. Within a wall, the total field is zero.
 void add_incident(const Problem& problem, std::span<const Incident> fields, const Places& places,
-                  Component component, bool total, Matrix& values) {
-  if (!total && !first_wall(problem.medium)) return;
+                  bool total, std::vector<Matrix>& values) {
+  if (!total && std::count(places.is_in_wall.begin(), places.is_in_wall.end(), 1) == 0) return;
   parallel_for(std::ssize(fields), [&](Index j) {
     parallel_runs(std::ssize(places.points), point_grain, [&](Index first, Index count) {
-      const Vector own = incident_values(fields[j], problem.wavenumber,
-                                         std::span(places.points).subspan(first, count), component);
-      for (Index i = 0; i < count; ++i) {
-        Complex& value = values(first + i, j);
-        if (places.is_in_wall[first + i] != 0) value = -own[i];
-        if (total) value += own[i];
+      const std::vector<Vector> own = incident_part(
+          problem, fields[j], std::span(places.points).subspan(first, count), values.size() == 2);
+      for (std::size_t k = 0; k < values.size(); ++k) {
+        for (Index i = 0; i < count; ++i) {
+          Complex& value = values[k](first + i, j);
+          if (places.is_in_wall[first + i] != 0) value = -own[k][i];
+          if (total) value += own[k][i];
+        }
       }
     });
   });
@@ -104,9 +124,7 @@ std::vector<Value> evaluate(const Problem& problem, const Summary& summary,
                         gradient);
     in_batches(solution, limit, std::ssize(places.points), [&](const Solution& part, Index first) {
       std::vector<Matrix> values = part.scattered(places.points, gradient, accuracy);
-      for (std::size_t k = 0; k < values.size(); ++k) {
-        add_incident(problem, part.incident, places, components_for(gradient)[k], total, values[k]);
-      }
+      add_incident(problem, part.incident, places, total, values);
       for (Index j = 0; j < values[0].cols(); ++j) {
         Value* out = &result[(first + j) * count + start];
         for (Index i = 0; i < values[0].rows(); ++i) {
@@ -204,9 +222,12 @@ std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) c
   for (const double angle : angles_radians) {
     require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
   }
+  const Call call(state_->problem->options);
+  if (const ExteriorSolution* layered = state_->solution->exterior()) {
+    return to_vector(layered->far_field(angles_radians));
+  }
   require(state_->problem->wavenumber.imag() == 0,
           "the background absorbs, so there is no far field; ask for points instead");
-  const Call call(state_->problem->options);
   return to_vector(far_field_about(*state_->problem, state_->summary, *state_->solution,
                                    angles_radians, {0, 0}));
 }
@@ -218,11 +239,10 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
     return std::holds_alternative<PlaneWave>(field);
   };
   std::vector<std::optional<CrossSections>> result(size());
-  if (problem.wavenumber.imag() != 0 ||
-      std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) {
-    return result;
-  }
+  if (std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) return result;
   const Call call(problem.options);
+  if (solution.exterior() != nullptr) return solution.exterior()->cross_sections();
+  if (problem.wavenumber.imag() != 0) return result;
   const double wavenumber = problem.wavenumber.real();
   const Rectangle limits = problem.medium.bounds();
   const Matrix far = far_field_about(

@@ -20,8 +20,9 @@ constexpr std::array<std::string_view, 4> method_names = {"nested", "hodlr", "de
 constexpr std::size_t direct_methods = 3;
 constexpr std::array<std::string_view, 4> engine_names = {"auto", "tree", "boundary", "grid"};
 constexpr std::array<std::string_view, 2> place_names = {"anywhere", "outputs"};
-constexpr std::array<std::string_view, 5> limit_names = {"none", "memory", "rounding", "stall",
-                                                         "attempts"};
+constexpr std::array<std::string_view, 6> limit_names = {"none", "memory", "rounding", "stall",
+                                                         "attempts", "cutoff"};
+constexpr std::array<std::string_view, 4> side_names = {"left", "right", "bottom", "top"};
 
 template <typename Enum>
 Enum parse_name(std::string_view option, std::string_view value,
@@ -97,6 +98,7 @@ std::string_view name(Method method) { return method_names.at(static_cast<std::s
 std::string_view name(Engine engine) { return engine_names.at(static_cast<std::size_t>(engine)); }
 std::string_view name(Limit limit) { return limit_names.at(static_cast<std::size_t>(limit)); }
 std::string_view name(ToleranceAt place) { return place_names.at(static_cast<std::size_t>(place)); }
+std::string_view name(Side side) { return side_names.at(static_cast<std::size_t>(side)); }
 std::string_view version() { return LIPSCAT_VERSION; }
 
 void Options::set(std::string_view option, std::string_view value) {

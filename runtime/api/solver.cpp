@@ -2,7 +2,6 @@
 #include "api/checks.hpp"
 #include "api/state.hpp"
 #include "engines/choice.hpp"
-#include "medium/walls.hpp"
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 
@@ -93,7 +92,7 @@ Field Solver::solve(const Incident& incident) const { return solve(std::span(&in
 Fields Solver::solve(std::span<const Incident> incident) const {
   const Call call(state_->problem->options);
   for (const Incident& field : incident) validate(field);
-  require_sources_outside_walls(state_->problem->medium, incident);
+  require_arrival(*state_->problem, incident);
   const std::shared_ptr<const Solution> solution = state_->solve(incident);
   return {
       std::make_shared<Fields::State>(Fields::State{state_->problem, state_->summary, solution}),

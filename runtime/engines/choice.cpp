@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "engines/graded.hpp"
+#include "medium/endless.hpp"
 #include "medium/materials.hpp"
 #include "medium/walls.hpp"
 #include "numerics/budget.hpp"
@@ -17,7 +18,7 @@ namespace {
 struct EngineEntry {
   Engine engine;
   Offer (*offer)(const SharedProblem&);
-  /// Whether it takes walls and any coefficient a. The others get a problem in which a is 1.
+  /// Whether it takes walls, layers and any coefficient a. The others get a problem in which a is 1.
   bool has_interfaces;
 };
 
@@ -35,6 +36,9 @@ Answer ask(const EngineEntry& entry, GradedOffers& offers) {
     require_able(entry.engine == Engine::tree || !shapes_a_tree, "has no order, nodes or level");
     if (const auto wall = first_wall(offers.problem()->medium); wall && !entry.has_interfaces) {
       throw Refusal("cannot do a wall", wall);
+    }
+    if (const auto part = first_endless_part(offers.problem()->medium); part && !entry.has_interfaces) {
+      throw Refusal("cannot do a layer or a lead", part);
     }
     answer.offer = entry.has_interfaces ? entry.offer(offers.problem()) : offers.from(entry.offer);
   } catch (const Refusal& refusal) {

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "engines/plane_waves.hpp"
+#include "medium/exterior.hpp"
 #include "medium/materials.hpp"
+#include "medium/walls.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 
@@ -27,18 +29,37 @@ bool tries_only_expected(const Problem& problem) {
          (problem.only_expected() && problem.options.expected.size() <= most_tried[1]);
 }
 
-/// Those, or else plane waves from several sides and an even sample of the expected fields of each
-/// kind.
-std::vector<Incident> trial_fields(const Problem& problem) {
-  const Options& options = problem.options;
+/// Plane waves from several sides, as far as they can arrive. Leads get some of their modes instead,
+/// and a medium that takes neither gets a source in its core.
+std::vector<Incident> general_fields(const Problem& problem) {
   constexpr int directions = 6;
-  if (tries_only_expected(problem)) return options.expected;
-  std::vector<Incident> fields;
-  fields.reserve(directions);
   // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.
   constexpr double start = 0.7;
   constexpr double golden_angle = 2.39996;
-  for (int i = 0; i < directions; ++i) fields.emplace_back(PlaneWave{start + golden_angle * i});
+  const Exterior* exterior = problem.exterior.get();
+  std::vector<Incident> fields;
+  for (int i = 0; i < directions; ++i) {
+    const double angle = start + golden_angle * i;
+    if (exterior == nullptr || (!exterior->has_leads() && !exterior->obstacle_toward(angle + pi))) {
+      fields.emplace_back(PlaneWave{angle});
+    }
+  }
+  if (exterior == nullptr || (exterior->is_bare() && !fields.empty())) return fields;
+  for (const GuidedMode mode : exterior->all_modes()) {
+    if (mode.number < 2) fields.emplace_back(mode);
+  }
+  for (const Point point : skewed_grid(exterior->core(), directions)) {
+    if (fields.empty() && !WallFinder(problem.medium).is_wall(point)) fields.emplace_back(PointSource{point});
+  }
+  return fields;
+}
+
+/// The expected fields alone, or else general ones and an even sample of the expected fields of each
+/// kind.
+std::vector<Incident> trial_fields(const Problem& problem) {
+  const Options& options = problem.options;
+  if (tries_only_expected(problem)) return options.expected;
+  std::vector<Incident> fields = general_fields(problem);
   std::array<std::vector<const Incident*>, 2> kinds;
   for (const Incident& field : options.expected) {
     kinds[std::holds_alternative<PlaneWave>(field) ? 0 : 1].push_back(&field);
@@ -58,6 +79,7 @@ double magnification_of(const Problem& problem, const Discretization& discretiza
   constexpr int lines = 24;
   constexpr double usual_peak = 3;
   constexpr double off_the_axes = 0.7;
+  if (problem.exterior) return 1;  // no other engine could take over
   const std::array<Incident, 1> wave = {PlaneWave{off_the_axes}};
   const Matrix field = discretization.solve(wave)->scattered(
       skewed_grid(problem.medium.bounds(), lines), false, budget::loosest)[0];
@@ -90,6 +112,7 @@ std::shared_ptr<const Solution> Prepared::solve(std::span<const Incident> incide
 Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discretization,
                   Summary summary) {
   const std::vector<Incident> fields = trial_fields(*problem);
+  require(!fields.empty(), "no wave can reach the medium; list a source in Options::expected");
   Stopwatch watch;
   Trial trial;
   const auto attempt = [&] {
@@ -143,6 +166,7 @@ Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discret
       attempt();
     }
   }
+  if (trial.cause != Limit::none && summary.limit != Limit::memory) summary.limit = trial.cause;
   summary.error_estimate = problem->judges_outputs() ? trial.judged : trial.error;
   summary.tolerance_met = trial.judged <= problem->options.tolerance;
   // A last refinement may have been refused that would only have made room for other fields.

@@ -3,12 +3,15 @@
 // the user's units, and errors are as `Options::tolerance` defines them.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "engines/problem.hpp"
 #include "medium/incident.hpp"
 
 namespace lipscat::detail {
+
+class ExteriorSolution;
 
 /// The solutions for some incident fields, a column for each. It outlives its discretization, and
 /// its members may be called from several threads at once.
@@ -49,6 +52,9 @@ class Solution {
   /// κ²qu at the nodes, if the engine has them.
   virtual std::optional<std::vector<Complex>> density() const { return {}; }
 
+  /// Null unless the medium has layers or leads.
+  virtual const ExteriorSolution* exterior() const { return nullptr; }
+
   /// Some of the columns, with their errors.
   std::unique_ptr<Solution> columns(const Indices& chosen) const;
 
@@ -60,6 +66,11 @@ class Solution {
   /// The errors to which the tolerance applies.
   const std::vector<double>& judged_errors() const {
     return errors_at_outputs.empty() ? errors : errors_at_outputs;
+  }
+
+  double worst_error() const { return *std::max_element(errors.begin(), errors.end()); }
+  double worst_judged_error() const {
+    return *std::max_element(judged_errors().begin(), judged_errors().end());
   }
 
   std::vector<Incident> incident;
@@ -78,6 +89,7 @@ struct Trial {
   double error = 0;                          ///< the worst estimate
   double judged = 0;                         ///< the part of it that the tolerance applies to
   std::shared_ptr<const Solution> solution;  ///< for all of the trial fields, if that is at hand
+  Limit cause = Limit::none;                 ///< of most of the error, if the engine can name one
 };
 
 /// The derivative of some fields at receivers with respect to the contrast, as `Sensitivity` has

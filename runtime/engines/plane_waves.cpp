@@ -93,7 +93,7 @@ constexpr double worthwhile = 1.2;
 
 bool are_many_plane_waves(const Problem& problem, std::span<const Incident> fields) {
   constexpr std::size_t fewest_fields = 12;
-  return fields.size() >= fewest_fields && problem.wavenumber.imag() == 0 &&
+  return fields.size() >= fewest_fields && problem.wavenumber.imag() == 0 && !problem.exterior &&
          std::all_of(fields.begin(), fields.end(), [](const Incident& field) {
            return std::holds_alternative<PlaneWave>(field);
          });
@@ -146,11 +146,8 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
                            ->scattered(points, false, solved->accuracy)[0]
                            .cwiseAbs()
                            .maxCoeff();
-  const auto worst_of = [](const std::vector<double>& errors) {
-    return *std::max_element(errors.begin(), errors.end());
-  };
-  const double worst = worst_of(solved->judged_errors());
-  const double anywhere = error_growth * worst_of(solved->errors) + found;
+  const double worst = solved->worst_judged_error();
+  const double anywhere = error_growth * solved->worst_error() + found;
   const double error = error_growth * worst + found;
   // Interpolating must not be the reason for a miss.
   if (!(error <= (worst <= discretization.aim() ? discretization.aim() : 2 * worst))) {

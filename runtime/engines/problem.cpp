@@ -1,5 +1,6 @@
 #include "engines/problem.hpp"
 
+#include "medium/bare_field.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/dense.hpp"
@@ -39,15 +40,30 @@ bool Problem::has_outputs_clear_of_outlines(double distance) const {
   constexpr std::size_t most_pairs = 1'000'000;
   if (!judges_outputs() || options.points.size() * medium.parts().size() > most_pairs) return false;
   return std::none_of(medium.parts().begin(), medium.parts().end(), [&](const Medium::Part& part) {
-    const Rectangle limits = bounds(part.region);
+    const Rectangle limits = lipscat::bounds(part.region);
     return std::any_of(options.points.begin(), options.points.end(), [&](Point point) {
       const Rectangle around = inflated({point, point}, distance);
-      return overlap(around, limits) && outline_enters(part.region, around);
+      if (!overlap(around, limits)) return false;
+      // Only the corners of a lead matter.
+      if (is_endless(part.region)) {
+        const std::vector<Point> corners = turning_points(part.region);
+        return std::any_of(corners.begin(), corners.end(), [&](Point p) { return holds(around, p); });
+      }
+      return outline_enters(part.region, around);
     });
   });
 }
 
-double Problem::size() const { return longer_side(medium.bounds()); }
+IncidentScale Problem::scale_of(const Incident& field) const {
+  return exterior ? bare_scale(*exterior, field, options.tolerance)
+                  : incident_scale(field, wavenumber, medium, options.tolerance);
+}
+
+Rectangle Problem::bounds() const {
+  return exterior ? inflated(exterior->core(), exterior->wavelength() / 2) : medium.bounds();
+}
+
+double Problem::size() const { return longer_side(bounds()); }
 
 double Problem::memory_limit() const {
   return static_cast<double>(options.max_memory.value_or(physical_memory()));

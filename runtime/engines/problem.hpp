@@ -8,10 +8,15 @@
 
 namespace lipscat::detail {
 
+class Exterior;
+
 struct Problem {
   Medium medium;
   Complex wavenumber;  ///< the background's
   Options options;
+
+  /// The layers and leads, or null if all parts are bounded.
+  std::shared_ptr<const Exterior> exterior = {};
 
   /// Whether the medium is one map whose values will change. The mesh must then cover all of it.
   bool varying_map = false;
@@ -25,9 +30,7 @@ struct Problem {
   /// Changes of the contrast below this are the noise of a fit, and no jumps to be looked for.
   double contrast_noise = 0;
 
-  IncidentScale scale_of(const Incident& field) const {
-    return incident_scale(field, wavenumber, medium, options.tolerance);
-  }
+  IncidentScale scale_of(const Incident& field) const;
 
   /// Whether the tolerance holds only at the outputs.
   bool judges_outputs() const {
@@ -40,7 +43,10 @@ struct Problem {
   /// The `size` of each field's scale.
   std::vector<double> sizes_of(std::span<const Incident> fields) const;
 
-  /// The longer side of the medium's bounds.
+  /// Those of the medium, or with layers or leads those of its core, with a margin.
+  Rectangle bounds() const;
+
+  /// Their longer side.
   double size() const;
 
   /// In bytes.

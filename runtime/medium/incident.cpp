@@ -1,5 +1,7 @@
 #include "medium/incident.hpp"
 
+#include "medium/bare_field.hpp"
+#include "medium/beam.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/green.hpp"
 #include "numerics/text.hpp"
@@ -72,6 +74,11 @@ void evaluate(const PhasedArray& array, Complex wavenumber, std::span<const Poin
   }
 }
 
+void evaluate(const GuidedMode& /*mode*/, Complex /*wavenumber*/, std::span<const Point> /*points*/,
+              Component /*component*/, std::span<Complex> /*values*/) {
+  require(false, no_guides);
+}
+
 void check(const PlaneWave& wave) {
   require(std::isfinite(wave.angle_radians), "angle is ", wave.angle_radians,
           "; it must be finite");
@@ -97,6 +104,12 @@ void check(const PhasedArray& array) {
   }
 }
 
+void check(const GuidedMode& mode) {
+  require(mode.from >= Side::left && mode.from <= Side::top, "the mode's side is ",
+          static_cast<int>(mode.from), "; it must be from 0 to 3");
+  require(mode.number >= 0, "the mode's number is ", mode.number, "; it must not be negative");
+}
+
 /// A field's kind and numbers. Two are equal if these are, unless they are custom ones.
 void add_numbers(const PlaneWave& wave, std::vector<double>& all) {
   all.insert(all.end(), {0, wave.angle_radians});
@@ -107,6 +120,9 @@ void add_numbers(const PointSource& source, std::vector<double>& all) {
 void add_numbers(const CustomField& /*field*/, std::vector<double>& all) { all.push_back(NAN); }
 void add_numbers(const Beam& beam, std::vector<double>& all) {
   all.insert(all.end(), {2, beam.waist, beam.focus.x, beam.focus.y, beam.angle_radians});
+}
+void add_numbers(const GuidedMode& mode, std::vector<double>& all) {
+  all.insert(all.end(), {4, static_cast<double>(mode.from), static_cast<double>(mode.number)});
 }
 void add_numbers(const PhasedArray& array, std::vector<double>& all) {
   for (const auto& [weight, field] : array.elements) {
@@ -221,8 +237,18 @@ std::vector<lipscat::Complex> lipscat::incident_field(const Incident& incident,
                                                       std::span<const Point> points) {
   detail::validate(incident);
   detail::validate_wavenumber(wavenumber);
-  const detail::Vector values =
-      detail::incident_values(incident, wavenumber * medium.background_index(), points);
+  const Complex background = wavenumber * medium.background_index();
+  detail::Vector values;
+  if (const auto exterior = detail::Exterior::of(medium, background)) {
+    exterior->validate(incident);
+    for (const Point point : points) {
+      detail::require(detail::is_finite(point), "point is (", point.x, ", ", point.y,
+                      "); it must be finite");
+    }
+    values = detail::bare_field(*exterior, incident, points, detail::bare_accuracy(0))[0];
+  } else {
+    values = detail::incident_values(incident, background, points);
+  }
   std::vector<Complex> result(values.begin(), values.end());
   for (const auto& [weight, source] : detail::point_sources(incident)) {
     for (std::size_t i = 0; i < points.size(); ++i) {

@@ -18,8 +18,31 @@ inline std::vector<Component> components_for(bool gradient) {
 
 inline int axis_of(Component derivative) { return derivative == Component::dx ? 0 : 1; }
 
+/// A field and its two derivatives, in the order of `Component`. Each has a row for each place, and
+/// a column for each field.
+using Sampled = std::array<Matrix, 3>;
+
+inline Sampled zero_samples(Index places, Index fields) {
+  const Matrix zero = Matrix::Zero(places, fields);
+  return {zero, zero, zero};
+}
+
+/// The field is the sum of charge × G + dipole × ∂G/∂(direction), the derivative being at the
+/// source.
+struct PointSources {
+  std::vector<Point> points;
+  Matrix charges;  ///< a row for each point, and a column for each field
+  std::vector<Point> directions = {};
+  Matrix dipoles = {};  ///< has no rows if there are none
+
+  /// If given, each source is summed directly at all targets within this of it along both axes.
+  std::vector<double> least_boxes = {};
+};
+
 /// Throws `InvalidInput` for an angle or position that is not finite, or a missing function.
 void validate(const Incident& incident);
+inline constexpr const char* no_guides =
+    "a guided mode needs layers or leads, and the medium has none; give a rectangle an infinite bound";
 void validate_wavenumber(double wavenumber);
 
 /// The point sources that a field is or holds, with their weights.
@@ -40,9 +63,6 @@ bool same_field(const Incident& a, const Incident& b);
 /// Finite even at a point source, where it is as large as doubles let it be.
 Vector incident_values(const Incident& incident, Complex wavenumber, std::span<const Point> points,
                        Component component = Component::value);
-
-void evaluate_beam(const Beam& beam, Complex wavenumber, std::span<const Point> points,
-                   Component component, std::span<Complex> values);
 
 /// The values where the lines cross, with x running fastest.
 Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x,

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "medium/cells.hpp"
+#include "medium/endless.hpp"
 #include "medium/materials.hpp"
 #include "medium/window.hpp"
 #include "numerics/text.hpp"
@@ -151,6 +152,8 @@ void evaluate_parts(std::span<const PartView> views, std::span<const Point> poin
   }
 }
 
+Complex background_a(const Medium& medium) { return medium.background_a_; }
+
 }  // namespace detail
 
 Medium Medium::from_contrast(Region region, Contrast contrast) {
@@ -219,6 +222,10 @@ Medium Medium::in_background(const Material& background) {
 
 void Medium::add_relative(Region region, Material material, std::optional<Wall> wall) {
   detail::validate(region);
+  detail::require(!detail::is_endless(region) ||
+                      (detail::constant(material.contrast) && detail::constant(material.a)),
+                  "a layer or a lead varies in space; it must be constant, so use a layer for each "
+                  "value");
   std::visit([](const auto& form) { detail::check("contrast", form); }, material.contrast.form());
   std::visit([](const auto& form) { detail::check("the coefficient a", form); }, material.a.form());
   const auto* a = std::get_if<Complex>(&material.a.form());

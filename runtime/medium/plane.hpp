@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <lipscat/geometry.hpp>
 #include <numeric>
@@ -44,6 +45,12 @@ inline Rectangle inflated(const Rectangle& r, double margin) {
   return {{r.lower.x - margin, r.lower.y - margin}, {r.upper.x + margin, r.upper.y + margin}};
 }
 
+/// Its edges included.
+inline bool holds(const Rectangle& r, Point point) {
+  return point.x >= r.lower.x && point.x <= r.upper.x && point.y >= r.lower.y &&
+         point.y <= r.upper.y;
+}
+
 /// Zero within the rectangle.
 inline double distance(Point point, const Rectangle& r) {
   return length({std::max({r.lower.x - point.x, 0.0, point.x - r.upper.x}),
@@ -68,6 +75,17 @@ inline Rectangle hull(const Rectangle& a, const Rectangle& b) {
 inline Rectangle intersection(const Rectangle& a, const Rectangle& b) {
   return {{std::max(a.lower.x, b.lower.x), std::max(a.lower.y, b.lower.y)},
           {std::min(a.upper.x, b.upper.x), std::min(a.upper.y, b.upper.y)}};
+}
+
+inline constexpr std::array all_sides = {Side::left, Side::right, Side::bottom, Side::top};
+
+/// The axis along which one leaves to a side, and 1 if its coordinate then rises or else -1.
+inline int axis_toward(Side side) { return static_cast<int>(side) / 2; }
+inline double sign_toward(Side side) { return static_cast<int>(side) % 2 == 0 ? -1 : 1; }
+
+/// Where a rectangle ends toward a side.
+inline double limit_toward(const Rectangle& r, Side side) {
+  return coordinate(sign_toward(side) < 0 ? r.lower : r.upper, axis_toward(side));
 }
 
 /// Calls `visit(i, j)` with i < j, once for each two rectangles that touch or overlap.

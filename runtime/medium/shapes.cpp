@@ -162,9 +162,13 @@ bool winds_once(std::span<const Point> v, double orientation, double rounding) {
 }
 
 void check(const Rectangle& r) {
-  require(is_finite(r.lower) && is_finite(r.upper) && extent(r, 0) > 0 && extent(r, 1) > 0,
+  require(extent(r, 0) > 0 && extent(r, 1) > 0, "rectangle from ", r.lower, " to ", r.upper,
+          " is empty; its limits must rise in x and in y");
+  const bool is_layer = std::isinf(r.lower.x) && std::isinf(r.upper.x);
+  require(is_layer || std::isfinite(extent(r, 0)) || std::isfinite(extent(r, 1)),
           "rectangle from ", r.lower, " to ", r.upper,
-          " is empty; its limits must be finite and rise in x and in y");
+          " is infinite both in x and in y, but is no layer; a lead must have a finite width, so "
+          "paint a step as a lead on a layer");
 }
 
 void check_round(const char* shape, Point center, double radius) {
@@ -219,10 +223,7 @@ void validate(const Region& region) {
 }
 
 bool contains(const Region& region, Point point) {
-  if (const auto* r = std::get_if<Rectangle>(&region)) {
-    return point.x >= r->lower.x && point.x <= r->upper.x && point.y >= r->lower.y &&
-           point.y <= r->upper.y;
-  }
+  if (const auto* r = std::get_if<Rectangle>(&region)) return holds(*r, point);
   if (const auto* curve = std::get_if<Curve>(&region)) return outline(*curve).encloses(point);
   bool inside = false;
   const auto toggle = [&](double x) { inside = inside != (x < point.x); };

@@ -1,5 +1,6 @@
 #include "medium/walls.hpp"
 
+#include "medium/endless.hpp"
 #include "medium/incident.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/text.hpp"
@@ -39,13 +40,13 @@ std::optional<std::size_t> first_wall(const Medium& medium) {
 }
 
 WallFinder::WallFinder(const Medium& medium) : medium_(medium), all_walls_(nowhere) {
-  Rectangle whole = nowhere;
+  const Rectangle whole = finite_bounds(medium);
   for (std::size_t i = 0; i < medium.parts().size(); ++i) {
-    whole = hull(whole, limits_.emplace_back(bounds(medium.parts()[i].region)));
+    limits_.push_back(bounds(medium.parts()[i].region));
     if (medium.walls()[i]) all_walls_ = hull(all_walls_, limits_.back());
   }
-  // This covers the arithmetic that made the point and the outline.
-  rounding_ = 2e-14 * (longer_side(whole) + length(center(whole)) / 10);
+  // This covers the arithmetic that made the point and the outline. A floor at 0 took none.
+  rounding_ = std::max(2e-14 * (longer_side(whole) + length(center(whole)) / 10), 1e-100);
 }
 
 bool WallFinder::is_wall(Point point) const {

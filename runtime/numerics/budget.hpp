@@ -80,6 +80,16 @@ inline constexpr double gap_entries = 1e-3;
 /// is divided as if it were the whole.
 inline constexpr double change_of_variable = 0.2;
 
+/// What the window at the end of an endless edge sends back. It is measured.
+inline constexpr double window = 0.2;
+
+/// The panels on the stretches of interface that the parts hide, which carry only the bare field.
+inline constexpr double hidden_edges = 1e-3;
+
+/// The bare field of a stack, and the integrals that carry the near field to the far field, the
+/// modes and distant points. Their cost grows only as log(1/T).
+inline constexpr double exterior = 1e-3;
+
 /// The highest harmonic that interpolation in the angle of incidence leaves out. It is checked.
 inline constexpr double angles = 0.03;
 

@@ -110,6 +110,16 @@ auto as_array(std::vector<Value> (Class::*member)() const) {
   };
 }
 
+/// The same for a list in which `none` stands for a missing value.
+template <typename Value>
+auto with_gaps(std::vector<std::optional<Value>> (Fields::*member)() const, Value none) {
+  return [member, none](const Fields& self) {
+    std::vector<Value> all;
+    for (const auto& each : without_gil([&] { return (self.*member)(); })) all.push_back(each.value_or(none));
+    return give<double>(std::move(all));
+  };
+}
+
 void bind_media(nb::module_& m) {
   nb::class_<Rectangle>(m, "Rectangle")
       .def(
@@ -227,6 +237,9 @@ void bind_media(nb::module_& m) {
                      const decltype(PhasedArray::Element::field)& field) {
         self.elements.push_back({weight, field});
       });
+  nb::class_<GuidedMode>(m, "GuidedMode").def("__init__", [](GuidedMode* self, int side, int number) {
+    new (self) GuidedMode{static_cast<Side>(side), number};
+  });
   m.def("incident_field", [](const Incident& incident, const Medium& medium, double wavenumber,
                              const In<double>& points) {
     return give<Complex>(on_copy(medium, [&](const Medium& own) {
@@ -292,6 +305,15 @@ void bind_reports(nb::module_& m) {
       .def_ro("max_kappa_l", &TableInfo::max_kappa_l)
       .def_ro("bytes", &TableInfo::bytes)
       .def_ro("error_ulps", &TableInfo::error_ulps);
+  nb::class_<Mode>(m, "Mode")
+      .def_prop_ro("side", by_name(&Mode::side))
+      .def_ro("number", &Mode::number)
+      .def_ro("index", &Mode::index);
+  nb::class_<GuidedWave>(m, "GuidedWave")
+      .def_ro("mode", &GuidedWave::mode)
+      .def_ro("amplitude", &GuidedWave::amplitude)
+      .def_ro("power", &GuidedWave::power);
+  m.def("modes", [](const Medium& medium, double wavenumber) { return on_copy(medium, &modes, wavenumber); });
   nb::class_<Plan>(m, "Plan")
       .def_prop_ro("summary", [](const Plan& self) { return self.summary; })
       .def("leaves", [](const Plan& self) { return give<double>(self.leaves); });
@@ -328,13 +350,12 @@ void bind_solvers(nb::module_& m) {
       .def("error_estimates_anywhere",
            [](const Fields& self) { return give<double>(self.error_estimates_anywhere()); })
       .def("tolerance_met", &Fields::tolerance_met)
-      .def("cross_sections", [](const Fields& self) {
-        std::vector<CrossSections> all;
-        for (const auto& each : without_gil([&] { return self.cross_sections(); })) {
-          all.push_back(each.value_or(CrossSections{NAN, NAN, NAN}));
-        }
-        return give<double>(std::move(all));
-      });
+      .def("cross_sections", with_gaps(&Fields::cross_sections, {NAN, NAN, NAN}))
+      .def("power_shares", with_gaps(&Fields::power_shares, {NAN, NAN, NAN}))
+      .def("absorbed_power", with_gaps(&Fields::absorbed_power, double{NAN}))
+      .def("scattering_matrix", as_array<Complex>(&Fields::scattering_matrix))
+      .def("flux", on_arrays<double, double>(&Fields::flux))
+      .def("guided", [](const Fields& self) { return without_gil([&] { return self.guided(); }); });
   nb::class_<Sensitivity>(m, "Sensitivity")
       .def("apply", on_arrays<Complex, Complex>(&Sensitivity::apply))
       .def("adjoint", on_arrays<Complex, Complex>(&Sensitivity::adjoint));

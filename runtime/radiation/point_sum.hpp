@@ -7,18 +7,6 @@
 
 namespace lipscat::detail {
 
-/// The field is the sum of charge × G + dipole × ∂G/∂(direction), the derivative being at the
-/// source.
-struct PointSources {
-  std::vector<Point> points;
-  Matrix charges;  ///< a row for each point, and a column for each field
-  std::vector<Point> directions = {};
-  Matrix dipoles = {};  ///< has no rows if there are none
-
-  /// If given, each source is summed directly at all targets within this of it along both axes.
-  std::vector<double> least_boxes = {};
-};
-
 /// Adds the field of some sources at some targets, both given by their indices. Several threads
 /// call it at once, for different targets.
 using DirectSum = std::function<void(std::span<const int> sources, std::span<const int> targets)>;

@@ -15,6 +15,7 @@ EVERYWHERE = {
     "Medium.walls": None,
     "Wall.admittance": None,
     "bounds": None,  # that of a medium of one part
+    "GuidedWave.normalized": None,  # an entry of the scattering matrix
     "Solver.entry": None,  # a block of one
 }
 IN_C = {
@@ -31,6 +32,7 @@ IN_C = {
     "PlaneWave.from_degrees": None,
     "Curve.spline": None,  # these are shapes
     "Curve.rounded": None,
+    "Rectangle.layer": None,
     **{f"Wall.{kind}": "medium_add_wall" for kind in ["soft", "hard", "conductor", "impedance"]},
 }
 IN_PYTHON = {

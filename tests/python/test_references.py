@@ -16,9 +16,14 @@ DIGITS = ["inside-ferrite", "near-zero-absorption", "source-far-in-bath", "sourc
 DIGITS += ["sources-on-outline", "static-coated-rod", "static-rod", "static-source"]
 WALLS = ["absorbing-post", "glass-star", "hard-disc-at-eigenvalue", "open-cavity", "soft-kite"]
 WALLS += ["strip-on-block"]
+LAYERS = ["barrier-on-ground", "buried-pipe", "ridge-on-glass", "slit-in-film", "source-in-stack"]
+LAYERS += ["wire-over-mirror"]
+GUIDES = ["disc-beside-guide", "notched-guide", "sharp-bend"]
 GRADED = ["faint-speck", "small-graded-hz", "weak-graded-hz"]
 
 CASES = [
+    *((f"layers/{name}", "auto", None) for name in LAYERS),
+    *((f"guides/{name}", "auto", None) for name in GUIDES),
     *((f"walls/{name}", "auto", None) for name in WALLS),
     *((f"digits/{name}", "auto", None) for name in DIGITS + GRADED),
     *((f"digits/{name}", "tree", 1e-3) for name in GRADED),
@@ -54,9 +59,13 @@ def test_known_answers(cli, root, name, engine, tolerance):
     for got, exact in zip(result["fields"], answer["fields"], strict=True):
         for key in exact.keys() & {"scattering", "absorption"}:
             assert got["cross_sections"][key] == pytest.approx(exact[key], rel=10 * limit, abs=0)
-        for key in exact.keys() - {"cross_sections", "scattering", "absorption"}:
+        powers = {f"{wave['side']} {wave['number']}": wave["power"] for wave in got.get("guided", [])}
+        for mode, power in exact.get("guided", {}).items():
+            assert abs(powers[mode] - power) <= 10 * limit
+        assert got.get("flux", []) == pytest.approx(exact.get("flux", []), rel=10 * limit, abs=0)
+        for key in exact.keys() & {"total", "gradient", "far_field"}:
             error = abs(complexes(got[key]) - complexes(exact[key])).max()
-            if key == "total" and "angle" in got:
+            if key == "total" and ("angle" in got or "mode" in got):
                 assert error <= got["error_estimate"] + answer["accuracy"] <= limit
             else:
                 assert (

@@ -33,6 +33,10 @@ struct Arguments {
 /// Reads the problem, applies the flags, and connects it to the console.
 Problem load_problem(const Arguments& arguments, Console& console, Neighbours neighbours = {});
 
+/// That of a single solve. A flag overrides the file.
+double wavenumber_of(const Arguments& arguments, const Problem& problem);
+
+ExitStatus run_modes(const Arguments& arguments, Console& console);
 ExitStatus run_solve(const Arguments& arguments, Console& console);
 ExitStatus run_sweep(const Arguments& arguments, Console& console);
 

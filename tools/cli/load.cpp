@@ -1,21 +1,28 @@
 #include "cli/commands.hpp"
+#include "medium/endless.hpp"
 #include "output/canvas.hpp"
 
 namespace lipscat::tools {
 
 namespace {
 
-/// Tells the solver where the tolerance is to hold.
+/// Tells the solver where the tolerance is to hold, and how far leads must be followed.
 void list_outputs(Problem& problem) {
   // Longer lists would take much memory. Holding the tolerance anywhere serves them too.
   constexpr std::size_t most_points = 300'000;
-  const auto& [points, grid, angles, gradient] = problem.outputs;
-  if (points.size() + (grid ? grid->x.size() * grid->y.size() : 0) > most_points) {
+  const auto& [points, grid, angles, gradient, lines] = problem.outputs;
+  std::vector<Point>& listed = problem.options.points;
+  if (!lines.empty() || points.size() + (grid ? grid->x.size() * grid->y.size() : 0) > most_points) {
     problem.options.tolerance_at = ToleranceAt::anywhere;
-    return;
   }
-  if (grid) problem.options.points = grid->points();
-  problem.options.points.insert(problem.options.points.end(), points.begin(), points.end());
+  if (problem.options.tolerance_at == ToleranceAt::outputs && grid) listed = grid->points();
+  if (problem.options.tolerance_at == ToleranceAt::anywhere) {
+    const auto is_endless = [](const Part& part) { return detail::is_endless(part.region); };
+    if (std::none_of(problem.parts.begin(), problem.parts.end(), is_endless)) return;
+    if (grid) listed = {{grid->x.front(), grid->y.front()}, {grid->x.back(), grid->y.back()}};
+  }
+  listed.insert(listed.end(), points.begin(), points.end());
+  for (const auto& [from, to] : lines) listed.insert(listed.end(), {from, to});
 }
 
 }  // namespace
@@ -31,7 +38,7 @@ Problem load_problem(const Arguments& arguments, Console& console, Neighbours ne
         problem.options.order || problem.options.level ? Engine::tree : Engine::automatic;
   }
   problem.options.field_count = static_cast<int>(problem.options.expected.size());
-  if (problem.options.tolerance_at == ToleranceAt::outputs) list_outputs(problem);
+  list_outputs(problem);
   share_machine(problem.options, neighbours);
   if (!arguments.plots.empty() && !Canvas::has_font()) {
     console.warn(
@@ -41,6 +48,22 @@ Problem load_problem(const Arguments& arguments, Console& console, Neighbours ne
     return console.progress(progress);
   };
   return problem;
+}
+
+double wavenumber_of(const Arguments& arguments, const Problem& problem) {
+  const bool by_wavelength = !arguments.wavelengths.empty();
+  const std::string& text = by_wavelength ? arguments.wavelengths : arguments.wavenumbers;
+  if (text.empty() && !problem.wavenumber) {
+    refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file,
+           problem.sweep.empty() ? "" : "; for [sweep], run lipscat sweep");
+  }
+  if (text.empty()) return problem.wavenumber.value_or(0);
+  const double value = parse_real(text).value_or(0);
+  if (value <= 0) {
+    refuse("--wave{} is {}; it must be a positive number", by_wavelength ? "length" : "number",
+           quote(text));
+  }
+  return by_wavelength ? reciprocal_wave(value) : value;
 }
 
 }  // namespace lipscat::tools

@@ -41,6 +41,15 @@ CLI::Option* add_repeated(CLI::App& command, const char* flag, std::vector<std::
   return command.add_option(flag, values, help)->allow_extra_args(false)->type_name("FILE");
 }
 
+void add_wavenumber(CLI::App& command, Arguments& arguments) {
+  auto* wavenumber =
+      command.add_option("--wavenumber", arguments.wavenumbers, "Instead of the file's")
+          ->type_name("K");
+  command.add_option("--wavelength", arguments.wavelengths, "The same, as a wavelength")
+      ->type_name("L")
+      ->excludes(wavenumber);
+}
+
 void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
   command.add_option("FILE", arguments.file, "The problem file")->required()->type_name("");
   command.add_flag("--json", arguments.json, "Print the results as one JSON object");
@@ -79,12 +88,7 @@ int run(int argc, char** argv, Console& console) {
 
   CLI::App& solve = *app.add_subcommand("solve", "Solve a problem");
   add_shared(solve, arguments, quiet);
-  auto* wavenumber =
-      solve.add_option("--wavenumber", arguments.wavenumbers, "Instead of the file's")
-          ->type_name("K");
-  solve.add_option("--wavelength", arguments.wavelengths, "The same, as a wavelength")
-      ->type_name("L")
-      ->excludes(wavenumber);
+  add_wavenumber(solve, arguments);
   add_repeated(solve, "-o,--output", arguments.outputs,
                "Write .npy, .npz, .csv, .h5, .vtk or .json; may be repeated");
   solve.add_option("--array", arguments.array, "The array that a .npy file gets")
@@ -114,10 +118,18 @@ int run(int argc, char** argv, Console& console) {
                  "Discard the folder's results instead of resuming");
   add_repeated(sweep, "-o,--output", arguments.outputs,
                "Write .csv, .npz, .h5 or .json; may be repeated");
-  add_repeated(sweep, "--plot", arguments.plots, "Draw the cross-sections as a .png");
+  add_repeated(sweep, "--plot", arguments.plots, "Draw the cross-sections, or else the powers, as a .png");
   sweep.footer(
       "Examples:\n  lipscat sweep rod.toml --wavenumbers 5:20:61 --plot spectrum.png\n"
       "  mpirun -n 4 lipscat sweep rod.toml --wavelengths 0.4,0.5,0.6,0.7");
+
+  CLI::App& modes = *app.add_subcommand("modes", "List the modes that a problem's layers and leads guide");
+  modes.add_option("FILE", arguments.file, "The problem file")->required()->type_name("");
+  modes.add_flag("--json", arguments.json, "Print one JSON object");
+  modes.add_option("--polarization", arguments.polarization, "Ez (default) or Hz")->type_name("NAME");
+  add_wavenumber(modes, arguments);
+  add_repeated(modes, "--plot", arguments.plots, "Draw their profiles as a .png");
+  modes.footer("Example:\n  lipscat modes examples/guides/notched-guide.toml --plot modes.png");
 
   CLI::App& tables = *app.add_subcommand("tables", "List the orders that are compiled in");
   tables.add_flag("--json", arguments.json, "Print one JSON object");
@@ -130,6 +142,7 @@ int run(int argc, char** argv, Console& console) {
   console.set_quiet(quiet);
   if (solve) return run_solve(arguments, console);
   if (sweep) return run_sweep(arguments, console);
+  if (modes) return run_modes(arguments, console);
   if (!tables) {
     std::fputs(app.help().c_str(), stderr);
     return bad_input;

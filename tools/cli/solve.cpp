@@ -4,6 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "input/limits.hpp"
+#include "medium/endless.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
@@ -20,19 +21,6 @@ std::string format_of(const fs::path& path) {
 }
 
 fs::path mesh_beside(fs::path path) { return path.replace_extension(".mesh.vtk"); }
-
-/// A flag overrides the file.
-std::optional<double> wavenumber_of(const Arguments& arguments, const Problem& problem) {
-  const bool by_wavelength = !arguments.wavelengths.empty();
-  const std::string& text = by_wavelength ? arguments.wavelengths : arguments.wavenumbers;
-  if (text.empty()) return problem.wavenumber;
-  const double value = parse_real(text).value_or(0);
-  if (value <= 0) {
-    refuse("--wave{} is {}; it must be a positive number", by_wavelength ? "length" : "number",
-           quote(text));
-  }
-  return by_wavelength ? reciprocal_wave(value) : value;
-}
 
 std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
   if (i < arguments.shows.size()) return arguments.shows[i];
@@ -197,15 +185,11 @@ void dry_run(const Arguments& arguments, const Problem& problem, const Medium& m
 ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const auto start = std::chrono::steady_clock::now();
   Problem problem = load_problem(arguments, console);
-  const std::optional<double> given = wavenumber_of(arguments, problem);
-  if (!given) {
-    refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file,
-           problem.sweep.empty() ? "" : "; for [sweep], run lipscat sweep");
-  }
-  const double wavenumber = *given;
+  const double wavenumber = wavenumber_of(arguments, problem);
   std::vector<std::string> warnings;
   const Medium medium = problem.medium(wavenumber, warnings);
-  if (medium.background_index().imag() != 0 &&
+  problem.expect_modes(medium, wavenumber);
+  if (medium.background_index().imag() != 0 && !detail::first_endless_part(medium) &&
       std::count(arguments.shows.begin(), arguments.shows.end(), "far-field") > 0) {
     refuse("--show is far-field, but the background absorbs, so there is none");
   }
@@ -218,11 +202,11 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   }
 
   std::optional<Grid> grid = outputs.grid;
-  if (!grid && writes(arguments, ".vtk")) grid = grid_around(medium, default_grid_points);
-  const Solver solver =
-      build_solver(problem, medium, wavenumber,
-                   output_bytes(arguments, outputs, grid, problem.options.expected.size()));
-  Results results = compute_results(solver, problem, medium, wavenumber, std::move(outputs), grid);
+  if (!grid && writes(arguments, ".vtk")) grid = grid_around(medium, wavenumber, default_grid_points);
+  const std::size_t bytes = output_bytes(arguments, outputs, grid, problem.options.expected.size());
+  auto [solver, results] = solve_problem(problem, medium, wavenumber, outputs, grid, [&](Problem& own) {
+    return build_solver(own, medium, wavenumber, bytes);
+  });
   results.total_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (writes(arguments, ".vtk")) results.mesh = solver.mesh();

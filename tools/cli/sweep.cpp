@@ -5,9 +5,10 @@
 #include "cli/ranks.hpp"
 #include "cli/sweep_folder.hpp"
 #include "input/limits.hpp"
+#include "medium/endless.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
-#include "output/pictures.hpp"
+#include "output/charts.hpp"
 #include "output/spectrum.hpp"
 
 namespace lipscat::tools {
@@ -50,11 +51,17 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
            arguments.file);
   }
   const std::vector<Incident>& incident = problem.options.expected;
+  const auto is_endless = [](const Part& part) { return detail::is_endless(part.region); };
+  const bool has_powers = !problem.outputs.flux_lines.empty() || std::any_of(problem.parts.begin(), problem.parts.end(), is_endless);
+  const auto has_arrays = [](const std::string& path) { return sweep_format(path) != ".csv" && sweep_format(path) != ".json"; };
+  if (problem.feeds_all_modes && (!arguments.plots.empty() || std::any_of(arguments.outputs.begin(), arguments.outputs.end(), has_arrays))) {
+    refuse("mode is \"all\", and their number may change along the sweep; write .json or .csv, or name the modes");
+  }
   for (const std::string& path : arguments.plots) {
     known_extension(path, {".png"});
     check_destination(path, problem.inputs);
     if (arguments.field < 1 || arguments.field > incident.size() ||
-        !std::holds_alternative<PlaneWave>(incident[arguments.field - 1])) {
+        (!has_powers && !std::holds_alternative<PlaneWave>(incident[arguments.field - 1]))) {
       refuse(
           "--plot draws cross-sections, which only a plane wave has, and incident field {} is "
           "none; choose one with --field",
@@ -69,7 +76,7 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
     return std::holds_alternative<PointSource>(field);
   };
   const auto holds_fields = [](const std::string& path) { return sweep_format(path) != ".csv"; };
-  if (ranks.rank() == 0 && !arguments.json &&
+  if (ranks.rank() == 0 && !arguments.json && !has_powers &&
       std::all_of(incident.begin(), incident.end(), is_source) &&
       std::none_of(arguments.outputs.begin(), arguments.outputs.end(), holds_fields)) {
     console.warn("point sources have no cross-sections; for their fields, add --output FILE.npz");
@@ -78,7 +85,7 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
   for (const double wavenumber : {*std::min_element(problem.sweep.begin(), problem.sweep.end()),
                                   *std::max_element(problem.sweep.begin(), problem.sweep.end())}) {
     std::vector<std::string> later;
-    if (problem.medium(wavenumber, later).background_index().imag() != 0 &&
+    if (problem.medium(wavenumber, later).background_index().imag() != 0 && !has_powers &&
         !arguments.plots.empty()) {
       refuse("--plot draws cross-sections, but the background absorbs, so there are none");
     }
@@ -113,9 +120,11 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
       if (warned.insert(warning).second) console.warn(warning);
     }
     try {
-      const Solver solver =
-          problem.naming_parts([&] { return Solver(medium, share[i], problem.options); });
-      Results results = compute_results(solver, problem, medium, share[i], problem.outputs);
+      Problem step = problem;
+      step.expect_modes(medium, share[i]);
+      Results results = solve_problem(step, medium, share[i], problem.outputs, {}, [&](const Problem& own) {
+        return own.naming_parts([&] { return Solver(medium, share[i], own.options); });
+      }).second;
       results.total_seconds = seconds() - before;
       if (!results.tolerance_met) {
         console.warn(fmt::format("at wavenumber {:.7g}, {}", share[i], describe_miss(results)));
@@ -160,16 +169,10 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
     });
   }
   for (const std::string& path : arguments.plots) {
-    std::vector<double> x;
-    std::vector<CrossSections> sections;
-    for (const SpectrumRow& row : rows) {
-      if (row.field != arguments.field) continue;
-      x.push_back(problem.sweep_by_wavelength ? reciprocal_wave(row.wavenumber) : row.wavenumber);
-      sections.push_back(row.sections);
-    }
+    std::vector<SpectrumRow> own = rows;
+    std::erase_if(own, [&](const SpectrumRow& row) { return row.field != arguments.field; });
     write_file(path, [&](std::ostream& out) {
-      draw_sweep(x, problem.sweep_by_wavelength ? "wavelength" : "wavenumber", sections,
-                 problem.options.expected[arguments.field - 1], out);
+      draw_sweep(own, problem.sweep_by_wavelength, problem.options.expected[arguments.field - 1], out);
     });
   }
   console.print(arguments.json ? as_json() : spectrum_table(rows, false));

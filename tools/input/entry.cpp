@@ -88,6 +88,7 @@ std::string Entry::canonical() const {
     for (const toml::node& item : *node_->as_array()) result += Entry(item, "").canonical() + ';';
     return fmt::format("[{}]", result);
   }
+  if (const double value = node_->value_or(0.0); std::isinf(value)) return value < 0 ? "-inf" : "inf";
   return node_->is_number() ? fmt::format("{:.17g}", number()) : written();
 }
 
@@ -141,6 +142,16 @@ double Entry::number() const {
   const auto* real = node_->as_floating_point();
   if (real == nullptr || !std::isfinite(real->get())) expected("a finite number");
   return real->get();
+}
+
+Point Entry::bounds() const {
+  if (!is_list() || node_->as_array()->size() != 2) expected("a list of two numbers");
+  const auto bound = [](const Entry& end) {
+    const double value = end.node_->value_or(0.0);
+    return std::isinf(value) ? value : end.number();
+  };
+  const std::vector<Entry> both = items(2);
+  return {bound(both[0]), bound(both[1])};
 }
 
 double Entry::positive() const {

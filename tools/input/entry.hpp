@@ -44,6 +44,9 @@ class Entry {
   /// A list of two numbers.
   Point pair() const;
 
+  /// The same, where either may be inf or -inf.
+  Point bounds() const;
+
   /// The value as it might be written in the file; text without its quotes.
   std::string written() const;
 

@@ -1,8 +1,11 @@
 #include "input/incident_reader.hpp"
 
+#include <lipscat/options.hpp>
+
 #include "input/limits.hpp"
 #include "input/places.hpp"
 #include "input/table.hpp"
+#include "medium/plane.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -14,6 +17,15 @@ Beam parse_beam(const Entry& entry) {
   return {
       entry.at("waist").positive(), entry.find("focus") ? entry.at("focus").pair() : Point{},
       PlaneWave::from_degrees(entry.find("angle") ? entry.at("angle").number() : 0).angle_radians};
+}
+
+GuidedMode parse_mode(const Entry& entry) {
+  entry.allow({"from", "number"});
+  const std::string from = entry.at("from").choice({"left", "right", "bottom", "top"});
+  const auto number = entry.find("number");
+  return {*std::find_if(detail::all_sides.begin(), detail::all_sides.end(),
+                        [&](Side side) { return name(side) == from; }),
+          number ? static_cast<int>(number->count(0, limits::incident_fields)) : 0};
 }
 
 std::vector<Element> parse_elements(std::string_view key, const Entry& value, DataFiles& files) {
@@ -83,9 +95,19 @@ std::vector<Complex> parse_weights(const Entry& entry, DataFiles& files) {
 std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
   std::vector<Incident> fields;
   for (const Entry& entry : list.items(limits::incident_fields)) {
-    entry.allow({"angle", "angles", "source", "sources", "beam", "beams", "weights"});
-    const auto chosen = entry.one_of({"angle", "angles", "source", "sources", "beam", "beams"});
-    if (!chosen) entry.fail("it is empty; give angle, angles, source, sources, beam or beams");
+    entry.allow({"angle", "angles", "source", "sources", "beam", "beams", "mode", "weights"});
+    const auto chosen = entry.one_of({"angle", "angles", "source", "sources", "beam", "beams", "mode"});
+    if (!chosen) entry.fail("it is empty; give angle, angles, source, sources, beam, beams or mode");
+    if (const Entry& mode = chosen->second; chosen->first == "mode") {
+      if (const auto given = entry.find("weights")) given->fail("a mode takes no weights");
+      if (!mode.is_text()) {
+        fields.emplace_back(parse_mode(mode));
+        continue;
+      }
+      mode.choice({"all"});
+      if (list.items(limits::incident_fields).size() > 1) mode.fail("\"all\" must be the only incident field");
+      return {};
+    }
     const std::vector<Element> elements = parse_elements(chosen->first, chosen->second, files);
     if (const auto given = entry.find("weights")) {
       const std::vector<Complex> weights = parse_weights(*given, files);

@@ -7,6 +7,7 @@
 
 namespace lipscat::tools {
 
+/// The list is empty for mode = "all", whose fields depend on the wavenumber.
 std::vector<Incident> parse_incident(const Entry& list, DataFiles& files);
 
 }  // namespace lipscat::tools

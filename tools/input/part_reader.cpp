@@ -41,8 +41,8 @@ Region parse_region(std::string_view shape, const Entry& entry, DataFiles& files
   }
   if (shape == "rectangle") {
     entry.allow({"x", "y"});
-    const Point x = entry.at("x").pair();
-    const Point y = entry.at("y").pair();
+    const Point x = entry.at("x").bounds();
+    const Point y = entry.at("y").bounds();
     return Rectangle{{x.x, y.x}, {x.y, y.y}};
   }
   if (shape == "disc") {

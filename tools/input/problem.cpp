@@ -9,12 +9,13 @@
 #include "input/part_reader.hpp"
 #include "input/places.hpp"
 #include "input/syntax.hpp"
+#include "medium/endless.hpp"
 
 namespace lipscat::tools {
 namespace {
 
 Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident, DataFiles& files) {
-  entry.allow({"points", "line", "ring", "grid", "gradient", "far_field", "allow_on_source"});
+  entry.allow({"points", "line", "ring", "grid", "gradient", "far_field", "flux", "allow_on_source"});
   std::set<std::pair<double, double>> sources;
   for (const Incident& field : incident) {
     for (const Point position : source_positions(field)) sources.emplace(position.x, position.y);
@@ -43,6 +44,14 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
   if (const auto grid = entry.find("grid")) outputs.grid = parse_grid(*grid);
   if (const auto angles = entry.find("far_field")) {
     outputs.angles_degrees = parse_numbers(*angles, limits::points, 360);
+  }
+  if (const auto lines = entry.find("flux")) {
+    for (const Entry& line : lines->items(limits::parts)) {
+      line.allow({"from", "to"});
+      const Segment segment = {line.at("from").pair(), line.at("to").pair()};
+      if (segment.from.x == segment.to.x && segment.from.y == segment.to.y) line.fail("it has no length; from and to must differ");
+      outputs.flux_lines.push_back(segment);
+    }
   }
   const std::size_t places = outputs.points.size() + outputs.angles_degrees.size() +
                              (outputs.grid ? outputs.grid->x.size() * outputs.grid->y.size() : 0);
@@ -89,7 +98,13 @@ Polarization parse_polarization(std::string_view text) {
 
 Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
   Medium whole = assemble(parts, background, polarization, at_wavenumber);
-  if (whole.background_index().imag() != 0 && !outputs.angles_degrees.empty() && background) {
+  if (detail::first_endless_part(whole)) {
+    std::vector<double> angles = outputs.angles_degrees;
+    for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
+    for (const std::string& obstacle : naming_parts([&] { return detail::far_field_obstacles(whole, at_wavenumber, angles, options.expected); })) {
+      if (!obstacle.empty()) refuse("output.far_field: {}", obstacle);
+    }
+  } else if (whole.background_index().imag() != 0 && !outputs.angles_degrees.empty() && background) {
     refuse(
         "{}: the background absorbs, so there is no far field; remove output.far_field, or ask for "
         "a ring of points",
@@ -98,6 +113,14 @@ Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) co
   found.insert(found.end(), warnings.begin(), warnings.end());
   add_advice(*this, whole, at_wavenumber, found);
   return whole;
+}
+
+void Problem::expect_modes(const Medium& whole, double at_wavenumber) {
+  if (!feeds_all_modes) return;
+  options.expected.clear();
+  for (const Mode& mode : modes(whole, at_wavenumber)) options.expected.emplace_back(GuidedMode{mode.side, mode.number});
+  if (options.expected.empty()) refuse("mode is \"all\", but the medium guides none at the wavenumber {:g}", at_wavenumber);
+  options.field_count = static_cast<int>(options.expected.size());
 }
 
 Problem parse_problem(std::string_view bytes, const fs::path& path) {
@@ -143,6 +166,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   const auto incident = root.find("incident");
   problem.options.expected =
       incident ? parse_incident(*incident, files) : std::vector<Incident>{PlaneWave{}};
+  problem.feeds_all_modes = problem.options.expected.empty();
   if (const auto output = root.find("output")) {
     problem.outputs = parse_outputs(*output, problem.options.expected, files);
   }

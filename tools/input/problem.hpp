@@ -15,6 +15,7 @@ struct Outputs {
   std::optional<Grid> grid;
   std::vector<double> angles_degrees;
   bool gradient = false;
+  std::vector<Segment> flux_lines = {};
 };
 
 struct Problem {
@@ -22,6 +23,7 @@ struct Problem {
   std::vector<double> sweep;  ///< wavenumbers
   bool sweep_by_wavelength = false;
   Options options;  ///< `expected` holds the incident fields, in the file's order
+  bool feeds_all_modes = false;  ///< then `expect_modes` must list those
   Outputs outputs;
 
   std::vector<Part> parts;
@@ -32,6 +34,9 @@ struct Problem {
   /// The medium at a wavenumber. Adds the files' warnings to `found`, and one for each part that
   /// has gain.
   Medium medium(double at_wavenumber, std::vector<std::string>& found) const;
+
+  /// Makes the medium's modes the incident fields, if the file asks for all of them.
+  void expect_modes(const Medium& whole, double at_wavenumber);
 
   /// Runs `work`. If that blames a part, the message gains the part's place in the file.
   template <typename Work>

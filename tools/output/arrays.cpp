@@ -67,6 +67,31 @@ std::vector<Array> to_arrays(const Results& results) {
   add_array(arrays, "gradient", {fields, points, 2}, results.gradient);
   add_array(arrays, "far_field", {fields, outputs.angles_degrees.size()}, results.far_field);
   add_array(arrays, "cross_sections", {fields, 3}, sections);
+  std::vector<Complex> indices;
+  std::vector<Complex> amplitudes;
+  std::vector<double> powers;
+  std::vector<PowerShares> shares;
+  std::vector<double> absorbed;
+  for (std::size_t j = 0; j < fields; ++j) {
+    for (const GuidedWave& wave : results.guided[j]) {
+      if (j == 0) indices.push_back(wave.mode.index);
+      amplitudes.push_back(wave.amplitude);
+      powers.push_back(wave.power);
+    }
+    shares.push_back(results.shares[j].value_or(PowerShares{NAN, NAN, NAN}));
+    absorbed.push_back(results.absorbed[j].value_or(NAN));
+  }
+  const auto any_in = [](const auto& list) { return std::any_of(list.begin(), list.end(), [](const auto& each) { return each.has_value(); }); };
+  std::vector<double> flux;
+  flux.reserve(results.flux.size());
+  for (const Flux& each : results.flux) flux.push_back(each.value);
+  add_array(arrays, "guided_index", {indices.size()}, indices);
+  add_array(arrays, "guided_amplitude", {fields, indices.size()}, amplitudes);
+  add_array(arrays, "guided_power", {fields, indices.size()}, powers);
+  add_array(arrays, "scattering_matrix", {fields, fields}, results.scattering_matrix);
+  add_array(arrays, "flux", {fields, outputs.flux_lines.size()}, flux);
+  if (any_in(results.shares)) add_array(arrays, "power_shares", {fields, 3}, shares);
+  if (any_in(results.absorbed)) add_array(arrays, "absorbed_power", {fields}, absorbed);
   add_array(arrays, "error_estimate", {fields}, results.error_estimates);
   add_array(arrays, "wavenumber", {}, std::vector{results.wavenumber});
   add_array(arrays, "background_index", {}, std::vector{results.background_index});

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <numbers>
-#include <numeric>
 
+#include "medium/endless.hpp"
 #include "medium/shapes.hpp"
-#include "output/canvas.hpp"
+#include "output/charts.hpp"
 #include "output/flow.hpp"
 #include "output/report.hpp"
 
@@ -23,8 +23,6 @@ constexpr double picture_tolerance = 1e-2;
 
 constexpr Colour dark = {0.1, 0.1, 0.1};
 constexpr Colour light = {0.95, 0.95, 0.95};
-constexpr std::array<Colour, 3> line_colours = {
-    {{0.1, 0.35, 0.7}, {0.85, 0.35, 0.1}, {0.25, 0.25, 0.25}}};
 
 Grid grid_over(const Rectangle& r, std::size_t count) {
   const double width = r.upper.x - r.lower.x;
@@ -41,11 +39,19 @@ Rectangle area_of(const Grid& grid) {
   return {{grid.x.front(), grid.y.front()}, {grid.x.back(), grid.y.back()}};
 }
 
-void draw_outlines(Canvas& canvas, const Medium& medium, Colour colour) {
+/// The bounds of the medium. Layers and leads are shown for a wavelength beyond the rest.
+Rectangle shown_bounds(const Medium& medium, double wavenumber) {
+  if (!detail::first_endless_part(medium)) return medium.bounds();
+  return detail::inflated(detail::finite_bounds(medium), reciprocal_wave(wavenumber * std::abs(medium.background_index())));
+}
+
+void draw_outlines(Canvas& canvas, const Medium& medium, const Rectangle& area, Colour colour) {
   constexpr double points_per_radian = 40;
   for (const Medium::Part& part : medium.parts()) {
     std::vector<Point> points;
-    for (const detail::Arc& arc : detail::arcs_of(part.region)) {
+    const Rectangle seen = detail::intersection(bounds(part.region), detail::inflated(area, detail::longer_side(area)));
+    if (!(detail::extent(seen, 0) > 0 && detail::extent(seen, 1) > 0)) continue;
+    for (const detail::Arc& arc : detail::arcs_of(detail::is_endless(part.region) ? seen : part.region)) {
       const auto count = 2 + static_cast<std::size_t>(points_per_radian * arc.turning());
       for (const double t : evenly_spaced(arc.from(), arc.to(), count)) points.push_back(arc.at(t));
     }
@@ -88,8 +94,8 @@ bool needs_solution(std::string_view kind) {
   return kind != "mesh" && !kind.starts_with("contrast");
 }
 
-Grid grid_around(const Medium& medium, std::size_t count) {
-  const auto [lower, upper] = medium.bounds();
+Grid grid_around(const Medium& medium, double wavenumber, std::size_t count) {
+  const auto [lower, upper] = shown_bounds(medium, wavenumber);
   const double margin = 0.3 * std::max(upper.x - lower.x, upper.y - lower.y);
   return grid_over({{lower.x - margin, lower.y - margin}, {upper.x + margin, upper.y + margin}},
                    count);
@@ -103,7 +109,7 @@ Painter::Painter(const Medium& medium, double wavenumber, Engine engine, std::ve
       mesh_(std::move(mesh)),
       receivers_(outputs.points),
       grid_(outputs.grid ? grid_over(area_of(*outputs.grid), picture_points)
-                         : grid_around(medium, picture_points)) {}
+                         : grid_around(medium, wavenumber, picture_points)) {}
 
 void Painter::set_field(const Incident& incident, const Fields& field) {
   incident_ = incident;
@@ -129,7 +135,7 @@ void Painter::draw_map(std::span<const double> values, const ColourScale& scale,
   const Colour contrasting = scale.map == ColourMap::sequential ? light : dark;
   Canvas canvas({area_of(grid_), std::move(heading)});
   canvas.image(values, grid_.x.size(), scale);
-  draw_outlines(canvas, medium_, contrasting);
+  draw_outlines(canvas, medium_, area_of(grid_), contrasting);
   for (const Polyline& arrow : arrows) canvas.line(arrow, contrasting, 1.2);
   if (receivers_.size() <= most_receivers) {
     for (const Point receiver : receivers_) canvas.dot(receiver, contrasting, 2);
@@ -185,7 +191,7 @@ void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
 void Painter::draw_mesh(std::ostream& out) const {
   // Panels at a corner get far smaller than a picture, or the user's coordinates, can show.
   constexpr double most_decades = 12;
-  const Rectangle limits = medium_.bounds();
+  const Rectangle limits = shown_bounds(medium_, wavenumber_);
   const double whole = std::log10(limits.upper.x - limits.lower.x);
   const auto log_size = [&](const Polyline& cell) {
     return std::max(whole - most_decades, std::log10(cell_size(cell)));
@@ -208,18 +214,23 @@ void Painter::draw_mesh(std::ostream& out) const {
     canvas.line(cell, scale(log_size(cell)), 5);
     canvas.dot(cell.front(), dark, 2);
   }
-  draw_outlines(canvas, medium_, line_colours[0]);
+  draw_outlines(canvas, medium_, area_of(grid_), line_colours[0]);
   if (!lines) canvas.colour_bar(scale);
   canvas.finish(out);
 }
 
 void Painter::draw_far_field(std::ostream& out) const {
   constexpr double range_decibels = 60;
-  const auto [lower, upper] = medium_.bounds();
+  const auto [lower, upper] = shown_bounds(medium_, wavenumber_);
   const double lobes = wavenumber_ * medium_.background_index().real() *
                        std::hypot(upper.x - lower.x, upper.y - lower.y);
-  const std::vector<double> angles =
-      evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
+  std::vector<double> angles = evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
+  if (detail::first_endless_part(medium_)) {
+    const std::vector<std::string> obstacles = detail::far_field_obstacles(medium_, wavenumber_, angles, {&incident_, 1});
+    std::size_t next = 0;
+    std::erase_if(angles, [&](double angle) { return !obstacles[next++].empty() || std::abs(std::sin(angle)) < 1e-9; });
+    if (angles.empty()) refuse("--show is far-field, but {}", obstacles[0]);
+  }
   const std::vector<Complex> far = field_.value().far_field(angles);
   std::vector<Point> curve;
   double top = -300;
@@ -235,38 +246,6 @@ void Painter::draw_far_field(std::ostream& out) const {
                  "10 log₁₀ |F|²",
                  false});
   canvas.line(curve, line_colours[0], 1.8);
-  canvas.finish(out);
-}
-
-void draw_sweep(std::span<const double> x, const std::string& x_label,
-                std::span<const CrossSections> sections, const Incident& incident,
-                std::ostream& out) {
-  constexpr std::size_t most_dots = 100;
-  std::vector<std::size_t> order(x.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](auto a, auto b) { return x[a] < x[b]; });
-  const double span = std::max(x[order.back()] - x[order.front()], 1e-9 * x[0]);
-  Rectangle area = {{x[order.front()] - span / 50, 0}, {x[order.back()] + span / 50, 0}};
-  for (const CrossSections& s : sections) {
-    area.lower.y = std::min({area.lower.y, 1.05 * s.absorption, 1.05 * s.extinction});
-    area.upper.y = std::max({area.upper.y, 1.05 * s.scattering, 1.05 * s.extinction});
-  }
-  if (area.upper.y == 0) area.upper.y = 1;
-  Canvas canvas(
-      {area, "Cross-sections, " + describe(incident), x_label, "cross-section (length)", false});
-  const std::array curves = {std::tuple{"extinction", &CrossSections::extinction, line_colours[2]},
-                             std::tuple{"scattering", &CrossSections::scattering, line_colours[0]},
-                             std::tuple{"absorption", &CrossSections::absorption, line_colours[1]}};
-  for (const auto& [label, member, colour] : curves) {
-    std::vector<Point> curve;
-    curve.reserve(order.size());
-    for (const std::size_t i : order) curve.push_back({x[i], sections[i].*member});
-    canvas.line(curve, colour, 1.8);
-    for (std::size_t i = 0; curve.size() <= most_dots && i < curve.size(); ++i) {
-      canvas.dot(curve[i], colour, 3);
-    }
-    canvas.legend(label, colour);
-  }
   canvas.finish(out);
 }
 

@@ -17,7 +17,7 @@ inline constexpr std::array<std::string_view, 12> picture_kinds = {
 bool needs_solution(std::string_view kind);
 
 /// A grid over the medium and its surroundings, with `count` points along the longer side.
-Grid grid_around(const Medium& medium, std::size_t count);
+Grid grid_around(const Medium& medium, double wavenumber, std::size_t count);
 
 class Painter {
  public:
@@ -50,10 +50,5 @@ class Painter {
   std::optional<Fields> field_;
   std::vector<Complex> scattered_;  ///< on the grid, once a picture has needed it
 };
-
-/// Plots the three cross-sections against `x`.
-void draw_sweep(std::span<const double> x, const std::string& x_label,
-                std::span<const CrossSections> sections, const Incident& incident,
-                std::ostream& out);
 
 }  // namespace lipscat::tools

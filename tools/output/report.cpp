@@ -28,6 +28,9 @@ Json field_json(const Incident& incident) {
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     return {{"array", {{"elements", array->elements.size()}}}};
   }
+  if (const auto* mode = std::get_if<GuidedMode>(&incident)) {
+    return {{"mode", {{"from", name(mode->from)}, {"number", mode->number}}}};
+  }
   return {{"source", pair(std::get<PointSource>(incident).position)}};
 }
 
@@ -97,6 +100,52 @@ std::string table(Cells heading, std::size_t count, const std::function<Cells(st
   return text + '\n';
 }
 
+Cells mode_cells(const Mode& mode) {
+  const Complex index = mode.index;
+  return {std::string(name(mode.side)), std::to_string(mode.number),
+          fmt::format("{:.10g}", index.real()) + (index.imag() == 0 ? "" : fmt::format(" + {:.4g}i", index.imag()))};
+}
+
+std::string powers_text(const Results& results, std::size_t j, int digits) {
+  const std::vector<GuidedWave>& guided = results.guided[j];
+  std::string text = table({"leaves to", "mode", "index", "phase", "power"}, guided.size(), [&](std::size_t i) {
+    Cells cells = mode_cells(guided[i].mode);
+    cells.push_back(fmt::format("{:.2f}°", std::arg(guided[i].amplitude) * 180 / std::numbers::pi));
+    cells.push_back(fmt::format("{:.{}f}", guided[i].power, digits));
+    return cells;
+  });
+  const std::vector<Segment>& lines = results.outputs.flux_lines;
+  text += table({"from", "to", "flux"}, lines.size(), [&](std::size_t i) {
+    const auto point = [](Point p) { return fmt::format("({:.6g}, {:.6g})", p.x, p.y); };
+    return Cells{point(lines[i].from), point(lines[i].to), fmt::format("{:.{}g}", results.flux[j * lines.size() + i].value, digits)};
+  });
+  if (const auto& s = results.shares[j]) {
+    text += fmt::format("  reflectance {1:.{0}f}, transmittance {2:.{0}f}, absorptance {3:.{0}f}\n\n", digits,
+                        s->reflectance, s->transmittance, s->absorptance);
+  }
+  if (const double absorbed = results.absorbed[j].value_or(0); absorbed != 0) {
+    text += fmt::format("  the bounded parts absorb the power {:.{}g}\n\n", absorbed, digits);
+  }
+  return text;
+}
+
+void add_powers(const Results& results, std::size_t j, Json& field) {
+  for (const GuidedWave& wave : results.guided[j]) {
+    Json entry = to_json(wave.mode);
+    entry.update({{"amplitude", pair(wave.amplitude)}, {"power", wave.power}});
+    field["guided"].push_back(std::move(entry));
+  }
+  const std::size_t lines = results.outputs.flux_lines.size();
+  for (const Flux& flux : std::span(results.flux).subspan(j * lines, lines)) {
+    field["flux"].push_back(flux.value);
+    field["flux_error_estimate"].push_back(flux.error_estimate);
+  }
+  if (const auto& s = results.shares[j]) {
+    field.update({{"reflectance", s->reflectance}, {"transmittance", s->transmittance}, {"absorptance", s->absorptance}});
+  }
+  if (const auto& absorbed = results.absorbed[j]) field["absorbed_power"] = *absorbed;
+}
+
 std::string field_text(const Results& results, std::size_t j) {
   const Outputs& outputs = results.outputs;
   const std::size_t n = outputs.points.size();
@@ -129,7 +178,7 @@ std::string field_text(const Results& results, std::size_t j) {
         "  cross-sections: scattering {1:.{0}g}, absorption {2:.{0}g}, extinction {3:.{0}g}\n\n",
         value.digits(), s->scattering, s->absorption, s->extinction);
   }
-  return text;
+  return text + powers_text(results, j, value.digits());
 }
 
 }  // namespace
@@ -144,6 +193,9 @@ std::string describe(const Incident& incident) {
   }
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     return fmt::format("array of {} elements", array->elements.size());
+  }
+  if (const auto* mode = std::get_if<GuidedMode>(&incident)) {
+    return fmt::format("mode {} from the {}", mode->number, name(mode->from));
   }
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
@@ -160,6 +212,9 @@ std::string describe_mesh(const Summary& summary) {
 }
 
 std::string describe_miss(const Results& results) {
+  if (results.flux_error > 0 && results.error_anywhere <= results.tolerance) {
+    return fmt::format("a flux is too weak for the tolerance of {:g}; relative to its size, its error is about {:.1e}", results.tolerance, results.flux_error);
+  }
   const char* cause = "";
   switch (results.summary.limit) {
     case Limit::memory:
@@ -175,6 +230,9 @@ std::string describe_miss(const Results& results) {
       cause =
           "The error was still falling when the last attempt had been made; a tighter tolerance "
           "starts from a finer mesh";
+      break;
+    case Limit::cutoff:
+      cause = "A mode is too near its cut-off, or another wave hardly moves along the layers or leads, so that their edges cannot be ended";
       break;
     case Limit::none:
       cause =
@@ -214,6 +272,15 @@ Json to_json(const Summary& planned, std::span<const Forecast> forecasts) {
                              : Json{{"engine", name(each.engine)}, {"refusal", each.refusal}});
   }
   return json;
+}
+
+Json to_json(const Mode& mode) {
+  return {{"side", name(mode.side)}, {"number", mode.number}, {"index", pair(mode.index)}};
+}
+
+std::string to_text(std::span<const Mode> modes) {
+  if (modes.empty()) return "The medium guides no modes at this wavenumber.\n";
+  return table({"side", "mode", "index"}, modes.size(), [&](std::size_t i) { return mode_cells(modes[i]); });
 }
 
 Json to_json(const Summary& summary) {
@@ -267,7 +334,10 @@ Json to_json(const Results& results) {
     if (field.contains("angle") && !field.contains("cross_sections")) {
       field["cross_sections"] = nullptr;
     }
+    add_powers(results, j, field);
     json["fields"].push_back(std::move(field));
+    if (results.scattering_matrix.empty()) continue;
+    json["scattering_matrix"].push_back(pairs(results.scattering_matrix, j, results.incident.size()));
   }
   return json;
 }

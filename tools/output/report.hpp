@@ -11,8 +11,10 @@ using Json = nlohmann::ordered_json;
 
 Json to_json(const Summary& summary);
 Json to_json(const Results& results);
+Json to_json(const Mode& mode);
 
 std::string to_text(const Results& results);
+std::string to_text(std::span<const Mode> modes);
 
 /// The mesh and its predicted memory, on one line.
 std::string describe_mesh(const Summary& summary);

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "input/machine.hpp"
+#include "numerics/budget.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -57,6 +58,87 @@ void evaluate_on_grid(const Fields& fields, std::span<const Incident> incident, 
 template <typename Value>
 void append(std::vector<Value>& all, const std::vector<Value>& more) {
   all.insert(all.end(), more.begin(), more.end());
+}
+
+/// A flux that cancels, as by symmetry, is judged against a hundredth of what its terms would carry.
+double relative_error(std::span<const Flux> fluxes, std::size_t lines, double field_error) {
+  // The bound on a flux's error is about ten times the field's error times those terms.
+  constexpr double least_share = 1e-3;
+  double worst = 0;
+  for (; !fluxes.empty(); fluxes = fluxes.subspan(lines)) {
+    double size = 0;
+    double error = 0;
+    for (const Flux& flux : fluxes.first(lines)) {
+      size = std::max(size, std::abs(flux.value));
+      error = std::max(error, flux.error_estimate);
+    }
+    if (error > 0) worst = std::max(worst, std::min(error / size, field_error / least_share));
+  }
+  return worst;
+}
+
+Results compute_results(const Solver& solver, const Problem& problem, const Medium& medium,
+                        double wavenumber, Outputs outputs, const std::optional<Grid>& fallback) {
+  using Clock = std::chrono::steady_clock;
+  const Options& options = problem.options;
+  Results results;
+  results.conventions = conventions_of(problem);
+  results.background_index = medium.background_index();
+  results.wavenumber = wavenumber;
+  results.tolerance = options.tolerance;
+  results.tolerance_at = options.tolerance_at;
+  results.summary = solver.summary();
+  results.incident = options.expected;
+  results.leaves = solver.leaves();
+  if (const std::optional<Grid>& grid = outputs.grid ? outputs.grid : fallback) {
+    const std::size_t count = grid->x.size() * grid->y.size();
+    const std::size_t all = count * results.incident.size();
+    results.grid = {*grid, std::vector<Complex>(all), std::vector<Complex>(all),
+                    std::vector<Complex>(count)};
+  }
+  std::vector<double> angles = outputs.angles_degrees;
+  for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
+
+  for (std::span<const Incident> rest = results.incident; !rest.empty();) {
+    const auto batch = rest.first(std::min(batch_size(results.summary, options), rest.size()));
+    rest = rest.subspan(batch.size());
+    const auto start = Clock::now();
+    const Fields fields = solver.solve(batch);
+    const auto solved = Clock::now();
+    if (!outputs.points.empty()) {
+      const std::vector<Complex> values = fields.scattered(outputs.points);
+      append(results.scattered, values);
+      append(results.total, add_incident(values, batch, medium, wavenumber, outputs.points));
+    }
+    if (results.grid) {
+      evaluate_on_grid(fields, batch, results.error_estimates.size(), medium, wavenumber,
+                       spare_bytes(results.summary, options), *results.grid);
+    }
+    if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
+    if (!angles.empty()) append(results.far_field, fields.far_field(angles));
+    append(results.cross_sections, fields.cross_sections());
+    append(results.guided, fields.guided());
+    append(results.shares, fields.power_shares());
+    append(results.absorbed, fields.absorbed_power());
+    if (!outputs.flux_lines.empty()) append(results.flux, fields.flux(outputs.flux_lines));
+    const bool everywhere = outputs.grid || outputs.points.empty() || !fields.tolerance_met();
+    const std::vector<double> anywhere = fields.error_estimates_anywhere();
+    append(results.error_estimates, everywhere || options.tolerance_at == ToleranceAt::outputs
+                                        ? fields.error_estimates()
+                                        : fields.error_estimates(outputs.points));
+    results.error_anywhere =
+        std::max(results.error_anywhere, *std::max_element(anywhere.begin(), anywhere.end()));
+    results.tolerance_met = results.tolerance_met && fields.tolerance_met();
+    results.solve_seconds += std::chrono::duration<double>(solved - start).count();
+    results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
+  }
+  for (std::size_t j = 0; j < results.incident.size() && problem.feeds_all_modes; ++j) {
+    for (const GuidedWave& wave : results.guided[j]) results.scattering_matrix.push_back(wave.normalized());
+  }
+  results.flux_error = relative_error(results.flux, outputs.flux_lines.size(), results.error_anywhere);
+  results.outputs = std::move(outputs);
+  results.peak_memory_bytes = peak_memory();
+  return results;
 }
 
 }  // namespace
@@ -120,60 +202,26 @@ std::vector<Complex> add_incident(std::vector<Complex> scattered,
   return scattered;
 }
 
-Results compute_results(const Solver& solver, const Problem& problem, const Medium& medium,
-                        double wavenumber, Outputs outputs, const std::optional<Grid>& fallback) {
-  using Clock = std::chrono::steady_clock;
-  const Options& options = problem.options;
-  Results results;
-  results.conventions = conventions_of(problem);
-  results.background_index = medium.background_index();
-  results.wavenumber = wavenumber;
-  results.tolerance = options.tolerance;
-  results.tolerance_at = options.tolerance_at;
-  results.summary = solver.summary();
-  results.incident = options.expected;
-  results.leaves = solver.leaves();
-  if (const std::optional<Grid>& grid = outputs.grid ? outputs.grid : fallback) {
-    const std::size_t count = grid->x.size() * grid->y.size();
-    const std::size_t all = count * results.incident.size();
-    results.grid = {*grid, std::vector<Complex>(all), std::vector<Complex>(all),
-                    std::vector<Complex>(count)};
+std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium, double wavenumber,
+                                         const Outputs& outputs, const std::optional<Grid>& fallback,
+                                         const std::function<Solver(Problem&)>& build) {
+  const double tolerance = problem.options.tolerance;
+  const double allowed = detail::budget::derived_slack * tolerance;
+  const auto solve_to = [&](double aim) {
+    Problem own = problem;
+    own.options.tolerance = aim;
+    const Solver solver = build(own);
+    return std::pair(solver, compute_results(solver, own, medium, wavenumber, outputs, fallback));
+  };
+  auto solved = solve_to(tolerance);
+  Results& results = solved.second;
+  if (results.flux_error > allowed && results.tolerance_met) {
+    solved = solve_to(std::max(detail::budget::tightest, results.error_anywhere * allowed / results.flux_error));
+    results.tolerance = tolerance;
+    results.tolerance_met = results.error_anywhere <= tolerance && results.flux_error <= allowed;
+    if (results.tolerance_met) results.summary.limit = Limit::none;
   }
-  std::vector<double> angles = outputs.angles_degrees;
-  for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
-
-  for (std::span<const Incident> rest = results.incident; !rest.empty();) {
-    const auto batch = rest.first(std::min(batch_size(results.summary, options), rest.size()));
-    rest = rest.subspan(batch.size());
-    const auto start = Clock::now();
-    const Fields fields = solver.solve(batch);
-    const auto solved = Clock::now();
-    if (!outputs.points.empty()) {
-      const std::vector<Complex> values = fields.scattered(outputs.points);
-      append(results.scattered, values);
-      append(results.total, add_incident(values, batch, medium, wavenumber, outputs.points));
-    }
-    if (results.grid) {
-      evaluate_on_grid(fields, batch, results.error_estimates.size(), medium, wavenumber,
-                       spare_bytes(results.summary, options), *results.grid);
-    }
-    if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
-    if (!angles.empty()) append(results.far_field, fields.far_field(angles));
-    append(results.cross_sections, fields.cross_sections());
-    const bool everywhere = outputs.grid || outputs.points.empty() || !fields.tolerance_met();
-    const std::vector<double> anywhere = fields.error_estimates_anywhere();
-    append(results.error_estimates, everywhere || options.tolerance_at == ToleranceAt::outputs
-                                        ? fields.error_estimates()
-                                        : fields.error_estimates(outputs.points));
-    results.error_anywhere =
-        std::max(results.error_anywhere, *std::max_element(anywhere.begin(), anywhere.end()));
-    results.tolerance_met = results.tolerance_met && fields.tolerance_met();
-    results.solve_seconds += std::chrono::duration<double>(solved - start).count();
-    results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
-  }
-  results.outputs = std::move(outputs);
-  results.peak_memory_bytes = peak_memory();
-  return results;
+  return solved;
 }
 
 }  // namespace lipscat::tools

@@ -36,6 +36,12 @@ struct Results {
   std::vector<Complex> far_field;
   std::optional<GridValues> grid;  ///< on that of `outputs`, or else on one that only VTK shows
   std::vector<std::optional<CrossSections>> cross_sections;
+  std::vector<std::vector<GuidedWave>> guided;
+  std::vector<std::optional<PowerShares>> shares;
+  std::vector<std::optional<double>> absorbed;
+  std::vector<Flux> flux;
+  std::vector<Complex> scattering_matrix;  ///< if the fields are all of the modes
+  double flux_error = 0;  ///< the worst, relative to its field's largest flux
   std::vector<double> error_estimates;  ///< at the outputs
   double error_anywhere = 0;
   ToleranceAt tolerance_at = ToleranceAt::anywhere;
@@ -50,10 +56,11 @@ struct Results {
 };
 
 /// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`. If they
-/// have no grid, a `fallback` is evaluated instead.
-Results compute_results(const Solver& solver, const Problem& problem, const Medium& medium,
-                        double wavenumber, Outputs outputs,
-                        const std::optional<Grid>& fallback = {});
+/// have no grid, a `fallback` is evaluated instead. A flux is wanted relative to its own size, so a weak
+/// one may take a second solver, with a tighter tolerance.
+std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium, double wavenumber,
+                                         const Outputs& outputs, const std::optional<Grid>& fallback,
+                                         const std::function<Solver(Problem&)>& build);
 
 /// The contrast, or NaN at a lone point where a formula such as sin(r)/r has no value.
 std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const Point> points);

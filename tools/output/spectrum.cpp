@@ -13,7 +13,28 @@ void flatten(const Json& value, std::vector<double>& numbers) {
   for (const Json& item : value) flatten(item, numbers);
 }
 
+std::map<std::string, double> powers_in(const Json& field) {
+  std::map<std::string, double> powers;
+  for (const char* key : {"reflectance", "transmittance", "absorptance", "absorbed_power"}) {
+    if (field.contains(key)) powers[key] = number(field.at(key));
+  }
+  for (const Json& wave : field.value("guided", Json::array())) {
+    powers[fmt::format("{}_{}", wave.value("side", ""), wave.value("number", 0))] = number(wave.at("power"));
+  }
+  std::size_t line = 0;
+  for (const Json& flux : field.value("flux", Json::array())) powers[fmt::format("flux_{}", ++line)] = number(flux);
+  return powers;
+}
+
 }  // namespace
+
+std::set<std::string> power_names(std::span<const SpectrumRow> rows) {
+  std::set<std::string> names;
+  for (const SpectrumRow& row : rows) {
+    for (const auto& [key, value] : row.powers) names.insert(key);
+  }
+  return names;
+}
 
 std::vector<SpectrumRow> spectrum_rows(const Json& results) {
   std::vector<SpectrumRow> rows;
@@ -27,27 +48,41 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
       rows.push_back({number(result.at("wavenumber")),
                       ++index,
                       {section("scattering"), section("extinction"), section("absorption")},
-                      number(field.at("error_estimate"))});
+                      number(field.at("error_estimate")), powers_in(field)});
     }
   }
   return rows;
 }
 
 std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
+  const std::set<std::string> names = power_names(rows);
+  // A table for reading leaves out cross-sections that no row has, if it has powers to show.
+  const bool has_sections = csv || names.empty() || std::any_of(rows.begin(), rows.end(), [](const SpectrumRow& row) { return !std::isnan(row.sections.scattering); });
+  std::string text;
+  const auto add = [&](const auto& cell, int width = 14) {
+    text += csv ? fmt::format("{},", cell) : fmt::format("{:>{}}", cell, width);
+  };
+  const auto add_number = [&](double value, int width = 14, int digits = 7) {
+    add(csv ? fmt::format("{}", value) : fmt::format("{:.{}g}", value, digits), width);
+  };
+  for (const char* heading : {"wavenumber", "wavelength"}) add(heading);
+  add("field", 7);
+  for (const char* heading : {"scattering", "extinction", "absorption"}) {
+    if (has_sections) add(heading);
+  }
+  for (const std::string& heading : names) add(heading, 16);
+  add("error_estimate", 16);
   // Only a file, which may travel alone, gets the last cell.
-  const auto line = [csv](const auto&... cells) {
-    return fmt::format(fmt::runtime(csv ? "{},{},{},{},{},{},{},{}\n"
-                                        : "{:>14}{:>14}{:>7}{:>14}{:>14}{:>14}{:>16}\n"),
-                       cells...);
-  };
-  const auto cell = [csv](double value, int digits = 7) {
-    return csv ? fmt::format("{}", value) : fmt::format("{:.{}g}", value, digits);
-  };
-  std::string text = line("wavenumber", "wavelength", "field", "scattering", "extinction",
-                          "absorption", "error_estimate", "time_factor");
-  for (const auto& [wavenumber, field, s, error] : rows) {
-    text += line(cell(wavenumber), cell(reciprocal_wave(wavenumber)), field, cell(s.scattering),
-                 cell(s.extinction), cell(s.absorption), cell(error, 2), "exp(-iwt)");
+  text += csv ? "time_factor\n" : "\n";
+  for (const auto& [wavenumber, field, s, error, powers] : rows) {
+    for (const double value : {wavenumber, reciprocal_wave(wavenumber)}) add_number(value);
+    add(field, 7);
+    for (const double value : {s.scattering, s.extinction, s.absorption}) {
+      if (has_sections) add_number(value);
+    }
+    for (const std::string& key : names) add_number(powers.contains(key) ? powers.at(key) : NAN, 16);
+    add_number(error, 16, 2);
+    text += csv ? "exp(-iwt)\n" : "\n";
   }
   return text;
 }
@@ -69,11 +104,16 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   arrays.push_back(std::move(indices));
 
   Array sections = {"cross_sections", {steps, fields, 3}, {}};
-  for (const SpectrumRow& row : spectrum_rows(results)) {
+  const std::vector<SpectrumRow> rows = spectrum_rows(results);
+  for (const SpectrumRow& row : rows) {
     const CrossSections& s = row.sections;
     sections.numbers.insert(sections.numbers.end(), {s.scattering, s.extinction, s.absorption});
   }
   arrays.push_back(std::move(sections));
+  for (const std::string& key : power_names(rows)) {
+    Array& array = arrays.emplace_back(Array{key, {steps, fields}, {}});
+    for (const SpectrumRow& row : rows) array.numbers.push_back(row.powers.contains(key) ? row.powers.at(key) : NAN);
+  }
 
   for (Array array :
        {Array{"error_estimate", {steps, fields}, {}},

@@ -1,6 +1,9 @@
 // A sweep's results as a table and as arrays. `results` lists the JSON of each step.
 #pragma once
 
+#include <map>
+#include <set>
+
 #include "output/arrays.hpp"
 #include "output/report.hpp"
 
@@ -12,8 +15,12 @@ struct SpectrumRow {
   std::size_t field;  ///< counted from 1
   CrossSections sections;
   double error_estimate;
+  std::map<std::string, double> powers = {};  ///< the shares, guided powers and fluxes that it has
 };
 std::vector<SpectrumRow> spectrum_rows(const Json& results);
+
+/// The names of all of the rows' powers.
+std::set<std::string> power_names(std::span<const SpectrumRow> rows);
 
 /// As comma-separated values, or in columns for reading.
 std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv);

@@ -202,7 +202,8 @@ RealMatrix absorbed_power(const PanelMesh& mesh, const Matrix& unknowns,
   Indices lossy;
   std::vector<double> costs;
   for (int d = 1; d < std::ssize(all); ++d) {
-    if (!mesh.interfaces().domains[d].lossy || all[d].empty()) continue;
+    const Domain& domain = mesh.interfaces().domains[d];
+    if (!domain.lossy || domain.is_endless || all[d].empty()) continue;
     lossy.push_back(d);
     costs.push_back(static_cast<double>(all[d].size()));
   }

@@ -24,7 +24,7 @@ struct Piece {
 
 /// Gives each stroke its cuts, and returns the points that they refer to. The strokes' own ends
 /// come first, so that they are what merged points become.
-std::vector<Point> cut_strokes(const Medium& medium, std::vector<Stroke>& strokes, double snap) {
+std::vector<Point> cut_strokes(std::span<const Region> regions, std::vector<Stroke>& strokes, double snap) {
   std::vector<Point> points;
   std::vector<Rectangle> limits;
   const auto cut = [&](Stroke& stroke, double t) {
@@ -40,7 +40,7 @@ std::vector<Point> cut_strokes(const Medium& medium, std::vector<Stroke>& stroke
   for_each_overlap(limits, [&](int i, int j) {
     // A polygon may touch itself, but a curve does not.
     const int part = strokes[i].part;
-    if (strokes[j].part == part && std::holds_alternative<Curve>(medium.parts()[part].region)) {
+    if (strokes[j].part == part && std::holds_alternative<Curve>(regions[part])) {
       return;
     }
     for (const Point point : meeting_points(strokes[i].arc, strokes[j].arc, snap)) {
@@ -128,19 +128,19 @@ std::vector<Piece> distinct_pieces(std::vector<Stroke>& strokes, const std::vect
 
 }  // namespace
 
-Arrangement arrange(const Medium& medium, const Frame& frame, double snap) {
-  const int parts = static_cast<int>(medium.parts().size());
+Arrangement arrange(std::span<const Region> regions, const Frame& frame, double snap) {
+  const int parts = static_cast<int>(regions.size());
   std::vector<Stroke> strokes;
   std::vector<Rectangle> limits;  // of the parts, and then of the pieces' middles
   for (int part = 0; part < parts; ++part) {
     Rectangle& own = limits.emplace_back(nowhere);
-    for (const Arc& arc : arcs_of(medium.parts()[part].region)) {
+    for (const Arc& arc : arcs_of(regions[part])) {
       strokes.push_back({arc.measured_from(frame.origin, frame.size), part});
       own = hull(own, inflated(strokes.back().arc.bounds(), 4 * snap));
     }
   }
   Arrangement result;
-  result.vertices = merge_points(cut_strokes(medium, strokes, snap), strokes, snap);
+  result.vertices = merge_points(cut_strokes(regions, strokes, snap), strokes, snap);
   std::vector<Piece> pieces = distinct_pieces(strokes, result.vertices, snap);
 
   for (Piece& piece : pieces) {
@@ -157,7 +157,7 @@ Arrangement arrange(const Medium& medium, const Frame& frame, double snap) {
     const double aside = owned == owners.end() ? 0 : 4 * snap / length(along);
     const bool covers =
         direction == 0 &&
-        contains(medium.parts()[part].region,
+        contains(regions[part],
                  frame.to_user(edge.arc.middle() + aside * Point{along.y, -along.x}));
     if (covers || direction > 0) edge.sides[left] = std::max(edge.sides[left], part);
     if (covers || direction < 0) edge.sides[right] = std::max(edge.sides[right], part);

@@ -33,7 +33,7 @@ struct Arrangement {
 };
 
 /// Points and curves that are within `snap` of each other are taken to meet.
-Arrangement arrange(const Medium& medium, const Frame& frame, double snap);
+Arrangement arrange(std::span<const Region> regions, const Frame& frame, double snap);
 
 /// Sets of integers that can be joined.
 class DisjointSets {

@@ -142,7 +142,7 @@ Corner smooth_joint(std::span<const Spoke> spokes, const Interfaces& interfaces,
 Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
   // The pieces of a fitted curve meet at angles of about 1e-13.
   constexpr double straight = 1e-10;
-  if (spokes.empty()) return {};
+  if (spokes.size() < 2) return {};  // the end of an endless edge has one
   const std::vector<Sector> sectors = sectors_between(spokes, interfaces);
   for (std::size_t k = 0; k < sectors.size(); ++k) {
     constexpr double cusp = 1e-6;  // radians

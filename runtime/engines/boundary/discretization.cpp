@@ -3,6 +3,7 @@
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/soft_system.hpp"
 #include "engines/boundary/solution.hpp"
+#include "engines/boundary/windowing.hpp"
 #include "engines/plane_waves.hpp"
 #include "medium/materials.hpp"
 #include "numerics/budget.hpp"
@@ -72,13 +73,13 @@ double slowing_of(const Interfaces& interfaces) {
 }
 
 Mesher mesher_for(const Problem& problem, const Interfaces& interfaces,
-                  std::span<const Corner> corners) {
+                  std::span<const Corner> corners, double aim) {
   // In units of the field's own scale. Nearer than this, a point feels most of a corner's error.
   constexpr double clearance = 0.1;
   const double scale = std::min(problem.size(), 1 / std::abs(problem.wavenumber));
   const double ease =
       problem.has_outputs_clear_of_outlines(clearance * scale) ? budget::clear_of_outlines : 1;
-  return {interfaces, corners, problem.options.tolerance, ease};
+  return {interfaces, corners, aim, ease};
 }
 
 std::vector<Point> expected_sources(const Problem& problem, const Interfaces& interfaces) {
@@ -94,14 +95,21 @@ std::vector<Point> expected_sources(const Problem& problem, const Interfaces& in
 /// All that is known of a problem before it has a mesh. The offer finds it, and the discretization
 /// goes on from there.
 struct Survey {
-  explicit Survey(const Problem& problem)
-      : interfaces(std::make_shared<const Interfaces>(problem)),
+  Survey(const Problem& problem, std::shared_ptr<const Enclosure> around,
+         std::optional<EdgeWindow> ending, double mesh_aim)
+      : enclosure(std::move(around)),
+        window(std::move(ending)),
+        aim(mesh_aim),
+        interfaces(std::make_shared<const Interfaces>(problem, window)),
         corners(find_corners(*interfaces)),
-        mesher(mesher_for(problem, *interfaces, corners)) {}
+        mesher(mesher_for(problem, *interfaces, corners, aim)) {}
   Survey(const Survey&) = delete;
   Survey& operator=(const Survey&) = delete;
   ~Survey() = default;
 
+  std::shared_ptr<const Enclosure> enclosure;  ///< null without layers or leads
+  std::optional<EdgeWindow> window;
+  double aim;
   std::shared_ptr<const Interfaces> interfaces;
   std::vector<Corner> corners;
   Mesher mesher;
@@ -112,12 +120,10 @@ class BoundaryDiscretization final : public Discretization {
   BoundaryDiscretization(SharedProblem problem, std::shared_ptr<const Survey> survey)
       : problem_(std::move(problem)),
         survey_(std::move(survey)),
-        interfaces_(survey_->interfaces),
-        mesher_(survey_->mesher),
-        precision_((mesher_.has_gaps() ? budget::gap_entries : budget::boundary_entries) * aim() *
-                   std::min(1.0, budget::derived_slack * interfaces_->flatness())) {
-    require_fit(mesher_.panel_count() / 2, "more than ");
-    panels_ = mesher_.first_panels(expected_sources(*problem_, *interfaces_));
+        precision_((survey_->mesher.has_gaps() ? budget::gap_entries : budget::boundary_entries) * aim() *
+                   std::min(1.0, budget::derived_slack * survey_->interfaces->flatness())) {
+    require_fit(survey_->mesher.panel_count() / 2, "more than ");
+    panels_ = survey_->mesher.first_panels(expected_sources(*problem_, *survey_->interfaces));
   }
 
   void describe(Summary& summary) const override {
@@ -131,11 +137,11 @@ class BoundaryDiscretization final : public Discretization {
     constexpr int pieces_of_an_arc = 8;
     std::vector<Polyline> lines;
     for (const Panel& panel : panels_) {
-      const Arc& arc = interfaces_->edges[panel.edge].arc;
+      const Arc& arc = survey_->interfaces->edges[panel.edge].arc;
       const int pieces = arc.is_straight() ? 1 : pieces_of_an_arc;
       Polyline& line = lines.emplace_back();
       for (int k = 0; k <= pieces; ++k) {
-        line.push_back(interfaces_->frame.to_user(
+        line.push_back(survey_->interfaces->frame.to_user(
             arc.at(panel.joints[0].parameter + panel.span * k / pieces)));
       }
     }
@@ -145,10 +151,10 @@ class BoundaryDiscretization final : public Discretization {
   double aim() const override { return problem_->options.tolerance; }
 
   Disc support() const override {
-    Disc disc = {center(problem_->medium.bounds()), 0};
+    Disc disc = {center(problem_->bounds()), 0};
     for (const Node& node : mesh_->nodes()) {
       disc.radius =
-          std::max(disc.radius, length(interfaces_->frame.to_user(node.place.high) - disc.center));
+          std::max(disc.radius, length(survey_->interfaces->frame.to_user(node.place.high) - disc.center));
     }
     return disc;
   }
@@ -160,9 +166,9 @@ class BoundaryDiscretization final : public Discretization {
     system_.reset();
     report("bases", 0);
     const double accuracy = std::max(finest_integrals, precision_);
-    ClusterTree tree = cluster_panels(PanelMesh(interfaces_, panels_, mesher_.order(), accuracy));
+    ClusterTree tree = cluster_panels(PanelMesh(survey_->interfaces, panels_, survey_->mesher.order(), accuracy));
     panels_ = tree.sorted(panels_);
-    mesh_ = std::make_unique<PanelMesh>(interfaces_, panels_, mesher_.order(), accuracy);
+    mesh_ = std::make_unique<PanelMesh>(survey_->interfaces, panels_, survey_->mesher.order(), accuracy);
     halves_ = std::make_shared<PanelMesh>(
         mesh_->halved(std::max(finest_integrals, budget::boundary_measuring * precision_)));
     system_ = std::make_unique<System>(*mesh_, std::move(tree));
@@ -170,20 +176,18 @@ class BoundaryDiscretization final : public Discretization {
     constexpr double usual_panels = 50;
     const double threshold = precision_ * std::sqrt(usual_panels / std::max(usual_panels, count));
     const Method chosen = method(size_for(count));
-    factorization_ = interfaces_->is_all_soft() ? factor_soft(chosen, *system_, threshold)
+    factorization_ = survey_->interfaces->is_all_soft() ? factor_soft(chosen, *system_, threshold)
                                                 : detail::factor(chosen, *system_, threshold);
   }
 
   Trial measure(std::span<const Incident> fields) override {
     report("estimate", 0);
     std::shared_ptr<const Solution> solution = solve_measured(fields, measurement_);
-    const auto worst = [](const std::vector<double>& errors) {
-      return *std::max_element(errors.begin(), errors.end());
-    };
-    const double judged = worst(solution->judged_errors());
+    const double judged = solution->worst_judged_error();
     has_gained_ = judged < error_ / 2;
     error_ = judged;
-    return {worst(solution->errors), judged, std::move(solution)};
+    const bool is_cut = measurement_.of_window + measurement_.of_modes > judged / 2;
+    return {solution->worst_error(), judged, std::move(solution), is_cut ? Limit::cutoff : Limit::none};
   }
 
   Limit refine() override {
@@ -194,14 +198,16 @@ class BoundaryDiscretization final : public Discretization {
     // rods.
     constexpr double magnified_rounding = 1e-9;
     if (precision_ <= finest_integrals && !has_gained_ &&
-        error_ * interfaces_->flatness() < magnified_rounding * interfaces_->spread_of_a()) {
+        error_ * survey_->interfaces->flatness() < magnified_rounding * survey_->interfaces->spread_of_a()) {
       return Limit::rounding;
     }
     const double share = budget::retry * aim();
     const double precision =
         std::max(finest_integrals,
                  precision_ * std::clamp(share / measurement_.radiated, largest_step, 1.0));
-    std::vector<Panel> panels = panels_.empty() ? panels_ : mesher_.refined(*mesh_, measurement_);
+    if (measurement_.of_modes > std::max(aim(), error_ / 2)) return Limit::cutoff;
+    if (measurement_.of_window > budget::window * aim()) return lengthen_window(precision);
+    std::vector<Panel> panels = panels_.empty() ? panels_ : survey_->mesher.refined(*mesh_, measurement_);
     if (panels.size() == panels_.size() && precision >= precision_) return Limit::rounding;
     const Size size = size_for(static_cast<double>(panels.size()));
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
@@ -211,7 +217,8 @@ class BoundaryDiscretization final : public Discretization {
   }
 
   std::function<void()> bookmark() override {
-    return [this, panels = panels_, precision = precision_] {
+    return [this, survey = survey_, panels = panels_, precision = precision_] {
+      survey_ = survey;
       panels_ = panels;
       precision_ = precision;
     };
@@ -224,7 +231,27 @@ class BoundaryDiscretization final : public Discretization {
 
  private:
   Size size_for(double panels) const {
-    return size_of(*interfaces_, panels, mesher_.order(), aim());
+    return size_of(*survey_->interfaces, panels, survey_->mesher.order(), aim());
+  }
+
+  /// Starts afresh with a longer window, and with a mesh that aims as much lower as the last missed.
+  Limit lengthen_window(double precision) {
+    constexpr std::array tightening = {1e-2, 0.5};
+    const auto window = longer_window(*problem_, survey_->window.value(), measurement_.of_window);
+    if (!window) return Limit::cutoff;
+    const double miss = budget::retry * aim() / (error_ - measurement_.of_window);
+    auto survey = std::make_shared<const Survey>(
+        *problem_, survey_->enclosure, window,
+        std::max(finest_integrals, survey_->aim * std::clamp(miss, tightening[0], tightening[1])));
+    std::vector<Panel> panels =
+        survey->mesher.first_panels(expected_sources(*problem_, *survey->interfaces));
+    const Size size =
+        size_of(*survey->interfaces, static_cast<double>(panels.size()), survey->mesher.order(), aim());
+    if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
+    survey_ = std::move(survey);
+    panels_ = std::move(panels);
+    precision_ = precision;
+    return Limit::none;
   }
 
   Method method(const Size& size) const {
@@ -237,13 +264,44 @@ class BoundaryDiscretization final : public Discretization {
     const Size size = size_for(panels);
     if (size.bytes(method(size)) <= problem_->memory_limit()) return;
     double index = 1;
-    for (const Domain& domain : interfaces_->domains) {
+    for (const Domain& domain : survey_->interfaces->domains) {
       if (!is_damped(domain.wavenumber())) {
         index =
-            std::max(index, std::abs(domain.wavenumber() / interfaces_->domains[0].wavenumber()));
+            std::max(index, std::abs(domain.wavenumber() / survey_->interfaces->domains[0].wavenumber()));
       }
     }
     problem_->refuse_memory(how_much, size.bytes(method(size)), index);
+  }
+
+  /// Solves for some fields, and measures their errors. With layers or leads, `contours` gets their
+  /// traces on those.
+  Matrix solve_batch(std::span<const Incident> fields, Measurement& found, Matrix& contours) const {
+    const auto solved = [&](const Matrix& incident) {
+      Matrix traces = combined_on_walls(*mesh_, incident);
+      Matrix none(0, traces.cols());
+      factorization_->solve(traces, none);
+      return traces;
+    };
+    const auto measured = [&](const Matrix& coarse, const Matrix& incident, const FarErrors& far) {
+      Matrix traces = mesh_->to_halves(coarse);
+      found = measure_error(*problem_, *mesh_, *halves_, survey_->corners, *factorization_, fields,
+                            incident, far, traces);
+      return traces;
+    };
+    if (!survey_->enclosure) {
+      return measured(solved(incident_traces(*problem_, *mesh_, fields)),
+                      incident_traces(*problem_, *halves_, fields),
+                      far_field_errors(*problem_, *halves_, fields));
+    }
+    const BareTerms bare(problem_, *halves_, fields);
+    const Matrix incident = bare.traces(*halves_, Term::value);
+    const Matrix coarse = solved(mesh_->from_halves(incident));
+    WindowCheck check(problem_, survey_->enclosure, *halves_, bare, fields,
+                      mesh_->to_halves(window_deviation(*mesh_, *factorization_, bare, coarse)));
+    Matrix traces = measured(coarse, incident, std::ref(check));
+    check.add_to(found);
+    contours = check.contour_traces();
+    return traces;
   }
 
   /// Every field's error is measured. `last` gets the measurement of the last batch.
@@ -253,26 +311,32 @@ class BoundaryDiscretization final : public Discretization {
     constexpr Index batch = 64;
     const Index count = std::ssize(fields);
     Matrix unknowns(2 * std::ssize(halves_->nodes()), count);
+    Matrix contours;
     std::vector<double> errors;
     std::vector<double> at_outputs;
     for (Index first = 0; first < count; first += batch) {
       report("solve", static_cast<double>(first) / static_cast<double>(count));
       const auto some = fields.subspan(first, std::min(batch, count - first));
-      Matrix traces = combined_on_walls(*mesh_, incident_traces(*problem_, *mesh_, some));
-      Matrix none(0, traces.cols());
-      factorization_->solve(traces, none);
-      traces = mesh_->to_halves(traces);
-      last = measure_error(*problem_, *mesh_, *halves_, survey_->corners, *factorization_, some,
-                           traces);
-      unknowns.middleCols(first, traces.cols()) = traces;
+      Matrix own;
+      unknowns.middleCols(first, std::ssize(some)) = solve_batch(some, last, own);
+      contours.conservativeResize(own.rows(), count);
+      contours.middleCols(first, own.cols()) = own;
       errors.insert(errors.end(), last.errors.begin(), last.errors.end());
       at_outputs.insert(at_outputs.end(), last.at_outputs.begin(), last.at_outputs.end());
     }
-    auto solution = std::make_unique<BoundarySolution>(problem_, halves_, std::move(unknowns),
-                                                       std::vector(fields.begin(), fields.end()));
-    solution->accuracy = budget::cheap_evaluation * aim();
-    for (double& error : errors) error += budget::evaluation * solution->accuracy;
-    for (double& error : at_outputs) error += budget::evaluation * solution->accuracy;
+    const double accuracy = budget::cheap_evaluation * aim();
+    for (double& error : errors) error += budget::evaluation * accuracy;
+    for (double& error : at_outputs) error += budget::evaluation * accuracy;
+    const std::vector all(fields.begin(), fields.end());
+    std::unique_ptr<Solution> solution = std::make_unique<BoundarySolution>(
+        problem_, halves_, std::move(unknowns), all,
+        survey_->enclosure ? std::optional(BareTerms(problem_, *halves_, fields)) : std::nullopt);
+    if (survey_->enclosure) {
+      solution->errors = errors;
+      solution = std::make_unique<ExteriorSolution>(problem_, survey_->enclosure, std::move(solution),
+                                                    std::move(contours), all);
+    }
+    solution->accuracy = accuracy;
     solution->errors = std::move(errors);
     solution->errors_at_outputs = std::move(at_outputs);
     return solution;
@@ -280,8 +344,6 @@ class BoundaryDiscretization final : public Discretization {
 
   SharedProblem problem_;
   std::shared_ptr<const Survey> survey_;
-  std::shared_ptr<const Interfaces> interfaces_;
-  const Mesher& mesher_;
   double precision_;  ///< of the integrals, and of compression
   std::vector<Panel> panels_;
   std::unique_ptr<PanelMesh> mesh_;
@@ -300,8 +362,12 @@ Offer offer(const SharedProblem& problem) {
     throw Refusal("needs every part to be constant", part);
   }
   const double aim = problem->options.tolerance;
-  const auto survey = std::make_shared<const Survey>(*problem);
-  const auto& [interfaces, corners, mesher] = *survey;
+  if (problem->exterior && problem->exterior->is_bare()) return offer_for_bare_stack(problem);
+  const auto enclosure = problem->exterior ? enclosure_for(*problem) : nullptr;
+  const auto survey = std::make_shared<const Survey>(
+      *problem, enclosure, enclosure ? std::optional(first_window(*problem, *enclosure)) : std::nullopt, aim);
+  const auto& interfaces = survey->interfaces;
+  const Mesher& mesher = survey->mesher;
   // A source on an edge needs many panels of its own. Only making the mesh shows how many, and that
   // is quick while the mesh is small enough for them to matter.
   constexpr double few_panels = 2000;

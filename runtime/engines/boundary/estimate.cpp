@@ -135,7 +135,7 @@ double corner_margin(const Panel& panel, std::span<const Corner> corners) {
 }
 
 /// For each field, the error of its far field relative to the far field's largest value.
-std::vector<double> far_field_errors(const Problem& problem, const PanelMesh& halves,
+std::vector<double> relative_far_errors(const Problem& problem, const PanelMesh& halves,
                                      std::span<const Incident> fields, const Matrix& unknowns,
                                      const Matrix& errors) {
   std::vector<double> relative(unknowns.cols());
@@ -155,7 +155,7 @@ std::vector<double> far_field_errors(const Problem& problem, const PanelMesh& ha
   return relative;
 }
 
-/// For each plane wave, the error of its absorption relative to that absorption. The field in an
+/// For each plane wave, or each field among layers, the error of its absorption relative to that absorption. The field in an
 /// absorber, or its change across one, may be far smaller than the incident field.
 std::vector<double> absorption_errors(const Problem& problem, const PanelMesh& halves,
                                       std::span<const Incident> fields, const Matrix& unknowns,
@@ -166,7 +166,7 @@ std::vector<double> absorption_errors(const Problem& problem, const PanelMesh& h
   const double phase = problem.wavenumber.real() * problem.size();
   Indices waves;
   for (int j = 0; problem.wavenumber.imag() == 0 && j < std::ssize(fields); ++j) {
-    if (std::holds_alternative<PlaneWave>(fields[j])) waves.push_back(j);
+    if (problem.exterior || std::holds_alternative<PlaneWave>(fields[j])) waves.push_back(j);
   }
   if (waves.empty()) return relative;
   const Index count = std::ssize(waves);
@@ -209,6 +209,10 @@ std::vector<Point> judged_points(const Problem& problem, const PanelMesh& mesh) 
   for (std::size_t k = 0; k < std::min(sample, all.size()); ++k) {
     chosen.push_back(frame.from_user(all[k * all.size() / std::min(sample, all.size())]));
   }
+  // The field beyond a window's zone comes from the contours, which are judged on their own.
+  if (const auto& window = mesh.interfaces().window) {
+    std::erase_if(chosen, [&](Point point) { return !holds(window->zone, point); });
+  }
   for (Index i = 0; i < mesh.size() && all.size() > sample; ++i) {
     const Point inner = mesh.nodes()[i * mesh.order() + mesh.order() / 2].place.high;
     for (const Point place : {inner, mesh.panels()[i].joints[0].place.high}) {
@@ -249,11 +253,22 @@ std::vector<double> errors_at(const PanelMesh& halves, const Matrix& errors,
 
 }  // namespace
 
+FarErrors far_field_errors(const Problem& problem, const PanelMesh& halves,
+                           std::span<const Incident> fields) {
+  return [&, fields](const Matrix& unknowns, const Matrix& errors) {
+    std::vector<double> far = relative_far_errors(problem, halves, fields, unknowns, errors);
+    for (std::size_t j = 0; j < far.size(); ++j) {
+      far[j] *= problem.scale_of(fields[j]).share / budget::far_field_slack;
+    }
+    return far;
+  };
+}
+
 Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
                           std::span<const Corner> corners, const Factorization& factorization,
-                          std::span<const Incident> fields, Matrix& unknowns) {
+                          std::span<const Incident> fields, const Matrix& incident, const FarErrors& far_errors, Matrix& unknowns) {
   const Interfaces& interfaces = mesh.interfaces();
-  const Matrix residual = combined_on_walls(halves, incident_traces(problem, halves, fields) +
+  const Matrix residual = combined_on_walls(halves, incident +
                                                         represented_traces(halves, unknowns)) -
                           unknowns;
   const Matrix smooth = mesh.from_halves(residual);
@@ -263,7 +278,8 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
   factorization.solve(change, none);
   const Matrix radiated = mesh.to_halves(change - smooth);
   const Matrix whole = radiated + residual;
-  const std::vector<double> far = far_field_errors(problem, halves, fields, unknowns, whole);
+  const Matrix corrected = unknowns + mesh.to_halves(change);
+  const std::vector<double> far = far_errors(corrected, whole);
   const std::vector<double> sizes = problem.sizes_of(fields);
 
   Measurement result = {std::vector<double>(fields.size()),
@@ -287,12 +303,18 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
                                                  : 0);
     const double own_margin = margin * corner_margin(mesh.panels()[i], corners);
     worst_margin = std::max(worst_margin, own_margin);
+    // Within the window, an error matters only by what it sends back.
+    const Index first_node = i * mesh.order();
+    const bool is_seen = mesh.window(first_node) == 1 || mesh.window(first_node + mesh.order() - 1) == 1;
     for (Index j = 0; j < std::ssize(fields); ++j) {
       const Peaks own = view.peaks(unknowns, j);
       const double steepness =
           budget::derived_slack *
           std::max(own.chi_for_gradient / nearness, std::max(sizes[j], own.phi) * least_wavenumber);
       const Peaks r = view.peaks(rough, j);
+      result.blame[i] = std::max(result.blame[i],
+                                 mesh.length_of(i) * (r.phi / scale + r.chi_for_value) / sizes[j]);
+      if (!is_seen) continue;
       const double value = response.value[0] * r.phi + response.value[1] * r.chi_for_value;
       const double gradient =
           response.gradient[0] * r.phi * nearness + response.gradient[1] * r.chi_for_gradient;
@@ -302,8 +324,6 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
       broad[j] = std::max({broad[j], margin * std::max(e.phi, per_slope * e.chi_overall) / sizes[j],
                            margin * e.chi_for_gradient / steepness});
       result.local[i] = std::max(result.local[i], local);
-      result.blame[i] = std::max(result.blame[i],
-                                 mesh.length_of(i) * (r.phi / scale + r.chi_for_value) / sizes[j]);
     }
   }
   for (std::size_t j = 0; j < fields.size(); ++j) result.errors[j] = locals[j] + broad[j];
@@ -313,9 +333,8 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
       problem.judges_outputs() ? judged_points(problem, mesh) : std::vector<Point>();
   const std::vector<double> at_points = errors_at(halves, whole, points);
   for (std::size_t j = 0; j < fields.size(); ++j) {
-    const double share = problem.scale_of(fields[j]).share;
     const double derived =
-        std::max(share * far[j] / budget::far_field_slack, absorption[j] / budget::derived_slack);
+        std::max(far[j], absorption[j] / budget::derived_slack);
     const double everywhere = std::max(broad[j], margin * derived);
     double shift = 0;
     for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
@@ -337,7 +356,7 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
     const auto is_near = [&](Point point) { return mesh.is_near(i, {point}); };
     if (std::none_of(points.begin(), points.end(), is_near)) result.local[i] = 0;
   }
-  unknowns += mesh.to_halves(change);
+  unknowns = corrected;
   return result;
 }
 

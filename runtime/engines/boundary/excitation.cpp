@@ -8,7 +8,7 @@ namespace lipscat::detail::boundary {
 namespace {
 
 /// A point source's value and normal derivative at the nodes, with its own domain's Green function.
-std::vector<Vector> source_traces(const PanelMesh& mesh, const PlacedSource& source) {
+std::vector<Vector> own_traces(const PanelMesh& mesh, const PlacedSource& source) {
   const Domain& domain = mesh.interfaces().domains[source.domain];
   const Index count = std::ssize(mesh.nodes());
   std::vector<Vector> traces(2, Vector(count));
@@ -71,6 +71,15 @@ std::vector<Vector> background_field(const Problem& problem, const PanelMesh& me
   return traces;
 }
 
+/// The two traces in alternating rows, on the panels where a domain counts.
+Vector where_counted(const PanelMesh& mesh, int domain, const std::vector<Vector>& own) {
+  Vector traces(2 * own[0].size());
+  for (Index n = 0; n < traces.size(); ++n) {
+    traces[n] = mesh.counts_on(domain, n / 2 / mesh.order()) ? own[n % 2][n / 2] : 0;
+  }
+  return traces;
+}
+
 PlacedSource place_source(const Problem& problem, const Interfaces& interfaces,
                           const PointSource& source) {
   const double clearance = interfaces.snap / 4;
@@ -109,23 +118,19 @@ std::vector<PlacedSource> placed_sources(const Problem& problem, const Interface
   return placed;
 }
 
+Vector source_traces(const PanelMesh& mesh, const PlacedSource& source) {
+  return source.weight * where_counted(mesh, source.domain, own_traces(mesh, source));
+}
+
 Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
                        std::span<const Incident> fields) {
-  const Interfaces& interfaces = mesh.interfaces();
-  const Index count = std::ssize(mesh.nodes());
-  Matrix traces = Matrix::Zero(2 * count, std::ssize(fields));
-  const auto counts = [&](int domain, Index n) { return mesh.counts_on(domain, n / mesh.order()); };
+  Matrix traces = Matrix::Zero(2 * std::ssize(mesh.nodes()), std::ssize(fields));
   parallel_for(traces.cols(), [&](Index j) {
-    const auto add = [&](Complex weight, int domain, const std::vector<Vector>& own) {
-      for (Index n = 0; n < 2 * count; ++n) {
-        traces(n, j) += counts(domain, n / 2) ? weight * own[n % 2][n / 2] : 0;
-      }
-    };
     if (const auto rest = without_point_sources(fields[j])) {
-      add(1, 0, background_field(problem, mesh, *rest));
+      traces.col(j) = where_counted(mesh, 0, background_field(problem, mesh, *rest));
     }
-    for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
-      add(source.weight, source.domain, source_traces(mesh, source));
+    for (const PlacedSource& source : placed_sources(problem, mesh.interfaces(), fields[j])) {
+      traces.col(j) += source_traces(mesh, source);
     }
   });
   return traces;

@@ -19,7 +19,10 @@ struct PlacedSource {
 std::vector<PlacedSource> placed_sources(const Problem& problem, const Interfaces& interfaces,
                                          const Incident& field);
 
-/// g, with a column for each field.
+/// What one source adds to g.
+Vector source_traces(const PanelMesh& mesh, const PlacedSource& source);
+
+/// g without layers or leads, with a column for each field.
 Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
                        std::span<const Incident> fields);
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "medium/materials.hpp"
+#include "medium/meetings.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail::boundary {
@@ -25,11 +26,6 @@ MaterialKey material_of(const Medium& medium, std::size_t part) {
 
 /// A domain without its networks. `wavenumber` is the background's, in units of the root.
 Domain domain_of(const MaterialKey& key, Complex wavenumber) {
-  // Where ε is zero, any wavenumber whose square is below rounding will do.
-  constexpr double least_index = 1e-9;
-  // The square of a fictitious wavenumber must not be real, or the equation would have resonances.
-  // Its size matters little; one below the background's keeps the near zones narrow.
-  constexpr Complex fictitious_index = {0.5, 0.5};
   // Only the exponents at corners depend on a wall's a, and those are wanted to a few digits.
   constexpr double extreme = 1e9;
   const auto& [filling, numbers] = key;
@@ -38,14 +34,13 @@ Domain domain_of(const MaterialKey& key, Complex wavenumber) {
     return {.green = std::make_shared<Green>(wavenumber), .a = extreme, .filling = filling};
   }
   if (filling == Filling::fictitious) {
-    return {.green = std::make_shared<Green>(std::abs(wavenumber) * fictitious_index),
+    return {.green = std::make_shared<Green>(std::abs(wavenumber) * made_up_index),
             .a = 1 / extreme,
             .lossy = first.real() != 0,
             .filling = filling,
             .admittance = first};
   }
-  const Complex own = wavenumber * (first == -1.0 ? least_index : std::sqrt(1.0 + first));
-  return {std::make_shared<Green>(own.imag() < 0 ? -own : own),
+  return {std::make_shared<Green>(wavenumber_in(first, wavenumber)),
           {numbers[2], numbers[3]},
           numbers[1] != 0 || numbers[3] != 0};
 }
@@ -81,7 +76,8 @@ bool comes_close(const Arc& arc, const Arc& other, double reach) {
 }
 
 /// Numbers the networks, and returns their bounds.
-std::vector<Rectangle> find_networks(Interfaces& interfaces) {
+/// None counts as larger than `largest`.
+std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest) {
   // Edges are very close if their gap is at most this part of the smaller network's size. Across a
   // wider gap, panels of ordinary size resolve a hypersingular kernel.
   constexpr double close = 0.02;
@@ -96,13 +92,16 @@ std::vector<Rectangle> find_networks(Interfaces& interfaces) {
   std::vector<double> reach;
   std::vector<Rectangle> around;
   for (const Edge& edge : edges) {
-    reach.push_back(close * longer_side(joined[set_of(edge)]));
+    reach.push_back(close * std::min(largest, longer_side(joined[set_of(edge)])));
     around.push_back(inflated(edge.arc.bounds(), reach.back()));
   }
   for_each_overlap(around, [&](int i, int j) {
     const double least = std::min(reach[i], reach[j]);
-    if (set_of(edges[i]) != set_of(edges[j]) && (comes_close(edges[i].arc, edges[j].arc, least) ||
-                                                 comes_close(edges[j].arc, edges[i].arc, least))) {
+    if (set_of(edges[i]) == set_of(edges[j])) return;
+    // A hidden edge may cross another, far from the ends of both.
+    const auto cross = [&] { return !meeting_points(edges[i].arc, edges[j].arc, interfaces.snap).empty(); };
+    if (comes_close(edges[i].arc, edges[j].arc, least) ||
+        comes_close(edges[j].arc, edges[i].arc, least) || (interfaces.window && cross())) {
       sets.join(edges[i].vertices[0], edges[j].vertices[0]);
     }
   });
@@ -133,7 +132,13 @@ void find_domains(const Problem& problem, DisjointSets& alike,
     list.erase(std::unique(list.begin(), list.end()), list.end());
   }
   std::map<MaterialKey, Domain> prototypes;
-  std::map<std::pair<MaterialKey, Indices>, int> known;
+  std::vector<char> is_endless_set(parts + 1);
+  for (int part = 0; part <= parts && problem.exterior; ++part) {
+    if (part == parts || is_endless(problem.medium.parts()[part].region)) {
+      is_endless_set[alike.find(part)] = 1;
+    }
+  }
+  std::map<std::tuple<MaterialKey, Indices, bool>, int> known;
   Indices domain_of_set(parts + 1, -1);
   interfaces.domains_of_network.resize(networks.size());
   interfaces.domain_of_part.resize(parts + 1);
@@ -142,12 +147,14 @@ void find_domains(const Problem& problem, DisjointSets& alike,
     if (domain < 0) {
       const MaterialKey key = material_of(problem.medium, part);
       const Indices& own = touched[alike.find(part)];
-      domain = known.try_emplace({key, own}, known.size()).first->second;
+      const bool endless = is_endless_set[alike.find(part)] != 0;
+      domain = known.try_emplace({key, own, endless}, known.size()).first->second;
       if (domain == std::ssize(interfaces.domains)) {
         if (!prototypes.contains(key)) {
           prototypes[key] = domain_of(key, problem.wavenumber * interfaces.frame.size);
         }
         Domain& made = interfaces.domains.emplace_back(prototypes[key]);
+        made.is_endless = endless;
         for (const int network : own) {
           made.bounds = hull(made.bounds, networks[network]);
           if (made.filling == Filling::nothing) continue;
@@ -163,23 +170,56 @@ void find_domains(const Problem& problem, DisjointSets& alike,
   }
 }
 
+/// The vertices at which edges meet, and a point within each curve.
+std::vector<Point> features_of(const Interfaces& interfaces) {
+  std::vector<Point> features;
+  Indices spokes(interfaces.vertices.size());
+  for (const Edge& edge : interfaces.edges) {
+    const auto ellipse = edge.arc.as_ellipse();
+    if (!edge.arc.is_straight()) features.push_back(ellipse ? (*ellipse)[0] : center(edge.arc.bounds()));
+    for (const int vertex : edge.vertices) {
+      if (edge.arc.is_straight() && ++spokes[vertex] == 2) features.push_back(interfaces.vertices[vertex]);
+    }
+  }
+  return features;
+}
+
+/// Moves the hidden edges, which were appended to the edges, back to their stacks.
+void take_out_hidden_edges(Interfaces& interfaces) {
+  for (auto bare = interfaces.bare.rbegin(); bare != interfaces.bare.rend(); ++bare) {
+    const Index first = std::ssize(interfaces.edges) - std::ssize(bare->hidden);
+    bare->hidden.assign(interfaces.edges.begin() + first, interfaces.edges.end());
+    bare->network_of_hidden.assign(interfaces.network_of_edge.begin() + first,
+                                   interfaces.network_of_edge.end());
+    interfaces.edges.erase(interfaces.edges.begin() + first, interfaces.edges.end());
+    interfaces.network_of_edge.resize(first);
+    for (int& part : bare->domains) part = interfaces.domain_of_part[part];
+  }
+}
+
 }  // namespace
 
-Interfaces::Interfaces(const Problem& problem) {
+Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& ending) {
   // A few hundred ulps cover the arithmetic that made the parts. If their edges do not fit together
   // at that distance, some gap is just about as wide, and a coarser view settles it.
   constexpr double rounding = 4e-14;
   constexpr std::array coarser = {1.0, 10.0, 100.0, 1000.0};
   const Medium& medium = problem.medium;
-  const Rectangle limits = medium.bounds();
+  const Rectangle limits = ending ? clipping_for(medium, *ending) : medium.bounds();
+  std::vector<Region> regions;
+  for (const Medium::Part& part : medium.parts()) {
+    regions.push_back(detail::is_endless(part.region) ? intersection(bounds(part.region), limits)
+                                                      : part.region);
+  }
   // A power of two scales without rounding.
-  frame = {limits.lower, std::ldexp(1.0, std::ilogb(problem.size()) + 1)};
+  frame = {limits.lower, std::ldexp(1.0, std::ilogb(longer_side(limits)) + 1)};
   std::optional<Point> loose;
   for (const double factor : coarser) {
     snap = factor * rounding * std::max(1.0, length(center(limits)) / frame.size / 10);
     snap_error = factor > 1 ? snap * std::max(1.0, std::abs(problem.wavenumber) * frame.size) : 0;
-    Arrangement arrangement = arrange(medium, frame, snap);
+    Arrangement arrangement = arrange(regions, frame, snap);
     loose = loose_end(arrangement);
+    if (ending) trim_to_stacks(*problem.exterior, frame, limits, snap, arrangement);
     vertices = std::move(arrangement.vertices);
     edges = std::move(arrangement.edges);
     if (!loose) break;
@@ -195,9 +235,24 @@ Interfaces::Interfaces(const Problem& problem) {
     if (same) alike.join(edge.sides[left], edge.sides[right]);
     return same;
   });
-  const std::vector<Rectangle> networks = find_networks(*this);
+  double largest = HUGE_VAL;
+  if (ending) {
+    const Exterior& exterior = *problem.exterior;
+    window = {{frame.from_user(ending->zone.lower), frame.from_user(ending->zone.upper)},
+ ending->is_upright,
+              ending->length / frame.size,
+              ending->taper};
+    fastest_along = exterior.fastest() * frame.size;
+    features = features_of(*this);
+    largest = exterior.wavelength() / frame.size;
+    // Hidden edges join networks as others do, so that both of their domains count near them.
+    bare = find_bare_edges(exterior, frame, limits, alike, edges, vertices);
+    for (const BareEdges& own : bare) edges.insert(edges.end(), own.hidden.begin(), own.hidden.end());
+  }
+  const std::vector<Rectangle> networks = find_networks(*this, largest);
   for (const Rectangle& network : networks) network_sizes.push_back(longer_side(network));
   find_domains(problem, alike, networks, *this);
+  take_out_hidden_edges(*this);
 }
 
 Interfaces::Interfaces(std::vector<Edge> between, const Rectangle& bounds,
@@ -234,8 +289,9 @@ Rectangle Interfaces::reach_of(int domain) const {
   // Beyond this part of its size, the one-sided kernels that remain are mild.
   constexpr double margin = 0.05;
   const Domain& own = domains[domain];
-  return own.networks.empty() ? Rectangle{}
-                              : inflated(own.bounds, margin * longer_side(own.bounds));
+  if (own.networks.empty()) return {};
+  return own.is_endless ? Rectangle{{-1, -1}, {2, 2}}
+                        : inflated(own.bounds, margin * longer_side(own.bounds));
 }
 
 bool Interfaces::counts_at(int domain, Point point) const {

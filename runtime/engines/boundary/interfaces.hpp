@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "engines/boundary/arrangement.hpp"
+#include "engines/boundary/endless.hpp"
 #include "engines/problem.hpp"
 #include "numerics/dense.hpp"
 #include "numerics/green.hpp"
@@ -30,6 +30,7 @@ struct Domain {
   Rectangle bounds = nowhere;  ///< of the networks that it touches
   Filling filling = Filling::material;
   Complex admittance = 0;  ///< of a fictitious domain's wall
+  bool is_endless = false;  ///< as the background, a layer or a lead, in a medium that has the latter
 
   Complex wavenumber() const { return green->wavenumber(); }
   bool is_wall() const { return filling != Filling::material; }
@@ -48,7 +49,8 @@ struct SideSlope {
 
 struct Interfaces {
   /// Throws `Refusal` if the painting is too nearly degenerate to be understood.
-  explicit Interfaces(const Problem& problem);
+  /// Layers and leads need a window, in the user's units.
+  explicit Interfaces(const Problem& problem, const std::optional<EdgeWindow>& ending = {});
 
   /// Two domains whose a is 1, and whose edges lie within `bounds` and make one network.
   Interfaces(std::vector<Edge> between, const Rectangle& bounds,
@@ -81,6 +83,12 @@ struct Interfaces {
     return {};
   }
 
+  /// Whether it is straight and parts two endless domains, as the edges of layers and leads do.
+  bool is_endless(const Edge& edge) const {
+    return edge.arc.is_straight() && domains[edge.sides[left]].is_endless &&
+           domains[edge.sides[right]].is_endless;
+  }
+
   bool is_all_soft() const {
     return std::all_of(edges.begin(), edges.end(),
                        [&](const Edge& edge) { return soft_side(edge); });
@@ -103,6 +111,13 @@ struct Interfaces {
   Indices network_of_edge;
   std::vector<Indices> domains_of_network;  ///< those that count on it
   std::vector<double> network_sizes;
+
+  // With layers or leads.
+
+  std::optional<EdgeWindow> window;
+  std::vector<BareEdges> bare;  ///< the first is for the layers alone
+  double fastest_along = 0;     ///< the largest wavenumber on an endless edge
+  std::vector<Point> features;  ///< where the parts' fields are singular, as an endless edge sees them
 };
 
 }  // namespace lipscat::detail::boundary

@@ -194,7 +194,17 @@ std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
   std::vector<Point> singular = images_;
   singular.insert(singular.end(), sources.begin(), sources.end());
   std::vector<Panel> resolved;
-  for (const Panel& panel : even) add_resolving(panel, singular, resolved);
+  for (const Panel& panel : even) {
+    // An endless edge may pass a part that is far smaller than its own panels.
+    const Edge& edge = interfaces_.edges[panel.edge];
+    const std::size_t shared = singular.size();
+    if (interfaces_.is_endless(edge)) {
+      std::copy_if(interfaces_.features.begin(), interfaces_.features.end(), std::back_inserter(singular),
+                   [&](Point point) { return edge.arc.distance_to(point) > 2 * interfaces_.snap; });
+    }
+    add_resolving(panel, singular, resolved);
+    singular.resize(shared);
+  }
   std::vector<Panel> panels;
   const Grader grader = grader_for(order_);
   for (const Panel& panel : resolved) add_graded(panel, grader, panels);

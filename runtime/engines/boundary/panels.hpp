@@ -112,6 +112,7 @@ class PanelMesh {
             double accuracy);
 
   const Interfaces& interfaces() const { return *interfaces_; }
+  const std::shared_ptr<const Interfaces>& shared_interfaces() const { return interfaces_; }
   const std::vector<Panel>& panels() const { return panels_; }
   const std::vector<Node>& nodes() const { return nodes_; }
   const Quadrature& rule() const { return rule_; }
@@ -125,6 +126,11 @@ class PanelMesh {
     return interfaces_->domains[edge(panel).sides[side]];
   }
   double length_of(Index panel) const { return lengths_[panel]; }
+
+  /// The window at a node, which is 1 unless an endless edge ends there.
+  double window(Index node) const {
+    return interfaces_->window ? interfaces_->window->at(nodes_[node].place.high) : 1;
+  }
 
   SideSlope slope(Index panel, Side side) const { return slopes_[panels_[panel].edge][side]; }
   bool is_soft(Index panel) const { return interfaces_->soft_side(edge(panel)).has_value(); }

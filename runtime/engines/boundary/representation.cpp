@@ -40,14 +40,18 @@ PointSources sources_of(const PanelMesh& mesh, const Border& border, const Matri
 
 class RepresentationSum {
  public:
-  /// Without `points`, the targets are the mesh's nodes.
+  /// The targets are the `nodes` for traces, and otherwise the `points`. `owner` is the mesh to
+  /// which the nodes belong, if they do.
   RepresentationSum(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Point> points,
-                    Quantity quantity)
+                    Quantity quantity, std::span<const Node> nodes = {},
+                    const PanelMesh* owner = nullptr)
       : mesh_(mesh),
         unknowns_(unknowns),
         points_(points),
+        nodes_(nodes),
+        owner_(owner),
         quantity_(quantity),
-        count_(quantity == Quantity::traces ? std::ssize(mesh.nodes()) : std::ssize(points)),
+        count_(std::ssize(nodes) + std::ssize(points)),
         sums_(rows_for(quantity), Matrix::Zero(count_, unknowns.cols())) {}
 
   std::vector<Matrix> run() {
@@ -78,16 +82,18 @@ class RepresentationSum {
   }
 
  private:
-  bool on_mesh() const { return quantity_ == Quantity::traces; }
-  Node target(Index i) const { return on_mesh() ? mesh_.nodes()[i] : Node{{points_[i]}, {}}; }
+  bool at_nodes() const { return quantity_ == Quantity::traces; }
+  Node target(Index i) const { return at_nodes() ? nodes_[i] : Node{{points_[i]}, {}}; }
 
   bool counts(int domain, Index i) const {
-    return on_mesh() ? mesh_.counts_on(domain, i / mesh_.order())
-                     : mesh_.interfaces().counts_at(domain, points_[i]);
+    return owner_ != nullptr ? owner_->counts_on(domain, i / owner_->order())
+                             : mesh_.interfaces().counts_at(domain, target(i).place.high);
   }
 
+  bool is_own(Index panel, Index i) const { return owner_ == &mesh_ && i / mesh_.order() == panel; }
+
   bool is_close(Index panel, Index i) const {
-    return (on_mesh() && i / mesh_.order() == panel) || mesh_.is_near(panel, target(i).place);
+    return is_own(panel, i) || mesh_.is_near(panel, target(i).place);
   }
 
   /// Calls `found(leaf, targets)` with the targets that lie in each leaf of a tree.
@@ -108,9 +114,9 @@ class RepresentationSum {
   std::vector<Indices> targets_of_domains() const {
     const Interfaces& interfaces = mesh_.interfaces();
     std::vector<Indices> reached(interfaces.domains.size());
-    if (on_mesh()) {
+    if (owner_ != nullptr) {
       for (int i = 0; i < count_; ++i) {
-        for (const int domain : interfaces.domains_of_network[mesh_.network(i / mesh_.order())]) {
+        for (const int domain : interfaces.domains_of_network[owner_->network(i / owner_->order())]) {
           reached[domain].push_back(i);
         }
       }
@@ -142,10 +148,9 @@ class RepresentationSum {
         std::vector<CloseTarget> close;
         const std::array<int, 2> sides = mesh_.edge(panel).sides;
         for (const int i : targets) {
-          const bool own = on_mesh() && i / mesh_.order() == panel;
           close.push_back({target(i),
                            {counts(sides[left], i), counts(sides[right], i)},
-                           own ? i % mesh_.order() : -1});
+                           is_own(panel, i) ? i % mesh_.order() : -1});
         }
         parts[k] = product(quadrature.block(panel, close, quantity_),
                            unknowns_.middleRows(panel * size, size));
@@ -243,14 +248,14 @@ class RepresentationSum {
     places.reserve(targets.size());
     for (const int i : targets) places.push_back(target(i).place.high);
     const std::vector<Component> components =
-        on_mesh() ? std::vector{Component::value, Component::dx, Component::dy}
+        at_nodes() ? std::vector{Component::value, Component::dx, Component::dy}
                   : components_for(quantity_ == Quantity::gradient);
     const std::vector<Matrix> far =
         sum_point_sources(sources, wavenumber, mesh_.accuracy(), places, components, add_direct);
     for (std::size_t row = 0; row < part.size() && !far.empty(); ++row) {
-      if (!on_mesh() || row == 0) part[row] += far[row];
+      if (!at_nodes() || row == 0) part[row] += far[row];
     }
-    for (Index i = 0; on_mesh() && !far.empty() && i < std::ssize(targets); ++i) {
+    for (Index i = 0; at_nodes() && !far.empty() && i < std::ssize(targets); ++i) {
       const Point normal = target(targets[i]).normal;
       part[1].row(i) += normal.x * far[1].row(i) + normal.y * far[2].row(i);
     }
@@ -260,18 +265,37 @@ class RepresentationSum {
   const PanelMesh& mesh_;
   const Matrix& unknowns_;
   std::span<const Point> points_;
+  std::span<const Node> nodes_;
+  const PanelMesh* owner_;
   Quantity quantity_;
   Index count_;
   std::vector<Matrix> sums_;  ///< for each row of the quantity
 };
 
+Matrix traces_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> nodes,
+                 const PanelMesh* owner) {
+  const std::vector<Matrix> sums =
+      RepresentationSum(mesh, unknowns, {}, Quantity::traces, nodes, owner).run();
+  Matrix traces(2 * std::ssize(nodes), unknowns.cols());
+  for (const int row : {0, 1}) traces(Eigen::seqN(row, sums[row].rows(), 2), every) = sums[row];
+  return traces;
+}
+
 }  // namespace
 
 Matrix represented_traces(const PanelMesh& mesh, const Matrix& unknowns) {
-  const std::vector<Matrix> sums = RepresentationSum(mesh, unknowns, {}, Quantity::traces).run();
-  Matrix traces(unknowns.rows(), unknowns.cols());
-  for (const int row : {0, 1}) traces(Eigen::seqN(row, sums[row].rows(), 2), every) = sums[row];
-  return traces;
+  return traces_at(mesh, unknowns, mesh.nodes(), &mesh);
+}
+
+Matrix represented_on(const PanelMesh& mesh, const Matrix& unknowns, const PanelMesh& targets) {
+  constexpr Point aside = {1e-70, 1e-70};  // far less than any node's distance from a corner
+  std::vector<Node> nodes = targets.nodes();
+  for (Node& node : nodes) node.place.low = node.place.low + aside;
+  return traces_at(mesh, unknowns, nodes, &targets);
+}
+
+Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> targets) {
+  return traces_at(mesh, unknowns, targets, nullptr);
 }
 
 std::vector<Matrix> represented_field(const PanelMesh& mesh, const Matrix& unknowns,

@@ -64,7 +64,13 @@ class SoftSystem final : public BlockSystem {
   }
 
   const Matrix& self_block(int leaf) const override { return self_blocks_[leaf]; }
-  Matrix apply_local(Index /*first*/, const View& fields) const override { return fields; }
+  Matrix apply_local(Index first, const View& fields) const override {
+    Matrix windowed = fields;
+    for (Index n = 0; n < fields.rows() && whole_.mesh().interfaces().window; ++n) {
+      windowed.row(n) *= whole_.mesh().window(first * leaf_nodes() + n);
+    }
+    return windowed;
+  }
   const LeafWeights& weights(int leaf) const override { return weights_[leaf]; }
   Index least_to_compress() const override { return whole_.least_to_compress() / 2; }
   std::vector<Channel> channels(const Cluster& cluster, const Rectangle& window,

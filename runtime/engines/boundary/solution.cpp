@@ -8,8 +8,8 @@
 namespace lipscat::detail::boundary {
 
 BoundarySolution::BoundarySolution(SharedProblem problem, std::shared_ptr<const PanelMesh> mesh,
-                                   Matrix unknowns, std::vector<Incident> fields)
-    : problem_(std::move(problem)), mesh_(std::move(mesh)), unknowns_(std::move(unknowns)) {
+                                   Matrix unknowns, std::vector<Incident> fields, std::optional<BareTerms> bare)
+    : problem_(std::move(problem)), mesh_(std::move(mesh)), unknowns_(std::move(unknowns)), bare_(std::move(bare)) {
   incident = std::move(fields);
 }
 
@@ -21,7 +21,7 @@ std::vector<Matrix> BoundarySolution::scattered(std::span<const Point> points, b
   const Interfaces& interfaces = mesh_->interfaces();
   std::vector<Point> places;
   places.reserve(points.size());
-  for (const Point point : points) places.push_back(interfaces.frame.from_user(point));
+  for (const Point point : points) places.push_back(placed_among_layers(interfaces, point));
   const double needed = std::max(finest_integrals, budget::summation * evaluation_accuracy *
                                                        (gradient ? interfaces.flatness() : 1));
   PanelMesh mesh = mesh_->with_accuracy(needed);
@@ -31,7 +31,11 @@ std::vector<Matrix> BoundarySolution::scattered(std::span<const Point> points, b
     mesh = mesh.halved(needed);
   }
   std::vector<Matrix> values = represented_field(mesh, unknowns, places, gradient);
-  for (Index j = 0; j < std::ssize(incident); ++j) {
+  if (bare_) {
+    const std::vector<Matrix> rest = bare_->field(places, gradient, needed);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] += rest[k];
+  }
+  for (Index j = 0; j < std::ssize(incident) && !bare_; ++j) {
     for (const PlacedSource& source : placed_sources(*problem_, interfaces, incident[j])) {
       if (source.domain == 0) continue;
       const std::vector<Vector> excess = source_excess(interfaces, source, places, gradient);
@@ -58,8 +62,9 @@ RealVector BoundarySolution::absorbed() const {
 
 std::unique_ptr<Solution> BoundarySolution::combined(const Matrix& weights,
                                                      std::vector<Incident> fields) const {
+  auto bare = bare_ ? std::optional(bare_->combined(weights, fields)) : std::nullopt;
   return std::make_unique<BoundarySolution>(problem_, mesh_, combine_columns(unknowns_, weights),
-                                            std::move(fields));
+                                            std::move(fields), std::move(bare));
 }
 
 }  // namespace lipscat::detail::boundary

@@ -1,15 +1,16 @@
 // Solutions of the boundary engine.
 #pragma once
 
-#include "engines/boundary/panels.hpp"
+#include "engines/boundary/bare_terms.hpp"
 #include "engines/engine.hpp"
 
 namespace lipscat::detail::boundary {
 
 class BoundarySolution final : public Solution {
  public:
+  /// With layers or leads, it has `bare` terms, and holds only where the window is 1.
   BoundarySolution(SharedProblem problem, std::shared_ptr<const PanelMesh> mesh, Matrix unknowns,
-                   std::vector<Incident> fields);
+                   std::vector<Incident> fields, std::optional<BareTerms> bare = {});
 
   std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
                                 double evaluation_accuracy) const override;
@@ -23,6 +24,7 @@ class BoundarySolution final : public Solution {
   SharedProblem problem_;
   std::shared_ptr<const PanelMesh> mesh_;
   Matrix unknowns_;
+  std::optional<BareTerms> bare_;
 };
 
 }  // namespace lipscat::detail::boundary

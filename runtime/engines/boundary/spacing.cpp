@@ -22,7 +22,10 @@ double wavenumber_along(const Interfaces& interfaces, const Edge& edge) {
       largest = std::max(largest, std::abs(guided));
     }
   }
-  return largest;
+  if (!interfaces.window || !interfaces.is_endless(edge)) return largest;
+  // The window widens the traces' spectrum by up to twice this, but hardly matters that far out.
+  return std::max(largest, interfaces.fastest_along) +
+         interfaces.window->taper.sharpness() / interfaces.window->length;
 }
 
 }  // namespace

@@ -103,6 +103,9 @@ Matrix combined_on_walls(const PanelMesh& mesh, Matrix values, Index first) {
             "values cover whole panels of the mesh");
   for (Index k = 0; k < values.rows() / rows; ++k) {
     const Index panel = first + k;
+    for (Index n = 0; n < mesh.order() && mesh.interfaces().window; ++n) {
+      values.middleRows(k * rows + 2 * n, 2) *= mesh.window(panel * mesh.order() + n);
+    }
     if (!mesh.is_soft(panel)) continue;
     const Complex coupling = coupling_on(mesh, panel);
     for (Index row = k * rows; row < (k + 1) * rows; row += 2) {

@@ -31,6 +31,7 @@
 //
 // In the solvers' terms, this is x = B (g + K x) for x = (φ, χ). g holds the traces of u_inc, K x
 // those of the layers, and B makes that combination on soft walls and is the identity elsewhere.
+// On an endless edge, B has the window of endless.hpp as a factor, and bare_terms.hpp gives g.
 #pragma once
 
 #include "engines/boundary/panels.hpp"

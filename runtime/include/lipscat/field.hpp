@@ -17,6 +17,33 @@ struct CrossSections {
   double absorption = 0;
 };
 
+/// What leaves in one guided mode.
+struct GuidedWave {
+  Mode mode;
+  Complex amplitude;  ///< of the mode, as `GuidedMode` scales it
+
+  /// Under a guided mode, a share of the incident power, and otherwise in the units of `Flux`. If
+  /// the guide absorbs, both powers are those where it passes the origin.
+  double power = 0;
+
+  /// The amplitude, scaled so that its square is that power.
+  Complex normalized() const { return std::polar(std::sqrt(power), std::arg(amplitude)); }
+};
+
+/// Where a plane wave's power goes, as shares of it. Each is computed on its own.
+struct PowerShares {
+  double reflectance = 0;
+  double transmittance = 0;
+  double absorptance = 0;  ///< with all that enters a half-space that absorbs
+};
+
+/// The power through a line, ∫ Im(ū a ∂u/∂n) ds / κ, with n to the right of its direction. A unit
+/// plane wave in the background carries 1 for each unit of width.
+struct Flux {
+  double value = 0;
+  double error_estimate = 0;  ///< absolute
+};
+
 class Field;
 
 /// The solutions for several incident fields. Results lie field by field: that of field f at the
@@ -36,12 +63,32 @@ class LIPSCAT_API Fields {
   std::vector<Gradient> scattered_gradient(std::span<const Point> points) const;
 
   /// F in u_scat ~ F(θ) exp(iκr)/√r, with r measured from the origin. Throws `InvalidInput` if
-  /// the background absorbs.
+  /// the background absorbs. On a stack, κ is that of the half-space that the angle points into,
+  /// which must not absorb or be a wall. Plane waves on leads have no far field.
   std::vector<Complex> far_field(std::span<const double> angles_radians) const;
 
   /// For each field; those that are not plane waves have none, and none has any if the
-  /// background absorbs.
+  /// background or a layer absorbs, or if there are leads. On a stack, they are relative to the
+  /// arriving wave's intensity, and what is scattered into modes counts too.
   std::vector<std::optional<CrossSections>> cross_sections() const;
+
+  /// For each field, what leaves in each of the medium's `modes`. That includes the bare field.
+  std::vector<std::vector<GuidedWave>> guided() const;
+
+  /// The amplitude in each of the n `modes` under each, as element `in * n + out`, scaled so that
+  /// its square is a share of power. The fields must be those modes, in that order.
+  std::vector<Complex> scattering_matrix() const;
+
+  /// For each field; only plane waves on a stack without other parts have them.
+  std::vector<std::optional<PowerShares>> power_shares() const;
+
+  /// For each field, the power that the bounded parts absorb, in the units of `GuidedWave::power`.
+  /// A part that joins a layer or a lead of its own material is no longer bounded. There is a value
+  /// only if the medium has layers or leads, and no source lies in a bounded part that absorbs.
+  std::vector<std::optional<double>> absorbed_power() const;
+
+  /// Of the total field. Throws `InvalidInput` if a line passes through a point source.
+  std::vector<Flux> flux(std::span<const Segment> lines) const;
 
   /// ψ = κ²qu at `Solver::nodes()`. The scattered field is ∫ G ψ. Only the tree has nodes.
   std::vector<Complex> density() const;
@@ -86,6 +133,10 @@ class Field {
   Gradient scattered_gradient(Point point) const { return one_.scattered_gradient({&point, 1})[0]; }
   Complex far_field(double angle_radians) const { return one_.far_field({&angle_radians, 1})[0]; }
   std::optional<CrossSections> cross_sections() const { return one_.cross_sections()[0]; }
+  std::vector<GuidedWave> guided() const { return one_.guided()[0]; }
+  std::optional<PowerShares> power_shares() const { return one_.power_shares()[0]; }
+  std::optional<double> absorbed_power() const { return one_.absorbed_power()[0]; }
+  Flux flux(Segment line) const { return one_.flux({&line, 1})[0]; }
   double error_estimate() const { return one_.error_estimates()[0]; }
   double error_estimate_anywhere() const { return one_.error_estimates_anywhere()[0]; }
   bool tolerance_met() const { return one_.tolerance_met(); }

@@ -3,6 +3,7 @@
 
 #include <lipscat/export.h>
 
+#include <cmath>
 #include <complex>
 #include <functional>
 #include <memory>
@@ -18,10 +19,24 @@ struct Point {
   double y = 0;
 };
 
-/// Sides parallel to the axes.
+/// Sides parallel to the axes. As a part of a medium, it may have infinite bounds. If both in x are,
+/// it is a layer, and the layers make the stack. Otherwise it is a lead: a guide that leaves to one
+/// side, or to the bottom and the top.
 struct Rectangle {
   Point lower;
   Point upper;
+
+  /// The layer between two heights, either of which may be infinite.
+  static Rectangle layer(double bottom, double top) { return {{-HUGE_VAL, bottom}, {HUGE_VAL, top}}; }
+};
+
+/// The ways out of the plane, for layers and leads.
+enum class Side { left, right, bottom, top };
+
+/// The straight line between two points.
+struct Segment {
+  Point from;
+  Point to;
 };
 
 struct Disc {

@@ -7,7 +7,8 @@
 
 namespace lipscat {
 
-/// exp(iκ(x cos a + y sin a)).
+/// exp(iκ(x cos a + y sin a)). On a stack, that is the wave as it arrives, with the κ of the
+/// half-space that it comes from.
 struct PlaneWave {
   double angle_radians = 0;
 
@@ -45,14 +46,36 @@ struct PhasedArray {
   std::vector<Element> elements;
 };
 
+/// A mode of the stack, or of one side's leads, that comes in from that side. It is 1 at its peak
+/// (of equal peaks, the one at the greatest coordinate), and has phase 0 where its axis passes the
+/// origin.
+struct GuidedMode {
+  Side from = Side::left;
+  int number = 0;  ///< from 0, by falling effective index
+};
+
 /// Releases may add alternatives at the end.
-using Incident = std::variant<PlaneWave, PointSource, CustomField, Beam, PhasedArray>;
+using Incident = std::variant<PlaneWave, PointSource, CustomField, Beam, PhasedArray, GuidedMode>;
+
+/// A wave that one side's layers and leads guide.
+struct Mode {
+  Side side = Side::left;
+  int number = 0;
+  Complex index;  ///< its wavenumber along the guide, over the vacuum's
+};
+
+/// The modes of the left, the right, the bottom and the top, in that order. Those that lose more
+/// than five sixths of their amplitude within one of their own wavelengths are left out, and so are
+/// leaky ones.
+LIPSCAT_API std::vector<Mode> modes(const Medium& medium, double wavenumber);
 
 /// The field's values at the points. On a point source, the value is not a number.
 LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, double wavenumber,
                                                 std::span<const Point> points);
 
-/// The same in a medium's background, for the wavenumber that a solver is given.
+/// The same in a medium's background, for the wavenumber that a solver is given. With layers, this
+/// is the bare field: that of the stack without the other parts. The bare field of a lead's mode is
+/// that mode on a guide that goes straight on.
 LIPSCAT_API std::vector<Complex> incident_field(const Incident& incident, const Medium& medium,
                                                 double wavenumber, std::span<const Point> points);
 

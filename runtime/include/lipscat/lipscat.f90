@@ -11,14 +11,15 @@ module lipscat
     enumerator :: lipscat_rectangle = 0, lipscat_disc, lipscat_ellipse, lipscat_polygon
     enumerator :: lipscat_curve, lipscat_spline, lipscat_rounded
     enumerator :: lipscat_plane_wave = 0, lipscat_point_source, lipscat_custom_field
-    enumerator :: lipscat_beam, lipscat_phased_array
+    enumerator :: lipscat_beam, lipscat_phased_array, lipscat_guided_mode
+    enumerator :: lipscat_left = 0, lipscat_right, lipscat_bottom, lipscat_top
     enumerator :: lipscat_ez = 0, lipscat_hz
     enumerator :: lipscat_soft = 0, lipscat_hard, lipscat_conductor, lipscat_impedance
     enumerator :: lipscat_gauss = 0, lipscat_chebyshev, lipscat_uniform
     enumerator :: lipscat_nested = 0, lipscat_hodlr, lipscat_dense, lipscat_iterative
     enumerator :: lipscat_automatic = 0, lipscat_tree, lipscat_boundary, lipscat_grid
     enumerator :: lipscat_limit_none = 0, lipscat_limit_memory, lipscat_limit_rounding
-    enumerator :: lipscat_limit_stall, lipscat_limit_attempts
+    enumerator :: lipscat_limit_stall, lipscat_limit_attempts, lipscat_limit_cutoff
   end enum
 
   type, bind(c) :: lipscat_coefficient
@@ -50,6 +51,11 @@ module lipscat
     type(c_funptr) :: value = c_null_funptr
     type(c_funptr) :: gradient(2) = c_null_funptr
     type(c_ptr) :: context = c_null_ptr
+  end type
+
+  type, bind(c) :: lipscat_mode
+    integer(c_int) :: side = 0, number = 0
+    complex(c_double_complex) :: index = 0
   end type
 
   type, bind(c) :: lipscat_array
@@ -522,6 +528,54 @@ module lipscat
       import
       type(c_ptr), value :: fields
       type(lipscat_summary), intent(inout) :: summary
+      integer(c_int) :: status
+    end function
+
+    function lipscat_modes(medium, wavenumber, capacity, modes, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: wavenumber
+      integer(c_size_t), value :: capacity
+      type(lipscat_mode), intent(inout) :: modes(*)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_guided(fields, amplitudes, powers) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      complex(c_double_complex), intent(out) :: amplitudes(*)
+      real(c_double), intent(out) :: powers(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_scattering_matrix(fields, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      complex(c_double_complex), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_power_shares(fields, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), intent(out) :: values(3, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_absorbed_power(fields, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_flux(fields, count, lines, values) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: lines(4, *)
+      real(c_double), intent(out) :: values(2, *)
       integer(c_int) :: status
     end function
 

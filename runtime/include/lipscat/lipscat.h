@@ -36,7 +36,7 @@ typedef int (*lipscat_function)(void* context, size_t count, const double* point
 /* Media. A region is a shape and `count` parameters. */
 
 typedef enum lipscat_shape {
-  LIPSCAT_RECTANGLE = 0, /* lower x, lower y, upper x, upper y */
+  LIPSCAT_RECTANGLE = 0, /* lower x, lower y, upper x, upper y; infinite for a layer or a lead */
   LIPSCAT_DISC = 1,      /* centre x, centre y, radius */
   LIPSCAT_ELLIPSE = 2,   /* centre x, centre y, radius x, radius y, angle in radians */
   LIPSCAT_POLYGON = 3,   /* x and y of each vertex */
@@ -132,7 +132,8 @@ typedef enum lipscat_incident_kind {
   LIPSCAT_POINT_SOURCE = 1,
   LIPSCAT_CUSTOM_FIELD = 2,
   LIPSCAT_BEAM = 3, /* `position` is its focus, and `context` points to its waist, a double */
-  LIPSCAT_PHASED_ARRAY = 4 /* `context` points to a lipscat_array */
+  LIPSCAT_PHASED_ARRAY = 4, /* `context` points to a lipscat_array */
+  LIPSCAT_GUIDED_MODE = 5 /* `context` points to a lipscat_mode, whose index is not read */
 } lipscat_incident_kind;
 
 /* Only the members for its kind are read. This struct will not change. */
@@ -151,6 +152,17 @@ typedef struct lipscat_array {
   const lipscat_incident* elements;
   const double* weights; /* complex */
 } lipscat_array;
+
+typedef enum lipscat_side { LIPSCAT_LEFT = 0, LIPSCAT_RIGHT = 1, LIPSCAT_BOTTOM = 2, LIPSCAT_TOP = 3 } lipscat_side;
+
+/* This struct will not change. */
+typedef struct lipscat_mode {
+  int side;
+  int number;
+  double index[2];
+} lipscat_mode;
+
+LIPSCAT_API lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber, size_t capacity, lipscat_mode* modes, size_t* count);
 
 /* In the background of `medium`, which may be null for the vacuum. */
 LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident,
@@ -180,7 +192,8 @@ typedef enum lipscat_limit {
   LIPSCAT_LIMIT_MEMORY = 1,
   LIPSCAT_LIMIT_ROUNDING = 2,
   LIPSCAT_LIMIT_STALL = 3,
-  LIPSCAT_LIMIT_ATTEMPTS = 4
+  LIPSCAT_LIMIT_ATTEMPTS = 4,
+  LIPSCAT_LIMIT_CUTOFF = 5
 } lipscat_limit;
 
 /* These two structs will not change. */
@@ -305,6 +318,16 @@ LIPSCAT_API lipscat_status lipscat_fields_density(const lipscat_fields* fields, 
 /* Scattering, extinction and absorption for each field; NaN unless it is a plane wave. */
 LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields,
                                                          double* values);
+/* For each field and each of the medium's modes, a complex amplitude and a power. */
+LIPSCAT_API lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* amplitudes, double* powers);
+/* The same as one complex number, if the fields are those modes. */
+LIPSCAT_API lipscat_status lipscat_fields_scattering_matrix(const lipscat_fields* fields, double* values);
+/* Reflectance, transmittance and absorptance for each field; NaN but for a plane wave on a stack alone. */
+LIPSCAT_API lipscat_status lipscat_fields_power_shares(const lipscat_fields* fields, double* values);
+/* One real number for each field, or NaN where it has none. */
+LIPSCAT_API lipscat_status lipscat_fields_absorbed_power(const lipscat_fields* fields, double* values);
+/* A line is two points. For each field and line, this gives the flux and its error estimate. */
+LIPSCAT_API lipscat_status lipscat_fields_flux(const lipscat_fields* fields, size_t count, const double* lines, double* values);
 /* One real number for each field. A source that the mesh does not resolve shows here. */
 LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields,
                                                           double* values);

@@ -33,6 +33,10 @@ enum class Polarization { ez, hz };
 struct LIPSCAT_API Material;
 class LIPSCAT_API Medium;
 
+namespace detail {
+Complex background_a(const Medium& medium);
+}
+
 /// The contrast within one region. A function may have jumps and kinks; its features are found if
 /// they are at least 1/500 as wide as the region. It is called only at points of the region.
 class Contrast {
@@ -158,13 +162,16 @@ class LIPSCAT_API Medium {
   /// time factor exp(+iωt). A function is only sampled.
   std::vector<std::size_t> parts_with_gain() const;
 
-  /// The smallest rectangle that holds all parts. Throws `InvalidInput` if there are none.
+  /// The smallest rectangle that holds all parts, which is infinite if there are layers or leads.
+  /// Throws `InvalidInput` if there are no parts.
   Rectangle bounds() const;
 
   /// q at each point. Throws `InvalidInput`, with the point, where it is not finite.
   std::vector<Complex> contrast(std::span<const Point> points) const;
 
  private:
+  friend Complex detail::background_a(const Medium& medium);
+
   void add_in(std::optional<Polarization> own, Region region, Material material,
               std::optional<Wall> wall);
   void add_relative(Region region, Material material, std::optional<Wall> wall = {});

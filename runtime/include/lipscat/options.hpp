@@ -35,6 +35,7 @@ enum class Limit {
   rounding,  ///< a better answer is beyond double precision
   stall,     ///< further refinement or iteration did not lower the error
   attempts,  ///< the error was still falling when the last attempt had been made
+  cutoff,    ///< a mode is too near its cut-off, or another wave hardly moves along the layers
 };
 
 /// The enumerator's own name, which `Options::set` takes. That of `Engine::automatic` is "auto".
@@ -43,6 +44,7 @@ LIPSCAT_API std::string_view name(Method method);
 LIPSCAT_API std::string_view name(Engine engine);
 LIPSCAT_API std::string_view name(Limit limit);
 LIPSCAT_API std::string_view name(ToleranceAt place);
+LIPSCAT_API std::string_view name(Side side);
 
 struct Progress {
   std::string_view phase;  ///< "mesh", "bases", "factor", "estimate", "solve" or "evaluate"

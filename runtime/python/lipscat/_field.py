@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._core import Summary
-from ._inputs import Callbacks, Complexes, Reals, Shape, points_of, reals, shaped
+from ._inputs import Callbacks, Complexes, Mode, Reals, Shape, points_of, reals, shaped
 
 
 class CrossSections(NamedTuple):
@@ -19,6 +19,29 @@ class CrossSections(NamedTuple):
     scattering: Reals
     extinction: Reals
     absorption: Reals
+
+
+class PowerShares(NamedTuple):
+    """Where a plane wave's power goes on a stack alone; NaN for any other field or medium."""
+
+    reflectance: Reals
+    transmittance: Reals
+    absorptance: Reals
+
+
+class GuidedWave(NamedTuple):
+    """What leaves in one mode. Under a mode, the power is a share of the incident power."""
+
+    mode: Mode
+    amplitude: Complexes
+    power: Reals
+
+
+class Flux(NamedTuple):
+    """The power through a line, to the right of its direction, with its absolute error."""
+
+    value: Reals
+    error_estimate: Reals
 
 
 class Field:
@@ -57,6 +80,37 @@ class Field:
     def cross_sections(self) -> CrossSections:
         """Scattering, extinction and absorption."""
         return CrossSections(*self._core.cross_sections().reshape((*self._shape, 3)).T)
+
+    def power_shares(self) -> PowerShares:
+        """Reflectance, transmittance and absorptance."""
+        return PowerShares(*self._core.power_shares().reshape((*self._shape, 3)).T)
+
+    def absorbed_power(self) -> Reals:
+        """What the bounded parts absorb among layers or leads, in the units of guided powers."""
+        return np.asarray(self._core.absorbed_power()).reshape(self._shape)[()]
+
+    def guided(self) -> list[GuidedWave]:
+        """One for each of the medium's `modes`."""
+        return [
+            GuidedWave(
+                Mode(waves[0].mode.side, waves[0].mode.number, waves[0].mode.index),
+                shaped([wave.amplitude for wave in waves], self._shape),
+                np.reshape([wave.power for wave in waves], self._shape)[()],
+            )
+            for waves in zip(*self._core.guided())
+        ]
+
+    def scattering_matrix(self) -> Complexes:
+        """S[in, out], normalized to power. The fields must be all of the `modes`, in order."""
+        return shaped(self._core.scattering_matrix(), (*self._shape, -1))
+
+    def flux(self, start: ArrayLike, end: ArrayLike) -> Flux:
+        """Through the lines between points, whose last axis is (x, y)."""
+        lines = np.stack(np.broadcast_arrays(reals("start", start), reals("end", end)), axis=-2)
+        if lines.shape[-1] != 2:
+            raise ValueError(f"start has the shape {np.shape(start)}; its last axis must be (x, y)")
+        both = self._core.flux(reals("lines", lines)).reshape((*self._shape, *lines.shape[:-2], 2))
+        return Flux(both[..., 0][()], both[..., 1][()])
 
     def density(self) -> Complexes:
         """κ²qu at `Solver.nodes`."""

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import operator
 import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Union
+from typing import Any, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,10 +23,18 @@ Shape = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Rectangle:
-    """The rectangle between its lower left corner (x, y) and its upper right one."""
+    """The rectangle between its lower left corner (x, y) and its upper right one.
+
+    With both bounds in x infinite it is a layer, and with another bound infinite a lead.
+    """
 
     lower: Pair
     upper: Pair
+
+    @staticmethod
+    def layer(bottom: float = -math.inf, top: float = math.inf) -> Rectangle:
+        """The layer between two heights."""
+        return Rectangle((-math.inf, bottom), (math.inf, top))
 
 
 @dataclass(frozen=True)
@@ -132,8 +141,25 @@ class PhasedArray:
     weights: ArrayLike = 1
 
 
+@dataclass(frozen=True)
+class GuidedMode:
+    """The mode of that number, coming in from the "left", "right", "bottom" or "top"."""
+
+    side: str = "left"
+    number: int = 0
+
+
+class Mode(NamedTuple):
+    """A wave that one side's layers and leads guide, with its effective index."""
+
+    side: str
+    number: int
+    index: complex  # type: ignore[assignment]
+
+
+_SIDES = ("left", "right", "bottom", "top")
 Region = Union[Rectangle, Disc, Ellipse, Polygon, Curve]
-Incident = Union[PlaneWave, PointSource, CustomField, Beam, PhasedArray]
+Incident = Union[PlaneWave, PointSource, CustomField, Beam, PhasedArray, GuidedMode]
 
 
 def unmasked(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -203,6 +229,10 @@ class Callbacks(list[object]):
             )
         if isinstance(value, Curve):
             return value._core
+        if isinstance(value, GuidedMode):
+            if value.side not in _SIDES:
+                raise ValueError(f"the mode's side is {value.side!r}; it must be one of {_SIDES}")
+            return _core.GuidedMode(_SIDES.index(value.side), operator.index(value.number))
         if isinstance(value, CustomField):
             dx, dy = map(self.on_flat_points, value.gradient) if value.gradient else (None, None)
             return _core.CustomField(self.on_flat_points(value.value), dx, dy)

@@ -16,6 +16,7 @@ from ._inputs import (
     Callbacks,
     Complexes,
     Incident,
+    Mode,
     Reals,
     Shape,
     complexes,
@@ -37,6 +38,7 @@ _CAUSES = {
     "rounding": "a better answer is beyond double precision",
     "stall": "further refinement or iteration did not lower it",
     "attempts": "it was still falling when the last attempt had been made",
+    "cutoff": "a mode is too near its cut-off, or a wave hardly moves along the layers or leads",
 }
 
 
@@ -153,13 +155,19 @@ def forecast(
 def incident_field(
     incident: Incident, wavenumber: float, x: ArrayLike, y: ArrayLike, medium: Medium | None = None
 ) -> Complexes:
-    """An incident field's own values, in the medium's background."""
+    """An incident field's own values, in the medium's background; with layers, the bare field."""
     points, held = points_of(x, y), Callbacks()
     around = (medium or Medium())._core
     values = _core.incident_field(
         held.to_core(incident), around, real_wavenumber(wavenumber), points
     )
     return shaped(values, points.shape[:-1])
+
+
+def modes(medium: Medium, wavenumber: float) -> list[Mode]:
+    """Those of the left, the right, the bottom and the top, each by falling effective index."""
+    found = _core.modes(medium._core, real_wavenumber(wavenumber))
+    return [Mode(mode.side, mode.number, mode.index) for mode in found]
 
 
 class Sensitivity:

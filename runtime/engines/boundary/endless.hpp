@@ -1,0 +1,56 @@
+// Endless edges, and how they are cut off. Lengths are in units of the root square.
+//
+// What the parts add to the bare field runs outward along an endless edge. It is multiplied by a
+// window w that falls smoothly from 1 to 0. What that sends back is a Fourier transform of w at the sum
+// of two wavenumbers, and so falls faster than any power of its length (Bruno, Lyon, Pérez-Arancibia
+// and Turc, SIAM J. Appl. Math. 76, 2016).
+#pragma once
+
+#include "engines/boundary/arrangement.hpp"
+#include "medium/exterior.hpp"
+#include "numerics/taper.hpp"
+
+namespace lipscat::detail::boundary {
+
+struct EdgeWindow {
+  Rectangle zone;   ///< where it is 1
+  bool is_upright;  ///< whether it also falls above and below that, as upright leads need
+  double length;
+  Taper taper;
+
+  double depth(Point point) const {
+    return distance({point.x, is_upright ? point.y : zone.lower.y}, zone) / length;
+  }
+
+  double at(Point point) const { return taper.at(depth(point)); }
+
+  /// Its derivative with respect to a move outward, in units of its length.
+  double drift(Point point) const { return taper.steepness(depth(point)); }
+};
+
+/// A stack in which bare fields live, as the edges see it. An edge on one of its interfaces, between
+/// the same two domains, is kept. The rest of those interfaces are hidden or changed by the parts.
+struct BareEdges {
+  const Waveguide* home;
+  std::vector<double> heights;
+  Indices domains;             ///< of each layer
+  std::vector<char> is_kept;   ///< for each edge of the medium
+  std::vector<Edge> hidden;
+  Indices network_of_hidden = {};
+};
+
+/// The rectangle to which layers and leads are clipped, for a window in the user's units.
+Rectangle clipping_for(const Medium& medium, const EdgeWindow& window);
+
+/// Drops the edges along the clipping, and puts the vertices that lie on an interface of any stack
+/// exactly on it.
+void trim_to_stacks(const Exterior& exterior, const Frame& frame, const Rectangle& clipping,
+                    double snap, Arrangement& arrangement);
+
+/// One for the layers, and one for each side whose leads guide a mode. The sides of the edges, and
+/// the domains of the result, are parts, of which those in one set of `alike` are joined.
+std::vector<BareEdges> find_bare_edges(const Exterior& exterior, const Frame& frame,
+                                       const Rectangle& clipping, DisjointSets& alike,
+                                       std::span<const Edge> edges, std::vector<Point>& vertices);
+
+}  // namespace lipscat::detail::boundary

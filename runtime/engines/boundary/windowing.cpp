@@ -1,0 +1,179 @@
+#include "engines/boundary/windowing.hpp"
+
+#include "engines/boundary/representation.hpp"
+#include "engines/boundary/system.hpp"
+#include "medium/bare_field.hpp"
+#include "numerics/budget.hpp"
+#include "numerics/green.hpp"
+
+namespace lipscat::detail::boundary {
+namespace {
+
+/// The move, as a share of the window's length. A window that absorbs nine tenths of a wave spans
+/// more than twenty radians of its beat, so this is on the safe side for all such waves.
+constexpr double drift_share = 0.05;
+
+/// In wavelengths.
+constexpr double longest_window = 300;
+
+/// The least sum of the wavenumbers of a wave that runs into the window and one that comes back.
+double slowest_beat(const Problem& problem) {
+  const Exterior& exterior = *problem.exterior;
+  double slowest = 2 * pi / exterior.wavelength();
+  for (const GuidedMode mode : exterior.all_modes()) {
+    slowest = std::min(slowest, exterior.mode(mode).wave.xi.real());
+  }
+  double beat = 2 * slowest;
+  // A lead scatters a plane wave all along itself, with that wave's own phase.
+  const Stack& stack = exterior.layers().stack();
+  for (const Incident& field : problem.options.expected) {
+    const auto* wave = std::get_if<PlaneWave>(&field);
+    const auto* beam = std::get_if<Beam>(&field);
+    if (wave == nullptr && beam == nullptr) continue;
+    const double angle = wave != nullptr ? wave->angle_radians : beam->angle_radians;
+    const Point direction = {std::cos(angle), std::sin(angle)};
+    const Point wavevector = stack.layers()[source_layer(stack, direction)].wavenumber.real() * direction;
+    for (const lipscat::Side side : all_sides) {
+      if (!exterior.has_leads(side)) continue;
+      beat = std::min(beat, std::abs(slowest + sign_toward(side) * coordinate(wavevector, axis_toward(side))));
+    }
+  }
+  return beat;
+}
+
+/// Points along the zone's edge, where the window's error is largest.
+std::vector<Point> zone_probes(const Rectangle& zone) {
+  constexpr int per_side = 12;
+  std::vector<Point> points;
+  for (int k = 0; k <= per_side; ++k) {
+    const Point along = {std::lerp(zone.lower.x, zone.upper.x, 1.0 * k / per_side),
+                         std::lerp(zone.lower.y, zone.upper.y, 1.0 * k / per_side)};
+    points.insert(points.end(), {{along.x, zone.lower.y}, {along.x, zone.upper.y},
+                                 {zone.lower.x, along.y}, {zone.upper.x, along.y}});
+  }
+  return points;
+}
+
+}  // namespace
+
+EdgeWindow first_window(const Problem& problem, const Enclosure& enclosure) {
+  const Exterior& exterior = *problem.exterior;
+  // These are fitted to examples/layers and examples/guides, which then need no second attempt. The
+  // taper alone would need a length of 2β over the beat. But the equation's own waves change along
+  // the window, and faster in a guide, and faster still beside a wall or a metal.
+  constexpr double spare_sharpness = 2.5;
+  constexpr std::array lengthening = {1.5, 2.05, 2.6};
+  const double sharpness = spare_sharpness - std::log(problem.options.tolerance);
+  const bool has_mirrors = std::any_of(all_sides.begin(), all_sides.end(), [&](lipscat::Side side) {
+    const std::vector<Layer>& layers = exterior.toward(side).stack().layers();
+    return std::any_of(layers.begin(), layers.end(), [](const Layer& layer) { return is_damped(layer.wavenumber); });
+  });
+  const Rectangle seen = hull(enclosure.zone(), finite_bounds(problem.medium));
+  const double height = exterior.has_upright_leads() ? longer_side(seen) : extent(seen, 1);
+  const double beat = slowest_beat(problem);
+  // From a height, the window is seen at a steeper angle, and must span a few Fresnel zones.
+  const double length = lengthening[has_mirrors ? 2 : (exterior.all_modes().empty() ? 0 : 1)] * 2 * sharpness / beat + std::sqrt(sharpness * height / beat);
+  return {enclosure.zone(), exterior.has_upright_leads(), std::min(length, longest_window * exterior.wavelength()), Taper(sharpness)};
+}
+
+std::optional<EdgeWindow> longer_window(const Problem& problem, const EdgeWindow& window,
+                                        double error) {
+  // The error's logarithm falls about in proportion to the length, or as its root.
+  constexpr double least_growth = 1.4;
+  constexpr double most_growth = 3;
+  constexpr double sharpest = 36;
+  const double longest = longest_window * problem.exterior->wavelength();
+  if (window.length >= longest) return {};
+  const double goal = budget::window * problem.options.tolerance / 3;
+  const double growth = std::clamp(std::pow(std::log(goal) / std::log(std::min(error, 0.5)), 2),
+                                   least_growth, most_growth);
+  return EdgeWindow{window.zone, window.is_upright, std::min(longest, growth * window.length),
+                    Taper(std::min(sharpest, window.taper.sharpness() + 1.5))};
+}
+
+Matrix window_deviation(const PanelMesh& mesh, const Factorization& factorization,
+                        const BareTerms& bare, const Matrix& unknowns) {
+  Matrix drift = combined_on_walls(mesh, bare.traces(mesh, Term::drift));
+  for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) {
+    if (mesh.window(n) == 1 || mesh.window(n) == 0) continue;
+    const double rate = mesh.interfaces().window->drift(mesh.nodes()[n].place.high) / mesh.window(n);
+    drift.middleRows(2 * n, 2) += rate * unknowns.middleRows(2 * n, 2);
+  }
+  Matrix none(0, drift.cols());
+  factorization.solve(drift, none);
+  return drift_share * drift;
+}
+
+WindowCheck::WindowCheck(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
+                         const PanelMesh& halves, const BareTerms& bare,
+                         std::span<const Incident> fields, Matrix deviation)
+    : problem_(std::move(problem)),
+      enclosure_(std::move(enclosure)),
+      halves_(halves),
+      bare_(bare),
+      fields_(fields),
+      deviation_(std::move(deviation)) {}
+
+/// The largest deviation within the zone, for each field. On a soft wall, only χ shows it.
+RealVector WindowCheck::peaks_on_edges() const {
+  const Interfaces& interfaces = halves_.interfaces();
+  RealVector peaks = RealVector::Zero(deviation_.cols());
+  for (Index n = 0; n < std::ssize(halves_.nodes()); ++n) {
+    if (!holds(interfaces.window.value().zone, halves_.nodes()[n].place.high)) continue;
+    const bool is_soft = halves_.is_soft(n / halves_.order());
+    const double scale = is_soft ? std::min(halves_.local_length(n), 1 / interfaces.fastest_along) : 1;
+    peaks = peaks.cwiseMax(scale * deviation_.row(2 * n + (is_soft ? 1 : 0)).cwiseAbs().transpose());
+  }
+  return peaks;
+}
+
+std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix& errors) {
+  const Interfaces& interfaces = halves_.interfaces();
+  std::vector<Node> nodes;
+  for (const Contour& contour : enclosure_->contours()) {
+    for (std::size_t k = 0; k < contour.points.size(); ++k) {
+      nodes.push_back({{placed_among_layers(interfaces, contour.points[k])}, contour.normals[k]});
+    }
+  }
+  const Index rows = 2 * std::ssize(nodes);
+  for (const Point probe : zone_probes(enclosure_->zone())) {
+    nodes.push_back({{placed_among_layers(interfaces, probe)}, {1, 0}});
+  }
+  const Index count = unknowns.cols();
+  Matrix all(unknowns.rows(), 3 * count);
+  all << unknowns, errors, deviation_;
+  Matrix traces = represented_at(halves_, all, nodes);
+  traces.topLeftCorner(rows, count) += bare_.traces_at(std::span(nodes).first(rows / 2), Term::value);
+  traces.rightCols(count) += drift_share * bare_.traces_at(nodes, Term::drift);
+  traces(Eigen::seqN(1, nodes.size(), 2), every) /= interfaces.frame.size;
+
+  traces_ = traces.topLeftCorner(rows, count);
+
+  const ExteriorSolution outputs(problem_, enclosure_, nullptr, traces_, {fields_.begin(), fields_.end()});
+  const RealVector peaks = peaks_on_edges();
+  window_errors_ = outputs.errors_from(traces.topRightCorner(rows, count));
+  for (Index j = 0; j < count; ++j) {
+    const double peak = traces(Eigen::seqN(0, nodes.size(), 2), 2 * count + j).cwiseAbs().maxCoeff();
+    window_errors_[j] =
+        std::max(window_errors_[j], std::max(peak, peaks[j]) / problem_->scale_of(fields_[j]).size);
+  }
+  return outputs.errors_from(traces.block(0, count, rows, count));
+}
+
+void WindowCheck::add_to(Measurement& measurement) const {
+  const Exterior& exterior = *problem_->exterior;
+  measurement.of_modes = enclosure_->missed_tail();
+  for (const GuidedMode mode : exterior.all_modes()) {
+    measurement.of_modes = std::max(measurement.of_modes, exterior.mode(mode).uncertainty);
+  }
+  for (std::size_t j = 0; j < fields_.size(); ++j) {
+    const double more = window_errors_[j] + measurement.of_modes +
+                        bare_error(exterior, fields_[j], problem_->options.tolerance);
+    measurement.of_window = std::max(measurement.of_window, window_errors_[j]);
+    measurement.errors[j] += more;
+    if (!measurement.at_outputs.empty()) measurement.at_outputs[j] += more;
+  }
+  if (std::getenv("WDEBUG")) std::fprintf(stderr, "L %.2f nodes %d window %.1e radiated %.1e all %.1e\n", halves_.interfaces().window->length * halves_.interfaces().frame.size, int(halves_.nodes().size()), measurement.of_window, measurement.radiated, measurement.errors[0]);
+}
+
+}  // namespace lipscat::detail::boundary

@@ -1,0 +1,311 @@
+#include "engines/exterior_solution.hpp"
+
+#include "engines/choice.hpp"
+#include "medium/bare_field.hpp"
+#include "medium/cross_section.hpp"
+#include "medium/sommerfeld.hpp"
+#include "numerics/budget.hpp"
+#include "radiation/far_field.hpp"
+#include "radiation/lead_far_field.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// The point sources that some fields are or hold, with a column for each field.
+PointSources sources_in(const Stack& stack, std::span<const Incident> fields) {
+  PointSources sources = {{}, Matrix(0, std::ssize(fields))};
+  for (Index j = 0; j < std::ssize(fields); ++j) {
+    for (const auto& [weight, source] : point_sources(fields[j])) {
+      if (stack.layers()[stack.place(source.position).layer].is_wall) continue;
+      sources.points.push_back(source.position);
+      sources.charges.conservativeResizeLike(Matrix::Zero(std::ssize(sources.points), std::ssize(fields)));
+      sources.charges(sources.charges.rows() - 1, j) = weight;
+    }
+  }
+  return sources;
+}
+
+class BareStack final : public Discretization {
+ public:
+  explicit BareStack(SharedProblem problem) : problem_(std::move(problem)) {}
+
+  void describe(Summary& summary) const override {
+    summary.solver = Method::dense;
+    summary.memory_bytes = static_cast<std::size_t>(fixed_bytes);
+  }
+  std::vector<Polyline> cells() const override { return {}; }
+  double aim() const override { return problem_->options.tolerance; }
+  void factor() override {}
+  Limit refine() override { return Limit::rounding; }
+  std::function<void()> bookmark() override { return [] {}; }
+  Disc support() const override { return {}; }
+
+  Trial measure(std::span<const Incident> fields) override {
+    const std::shared_ptr<const Solution> solution = solve(fields);
+    const auto worst = std::max_element(solution->errors.begin(), solution->errors.end());
+    const bool is_mode = std::holds_alternative<GuidedMode>(fields[worst - solution->errors.begin()]);
+    return {*worst, *worst, solution, is_mode ? Limit::cutoff : Limit::none};
+  }
+
+  std::unique_ptr<Solution> solve(std::span<const Incident> fields) const override {
+    auto solution = std::make_unique<ExteriorSolution>(problem_, nullptr, nullptr,
+                                                       Matrix(0, std::ssize(fields)),
+                                                       std::vector(fields.begin(), fields.end()));
+    solution->accuracy = budget::cheap_evaluation * aim();
+    for (const Incident& field : fields) {
+      solution->errors.push_back(bare_error(*problem_->exterior, field, aim()));
+    }
+    return solution;
+  }
+
+ private:
+  SharedProblem problem_;
+};
+
+}  // namespace
+
+Offer offer_for_bare_stack(const SharedProblem& problem) {
+  constexpr double seconds = 1e-3;
+  return {seconds, fixed_bytes, [=] { return std::make_unique<BareStack>(problem); }};
+}
+
+std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem) {
+  std::vector<Point> sources;
+  for (const Incident& field : problem.options.expected) {
+    for (const auto& [weight, source] : point_sources(field)) sources.push_back(source.position);
+  }
+  return std::make_shared<Enclosure>(*problem.exterior, sources, problem.options.points,
+                                     bare_accuracy(problem.options.tolerance));
+}
+
+ExteriorSolution::ExteriorSolution(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
+                                   std::shared_ptr<const Solution> near, Matrix traces,
+                                   std::vector<Incident> fields)
+    : problem_(std::move(problem)),
+      exterior_(*problem_->exterior),
+      enclosure_(std::move(enclosure)),
+      near_(std::move(near)),
+      traces_(std::move(traces)) {
+  incident = std::move(fields);
+  for (const Incident& field : incident) {
+    for (const auto& [weight, source] : point_sources(field)) {
+      const double clearance = exterior_.wavelength() / 5;
+      require(!exterior_.has_leads() || holds(inflated(enclosure_->ring(), -clearance), source.position),
+              "the source at ", source.position,
+              " lies among the leads, beyond the part that this solver has meshed; list it in "
+              "Options::expected");
+    }
+  }
+}
+
+PointSources ExteriorSolution::sources_on(std::size_t contour, const View& traces) const {
+  if (!enclosure_) return {{}, traces};
+  const std::vector<Contour>& contours = enclosure_->contours();
+  Index first = 0;
+  for (std::size_t k = 0; k < contour; ++k) first += 2 * std::ssize(contours[k].points);
+  return contours[contour].sources_for(
+      traces.middleRows(first, 2 * std::ssize(contours[contour].points)));
+}
+
+std::shared_ptr<const ExteriorSolution> ExteriorSolution::widened_to(
+    std::span<const Point> points) const {
+  Rectangle needed = nowhere;
+  for (const Point point : points) needed = hull(needed, {point, point});
+  const std::scoped_lock lock(mutex_);
+  const Rectangle zone = (wider_ ? wider_->enclosure_ : enclosure_)->zone();
+  if (wider_ && holds(zone, needed.lower) && holds(zone, needed.upper)) return wider_;
+  // It must be as accurate as these fields are said to be.
+  Problem wide = *problem_;
+  const double promised = *std::min_element(judged_errors().begin(), judged_errors().end());
+  wide.options.tolerance = std::clamp(promised, budget::tightest, budget::loosest);
+  wide.options.tolerance_at = ToleranceAt::anywhere;
+  wide.options.points = {needed.lower, needed.upper, zone.lower, zone.upper};
+  wide.options.expected = incident;
+  wide.options.field_count = static_cast<int>(incident.size());
+  const std::shared_ptr<const Solution> solution =
+      prepare(std::make_shared<const Problem>(std::move(wide))).solve(incident);
+  if (solution->worst_error() > std::max(worst_judged_error(), problem_->options.tolerance)) {
+    throw std::runtime_error(text("the field between ", needed.lower, " and ", needed.upper,
+                                  " is good only to ", solution->worst_error(),
+                                  "; ask for points nearer to the leads' ends, or loosen the tolerance"));
+  }
+  return wider_ = {solution, solution->exterior()};
+}
+
+std::vector<Matrix> ExteriorSolution::scattered(std::span<const Point> points, bool gradient,
+                                                double evaluation_accuracy) const {
+  std::vector<Matrix> values(gradient ? 2 : 1, Matrix::Zero(std::ssize(points), traces_.cols()));
+  if (!near_) return values;
+  std::array<Indices, 2> indices;
+  std::array<std::vector<Point>, 2> groups;
+  for (int i = 0; i < std::ssize(points); ++i) {
+    const int group = holds(enclosure_->zone(), points[i]) ? 0 : 1;
+    indices[group].push_back(i);
+    groups[group].push_back(points[i]);
+  }
+  for (const int group : {0, 1}) {
+    if (groups[group].empty()) continue;
+    std::vector<Matrix> own;
+    if (group == 0 || exterior_.has_leads()) {
+      own = (group == 0 ? near_ : widened_to(groups[1])->near_)
+                ->scattered(groups[group], gradient, evaluation_accuracy);
+    } else {
+      const Sampled far = field_in_stack(exterior_.layers(), sources_on(0, traces_),
+                                         exterior_.layers().stack().places(groups[1]),
+                                         budget::summation * evaluation_accuracy);
+      own = gradient ? std::vector{far[1], far[2]} : std::vector{far[0]};
+    }
+    for (std::size_t c = 0; c < own.size(); ++c) values[c](as_indices(indices[group]), every) = own[c];
+  }
+  return values;
+}
+
+Matrix ExteriorSolution::far_field(std::span<const double> angles) const {
+  const Stack& stack = exterior_.layers().stack();
+  for (const double angle : angles) {
+    const std::string obstacle = exterior_.far_field_obstacle(angle, incident);
+    require(obstacle.empty(), obstacle);
+  }
+  if (!exterior_.has_leads()) return far_field_in(stack, sources_on(0, traces_), angles);
+  const double tolerance = problem_->options.tolerance;
+  const auto total = [&](std::span<const Point> points) {
+    const std::vector<Matrix> slopes = scattered(points, true, accuracy);
+    Sampled sum = {scattered(points, false, accuracy)[0], slopes[0], slopes[1]};
+    for (Index j = 0; j < traces_.cols(); ++j) {
+      const Sampled bare = bare_field(exterior_, incident[j], points, bare_accuracy(tolerance));
+      for (int c = 0; c < 3; ++c) sum[c].col(j) += bare[c];
+    }
+    return sum;
+  };
+  return far_field_of_leads(exterior_, enclosure_->ring(), total, angles, tolerance) -
+         far_field_in(stack, sources_in(stack, incident), angles);
+}
+
+Matrix ExteriorSolution::fourier(std::span<const double> /*angles*/, Point /*origin*/) const {
+  throw std::logic_error("lipscat has a fault; layers have no one Fourier transform");
+}
+
+RealVector ExteriorSolution::absorbed() const {
+  return near_ ? near_->absorbed() : RealVector::Zero(traces_.cols());
+}
+
+std::unique_ptr<Solution> ExteriorSolution::combined(const Matrix& weights,
+                                                     std::vector<Incident> fields) const {
+  std::shared_ptr<Solution> near = near_ ? near_->combined(weights, fields) : nullptr;
+  // Absorption asks for the traces' errors.
+  for (Index j = 0; near && j < weights.cols(); ++j) {
+    near->errors.push_back(weights.col(j).cwiseAbs().dot(RealVector::Map(errors.data(), weights.rows())));
+  }
+  return std::make_unique<ExteriorSolution>(problem_, enclosure_, std::move(near),
+                                            combine_columns(traces_, weights), std::move(fields));
+}
+
+Index ExteriorSolution::column_size() const {
+  return traces_.rows() + (near_ ? near_->column_size() : 0);
+}
+
+Matrix ExteriorSolution::amplitudes_of(const View& traces) const {
+  const std::vector<GuidedMode> modes = exterior_.all_modes();
+  Matrix amplitudes(modes.size(), traces.cols());
+  PointSources sources;
+  for (Index m = 0; m < amplitudes.rows(); ++m) {
+    if (modes[m].number == 0) {
+      sources = sources_on(exterior_.has_leads() ? static_cast<int>(modes[m].from) : 0, traces);
+    }
+    amplitudes.row(m) = mode_amplitude(exterior_, sources, modes[m]);
+  }
+  return amplitudes;
+}
+
+Matrix ExteriorSolution::guided_amplitudes() const {
+  if (exterior_.has_leads()) {
+    Matrix total = traces_;
+    Index first = 0;
+    for (const Contour& contour : enclosure_->contours()) {
+      for (Index j = 0; j < total.cols(); ++j) {
+        total.col(j).segment(first, 2 * std::ssize(contour.points)) +=
+            contour.traces_of(bare_field(exterior_, incident[j], contour.points,
+                                         bare_accuracy(problem_->options.tolerance)));
+      }
+      first += 2 * std::ssize(contour.points);
+    }
+    return amplitudes_of(total);
+  }
+  // In the stack alone, a mode passes, a source feeds every mode, and a plane wave feeds none.
+  Matrix amplitudes = amplitudes_of(traces_);
+  const std::vector<GuidedMode> modes = exterior_.all_modes();
+  const PointSources sources = sources_in(exterior_.layers().stack(), incident);
+  for (Index m = 0; m < amplitudes.rows(); ++m) {
+    amplitudes.row(m) += mode_amplitude(exterior_, sources, modes[m]);
+    for (Index j = 0; j < amplitudes.cols(); ++j) {
+      const auto* fed = std::get_if<GuidedMode>(&incident[j]);
+      if (fed != nullptr && fed->number == modes[m].number && fed->from != modes[m].from) {
+        amplitudes(m, j) += 1;
+      }
+    }
+  }
+  return amplitudes;
+}
+
+double ExteriorSolution::unit_of_power(Index field) const {
+  const auto* mode = std::get_if<GuidedMode>(&incident[field]);
+  return mode != nullptr ? exterior_.mode(*mode).power : 1;
+}
+
+std::vector<std::optional<CrossSections>> ExteriorSolution::cross_sections() const {
+  const Stack& stack = exterior_.layers().stack();
+  std::vector<std::optional<CrossSections>> all(incident.size());
+  if (exterior_.has_leads() || exterior_.is_bare() || !stack.is_lossless()) return all;
+  const PointSources sources = sources_on(0, traces_);
+  const RealVector lost = absorbed();
+  for (Index j = 0; j < traces_.cols(); ++j) {
+    const auto* wave = std::get_if<PlaneWave>(&incident[j]);
+    if (wave == nullptr) continue;
+    const Point direction = {std::cos(wave->angle_radians), std::sin(wave->angle_radians)};
+    const double intensity = intensity_in(stack, stack.layers()[source_layer(stack, direction)]);
+    const Complex outflow = -traces_(Eigen::seqN(0, sources.points.size(), 2), j).dot(sources.charges.col(j));
+    const double scattering = (stack.power_factor() * outflow).imag() / intensity;
+    const double absorption = stack.power_factor().real() * lost[j] / intensity;
+    all[j] = {scattering, scattering + absorption, absorption};
+  }
+  return all;
+}
+
+std::vector<double> ExteriorSolution::errors_from(const View& deviations) const {
+  const Index count = traces_.cols();
+  std::vector<double> angles = probing_angles(2 * pi * longer_side(enclosure_->ring()) / exterior_.wavelength());
+  std::erase_if(angles, [&](double angle) { return exterior_.has_leads() || exterior_.obstacle_toward(angle); });
+  Matrix both(traces_.rows(), 2 * count);
+  both << traces_, deviations;
+  const RealMatrix far =
+      far_field_in(exterior_.layers().stack(), sources_on(0, both), angles).cwiseAbs();
+  const std::vector<GuidedMode> modes = exterior_.all_modes();
+  const RealMatrix amplitudes = guided_amplitudes().cwiseAbs();
+  const RealMatrix changes = amplitudes_of(deviations).cwiseAbs();
+  std::vector<double> found(count);
+  for (Index j = 0; j < count; ++j) {
+    const IncidentScale scale = problem_->scale_of(incident[j]);
+    for (Index i = 0; i < deviations.rows(); i += 2) {
+      found[j] = std::max(found[j], std::abs(deviations(i, j)) / scale.size);
+    }
+    if (const double largest = angles.empty() ? 0 : far.col(j).maxCoeff(); largest > 0) {
+      found[j] = std::max(found[j], scale.share * far.col(count + j).maxCoeff() / largest /
+                                        budget::far_field_slack);
+    }
+    for (Index m = 0; m < changes.rows(); ++m) {
+      const StackMode& mode = exterior_.mode(modes[m]);
+      // An absorbing mode has another size on its way out than where it passes the origin.
+      const double leaving = std::exp(-mode.wave.xi.imag() * sign_toward(modes[m].from) *
+                                      limit_toward(enclosure_->ring(), modes[m].from));
+      const double change = changes(m, j);
+      const double unit = std::holds_alternative<GuidedMode>(incident[j])
+                              ? unit_of_power(j)
+                              : std::max(1.0, mode.power * std::pow(amplitudes(m, j), 2));
+      found[j] = std::max({found[j], change * leaving / scale.size,
+                           2 * amplitudes(m, j) * change * mode.power / unit / budget::derived_slack});
+    }
+  }
+  return found;
+}
+
+}  // namespace lipscat::detail

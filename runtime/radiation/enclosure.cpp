@@ -1,0 +1,148 @@
+#include "radiation/enclosure.hpp"
+
+#include "medium/cross_section.hpp"
+#include "numerics/legendre.hpp"
+#include "numerics/parallel.hpp"
+#include "radiation/far_field.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// The gap between the core and the ring, and between that and the zone's edge, in wavelengths. It
+/// is no round number, so that the ring does not run along an interface.
+constexpr double clearance = 0.2371;
+
+/// A line follows a mode's tail for at most this many wavelengths.
+constexpr double longest_tail = 60;
+
+/// Adds a line along the layers, unless it lies in a wall.
+void add_level(const Waveguide& guide, const Rectangle& ring, Side side, int order,
+               double longest_panel, Contour& contour) {
+  constexpr double phase = 5;  // as across the layers
+  const double height = limit_toward(ring, side);
+  const Layer& layer = guide.stack().layers()[guide.stack().place({0, height}).layer];
+  if (layer.is_wall) return;
+  const Quadrature rule = gauss_rule(order);
+  const double panels = std::ceil(extent(ring, 0) / std::min(longest_panel, phase / guide.fastest()));
+  const double width = extent(ring, 0) / panels;
+  for (int panel = 0; panel < panels; ++panel) {
+    for (int k = 0; k < order; ++k) {
+      contour.points.push_back({ring.lower.x + width * (panel + 0.5 + rule.nodes[k]), height});
+      contour.normals.push_back({0, sign_toward(side)});
+      contour.weights.push_back(width * rule.weights[k] * layer.a);
+    }
+  }
+}
+
+}  // namespace
+
+// A singularity half a panel away lies on the Bernstein ellipse 1 + √2, so that each point gains three
+// quarters of a digit.
+int contour_order(double accuracy) { return std::max(6, static_cast<int>(-1.3 * std::log10(accuracy))); }
+
+void Contour::add_crossing(const Waveguide& guide, double place, double from, double to, double sign,
+                           double accuracy, double longest_panel) {
+  const Stack& stack = guide.stack();
+  const CrossingRule rule =
+      crossing_rule(stack, from, to, guide.fastest(), contour_order(accuracy), longest_panel);
+  for (std::size_t k = 0; k < rule.weights.size(); ++k) {
+    points.push_back(on_axis(stack.axis(), place, rule.stations[k].height));
+    normals.push_back(on_axis(stack.axis(), sign, 0));
+    weights.push_back(rule.weights[k] * stack.layers()[rule.stations[k].layer].a);
+  }
+}
+
+Matrix Contour::traces_of(const Sampled& field) const {
+  Matrix traces(2 * std::ssize(points), field[0].cols());
+  for (Index i = 0; i < std::ssize(points); ++i) {
+    traces.row(2 * i) = field[0].row(i);
+    traces.row(2 * i + 1) = normals[i].x * field[1].row(i) + normals[i].y * field[2].row(i);
+  }
+  return traces;
+}
+
+PointSources Contour::sources_for(const View& traces) const {
+  const Index count = std::ssize(points);
+  PointSources sources = {points, Matrix(count, traces.cols()), normals, Matrix(count, traces.cols())};
+  for (Index i = 0; i < count; ++i) {
+    sources.dipoles.row(i) = weights[i] * traces.row(2 * i);
+    sources.charges.row(i) = -weights[i] * traces.row(2 * i + 1);
+  }
+  return sources;
+}
+
+Matrix reaction(const PointSources& sources, const Stack& stack, const LayeredWave& wave) {
+  const Sampled v = wave.sample(stack, stack.places(sources.points));
+  Matrix sum = v[0].transpose().lazyProduct(sources.charges);
+  for (Index i = 0; i < sources.dipoles.rows(); ++i) {
+    const Point direction = sources.directions[i];
+    sum += (direction.x * v[1](i, 0) + direction.y * v[2](i, 0)) * sources.dipoles.row(i);
+  }
+  return sum;
+}
+
+Matrix far_field_in(const Stack& stack, const PointSources& sources,
+                    std::span<const double> angles) {
+  Matrix far(angles.size(), sources.charges.cols());
+  parallel_for(far.rows(), [&](Index k) {
+    const Point back = {-std::cos(angles[k]), -std::sin(angles[k])};
+    const Layer& layer = stack.layers()[source_layer(stack, back)];
+    far.row(k) = far_field_factor(layer.wavenumber.real()) / layer.a *
+                 reaction(sources, stack, plane_wave_on(stack, back));
+  });
+  return far;
+}
+
+Matrix mode_amplitude(const Exterior& exterior, const PointSources& sources, GuidedMode mode) {
+  const StackMode& own = exterior.mode(mode);
+  return Complex(0, 0.5) / (own.wave.xi * own.norm) *
+         reaction(sources, exterior.toward(mode.from).stack(), own.toward(-sign_toward(mode.from)));
+}
+
+Enclosure::Enclosure(const Exterior& exterior, std::span<const Point> sources,
+                     std::span<const Point> points, double accuracy)
+    : ring_(exterior.core()) {
+  const double gap = clearance * exterior.wavelength();
+  for (const Point source : sources.first(exterior.has_leads() ? sources.size() : 0)) {
+    ring_ = hull(ring_, {source, source});
+  }
+  ring_ = inflated(ring_, gap);
+  zone_ = inflated(ring_, gap);
+  if (!exterior.has_leads()) {
+    Contour& contour = contours_.emplace_back();
+    for (const Side side : {Side::left, Side::right}) {
+      contour.add_crossing(exterior.layers(), limit_toward(ring_, side), ring_.lower.y,
+                           ring_.upper.y, sign_toward(side), accuracy, 2 * gap);
+    }
+    for (const Side side : {Side::bottom, Side::top}) {
+      add_level(exterior.layers(), ring_, side, contour_order(accuracy), 2 * gap, contour);
+    }
+    return;
+  }
+  for (const Side side : all_sides) {
+    const Waveguide& guide = exterior.toward(side);
+    Contour& contour = contours_.emplace_back();
+    if (guide.modes().empty()) continue;
+    std::array<double, 2> tails = {0, 0};
+    for (const StackMode& mode : guide.modes()) {
+      for (const int end : {0, 1}) {
+        const double rate = (end == 0 ? mode.wave.gammas.front() : mode.wave.gammas.back()).imag();
+        const double size = std::abs((end == 0 ? mode.wave.faces.front() : mode.wave.faces.back()).value);
+        if (guide.stack().layers()[std::size_t{1} * end * guide.stack().last()].is_wall) continue;
+        const double needed = std::log(std::max(1.0, size / accuracy)) / rate;
+        const double taken = std::min(needed, longest_tail * exterior.wavelength());
+        tails[end] = std::max(tails[end], taken);
+        if (taken < needed) missed_tail_ = std::max(missed_tail_, size * std::exp(-rate * taken));
+      }
+    }
+    const int axis = axis_toward(side);
+    const double place = limit_toward(ring_, side);
+    const double from = guide.stack().heights().front() - tails[0];
+    const double to = guide.stack().heights().back() + tails[1];
+    contour.add_crossing(guide, place, from, to, sign_toward(side), accuracy, 2 * gap);
+    zone_ = hull(zone_, {on_axis(axis, place, from), on_axis(axis, place, to)});
+  }
+  for (const Point point : points) zone_ = hull(zone_, {point, point});
+}
+
+}  // namespace lipscat::detail
