@@ -109,7 +109,9 @@ TEST_CASE("each edge of an arrangement has on its sides the parts that are seen 
     while (medium.parts().size() < 4) {
       medium.add(random_region(random, random.near({}, 0.2), marks), 1.0);
     }
-    const boundary::Arrangement found = boundary::arrange(medium, {}, 4e-14);
+    std::vector<Region> regions;
+    for (const Medium::Part& part : medium.parts()) regions.push_back(part.region);
+    const boundary::Arrangement found = boundary::arrange(regions, {}, 4e-14);
     std::map<std::pair<int, int>, int> balance;
     for (const boundary::Edge& edge : found.edges) {
       CHECK(length(edge.arc.start() - found.vertices[edge.vertices[0]]) < 1e-13);

@@ -126,7 +126,8 @@ inline std::vector<Incident> to_incident(std::size_t count, const lipscat_incide
           to_function(f.value, f.context),
           {to_function(f.gradient[0], f.context), to_function(f.gradient[1], f.context)}});
     } else if (f.kind == LIPSCAT_GUIDED_MODE) {
-      const lipscat_mode& mode = given(static_cast<const lipscat_mode*>(f.context), "the mode's context");
+      const lipscat_mode& mode =
+          given(static_cast<const lipscat_mode*>(f.context), "the mode's context");
       fields.emplace_back(GuidedMode{static_cast<Side>(mode.side), mode.number});
     } else if (f.kind == LIPSCAT_PHASED_ARRAY) {
       const lipscat_array& c =

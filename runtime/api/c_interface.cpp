@@ -307,7 +307,8 @@ lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields, doubl
   return guarded([&] { write(given(fields, "fields").cross_sections(), {NAN, NAN, NAN}, values); });
 }
 
-lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber, size_t capacity, lipscat_mode* modes, size_t* count) {
+lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber, size_t capacity,
+                             lipscat_mode* modes, size_t* count) {
   return guarded([&] {
     std::vector<lipscat_mode> all;
     for (const auto& [side, number, index] : lipscat::modes(given(medium, "medium"), wavenumber)) {
@@ -317,7 +318,8 @@ lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber, si
   });
 }
 
-lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* amplitudes, double* powers) {
+lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* amplitudes,
+                                     double* powers) {
   return guarded([&] {
     std::vector<Complex> all_amplitudes;
     std::vector<double> all_powers;
@@ -345,7 +347,8 @@ lipscat_status lipscat_fields_absorbed_power(const lipscat_fields* fields, doubl
   return guarded([&] { write(given(fields, "fields").absorbed_power(), double{NAN}, values); });
 }
 
-lipscat_status lipscat_fields_flux(const lipscat_fields* fields, size_t count, const double* lines, double* values) {
+lipscat_status lipscat_fields_flux(const lipscat_fields* fields, size_t count, const double* lines,
+                                   double* values) {
   return evaluate(fields, &Fields::flux, count, lines, values);
 }
 

@@ -83,8 +83,9 @@ std::vector<Vector> incident_part(const Problem& problem, const Incident& field,
                                         : Sampled();
   std::vector<Vector> values;
   for (const Component component : components_for(gradient)) {
-    values.emplace_back(problem.exterior ? bare[static_cast<int>(component)].col(0)
-                                         : incident_values(field, problem.wavenumber, points, component));
+    values.emplace_back(problem.exterior
+                            ? bare[static_cast<int>(component)].col(0)
+                            : incident_values(field, problem.wavenumber, points, component));
   }
   return values;
 }

@@ -1,4 +1,5 @@
-// Where the power of a solution goes: into modes, into the half-spaces, into the parts and through lines.
+// Where the power of a solution goes: into modes, into the half-spaces, into the parts and through
+// lines.
 #include "api/checks.hpp"
 #include "api/state.hpp"
 #include "engines/exterior_solution.hpp"
@@ -32,11 +33,13 @@ std::vector<std::vector<GuidedWave>> Fields::guided() const {
 
 std::vector<Complex> Fields::scattering_matrix() const {
   const auto& exterior = state_->problem->exterior;
-  const std::vector<GuidedMode> modes = exterior ? exterior->all_modes() : std::vector<GuidedMode>();
+  const std::vector<GuidedMode> modes =
+      exterior ? exterior->all_modes() : std::vector<GuidedMode>();
   const std::vector<Incident>& fed = state_->solution->incident;
-  detail::require(std::equal(fed.begin(), fed.end(), modes.begin(), modes.end(), detail::same_field),
-                  "a scattering matrix needs one field for each of the medium's ", modes.size(),
-                  " modes, in their order; these are ", fed.size(), " other fields");
+  detail::require(
+      std::equal(fed.begin(), fed.end(), modes.begin(), modes.end(), detail::same_field),
+      "a scattering matrix needs one field for each of the medium's ", modes.size(),
+      " modes, in their order; these are ", fed.size(), " other fields");
   std::vector<Complex> matrix;
   for (const std::vector<GuidedWave>& waves : guided()) {
     for (const GuidedWave& wave : waves) {
@@ -91,7 +94,8 @@ std::vector<Flux> Fields::flux(std::span<const Segment> lines) const {
     for (const Incident& field : fields) {
       for (const auto& [weight, source] : detail::point_sources(field)) {
         constexpr double rounding = 1e-12;
-        detail::require(size == 0 || detail::Arc::segment(from, to).distance_to(source.position) > rounding * size,
+        detail::require(size == 0 || detail::Arc::segment(from, to).distance_to(source.position) >
+                                         rounding * size,
                         "the line from ", from, " to ", to, " passes through the source at ",
                         source.position, ", where the flux has no value; move one of them");
       }

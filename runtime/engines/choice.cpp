@@ -18,7 +18,8 @@ namespace {
 struct EngineEntry {
   Engine engine;
   Offer (*offer)(const SharedProblem&);
-  /// Whether it takes walls, layers and any coefficient a. The others get a problem in which a is 1.
+  /// Whether it takes walls, layers and any coefficient a. The others get a problem in which a
+  /// is 1.
   bool has_interfaces;
 };
 
@@ -37,7 +38,8 @@ Answer ask(const EngineEntry& entry, GradedOffers& offers) {
     if (const auto wall = first_wall(offers.problem()->medium); wall && !entry.has_interfaces) {
       throw Refusal("cannot do a wall", wall);
     }
-    if (const auto part = first_endless_part(offers.problem()->medium); part && !entry.has_interfaces) {
+    if (const auto part = first_endless_part(offers.problem()->medium);
+        part && !entry.has_interfaces) {
       throw Refusal("cannot do a layer or a lead", part);
     }
     answer.offer = entry.has_interfaces ? entry.offer(offers.problem()) : offers.from(entry.offer);

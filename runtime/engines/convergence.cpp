@@ -29,8 +29,8 @@ bool tries_only_expected(const Problem& problem) {
          (problem.only_expected() && problem.options.expected.size() <= most_tried[1]);
 }
 
-/// Plane waves from several sides, as far as they can arrive. Leads get some of their modes instead,
-/// and a medium that takes neither gets a source in its core.
+/// Plane waves from several sides, as far as they can arrive. Leads get some of their modes
+/// instead, and a medium that takes neither gets a source in its core.
 std::vector<Incident> general_fields(const Problem& problem) {
   constexpr int directions = 6;
   // Steps of the golden angle, from an odd start, avoid the symmetries that media tend to have.
@@ -49,13 +49,14 @@ std::vector<Incident> general_fields(const Problem& problem) {
     if (mode.number < 2) fields.emplace_back(mode);
   }
   for (const Point point : skewed_grid(exterior->core(), directions)) {
-    if (fields.empty() && !WallFinder(problem.medium).is_wall(point)) fields.emplace_back(PointSource{point});
+    if (fields.empty() && !WallFinder(problem.medium).is_wall(point))
+      fields.emplace_back(PointSource{point});
   }
   return fields;
 }
 
-/// The expected fields alone, or else general ones and an even sample of the expected fields of each
-/// kind.
+/// The expected fields alone, or else general ones and an even sample of the expected fields of
+/// each kind.
 std::vector<Incident> trial_fields(const Problem& problem) {
   const Options& options = problem.options;
   if (tries_only_expected(problem)) return options.expected;

@@ -18,7 +18,8 @@ PointSources sources_in(const Stack& stack, std::span<const Incident> fields) {
     for (const auto& [weight, source] : point_sources(fields[j])) {
       if (stack.layers()[stack.place(source.position).layer].is_wall) continue;
       sources.points.push_back(source.position);
-      sources.charges.conservativeResizeLike(Matrix::Zero(std::ssize(sources.points), std::ssize(fields)));
+      sources.charges.conservativeResizeLike(
+          Matrix::Zero(std::ssize(sources.points), std::ssize(fields)));
       sources.charges(sources.charges.rows() - 1, j) = weight;
     }
   }
@@ -37,13 +38,16 @@ class BareStack final : public Discretization {
   double aim() const override { return problem_->options.tolerance; }
   void factor() override {}
   Limit refine() override { return Limit::rounding; }
-  std::function<void()> bookmark() override { return [] {}; }
+  std::function<void()> bookmark() override {
+    return [] {};
+  }
   Disc support() const override { return {}; }
 
   Trial measure(std::span<const Incident> fields) override {
     const std::shared_ptr<const Solution> solution = solve(fields);
     const auto worst = std::max_element(solution->errors.begin(), solution->errors.end());
-    const bool is_mode = std::holds_alternative<GuidedMode>(fields[worst - solution->errors.begin()]);
+    const bool is_mode =
+        std::holds_alternative<GuidedMode>(fields[worst - solution->errors.begin()]);
     return {*worst, *worst, solution, is_mode ? Limit::cutoff : Limit::none};
   }
 
@@ -78,7 +82,8 @@ std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem) {
                                      bare_accuracy(problem.options.tolerance));
 }
 
-ExteriorSolution::ExteriorSolution(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
+ExteriorSolution::ExteriorSolution(SharedProblem problem,
+                                   std::shared_ptr<const Enclosure> enclosure,
                                    std::shared_ptr<const Solution> near, Matrix traces,
                                    std::vector<Incident> fields)
     : problem_(std::move(problem)),
@@ -90,7 +95,8 @@ ExteriorSolution::ExteriorSolution(SharedProblem problem, std::shared_ptr<const 
   for (const Incident& field : incident) {
     for (const auto& [weight, source] : point_sources(field)) {
       const double clearance = exterior_.wavelength() / 5;
-      require(!exterior_.has_leads() || holds(inflated(enclosure_->ring(), -clearance), source.position),
+      require(!exterior_.has_leads() ||
+                  holds(inflated(enclosure_->ring(), -clearance), source.position),
               "the source at ", source.position,
               " lies among the leads, beyond the part that this solver has meshed; list it in "
               "Options::expected");
@@ -125,9 +131,10 @@ std::shared_ptr<const ExteriorSolution> ExteriorSolution::widened_to(
   const std::shared_ptr<const Solution> solution =
       prepare(std::make_shared<const Problem>(std::move(wide))).solve(incident);
   if (solution->worst_error() > std::max(worst_judged_error(), problem_->options.tolerance)) {
-    throw std::runtime_error(text("the field between ", needed.lower, " and ", needed.upper,
-                                  " is good only to ", solution->worst_error(),
-                                  "; ask for points nearer to the leads' ends, or loosen the tolerance"));
+    throw std::runtime_error(
+        text("the field between ", needed.lower, " and ", needed.upper, " is good only to ",
+             solution->worst_error(),
+             "; ask for points nearer to the leads' ends, or loosen the tolerance"));
   }
   return wider_ = {solution, solution->exterior()};
 }
@@ -155,7 +162,8 @@ std::vector<Matrix> ExteriorSolution::scattered(std::span<const Point> points, b
                                          budget::summation * evaluation_accuracy);
       own = gradient ? std::vector{far[1], far[2]} : std::vector{far[0]};
     }
-    for (std::size_t c = 0; c < own.size(); ++c) values[c](as_indices(indices[group]), every) = own[c];
+    for (std::size_t c = 0; c < own.size(); ++c)
+      values[c](as_indices(indices[group]), every) = own[c];
   }
   return values;
 }
@@ -194,7 +202,8 @@ std::unique_ptr<Solution> ExteriorSolution::combined(const Matrix& weights,
   std::shared_ptr<Solution> near = near_ ? near_->combined(weights, fields) : nullptr;
   // Absorption asks for the traces' errors.
   for (Index j = 0; near && j < weights.cols(); ++j) {
-    near->errors.push_back(weights.col(j).cwiseAbs().dot(RealVector::Map(errors.data(), weights.rows())));
+    near->errors.push_back(
+        weights.col(j).cwiseAbs().dot(RealVector::Map(errors.data(), weights.rows())));
   }
   return std::make_unique<ExteriorSolution>(problem_, enclosure_, std::move(near),
                                             combine_columns(traces_, weights), std::move(fields));
@@ -223,9 +232,8 @@ Matrix ExteriorSolution::guided_amplitudes() const {
     Index first = 0;
     for (const Contour& contour : enclosure_->contours()) {
       for (Index j = 0; j < total.cols(); ++j) {
-        total.col(j).segment(first, 2 * std::ssize(contour.points)) +=
-            contour.traces_of(bare_field(exterior_, incident[j], contour.points,
-                                         bare_accuracy(problem_->options.tolerance)));
+        total.col(j).segment(first, 2 * std::ssize(contour.points)) += contour.traces_of(bare_field(
+            exterior_, incident[j], contour.points, bare_accuracy(problem_->options.tolerance)));
       }
       first += 2 * std::ssize(contour.points);
     }
@@ -263,7 +271,8 @@ std::vector<std::optional<CrossSections>> ExteriorSolution::cross_sections() con
     if (wave == nullptr) continue;
     const Point direction = {std::cos(wave->angle_radians), std::sin(wave->angle_radians)};
     const double intensity = intensity_in(stack, stack.layers()[source_layer(stack, direction)]);
-    const Complex outflow = -traces_(Eigen::seqN(0, sources.points.size(), 2), j).dot(sources.charges.col(j));
+    const Complex outflow =
+        -traces_(Eigen::seqN(0, sources.points.size(), 2), j).dot(sources.charges.col(j));
     const double scattering = (stack.power_factor() * outflow).imag() / intensity;
     const double absorption = stack.power_factor().real() * lost[j] / intensity;
     all[j] = {scattering, scattering + absorption, absorption};
@@ -273,8 +282,11 @@ std::vector<std::optional<CrossSections>> ExteriorSolution::cross_sections() con
 
 std::vector<double> ExteriorSolution::errors_from(const View& deviations) const {
   const Index count = traces_.cols();
-  std::vector<double> angles = probing_angles(2 * pi * longer_side(enclosure_->ring()) / exterior_.wavelength());
-  std::erase_if(angles, [&](double angle) { return exterior_.has_leads() || exterior_.obstacle_toward(angle); });
+  std::vector<double> angles =
+      probing_angles(2 * pi * longer_side(enclosure_->ring()) / exterior_.wavelength());
+  std::erase_if(angles, [&](double angle) {
+    return exterior_.has_leads() || exterior_.obstacle_toward(angle);
+  });
   Matrix both(traces_.rows(), 2 * count);
   both << traces_, deviations;
   const RealMatrix far =
@@ -301,8 +313,9 @@ std::vector<double> ExteriorSolution::errors_from(const View& deviations) const 
       const double unit = std::holds_alternative<GuidedMode>(incident[j])
                               ? unit_of_power(j)
                               : std::max(1.0, mode.power * std::pow(amplitudes(m, j), 2));
-      found[j] = std::max({found[j], change * leaving / scale.size,
-                           2 * amplitudes(m, j) * change * mode.power / unit / budget::derived_slack});
+      found[j] =
+          std::max({found[j], change * leaving / scale.size,
+                    2 * amplitudes(m, j) * change * mode.power / unit / budget::derived_slack});
     }
   }
   return found;

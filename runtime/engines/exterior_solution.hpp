@@ -16,9 +16,11 @@ std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem);
 class ExteriorSolution final : public Solution {
  public:
   /// `traces` are those of the scattered field, on one contour after another. Without `near`, the
-  /// scattered field is zero, and a stack alone has no enclosure either. Throws `InvalidInput` for a source that leads bring in from beyond the ring.
+  /// scattered field is zero, and a stack alone has no enclosure either. Throws `InvalidInput` for
+  /// a source that leads bring in from beyond the ring.
   ExteriorSolution(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
-                   std::shared_ptr<const Solution> near, Matrix traces, std::vector<Incident> fields);
+                   std::shared_ptr<const Solution> near, Matrix traces,
+                   std::vector<Incident> fields);
 
   /// With leads, a point beyond the zone takes another solve, with a zone that holds it.
   std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
@@ -30,7 +32,8 @@ class ExteriorSolution final : public Solution {
   Index column_size() const override;
   const ExteriorSolution* exterior() const override { return this; }
 
-  /// F of the scattered field, with a row for each angle. Throws `InvalidInput` where there is none.
+  /// F of the scattered field, with a row for each angle. Throws `InvalidInput` where there is
+  /// none.
   Matrix far_field(std::span<const double> angles) const;
 
   /// Of the total field, with a row for each of the exterior's modes.

@@ -47,7 +47,8 @@ bool Problem::has_outputs_clear_of_outlines(double distance) const {
       // Only the corners of a lead matter.
       if (is_endless(part.region)) {
         const std::vector<Point> corners = turning_points(part.region);
-        return std::any_of(corners.begin(), corners.end(), [&](Point p) { return holds(around, p); });
+        return std::any_of(corners.begin(), corners.end(),
+                           [&](Point p) { return holds(around, p); });
       }
       return outline_enters(part.region, around);
     });

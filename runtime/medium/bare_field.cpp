@@ -56,8 +56,8 @@ IncidentScale bare_scale(const Exterior& exterior, const Incident& field, double
   constexpr double accuracy = 1e-6;
   if (std::holds_alternative<PlaneWave>(field)) return {};
   if (const auto* mode = std::get_if<GuidedMode>(&field)) {
-    const double way = -sign_toward(mode->from) *
-                       coordinate(center(exterior.core()), axis_toward(mode->from));
+    const double way =
+        -sign_toward(mode->from) * coordinate(center(exterior.core()), axis_toward(mode->from));
     return {std::exp(-exterior.mode(*mode).wave.xi.imag() * way), 1};
   }
   const std::vector<Point> points =

@@ -1,5 +1,5 @@
-// The bare field: what an incident field becomes among the layers alone. That of a lead's mode is the
-// mode on a guide that goes straight on.
+// The bare field: what an incident field becomes among the layers alone. That of a lead's mode is
+// the mode on a guide that goes straight on.
 #pragma once
 
 #include "medium/exterior.hpp"
@@ -18,8 +18,8 @@ Sampled bare_samples(const Exterior& exterior, const Incident& field, std::span<
 Sampled bare_field(const Exterior& exterior, const Incident& field, std::span<const Point> points,
                    double accuracy);
 
-/// 1 for a plane wave, a mode's size on its axis beside the core, and otherwise the bare field's root
-/// mean square around the core.
+/// 1 for a plane wave, a mode's size on its axis beside the core, and otherwise the bare field's
+/// root mean square around the core.
 IncidentScale bare_scale(const Exterior& exterior, const Incident& field, double tolerance);
 
 /// The error of the bare field over that scale. A resonance or a cut-off magnifies rounding.

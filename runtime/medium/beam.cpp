@@ -79,12 +79,14 @@ class BeamWaves {
         spectrum_(beam, wavenumber_),
         accuracy_(accuracy) {
     for (const double x : {limits.lower.x, limits.upper.x}) {
-      for (const double y : {limits.lower.y, limits.upper.y}) probes_.push_back(stack.place({x, y}));
+      for (const double y : {limits.lower.y, limits.upper.y})
+        probes_.push_back(stack.place({x, y}));
       for (const auto [layer, y] : stack.faces()) probes_.push_back({{x, y}, layer});
     }
     double reach = 0;
     for (const Place& probe : probes_) reach = std::max(reach, length(probe.point - focus_));
-    const double normal = std::remainder((source_ == 0 ? pi : -pi) / 2 - beam.angle_radians, 2 * pi);
+    const double normal =
+        std::remainder((source_ == 0 ? pi : -pi) / 2 - beam.angle_radians, 2 * pi);
     for (const auto [from, to] : spectrum_.panels(normal - pi / 2, normal + pi / 2, reach)) {
       add_settled(from, to, panel(from, to));
     }

@@ -21,9 +21,9 @@ CrossingRule crossing_rule(const Stack& stack, double from, double to, double al
     const double first = std::min(widest, phase / std::hypot(size, along));
     for (double start = std::max(from, bottom); !layer.is_wall && start < end;) {
       // A panel is no longer than its distance from either face.
-      const double allowed =
-          std::clamp(std::min(start - bottom, (top - start) / 2), first, widest);
-      const double width = end - start <= allowed ? end - start : std::min(allowed, (end - start) / 2);
+      const double allowed = std::clamp(std::min(start - bottom, (top - start) / 2), first, widest);
+      const double width =
+          end - start <= allowed ? end - start : std::min(allowed, (end - start) / 2);
       for (int k = 0; k < order; ++k) {
         rule.stations.push_back({l, start + width * (gauss.nodes[k] + 0.5)});
         rule.weights.push_back(width * gauss.weights[k]);
@@ -43,14 +43,14 @@ Complex integral_across(const Stack& stack, const LayeredWave& f, const LayeredW
     if (conjugated) first = {std::conj(first[0]), std::conj(first[1])};
     return form(stack.layers()[station.layer], first, own);
   };
-  const CrossingRule rule = crossing_rule(stack, stack.heights().front(), stack.heights().back(),
-                                          std::abs(f.xi), order);
+  const CrossingRule rule =
+      crossing_rule(stack, stack.heights().front(), stack.heights().back(), std::abs(f.xi), order);
   Complex sum = 0;
   for (std::size_t k = 0; k < rule.weights.size(); ++k) {
     sum += rule.weights[k] * term(rule.stations[k]);
   }
-  for (const Station face : {Station{0, stack.heights().front()},
-                             Station{stack.last(), stack.heights().back()}}) {
+  for (const Station face :
+       {Station{0, stack.heights().front()}, Station{stack.last(), stack.heights().back()}}) {
     const Complex first = f.gammas[face.layer];
     const Complex both = (conjugated ? -std::conj(first) : first) + g.gammas[face.layer];
     if (stack.layers()[face.layer].is_wall || both.imag() == 0) continue;

@@ -22,7 +22,8 @@ CrossingRule crossing_rule(const Stack& stack, double from, double to, double al
 /// ∫ weight(layer, f, f', g, g') dt over the layers that are not walls, for a form that is linear
 /// in both waves, or else `conjugated` in the first. In each half-space, both must be outgoing. One
 /// in which they do not fade is left out.
-using WaveForm = std::function<Complex(const Layer&, std::array<Complex, 2>, std::array<Complex, 2>)>;
+using WaveForm =
+    std::function<Complex(const Layer&, std::array<Complex, 2>, std::array<Complex, 2>)>;
 Complex integral_across(const Stack& stack, const LayeredWave& f, const LayeredWave& g,
                         bool conjugated, const WaveForm& form);
 

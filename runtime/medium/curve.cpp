@@ -202,7 +202,8 @@ Curve Curve::rounded(const Polygon& polygon, double radius) {
 
 Curve Curve::rounded(const Rectangle& rectangle, double radius) {
   validate(rectangle);
-  require(std::isfinite(longer_side(rectangle)), "a layer or a lead cannot be rounded; it must be bounded");
+  require(std::isfinite(longer_side(rectangle)),
+          "a layer or a lead cannot be rounded; it must be bounded");
   return rounded(Polygon{turning_points(rectangle)}, radius);
 }
 

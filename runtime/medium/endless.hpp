@@ -18,6 +18,7 @@ Rectangle finite_bounds(const Medium& medium);
 /// For each angle, why the fields have no far field there, or else nothing. The medium must have
 /// layers or leads.
 std::vector<std::string> far_field_obstacles(const Medium& medium, double wavenumber,
-                                             std::span<const double> angles, std::span<const Incident> fields);
+                                             std::span<const double> angles,
+                                             std::span<const Incident> fields);
 
 }  // namespace lipscat::detail

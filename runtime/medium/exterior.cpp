@@ -39,7 +39,8 @@ std::optional<std::size_t> first_endless_part(const Medium& medium) {
 
 Rectangle finite_bounds(const Medium& medium) {
   Rectangle all = nowhere;
-  for (const Medium::Part& part : medium.parts()) all = with_finite_bounds(all, bounds(part.region));
+  for (const Medium::Part& part : medium.parts())
+    all = with_finite_bounds(all, bounds(part.region));
   if (extent(all, 0) < 0) all.lower.x = all.upper.x = 0;
   if (extent(all, 1) < 0) all.lower.y = all.upper.y = 0;
   return all;
@@ -100,7 +101,8 @@ std::optional<std::string> Exterior::obstacle_toward(double angle) const {
 
 std::string Exterior::far_field_obstacle(double angle, std::span<const Incident> fields) const {
   if (const auto obstacle = obstacle_toward(angle)) {
-    return text("there is no far field at ", angle * 180 / pi, "°, since ", *obstacle, "; ask for other angles, or for points");
+    return text("there is no far field at ", angle * 180 / pi, "°, since ", *obstacle,
+                "; ask for other angles, or for points");
   }
   for (const Incident& field : fields.first(has_leads() ? fields.size() : 0)) {
     if (std::holds_alternative<GuidedMode>(field) || !without_point_sources(field)) continue;
@@ -111,7 +113,8 @@ std::string Exterior::far_field_obstacle(double angle, std::span<const Incident>
 }
 
 std::vector<std::string> far_field_obstacles(const Medium& medium, double wavenumber,
-                                             std::span<const double> angles, std::span<const Incident> fields) {
+                                             std::span<const double> angles,
+                                             std::span<const Incident> fields) {
   const Exterior exterior(medium, wavenumber * medium.background_index());
   std::vector<std::string> all;
   all.reserve(angles.size());
@@ -121,8 +124,7 @@ std::vector<std::string> far_field_obstacles(const Medium& medium, double wavenu
 
 void Exterior::validate(const Incident& field) const {
   const auto require_arrival = [&](const char* what, double angle) {
-    const auto obstacle =
-        obstacle_toward(std::remainder(angle, 2 * pi) + pi);
+    const auto obstacle = obstacle_toward(std::remainder(angle, 2 * pi) + pi);
     require(!obstacle, "the ", what, " at ", angle * 180 / pi, "° cannot arrive, since ",
             obstacle.value_or(""),
             "; an angle is the direction of travel, so that -90 comes down from above and 90 comes "

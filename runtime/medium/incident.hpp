@@ -42,7 +42,8 @@ struct PointSources {
 /// Throws `InvalidInput` for an angle or position that is not finite, or a missing function.
 void validate(const Incident& incident);
 inline constexpr const char* no_guides =
-    "a guided mode needs layers or leads, and the medium has none; give a rectangle an infinite bound";
+    "a guided mode needs layers or leads, and the medium has none; give a rectangle an infinite "
+    "bound";
 void validate_wavenumber(double wavenumber);
 
 /// The point sources that a field is or holds, with their weights.

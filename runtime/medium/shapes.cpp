@@ -165,8 +165,8 @@ void check(const Rectangle& r) {
   require(extent(r, 0) > 0 && extent(r, 1) > 0, "rectangle from ", r.lower, " to ", r.upper,
           " is empty; its limits must rise in x and in y");
   const bool is_layer = std::isinf(r.lower.x) && std::isinf(r.upper.x);
-  require(is_layer || std::isfinite(extent(r, 0)) || std::isfinite(extent(r, 1)),
-          "rectangle from ", r.lower, " to ", r.upper,
+  require(is_layer || std::isfinite(extent(r, 0)) || std::isfinite(extent(r, 1)), "rectangle from ",
+          r.lower, " to ", r.upper,
           " is infinite both in x and in y, but is no layer; a lead must have a finite width, so "
           "paint a step as a lead on a layer");
 }

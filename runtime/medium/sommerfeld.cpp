@@ -80,7 +80,8 @@ std::pair<std::vector<Complex>, std::vector<Complex>> sommerfeld_path(const Wave
     std::vector<Complex> corners = head;
     const Complex direction = std::polar(1.0, half * side * tail_angle);
     const double fading = side == 0 ? apart.least_dy : std::sin(tail_angle) * apart.least_distance;
-    const double longest = side == 0 ? static_cast<double>(rule.nodes.size()) / apart.most_dx : HUGE_VAL;
+    const double longest =
+        side == 0 ? static_cast<double>(rule.nodes.size()) / apart.most_dx : HUGE_VAL;
     const double first = -head.back().imag();
     for (double t = 0; t * fading < decays + last * apart.least_dy;) {
       t += std::min(longest, first + growth * t);
@@ -141,7 +142,8 @@ class SourceSweep {
       Vector rising(count);
       Vector falling = Vector::Zero(count);
       for (Index i = 0; i < count; ++i) {
-        rising[i] = launched(pair.below[i], i) + (i > 0 ? rising[i - 1] * pair.above_ratios[i - 1] : 0);
+        rising[i] =
+            launched(pair.below[i], i) + (i > 0 ? rising[i - 1] * pair.above_ratios[i - 1] : 0);
       }
       for (Index i = count - 1; i > 0; --i) {
         falling[i - 1] = (falling[i] + launched(pair.above[i], i)) * pair.below_ratios[i - 1];

@@ -6,8 +6,8 @@
 // y> are the lesser and the greater of the two heights. G solves ∇·(a∇G) + a k² G = -δ.
 //
 // The path passes below the poles and branch points of the positive axis, and above those of the
-// negative one, at a depth that the distance allows. Beyond them, both of its tails turn to the side
-// on which exp(iξ (x - x')) fades. So one path serves all sources, and targets at any height.
+// negative one, at a depth that the distance allows. Beyond them, both of its tails turn to the
+// side on which exp(iξ (x - x')) fades. So one path serves all sources, and targets at any height.
 #pragma once
 
 #include "medium/waveguide.hpp"

@@ -9,8 +9,8 @@
 namespace lipscat::detail {
 namespace {
 
-/// The a of a soft wall, and the inverse of any other's. It outweighs the sine of a grazing angle by
-/// more than all digits, and its fourth power is still in range.
+/// The a of a soft wall, and the inverse of any other's. It outweighs the sine of a grazing angle
+/// by more than all digits, and its fourth power is still in range.
 constexpr double extreme_a = 1e40;
 
 /// An imaginary part below this share of a number is what dividing by the background left of zero.
@@ -37,7 +37,9 @@ Layer layer_of(const Medium& medium, Complex background, std::size_t part) {
   const Complex wavenumber =
       wavenumber_in(constant(medium.parts()[part].contrast).value_or(0), background);
   require_passive(wavenumber.real() >= -rounding_loss * std::abs(wavenumber));
-  return {.wavenumber = wavenumber, .a = constant(medium.coefficients()[part]).value_or(1), .part = part};
+  return {.wavenumber = wavenumber,
+          .a = constant(medium.coefficients()[part]).value_or(1),
+          .part = part};
 }
 
 bool is_same_material(const Layer& one, const Layer& other) {
@@ -52,8 +54,8 @@ struct Transfer {
   Complex r;
   double growth = 0;
 
-  // Across a layer in which waves fade, that matrix loses the fading solution to rounding, and with it
-  // the coupling of two guides. The step then multiplies the two solutions by these factors.
+  // Across a layer in which waves fade, that matrix loses the fading solution to rounding, and with
+  // it the coupling of two guides. The step then multiplies the two solutions by these factors.
   Complex growing = 0;
   Complex fading = 0;
   Complex ratio = 0;  ///< p/f of the one that grows upward
@@ -133,7 +135,9 @@ Complex power_factor(const Medium& medium, Complex background) {
 
 Stack::Stack(const Medium& medium, Complex background, int axis,
              const std::function<bool(const Rectangle&)>& chosen)
-    : axis_(axis), background_(background), power_factor_(detail::power_factor(medium, background)) {
+    : axis_(axis),
+      background_(background),
+      power_factor_(detail::power_factor(medium, background)) {
   std::vector<std::pair<std::size_t, Rectangle>> painted;
   std::set<double> cuts = {HUGE_VAL};
   for (std::size_t part = 0; part < medium.parts().size(); ++part) {
@@ -207,7 +211,9 @@ bool Stack::is_uniform() const { return last() == 1 && is_same_material(layers_[
 bool Stack::is_lossless() const {
   return std::all_of(layers_.begin(), layers_.end(), [&](const Layer& layer) {
     if (layer.is_wall) return layer.admittance.real() == 0;
-    const auto is_real = [](Complex z) { return std::abs(z.imag()) <= rounding_loss * std::abs(z); };
+    const auto is_real = [](Complex z) {
+      return std::abs(z.imag()) <= rounding_loss * std::abs(z);
+    };
     return is_real(layer.a * power_factor_) && is_real(layer.wavenumber * layer.wavenumber);
   });
 }
@@ -251,13 +257,24 @@ OutgoingPair::OutgoingPair(const Stack& stack, std::span<const Station> stations
   }
 }
 
-Complex log_wronskian(const Stack& stack, Complex xi, const std::vector<bool>& tamed) {
+std::vector<Chamber> chambers_of(const Stack& stack) {
+  std::vector<Chamber> chambers;
+  for (int l = 0; l <= stack.last(); ++l) {
+    if (stack.layers()[l].is_wall) continue;
+    if (l == 0 || stack.layers()[l - 1].is_wall) chambers.push_back({std::max(l - 1, 0), 0});
+    chambers.back().last = std::min(l + 1, stack.last());
+  }
+  return chambers;
+}
+
+Complex log_wronskian(const Stack& stack, Chamber chamber, Complex xi,
+                      const std::vector<bool>& tamed) {
   const std::vector<Complex> gammas = normal_wavenumbers(stack, xi);
-  Cauchy state = {1, -times_i(stack.layers().front().a * gammas.front())};
+  Cauchy state = {1, -times_i(stack.layers()[chamber.first].a * gammas[chamber.first])};
   Complex logarithm = 0;
-  for (int l = 1;; ++l) {
+  for (int l = chamber.first + 1;; ++l) {
     state.flux += stack.sheet(l - 1) * state.value;
-    if (l == stack.last()) break;
+    if (l == chamber.last) break;
     const double h = stack.heights()[l] - stack.heights()[l - 1];
     const Transfer step = transfer_over(gammas[l], stack.layers()[l].a, h);
     state = step.up(state);
@@ -268,7 +285,7 @@ Complex log_wronskian(const Stack& stack, Complex xi, const std::vector<bool>& t
     state = {turn * state.value, turn * state.flux};
   }
   const Complex mismatch =
-      state.flux - times_i(stack.layers().back().a * gammas.back()) * state.value;
+      state.flux - times_i(stack.layers()[chamber.last].a * gammas[chamber.last]) * state.value;
   return logarithm + std::log(mismatch == 0.0 ? std::numeric_limits<double>::min() : mismatch);
 }
 

@@ -8,8 +8,8 @@
 // Waves and Fields in Inhomogeneous Media, 1990, chapter 2). Each is carried in the direction in
 // which it grows, so that no layer is too thick or too thin for it.
 //
-// A wall is a layer whose a is extreme, and an impedance makes p jump on its faces. Its inside holds
-// a made-up field that has the wall's values and dies out.
+// A wall is a layer whose a is extreme, and an impedance makes p jump on its faces. Its inside
+// holds a made-up field that has the wall's values and dies out.
 #pragma once
 
 #include "medium/incident.hpp"
@@ -17,8 +17,8 @@
 
 namespace lipscat::detail {
 
-/// The wavenumber of the made-up field in a wall, over the size of the background's. Its square must
-/// not be real, or that field would have resonances. Its size matters little.
+/// The wavenumber of the made-up field in a wall, over the size of the background's. Its square
+/// must not be real, or that field would have resonances. Its size matters little.
 inline constexpr Complex made_up_index = {0.5, 0.5};
 
 /// The wavenumber of a contrast, with an imaginary part that is not negative.
@@ -99,8 +99,8 @@ class Stack {
 /// As `Stack::power_factor`, for any medium.
 Complex power_factor(const Medium& medium, Complex background);
 
-/// The γ of each layer, with Im γ ≥ 0, for ξ² = reference² - excess. That form keeps the digits of a
-/// wave that grazes a layer whose wavenumber is the reference.
+/// The γ of each layer, with Im γ ≥ 0, for ξ² = reference² - excess. That form keeps the digits of
+/// a wave that grazes a layer whose wavenumber is the reference.
 std::vector<Complex> normal_wavenumbers(const Stack& stack, Complex reference, Complex excess = 0);
 
 /// f and p.
@@ -125,9 +125,19 @@ struct OutgoingPair {
   std::vector<double> above_ratios;  ///< its true size at station i + 1, over that at i
 };
 
+/// Some adjacent layers, of which the first and the last count as half-spaces.
+struct Chamber {
+  int first;
+  int last;
+};
+
+/// The runs of layers that the walls part, each with the walls that end it.
+std::vector<Chamber> chambers_of(const Stack& stack);
+
 /// The logarithm of the two solutions' Wronskian, which vanishes at a mode. For each layer that is
 /// `tamed`, it is multiplied by exp(iγ × thickness), which takes out its growth and its winding.
-Complex log_wronskian(const Stack& stack, Complex xi, const std::vector<bool>& tamed);
+Complex log_wronskian(const Stack& stack, Chamber chamber, Complex xi,
+                      const std::vector<bool>& tamed);
 
 /// One solution f(t) exp(iξs), by its values on the faces.
 struct LayeredWave {
@@ -143,8 +153,8 @@ struct LayeredWave {
   Sampled sample(const Stack& stack, std::span<const Place> places) const;
 };
 
-/// The half-space from which a wave with that direction comes. One that runs along the layers is the
-/// limit of those from above, unless only the lower half-space is clear.
+/// The half-space from which a wave with that direction comes. One that runs along the layers is
+/// the limit of those from above, unless only the lower half-space is clear.
 int source_layer(const Stack& stack, Point direction);
 
 /// The field of a plane wave whose half-space is clear.

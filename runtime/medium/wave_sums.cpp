@@ -11,7 +11,8 @@ namespace {
 
 /// The same with a phase that is π/4 behind.
 LIPSCAT_VECTORISED void add_late_wave(Complex factor, Complex wavenumber, Point direction,
-                                      Point origin, std::span<const Point> points, Complex* values) {
+                                      Point origin, std::span<const Point> points,
+                                      Complex* values) {
   constexpr double widest_exponent = 700;
   auto* out = reinterpret_cast<double*>(values);
 #pragma omp simd
@@ -45,7 +46,8 @@ std::vector<WaveBlock> wave_blocks(std::span<const Place> places, Index fields) 
   constexpr std::size_t most_columns = 8000;
   const auto station = [&](int i) { return Station{places[i].layer, places[i].point.y}; };
   Indices order = first_indices(std::ssize(places));
-  std::stable_sort(order.begin(), order.end(), [&](int i, int j) { return station(i) < station(j); });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int i, int j) { return station(i) < station(j); });
   std::vector<WaveBlock> blocks;
   std::map<double, int> known;
   for (const int i : order) {

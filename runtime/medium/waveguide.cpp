@@ -51,7 +51,7 @@ double surface_wave_bound(const Stack& stack) {
   return bound;
 }
 
-std::vector<Complex> find_poles(const Stack& stack) {
+std::vector<Complex> poles_in(const Stack& stack, Chamber chamber) {
   // A slab of glass that is a thousand wavelengths thick has as many.
   constexpr int most_poles = 2500;
   // A closed guide's mode is at its cut-off, as far as rounding tells, below this share of k.
@@ -60,29 +60,31 @@ std::vector<Complex> find_poles(const Stack& stack) {
   constexpr double past_the_branch = 1 + 1e-14;
   constexpr double past_the_layers = 1.0517;
   constexpr double room = 2;
-  if (stack.is_uniform()) return {};
   double inner = least_share * stack.slowest();
   double middle = 0;
-  for (int l = 0; l <= stack.last(); ++l) {
+  for (int l = chamber.first; l <= chamber.last; ++l) {
     const Complex k = stack.layers()[l].wavenumber;
     if (std::arg(k) <= Waveguide::pole_angle) middle = std::max(middle, std::abs(k));
-    if (l % stack.last() == 0 && !is_damped(k)) inner = std::max(inner, std::abs(k));
+    if ((l == chamber.first || l == chamber.last) && !is_damped(k))
+      inner = std::max(inner, std::abs(k));
   }
   inner *= past_the_branch;
   middle = std::max(middle, stack.slowest()) * past_the_layers;
   std::vector<Complex> poles;
   for (const AnnularSector sector :
        {AnnularSector{inner, middle, Waveguide::mode_angle},
-        AnnularSector{middle, room * (middle + surface_wave_bound(stack)), Waveguide::pole_angle}}) {
+        AnnularSector{middle, room * (middle + surface_wave_bound(stack)),
+                      Waveguide::pole_angle}}) {
     std::vector<bool> tamed;
     for (const Layer& layer : stack.layers()) {
       tamed.push_back(std::abs(layer.wavenumber) < sector.inner ||
                       std::arg(layer.wavenumber) > sector.half_angle);
     }
     const auto found = zeros_in(
-        sector, [&](Complex xi) { return log_wronskian(stack, xi, tamed); }, most_poles);
-    require(found.has_value(), "the layers guide more than ", most_poles,
-            " modes, or too many to count; make the thickest of them a half-space, or check the units");
+        sector, [&](Complex xi) { return log_wronskian(stack, chamber, xi, tamed); }, most_poles);
+    require(
+        found.has_value(), "the layers guide more than ", most_poles,
+        " modes, or too many to count; make the thickest of them a half-space, or check the units");
     if (found) poles.insert(poles.end(), found->begin(), found->end());
   }
   for (Complex& pole : poles) {
@@ -92,6 +94,21 @@ std::vector<Complex> find_poles(const Stack& stack) {
       pole = pole.real();
     }
     require(pole.imag() >= 0 || std::arg(pole) < -Waveguide::mode_angle, backward_wave);
+  }
+  return poles;
+}
+
+std::vector<Complex> find_poles(const Stack& stack) {
+  std::vector<Complex> poles;
+  if (stack.is_uniform()) return poles;
+  for (const Chamber chamber : chambers_of(stack)) {
+    for (const Complex pole : poles_in(stack, chamber)) {
+      // The plane mode between hard walls may have just the k of a half-space beyond them. A step
+      // of one ulp parts it from the wave that grazes there.
+      const bool grazes =
+          pole == stack.layers().front().wavenumber || pole == stack.layers().back().wavenumber;
+      poles.push_back(grazes ? pole * (1 + std::numeric_limits<double>::epsilon()) : pole);
+    }
   }
   std::sort(poles.begin(), poles.end(), [](Complex a, Complex b) { return a.real() > b.real(); });
   return poles;
@@ -118,9 +135,11 @@ std::vector<Cauchy> joined_at(const OutgoingPair& pair, std::size_t face, double
 
 Complex overlap_of(const Stack& stack, const LayeredWave& f, const LayeredWave& g,
                    bool conjugated = false) {
-  return integral_across(stack, f, g, conjugated,
-                         [](const Layer& layer, std::array<Complex, 2> first,
-                            std::array<Complex, 2> second) { return layer.a * first[0] * second[0]; });
+  return integral_across(
+      stack, f, g, conjugated,
+      [](const Layer& layer, std::array<Complex, 2> first, std::array<Complex, 2> second) {
+        return layer.a * first[0] * second[0];
+      });
 }
 
 /// The solutions are joined where they agree best, which is near the mode's peak. Equal guides that
@@ -198,13 +217,23 @@ StackMode mode_at(const Stack& stack, Complex beta, std::span<const StackMode> e
   require(mode.power > 0, backward_wave);
   // β² is good to a few ulps of the largest k², and the tails fade as √(β² - k²).
   constexpr double rounding = 1e-15;
-  const double least = std::min(
-      {std::norm(beta), std::norm(mode.wave.gammas.front()), std::norm(mode.wave.gammas.back())});
+  double least = std::norm(beta);
+  for (const int end : {0, 1}) {
+    if (const auto tail = mode.tail(stack, end)) least = std::min(least, std::norm(tail->gamma));
+  }
   mode.uncertainty = rounding * std::max(std::norm(beta), std::pow(stack.fastest(), 2)) / least;
   return mode;
 }
 
 }  // namespace
+
+std::optional<StackMode::Tail> StackMode::tail(const Stack& stack, int end) const {
+  constexpr double behind_a_wall = 1e-25;
+  const int layer = end * stack.last();
+  const double size = std::abs((end == 0 ? wave.faces.front() : wave.faces.back()).value);
+  if (stack.layers()[layer].is_wall || size < behind_a_wall) return {};
+  return Tail{size, wave.gammas[layer]};
+}
 
 const std::vector<Complex>& Waveguide::poles() const {
   const std::scoped_lock lock(mutex_);

@@ -1,6 +1,6 @@
-// The modes of a stack: the fields f(t) exp(iβs) that need no source and fade into both half-spaces.
-// They are the zeros of the Wronskian of the two outgoing solutions, and the poles of Sommerfeld's
-// integrals. Two of them are orthogonal under ∫ a f g dt, with a loss or without.
+// The modes of a stack: the fields f(t) exp(iβs) that need no source and fade into both
+// half-spaces. They are the zeros of the Wronskian of the two outgoing solutions, and the poles of
+// Sommerfeld's integrals. Two of them are orthogonal under ∫ a f g dt, with a loss or without.
 #pragma once
 
 #include <mutex>
@@ -16,6 +16,14 @@ struct StackMode {
 
   /// By how much rounding β may change the mode, relative to itself. That grows toward the cut-off.
   double uncertainty = 0;
+
+  /// The mode is size × exp(iγ × depth) in the lower half-space or the upper, unless it is not
+  /// there.
+  struct Tail {
+    double size;
+    Complex gamma;
+  };
+  std::optional<Tail> tail(const Stack& stack, int end) const;
 
   /// The mode on its way toward rising s if the sign is 1, and otherwise on its way back.
   LayeredWave toward(double sign) const {

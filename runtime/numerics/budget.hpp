@@ -76,6 +76,9 @@ inline constexpr double boundary_entries = 1e-2;
 /// digit costs a tenth of the time, and a second attempt would double it.
 inline constexpr double gap_entries = 1e-3;
 
+/// The same with endless edges, along which the errors of grazing and guided waves add up.
+inline constexpr double endless_entries = 3e-4;
+
 /// A graded coefficient a: what its fit and its outlines leave. It is estimated, and the rest of T
 /// is divided as if it were the whole.
 inline constexpr double change_of_variable = 0.2;

@@ -51,7 +51,8 @@ class ZeroFinder {
       return;
     }
     if (const auto zero = count == 1 ? polished(cell) : std::nullopt) return zeros.push_back(*zero);
-    // A cut off the middle never runs along the real axis, where many functions have all their zeros.
+    // A cut off the middle never runs along the real axis, where many functions have all their
+    // zeros.
     constexpr double share = 0.4622;
     const bool wide = size.real() > size.imag();
     const Complex step = share * (wide ? Complex(size.real()) : Complex(0, size.imag()));
@@ -80,7 +81,9 @@ class ZeroFinder {
     constexpr double part_of_scale = 1e-6;
     constexpr double above_rounding = 1e-9;
     constexpr double largest_part = 0.027;
-    const double step = std::max({part_of_scale * scale, std::min(above_rounding, largest_part * scale), 4 * resolution(place)});
+    const double step =
+        std::max({part_of_scale * scale, std::min(above_rounding, largest_part * scale),
+                  4 * resolution(place)});
     const Complex value = logarithm_(inner_ * std::exp(place));
     const Complex beside = logarithm_(inner_ * std::exp(place + step));
     return {place, value, on_branch(beside - value, 0) / step, step};

@@ -1,5 +1,6 @@
-// All zeros of an analytic function in a sector about the positive real axis. The argument principle
-// counts them, and the sector is cut until the secant method finds each in a cell of its own.
+// All zeros of an analytic function in a sector about the positive real axis. The argument
+// principle counts them, and the sector is cut until the secant method finds each in a cell of its
+// own.
 #pragma once
 
 #include <functional>
@@ -16,8 +17,8 @@ struct AnnularSector {
 };
 
 /// `logarithm` gives any branch of the function's logarithm, so that the function itself may be far
-/// beyond the range of doubles. Zeros that rounding cannot tell apart are listed once each. There is
-/// no result if there are more than `most`, or if they cannot be counted.
+/// beyond the range of doubles. Zeros that rounding cannot tell apart are listed once each. There
+/// is no result if there are more than `most`, or if they cannot be counted.
 std::optional<std::vector<Complex>> zeros_in(const AnnularSector& sector,
                                              const std::function<Complex(Complex)>& logarithm,
                                              int most);

@@ -115,7 +115,8 @@ template <typename Value>
 auto with_gaps(std::vector<std::optional<Value>> (Fields::*member)() const, Value none) {
   return [member, none](const Fields& self) {
     std::vector<Value> all;
-    for (const auto& each : without_gil([&] { return (self.*member)(); })) all.push_back(each.value_or(none));
+    for (const auto& each : without_gil([&] { return (self.*member)(); }))
+      all.push_back(each.value_or(none));
     return give<double>(std::move(all));
   };
 }
@@ -237,9 +238,10 @@ void bind_media(nb::module_& m) {
                      const decltype(PhasedArray::Element::field)& field) {
         self.elements.push_back({weight, field});
       });
-  nb::class_<GuidedMode>(m, "GuidedMode").def("__init__", [](GuidedMode* self, int side, int number) {
-    new (self) GuidedMode{static_cast<Side>(side), number};
-  });
+  nb::class_<GuidedMode>(m, "GuidedMode")
+      .def("__init__", [](GuidedMode* self, int side, int number) {
+        new (self) GuidedMode{static_cast<Side>(side), number};
+      });
   m.def("incident_field", [](const Incident& incident, const Medium& medium, double wavenumber,
                              const In<double>& points) {
     return give<Complex>(on_copy(medium, [&](const Medium& own) {
@@ -313,7 +315,9 @@ void bind_reports(nb::module_& m) {
       .def_ro("mode", &GuidedWave::mode)
       .def_ro("amplitude", &GuidedWave::amplitude)
       .def_ro("power", &GuidedWave::power);
-  m.def("modes", [](const Medium& medium, double wavenumber) { return on_copy(medium, &modes, wavenumber); });
+  m.def("modes", [](const Medium& medium, double wavenumber) {
+    return on_copy(medium, &modes, wavenumber);
+  });
   nb::class_<Plan>(m, "Plan")
       .def_prop_ro("summary", [](const Plan& self) { return self.summary; })
       .def("leaves", [](const Plan& self) { return give<double>(self.leaves); });

@@ -23,7 +23,8 @@ void add_level(const Waveguide& guide, const Rectangle& ring, Side side, int ord
   const Layer& layer = guide.stack().layers()[guide.stack().place({0, height}).layer];
   if (layer.is_wall) return;
   const Quadrature rule = gauss_rule(order);
-  const double panels = std::ceil(extent(ring, 0) / std::min(longest_panel, phase / guide.fastest()));
+  const double panels =
+      std::ceil(extent(ring, 0) / std::min(longest_panel, phase / guide.fastest()));
   const double width = extent(ring, 0) / panels;
   for (int panel = 0; panel < panels; ++panel) {
     for (int k = 0; k < order; ++k) {
@@ -36,12 +37,14 @@ void add_level(const Waveguide& guide, const Rectangle& ring, Side side, int ord
 
 }  // namespace
 
-// A singularity half a panel away lies on the Bernstein ellipse 1 + √2, so that each point gains three
-// quarters of a digit.
-int contour_order(double accuracy) { return std::max(6, static_cast<int>(-1.3 * std::log10(accuracy))); }
+// A singularity half a panel away lies on the Bernstein ellipse 1 + √2, so that each point gains
+// three quarters of a digit.
+int contour_order(double accuracy) {
+  return std::max(6, static_cast<int>(-1.3 * std::log10(accuracy)));
+}
 
-void Contour::add_crossing(const Waveguide& guide, double place, double from, double to, double sign,
-                           double accuracy, double longest_panel) {
+void Contour::add_crossing(const Waveguide& guide, double place, double from, double to,
+                           double sign, double accuracy, double longest_panel) {
   const Stack& stack = guide.stack();
   const CrossingRule rule =
       crossing_rule(stack, from, to, guide.fastest(), contour_order(accuracy), longest_panel);
@@ -63,7 +66,8 @@ Matrix Contour::traces_of(const Sampled& field) const {
 
 PointSources Contour::sources_for(const View& traces) const {
   const Index count = std::ssize(points);
-  PointSources sources = {points, Matrix(count, traces.cols()), normals, Matrix(count, traces.cols())};
+  PointSources sources = {points, Matrix(count, traces.cols()), normals,
+                          Matrix(count, traces.cols())};
   for (Index i = 0; i < count; ++i) {
     sources.dipoles.row(i) = weights[i] * traces.row(2 * i);
     sources.charges.row(i) = -weights[i] * traces.row(2 * i + 1);
@@ -126,9 +130,10 @@ Enclosure::Enclosure(const Exterior& exterior, std::span<const Point> sources,
     std::array<double, 2> tails = {0, 0};
     for (const StackMode& mode : guide.modes()) {
       for (const int end : {0, 1}) {
-        const double rate = (end == 0 ? mode.wave.gammas.front() : mode.wave.gammas.back()).imag();
-        const double size = std::abs((end == 0 ? mode.wave.faces.front() : mode.wave.faces.back()).value);
-        if (guide.stack().layers()[std::size_t{1} * end * guide.stack().last()].is_wall) continue;
+        const auto tail = mode.tail(guide.stack(), end);
+        if (!tail) continue;
+        const double rate = tail->gamma.imag();
+        const double size = tail->size;
         const double needed = std::log(std::max(1.0, size / accuracy)) / rate;
         const double taken = std::min(needed, longest_tail * exterior.wavelength());
         tails[end] = std::max(tails[end], taken);

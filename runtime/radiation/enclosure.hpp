@@ -3,12 +3,12 @@
 //
 //   u(x) = ∮ a (u ∂G/∂n - G ∂u/∂n) ds,
 //
-// with the stack's own G and with n pointing outward. Far away, G turns into the stack's plane waves
-// and modes. So each of those amplitudes is the same integral with a wave v that comes back from
-// there in place of G, which is Rumsey's reaction (Phys. Rev. 94, 1954).
+// with the stack's own G and with n pointing outward. Far away, G turns into the stack's plane
+// waves and modes. So each of those amplitudes is the same integral with a wave v that comes back
+// from there in place of G, which is Rumsey's reaction (Phys. Rev. 94, 1954).
 //
-// Without leads, the contour is a ring around the core. With leads, no one stack surrounds the core.
-// Each side then has a line across its own, and the same holds in the half-plane beyond that.
+// Without leads, the contour is a ring around the core. With leads, no one stack surrounds the
+// core. Each side then has a line across its own, and the same holds in the half-plane beyond that.
 #pragma once
 
 #include "medium/exterior.hpp"
@@ -36,7 +36,8 @@ struct Contour {
 Matrix reaction(const PointSources& sources, const Stack& stack, const LayeredWave& wave);
 
 /// F for each angle, with r measured from the origin. The half-spaces must be clear.
-Matrix far_field_in(const Stack& stack, const PointSources& sources, std::span<const double> angles);
+Matrix far_field_in(const Stack& stack, const PointSources& sources,
+                    std::span<const double> angles);
 
 /// The amplitude of a mode that leaves to a side.
 Matrix mode_amplitude(const Exterior& exterior, const PointSources& sources, GuidedMode mode);

@@ -1,4 +1,5 @@
-// Each line is cut where it meets an outline, and its panels are then halved until their sum settles.
+// Each line is cut where it meets an outline, and its panels are then halved until their sum
+// settles.
 #include "radiation/flux.hpp"
 
 #include "medium/endless.hpp"
@@ -72,9 +73,11 @@ class FluxSums {
       const Point along = panel.way.to - panel.way.from;
       const Complex weight = rule_.weights[n % flux_order] * a_at(input_.medium, points[n]) *
                              power_factor(input_.medium, input_.wavenumber);
-      // The gradient's error is the field's times its wavenumber, and the slack covers a faster one.
-      const double steepness = std::max(budget::derived_slack, std::sqrt(std::abs(1.0 + contrasts[n]))) *
-                               std::abs(input_.wavenumber) * length(along);
+      // The gradient's error is the field's times its wavenumber, and the slack covers a faster
+      // one.
+      const double steepness =
+          std::max(budget::derived_slack, std::sqrt(std::abs(1.0 + contrasts[n]))) *
+          std::abs(input_.wavenumber) * length(along);
       for (Index j = 0; j < values.cols(); ++j) {
         const Complex slope = along.y * field[1](n, j) - along.x * field[2](n, j);
         panel.sum[j] += (weight * std::conj(field[0](n, j)) * slope).imag();
@@ -100,7 +103,8 @@ class FluxSums {
       const RealVector sum = halves[2 * k].sum + halves[2 * k + 1].sum;
       const RealVector change = (sum - panels[k].sum).cwiseAbs();
       const RealVector noise = (bounds.row(2 * k) + bounds.row(2 * k + 1)).transpose();
-      if (!is_last && (change.array() > noise.array() + allowed.row(line).transpose().array()).any()) {
+      if (!is_last &&
+          (change.array() > noise.array() + allowed.row(line).transpose().array()).any()) {
         open.insert(open.end(), {halves[2 * k], halves[2 * k + 1]});
         continue;
       }
@@ -145,10 +149,12 @@ std::vector<Flux> flux_through(std::span<const Segment> lines, const FluxInput& 
   FluxSums sums(input, std::ssize(lines));
   const RealMatrix bounds = sums.integrate(panels);
   RealMatrix allowed = sums.values;
-  for (Index k = 0; k < std::ssize(panels); ++k) allowed.row(panels[k].line) += share * bounds.row(k);
+  for (Index k = 0; k < std::ssize(panels); ++k)
+    allowed.row(panels[k].line) += share * bounds.row(k);
   for (int round = 1; !panels.empty(); ++round) {
-    panels = sums.settle(panels, allowed,
-                         round == most_halvings || static_cast<double>(panels.size()) > most_panels);
+    panels =
+        sums.settle(panels, allowed,
+                    round == most_halvings || static_cast<double>(panels.size()) > most_panels);
   }
   std::vector<Flux> result;
   for (Index k = 0; k < sums.values.size(); ++k) result.push_back({sums.values(k), sums.errors(k)});

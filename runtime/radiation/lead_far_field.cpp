@@ -12,7 +12,8 @@ std::pair<Side, double> best_side(const Exterior& exterior, double angle) {
   const Point direction = {std::cos(angle), std::sin(angle)};
   const Stack& stack = exterior.layers().stack();
   const double wavenumber = stack.layers()[source_layer(stack, -1 * direction)].wavenumber.real();
-  // Along a level line run the waves of both half-spaces. Along an upright one runs that of its own.
+  // Along a level line run the waves of both half-spaces. Along an upright one runs that of its
+  // own.
   const double upright = wavenumber * (1 - std::abs(direction.y));
   const double level = 2 * pi / exterior.wavelength() - wavenumber * std::abs(direction.x);
   if (upright >= level) return {direction.x < 0 ? Side::left : Side::right, upright};
@@ -46,7 +47,8 @@ Matrix far_field_of_leads(const Exterior& exterior, const Rectangle& ring, const
     lines[s].add_crossing(exterior.toward(side), limit_toward(ring, side),
                           coordinate(flat.lower, across) - lengths[s],
                           coordinate(flat.upper, across) + lengths[s], sign_toward(side),
-                          accuracy / 100, std::min(exterior.wavelength() / 2, 5 / exterior.fastest()));
+                          accuracy / 100,
+                          std::min(exterior.wavelength() / 2, 5 / exterior.fastest()));
     points.insert(points.end(), lines[s].points.begin(), lines[s].points.end());
   }
   const Sampled field = total(points);
@@ -72,8 +74,9 @@ Matrix far_field_of_leads(const Exterior& exterior, const Rectangle& ring, const
     }
   }
   for (Index j = 0; j < far[0].cols() && !angles.empty(); ++j) {
-    const double size = std::max(far[0].col(j).cwiseAbs().maxCoeff(),
-                                 std::sqrt(exterior.wavelength()) * field[0].col(j).cwiseAbs().maxCoeff() / 10);
+    const double size =
+        std::max(far[0].col(j).cwiseAbs().maxCoeff(),
+                 std::sqrt(exterior.wavelength()) * field[0].col(j).cwiseAbs().maxCoeff() / 10);
     const double change = (far[0] - far[1]).col(j).cwiseAbs().maxCoeff() / size;
     if (change <= 10 * accuracy) continue;
     throw std::runtime_error(text("the far field of the leads is good only to ", change,

@@ -19,7 +19,7 @@ constexpr double sampling_margin = 0.3;
 constexpr double line_noise = 4e-15;
 
 /// The rows or the columns of the block.
-struct Side {
+struct Sibling {
   Patches all;
   Index per_leaf;
   RealVector weights;
@@ -77,8 +77,8 @@ class Cross {
   }
 
  private:
-  Side side(const Cluster& own, const Cluster& other, bool nodes) const {
-    Side result{{}, nodes ? system_.leaf_nodes() : system_.leaf_unknowns(), {}, {}, {}};
+  Sibling side(const Cluster& own, const Cluster& other, bool nodes) const {
+    Sibling result{{}, nodes ? system_.leaf_nodes() : system_.leaf_unknowns(), {}, {}, {}};
     result.weights.resize(own.count * result.per_leaf);
     result.factor.resize(result.weights.size(), 0);
     for (int i = 0; i < own.count; ++i) {
@@ -95,7 +95,7 @@ class Cross {
   }
 
   Indices fresh_lines(int s) {
-    const Side& own = sides_[s];
+    const Sibling& own = sides_[s];
     Indices lines(random_samples);
     for (int& line : lines) line = static_cast<int>(random_() % own.weights.size());
     for (const int leaf : own.touching) {
@@ -109,8 +109,8 @@ class Cross {
 
   /// The weighted residual on the given lines of side `s`, each as a column.
   Matrix residual(int s, const Indices& lines) const {
-    const Side& own = sides_[s];
-    const Side& other = sides_[1 - s];
+    const Sibling& own = sides_[s];
+    const Sibling& other = sides_[1 - s];
     Patches chosen;
     RealVector weights(lines.size());
     for (const int line : lines) {
@@ -136,7 +136,7 @@ class Cross {
     // The residual is about M (M at the pivots)⁻¹ (the residual at the pivots).
     Matrix crossing = residual(1 - s, pivots).transpose();
     Lu(rows_of(multipliers, pivots)).solve(crossing);
-    for (Side& each : sides_) {
+    for (Sibling& each : sides_) {
       if (each.factor.cols() < rank_ + count) {
         each.factor.conservativeResize(Eigen::NoChange, (rank_ + count) * 3 / 2);
       }
@@ -147,7 +147,7 @@ class Cross {
   }
 
   const BlockSystem& system_;
-  std::array<Side, 2> sides_;
+  std::array<Sibling, 2> sides_;
   std::mt19937 random_;
   Index rank_ = 0;
 };

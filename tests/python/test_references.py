@@ -59,7 +59,9 @@ def test_known_answers(cli, root, name, engine, tolerance):
     for got, exact in zip(result["fields"], answer["fields"], strict=True):
         for key in exact.keys() & {"scattering", "absorption"}:
             assert got["cross_sections"][key] == pytest.approx(exact[key], rel=10 * limit, abs=0)
-        powers = {f"{wave['side']} {wave['number']}": wave["power"] for wave in got.get("guided", [])}
+        powers = {
+            f"{wave['side']} {wave['number']}": wave["power"] for wave in got.get("guided", [])
+        }
         for mode, power in exact.get("guided", {}).items():
             assert abs(powers[mode] - power) <= 10 * limit
         assert got.get("flux", []) == pytest.approx(exact.get("flux", []), rel=10 * limit, abs=0)

@@ -1,6 +1,7 @@
-// Exact answers above a stack, by other means than the library's: the layers' admittance is carried up
-// by tangents, a rod's field is a series of multipoles, and their reflections are integrals by the
-// trapezoidal rule (Borghi, Gori, Santarsiero, Frezza and Schettini, J. Opt. Soc. Am. A 13, 1996).
+// Exact answers above a stack, by other means than the library's: the layers' admittance is carried
+// up by tangents, a rod's field is a series of multipoles, and their reflections are integrals by
+// the trapezoidal rule (Borghi, Gori, Santarsiero, Frezza and Schettini, J. Opt. Soc. Am. A 13,
+// 1996).
 #pragma once
 
 #include "support/samples.hpp"
@@ -29,13 +30,15 @@ struct Substrate {
   Complex multipole_field(std::span<const Complex> coefficients, double height, Point point) const;
 };
 
-/// One to five layers of dielectrics, absorbers and metals, some very thin, which may end in a wall.
+/// One to five layers of dielectrics, absorbers and metals, some very thin, which may end in a
+/// wall.
 Substrate random_substrate(Random& random, bool lossless = false);
 
 /// A rod of a real index about (0, height), under a plane wave from above.
 class RodOverSubstrate {
  public:
-  RodOverSubstrate(Substrate substrate, double height, double radius, double index, double a, double angle);
+  RodOverSubstrate(Substrate substrate, double height, double radius, double index, double a,
+                   double angle);
 
   /// Outside the rod, and above the substrate.
   Complex total(Point point) const;

@@ -71,6 +71,9 @@ std::vector<Runs> run_interleaved(const Case& problem, std::span<const Options> 
 /// Prints a table's heading, as Markdown.
 void heading(std::string_view title, const std::vector<std::string_view>& columns);
 
+/// Runs the cases in turn, `repeats` times over, and prints their times and errors.
+void compare_cases(std::string_view title, std::span<const Case> cases, int repeats);
+
 /// Runs those of a benchmark's named parts that the user wants.
 void run_parts(const Settings& settings,
                std::initializer_list<std::pair<const char*, void (*)(const Settings&)>> parts);
@@ -79,6 +82,7 @@ void run_speed(const Settings& settings);
 void run_engines(const Settings& settings);
 void run_large(const Settings& settings);
 void run_walls(const Settings& settings);
+void run_layers(const Settings& settings);
 void run_scale(const Settings& settings);
 void run_accuracy(const Settings& settings);
 void run_paper(const Settings& settings);

@@ -17,10 +17,12 @@ from typing import Any
 
 import ngsolve as ng
 import tomllib
+from layered_elements import layered_system
 from netgen.geom2d import SplineGeometry
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROBLEMS = ["glass-disc", "lossy-disc", "shapes/hz-square"]
+LAYERED = ["layers/wire-over-mirror", "guides/disc-beside-guide"]
 REPEATS = 5
 # The layer starts just beyond the problems' farthest point.
 LAYER_RADIUS = 1.13
@@ -48,8 +50,10 @@ def rod_mesh(part: dict[str, Any], size: float, index: float, layer: float, orde
     return mesh
 
 
-def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> list[complex]:
-    """The total field at the problem's points. The unknown is the scattered field."""
+def rod_system(
+    problem: dict[str, Any], order: int, per_wavelength: float
+) -> tuple[Any, dict[str, complex], Any]:
+    """The mesh, the rod's permittivity, and the incident wave."""
     part, kappa = problem["medium"][0], problem["wavenumber"]
     given = part.get("permittivity") or part["index"] ** 2
     epsilon = complex(*given) if isinstance(given, list) else complex(given)
@@ -59,19 +63,25 @@ def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) 
     # A wave that crosses the layer and returns is damped to a tenth of the tolerance.
     damping = -math.log(problem["tolerance"] / 10) / (2 * kappa * layer)
     mesh.SetPML(ng.pml.Radial(rad=LAYER_RADIUS, alpha=1j * damping, origin=(0, 0)), "layer")
-
-    in_rod = (1 / epsilon, 1) if problem.get("polarization") == "Hz" else (1, epsilon)
-    a, b = (mesh.MaterialCF({"rod": value}, default=1) for value in in_rod)
     angle = math.radians(problem["incident"][0]["angle"])
-    direction = ng.CF((math.cos(angle), math.sin(angle)))
-    wave = ng.exp(1j * kappa * (direction * ng.CF((ng.x, ng.y))))
+    wave = ng.exp(1j * kappa * (math.cos(angle) * ng.x + math.sin(angle) * ng.y))
+    return mesh, {"rod": epsilon}, wave
+
+
+def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> list[complex]:
+    """The total field at the problem's points. The unknown is the scattered field."""
+    system = layered_system if len(problem["medium"]) > 1 else rod_system
+    mesh, materials, wave = system(problem, order, per_wavelength)
+    kappa, epsilon = problem["wavenumber"], mesh.MaterialCF(materials, default=1)
+    a, b = (1 / epsilon, 1) if problem.get("polarization") == "Hz" else (1, epsilon)
     space = ng.H1(mesh, order=order, complex=True)
     u, v = space.TnT()
     left = ng.BilinearForm(space, symmetric=True, condense=True)
     left += (a * ng.grad(u) * ng.grad(v) - kappa**2 * b * u * v) * ng.dx
     right = ng.LinearForm(space)
-    load = (1 - a) * 1j * kappa * (direction * ng.grad(v)) + kappa**2 * (b - 1) * v
-    right += wave * load * ng.dx("rod", bonus_intorder=order)
+    slope = ng.CF((wave.Diff(ng.x), wave.Diff(ng.y)))
+    load = (1 - a) * (slope * ng.grad(v)) + kappa**2 * (b - 1) * wave * v
+    right += load.Compile() * ng.dx("rod", bonus_intorder=order)
     left.Assemble()
     right.Assemble()
     field = ng.GridFunction(space)
@@ -110,6 +120,7 @@ def best_setting(problem: dict[str, Any], exact: list[complex]) -> tuple[int, fl
 def timed_lipscat(program: str, file: Path, exact: list[complex]) -> tuple[float, float]:
     """The seconds and the true error of one solve."""
     command = [program, "solve", str(file), "--json", "--threads", "1"]
+    command += ["--tolerance-at", "outputs"] if file.parent.name in ("layers", "guides") else []
     result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     values = [complex(*value) for value in result["fields"][0]["total"]]
     return result["seconds"]["total"], max(abs(a - b) for a, b in zip(values, exact, strict=True))
@@ -127,7 +138,7 @@ def main(program: str) -> None:
     ng.ngsglobals.msg_level = 0
     print("| problem | NGSolve: order, elements a wavelength | its time, error | lipscat | ratio |")
     print("| --- | --- | --- | --- | --- |")
-    for name in PROBLEMS:
+    for name in sys.argv[2:] or PROBLEMS + LAYERED:
         file = SOURCE / "examples" / f"{name}.toml"
         problem = tomllib.loads(file.read_text())
         answer = json.loads((SOURCE / "tests" / "references" / f"{name}.json").read_text())

@@ -12,7 +12,8 @@ void list_outputs(Problem& problem) {
   constexpr std::size_t most_points = 300'000;
   const auto& [points, grid, angles, gradient, lines] = problem.outputs;
   std::vector<Point>& listed = problem.options.points;
-  if (!lines.empty() || points.size() + (grid ? grid->x.size() * grid->y.size() : 0) > most_points) {
+  if (!lines.empty() ||
+      points.size() + (grid ? grid->x.size() * grid->y.size() : 0) > most_points) {
     problem.options.tolerance_at = ToleranceAt::anywhere;
   }
   if (problem.options.tolerance_at == ToleranceAt::outputs && grid) listed = grid->points();

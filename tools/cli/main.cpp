@@ -118,15 +118,18 @@ int run(int argc, char** argv, Console& console) {
                  "Discard the folder's results instead of resuming");
   add_repeated(sweep, "-o,--output", arguments.outputs,
                "Write .csv, .npz, .h5 or .json; may be repeated");
-  add_repeated(sweep, "--plot", arguments.plots, "Draw the cross-sections, or else the powers, as a .png");
+  add_repeated(sweep, "--plot", arguments.plots,
+               "Draw the cross-sections, or else the powers, as a .png");
   sweep.footer(
       "Examples:\n  lipscat sweep rod.toml --wavenumbers 5:20:61 --plot spectrum.png\n"
       "  mpirun -n 4 lipscat sweep rod.toml --wavelengths 0.4,0.5,0.6,0.7");
 
-  CLI::App& modes = *app.add_subcommand("modes", "List the modes that a problem's layers and leads guide");
+  CLI::App& modes =
+      *app.add_subcommand("modes", "List the modes that a problem's layers and leads guide");
   modes.add_option("FILE", arguments.file, "The problem file")->required()->type_name("");
   modes.add_flag("--json", arguments.json, "Print one JSON object");
-  modes.add_option("--polarization", arguments.polarization, "Ez (default) or Hz")->type_name("NAME");
+  modes.add_option("--polarization", arguments.polarization, "Ez (default) or Hz")
+      ->type_name("NAME");
   add_wavenumber(modes, arguments);
   add_repeated(modes, "--plot", arguments.plots, "Draw their profiles as a .png");
   modes.footer("Example:\n  lipscat modes examples/guides/notched-guide.toml --plot modes.png");

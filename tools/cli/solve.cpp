@@ -202,11 +202,12 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   }
 
   std::optional<Grid> grid = outputs.grid;
-  if (!grid && writes(arguments, ".vtk")) grid = grid_around(medium, wavenumber, default_grid_points);
+  if (!grid && writes(arguments, ".vtk"))
+    grid = grid_around(medium, wavenumber, default_grid_points);
   const std::size_t bytes = output_bytes(arguments, outputs, grid, problem.options.expected.size());
-  auto [solver, results] = solve_problem(problem, medium, wavenumber, outputs, grid, [&](Problem& own) {
-    return build_solver(own, medium, wavenumber, bytes);
-  });
+  auto [solver, results] =
+      solve_problem(problem, medium, wavenumber, outputs, grid,
+                    [&](Problem& own) { return build_solver(own, medium, wavenumber, bytes); });
   results.total_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   if (writes(arguments, ".vtk")) results.mesh = solver.mesh();

@@ -6,9 +6,9 @@
 #include "cli/sweep_folder.hpp"
 #include "input/limits.hpp"
 #include "medium/endless.hpp"
+#include "output/charts.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
-#include "output/charts.hpp"
 #include "output/spectrum.hpp"
 
 namespace lipscat::tools {
@@ -52,10 +52,17 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
   }
   const std::vector<Incident>& incident = problem.options.expected;
   const auto is_endless = [](const Part& part) { return detail::is_endless(part.region); };
-  const bool has_powers = !problem.outputs.flux_lines.empty() || std::any_of(problem.parts.begin(), problem.parts.end(), is_endless);
-  const auto has_arrays = [](const std::string& path) { return sweep_format(path) != ".csv" && sweep_format(path) != ".json"; };
-  if (problem.feeds_all_modes && (!arguments.plots.empty() || std::any_of(arguments.outputs.begin(), arguments.outputs.end(), has_arrays))) {
-    refuse("mode is \"all\", and their number may change along the sweep; write .json or .csv, or name the modes");
+  const bool has_powers = !problem.outputs.flux_lines.empty() ||
+                          std::any_of(problem.parts.begin(), problem.parts.end(), is_endless);
+  const auto has_arrays = [](const std::string& path) {
+    return sweep_format(path) != ".csv" && sweep_format(path) != ".json";
+  };
+  if (problem.feeds_all_modes &&
+      (!arguments.plots.empty() ||
+       std::any_of(arguments.outputs.begin(), arguments.outputs.end(), has_arrays))) {
+    refuse(
+        "mode is \"all\", and their number may change along the sweep; write .json or .csv, or "
+        "name the modes");
   }
   for (const std::string& path : arguments.plots) {
     known_extension(path, {".png"});
@@ -122,9 +129,10 @@ void solve_share(const Problem& problem, const SweepFolder& folder, std::span<co
     try {
       Problem step = problem;
       step.expect_modes(medium, share[i]);
-      Results results = solve_problem(step, medium, share[i], problem.outputs, {}, [&](const Problem& own) {
-        return own.naming_parts([&] { return Solver(medium, share[i], own.options); });
-      }).second;
+      Results results =
+          solve_problem(step, medium, share[i], problem.outputs, {}, [&](const Problem& own) {
+            return own.naming_parts([&] { return Solver(medium, share[i], own.options); });
+          }).second;
       results.total_seconds = seconds() - before;
       if (!results.tolerance_met) {
         console.warn(fmt::format("at wavenumber {:.7g}, {}", share[i], describe_miss(results)));
@@ -172,7 +180,8 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
     std::vector<SpectrumRow> own = rows;
     std::erase_if(own, [&](const SpectrumRow& row) { return row.field != arguments.field; });
     write_file(path, [&](std::ostream& out) {
-      draw_sweep(own, problem.sweep_by_wavelength, problem.options.expected[arguments.field - 1], out);
+      draw_sweep(own, problem.sweep_by_wavelength, problem.options.expected[arguments.field - 1],
+                 out);
     });
   }
   console.print(arguments.json ? as_json() : spectrum_table(rows, false));

@@ -67,7 +67,8 @@ void advise_on_conductors(const Problem& problem, const Medium& medium, double w
   if (problem.polarization != Polarization::hz) return;
   for (std::size_t i = 0; i < problem.parts.size(); ++i) {
     const auto& [region, contrast] = medium.parts()[i];
-    if (detail::is_endless(region) || (!std::holds_alternative<Polygon>(region) && !std::holds_alternative<Rectangle>(region))) {
+    if (detail::is_endless(region) ||
+        (!std::holds_alternative<Polygon>(region) && !std::holds_alternative<Rectangle>(region))) {
       continue;
     }
     const Complex index = std::sqrt(1.0 + detail::constant(contrast).value_or(0));
@@ -87,7 +88,9 @@ void advise_on_conductors(const Problem& problem, const Medium& medium, double w
 void advise_on_hidden_walls(const std::vector<Part>& parts, const Medium& medium, Warnings& found) {
   // Each wall's next part is looked at, since that is where a coat is listed by mistake.
   for (std::size_t i = 0; i + 1 < parts.size(); ++i) {
-    if (!medium.walls()[i] || medium.walls()[i + 1] || detail::is_endless(parts[i].region) || detail::is_endless(parts[i + 1].region)) continue;
+    if (!medium.walls()[i] || medium.walls()[i + 1] || detail::is_endless(parts[i].region) ||
+        detail::is_endless(parts[i + 1].region))
+      continue;
     const std::vector<Point> rim = detail::turning_points(parts[i].region);
     const auto is_covered = [&](Point point) {
       return detail::contains(parts[i + 1].region, point);

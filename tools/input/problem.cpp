@@ -15,7 +15,8 @@ namespace lipscat::tools {
 namespace {
 
 Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident, DataFiles& files) {
-  entry.allow({"points", "line", "ring", "grid", "gradient", "far_field", "flux", "allow_on_source"});
+  entry.allow(
+      {"points", "line", "ring", "grid", "gradient", "far_field", "flux", "allow_on_source"});
   std::set<std::pair<double, double>> sources;
   for (const Incident& field : incident) {
     for (const Point position : source_positions(field)) sources.emplace(position.x, position.y);
@@ -49,7 +50,8 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
     for (const Entry& line : lines->items(limits::parts)) {
       line.allow({"from", "to"});
       const Segment segment = {line.at("from").pair(), line.at("to").pair()};
-      if (segment.from.x == segment.to.x && segment.from.y == segment.to.y) line.fail("it has no length; from and to must differ");
+      if (segment.from.x == segment.to.x && segment.from.y == segment.to.y)
+        line.fail("it has no length; from and to must differ");
       outputs.flux_lines.push_back(segment);
     }
   }
@@ -101,10 +103,13 @@ Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) co
   if (detail::first_endless_part(whole)) {
     std::vector<double> angles = outputs.angles_degrees;
     for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
-    for (const std::string& obstacle : naming_parts([&] { return detail::far_field_obstacles(whole, at_wavenumber, angles, options.expected); })) {
+    for (const std::string& obstacle : naming_parts([&] {
+           return detail::far_field_obstacles(whole, at_wavenumber, angles, options.expected);
+         })) {
       if (!obstacle.empty()) refuse("output.far_field: {}", obstacle);
     }
-  } else if (whole.background_index().imag() != 0 && !outputs.angles_degrees.empty() && background) {
+  } else if (whole.background_index().imag() != 0 && !outputs.angles_degrees.empty() &&
+             background) {
     refuse(
         "{}: the background absorbs, so there is no far field; remove output.far_field, or ask for "
         "a ring of points",
@@ -118,8 +123,10 @@ Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) co
 void Problem::expect_modes(const Medium& whole, double at_wavenumber) {
   if (!feeds_all_modes) return;
   options.expected.clear();
-  for (const Mode& mode : modes(whole, at_wavenumber)) options.expected.emplace_back(GuidedMode{mode.side, mode.number});
-  if (options.expected.empty()) refuse("mode is \"all\", but the medium guides none at the wavenumber {:g}", at_wavenumber);
+  for (const Mode& mode : modes(whole, at_wavenumber))
+    options.expected.emplace_back(GuidedMode{mode.side, mode.number});
+  if (options.expected.empty())
+    refuse("mode is \"all\", but the medium guides none at the wavenumber {:g}", at_wavenumber);
   options.field_count = static_cast<int>(options.expected.size());
 }
 

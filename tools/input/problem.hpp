@@ -22,7 +22,7 @@ struct Problem {
   std::optional<double> wavenumber;
   std::vector<double> sweep;  ///< wavenumbers
   bool sweep_by_wavelength = false;
-  Options options;  ///< `expected` holds the incident fields, in the file's order
+  Options options;               ///< `expected` holds the incident fields, in the file's order
   bool feeds_all_modes = false;  ///< then `expect_modes` must list those
   Outputs outputs;
 

@@ -81,7 +81,9 @@ std::vector<Array> to_arrays(const Results& results) {
     shares.push_back(results.shares[j].value_or(PowerShares{NAN, NAN, NAN}));
     absorbed.push_back(results.absorbed[j].value_or(NAN));
   }
-  const auto any_in = [](const auto& list) { return std::any_of(list.begin(), list.end(), [](const auto& each) { return each.has_value(); }); };
+  const auto any_in = [](const auto& list) {
+    return std::any_of(list.begin(), list.end(), [](const auto& each) { return each.has_value(); });
+  };
   std::vector<double> flux;
   flux.reserve(results.flux.size());
   for (const Flux& each : results.flux) flux.push_back(each.value);

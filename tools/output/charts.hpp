@@ -6,13 +6,20 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::array<Colour, 7> line_colours = {{{0.1, 0.35, 0.7}, {0.85, 0.35, 0.1}, {0.25, 0.25, 0.25},
-    {0.1, 0.6, 0.4}, {0.75, 0.3, 0.6}, {0.8, 0.65, 0.1}, {0.35, 0.7, 0.9}}};
+inline constexpr std::array<Colour, 7> line_colours = {{{0.1, 0.35, 0.7},
+                                                        {0.85, 0.35, 0.1},
+                                                        {0.25, 0.25, 0.25},
+                                                        {0.1, 0.6, 0.4},
+                                                        {0.75, 0.3, 0.6},
+                                                        {0.8, 0.65, 0.1},
+                                                        {0.35, 0.7, 0.9}}};
 
 /// Plots one field's three cross-sections, or else its powers.
-void draw_sweep(std::span<const SpectrumRow> rows, bool by_wavelength, const Incident& incident, std::ostream& out);
+void draw_sweep(std::span<const SpectrumRow> rows, bool by_wavelength, const Incident& incident,
+                std::ostream& out);
 
 /// Plots the first few modes of each side that differs from the one opposite.
-void draw_modes(const Medium& medium, double wavenumber, std::span<const Mode> modes, std::ostream& out);
+void draw_modes(const Medium& medium, double wavenumber, std::span<const Mode> modes,
+                std::ostream& out);
 
 }  // namespace lipscat::tools

@@ -42,16 +42,19 @@ Rectangle area_of(const Grid& grid) {
 /// The bounds of the medium. Layers and leads are shown for a wavelength beyond the rest.
 Rectangle shown_bounds(const Medium& medium, double wavenumber) {
   if (!detail::first_endless_part(medium)) return medium.bounds();
-  return detail::inflated(detail::finite_bounds(medium), reciprocal_wave(wavenumber * std::abs(medium.background_index())));
+  return detail::inflated(detail::finite_bounds(medium),
+                          reciprocal_wave(wavenumber * std::abs(medium.background_index())));
 }
 
 void draw_outlines(Canvas& canvas, const Medium& medium, const Rectangle& area, Colour colour) {
   constexpr double points_per_radian = 40;
   for (const Medium::Part& part : medium.parts()) {
     std::vector<Point> points;
-    const Rectangle seen = detail::intersection(bounds(part.region), detail::inflated(area, detail::longer_side(area)));
+    const Rectangle seen = detail::intersection(bounds(part.region),
+                                                detail::inflated(area, detail::longer_side(area)));
     if (!(detail::extent(seen, 0) > 0 && detail::extent(seen, 1) > 0)) continue;
-    for (const detail::Arc& arc : detail::arcs_of(detail::is_endless(part.region) ? seen : part.region)) {
+    for (const detail::Arc& arc :
+         detail::arcs_of(detail::is_endless(part.region) ? seen : part.region)) {
       const auto count = 2 + static_cast<std::size_t>(points_per_radian * arc.turning());
       for (const double t : evenly_spaced(arc.from(), arc.to(), count)) points.push_back(arc.at(t));
     }
@@ -226,9 +229,12 @@ void Painter::draw_far_field(std::ostream& out) const {
                        std::hypot(upper.x - lower.x, upper.y - lower.y);
   std::vector<double> angles = evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
   if (detail::first_endless_part(medium_)) {
-    const std::vector<std::string> obstacles = detail::far_field_obstacles(medium_, wavenumber_, angles, {&incident_, 1});
+    const std::vector<std::string> obstacles =
+        detail::far_field_obstacles(medium_, wavenumber_, angles, {&incident_, 1});
     std::size_t next = 0;
-    std::erase_if(angles, [&](double angle) { return !obstacles[next++].empty() || std::abs(std::sin(angle)) < 1e-9; });
+    std::erase_if(angles, [&](double angle) {
+      return !obstacles[next++].empty() || std::abs(std::sin(angle)) < 1e-9;
+    });
     if (angles.empty()) refuse("--show is far-field, but {}", obstacles[0]);
   }
   const std::vector<Complex> far = field_.value().far_field(angles);

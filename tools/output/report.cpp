@@ -103,25 +103,30 @@ std::string table(Cells heading, std::size_t count, const std::function<Cells(st
 Cells mode_cells(const Mode& mode) {
   const Complex index = mode.index;
   return {std::string(name(mode.side)), std::to_string(mode.number),
-          fmt::format("{:.10g}", index.real()) + (index.imag() == 0 ? "" : fmt::format(" + {:.4g}i", index.imag()))};
+          fmt::format("{:.10g}", index.real()) +
+              (index.imag() == 0 ? "" : fmt::format(" + {:.4g}i", index.imag()))};
 }
 
 std::string powers_text(const Results& results, std::size_t j, int digits) {
   const std::vector<GuidedWave>& guided = results.guided[j];
-  std::string text = table({"leaves to", "mode", "index", "phase", "power"}, guided.size(), [&](std::size_t i) {
-    Cells cells = mode_cells(guided[i].mode);
-    cells.push_back(fmt::format("{:.2f}°", std::arg(guided[i].amplitude) * 180 / std::numbers::pi));
-    cells.push_back(fmt::format("{:.{}f}", guided[i].power, digits));
-    return cells;
-  });
+  std::string text =
+      table({"leaves to", "mode", "index", "phase", "power"}, guided.size(), [&](std::size_t i) {
+        Cells cells = mode_cells(guided[i].mode);
+        cells.push_back(
+            fmt::format("{:.2f}°", std::arg(guided[i].amplitude) * 180 / std::numbers::pi));
+        cells.push_back(fmt::format("{:.{}f}", guided[i].power, digits));
+        return cells;
+      });
   const std::vector<Segment>& lines = results.outputs.flux_lines;
   text += table({"from", "to", "flux"}, lines.size(), [&](std::size_t i) {
     const auto point = [](Point p) { return fmt::format("({:.6g}, {:.6g})", p.x, p.y); };
-    return Cells{point(lines[i].from), point(lines[i].to), fmt::format("{:.{}g}", results.flux[j * lines.size() + i].value, digits)};
+    return Cells{point(lines[i].from), point(lines[i].to),
+                 fmt::format("{:.{}g}", results.flux[j * lines.size() + i].value, digits)};
   });
   if (const auto& s = results.shares[j]) {
-    text += fmt::format("  reflectance {1:.{0}f}, transmittance {2:.{0}f}, absorptance {3:.{0}f}\n\n", digits,
-                        s->reflectance, s->transmittance, s->absorptance);
+    text +=
+        fmt::format("  reflectance {1:.{0}f}, transmittance {2:.{0}f}, absorptance {3:.{0}f}\n\n",
+                    digits, s->reflectance, s->transmittance, s->absorptance);
   }
   if (const double absorbed = results.absorbed[j].value_or(0); absorbed != 0) {
     text += fmt::format("  the bounded parts absorb the power {:.{}g}\n\n", absorbed, digits);
@@ -141,7 +146,9 @@ void add_powers(const Results& results, std::size_t j, Json& field) {
     field["flux_error_estimate"].push_back(flux.error_estimate);
   }
   if (const auto& s = results.shares[j]) {
-    field.update({{"reflectance", s->reflectance}, {"transmittance", s->transmittance}, {"absorptance", s->absorptance}});
+    field.update({{"reflectance", s->reflectance},
+                  {"transmittance", s->transmittance},
+                  {"absorptance", s->absorptance}});
   }
   if (const auto& absorbed = results.absorbed[j]) field["absorbed_power"] = *absorbed;
 }
@@ -213,7 +220,10 @@ std::string describe_mesh(const Summary& summary) {
 
 std::string describe_miss(const Results& results) {
   if (results.flux_error > 0 && results.error_anywhere <= results.tolerance) {
-    return fmt::format("a flux is too weak for the tolerance of {:g}; relative to its size, its error is about {:.1e}", results.tolerance, results.flux_error);
+    return fmt::format(
+        "a flux is too weak for the tolerance of {:g}; relative to its size, its error is about "
+        "{:.1e}",
+        results.tolerance, results.flux_error);
   }
   const char* cause = "";
   switch (results.summary.limit) {
@@ -232,7 +242,9 @@ std::string describe_miss(const Results& results) {
           "starts from a finer mesh";
       break;
     case Limit::cutoff:
-      cause = "A mode is too near its cut-off, or another wave hardly moves along the layers or leads, so that their edges cannot be ended";
+      cause =
+          "A mode is too near its cut-off, or another wave hardly moves along the layers or leads, "
+          "so that their edges cannot be ended";
       break;
     case Limit::none:
       cause =
@@ -280,7 +292,8 @@ Json to_json(const Mode& mode) {
 
 std::string to_text(std::span<const Mode> modes) {
   if (modes.empty()) return "The medium guides no modes at this wavenumber.\n";
-  return table({"side", "mode", "index"}, modes.size(), [&](std::size_t i) { return mode_cells(modes[i]); });
+  return table({"side", "mode", "index"}, modes.size(),
+               [&](std::size_t i) { return mode_cells(modes[i]); });
 }
 
 Json to_json(const Summary& summary) {
@@ -337,7 +350,8 @@ Json to_json(const Results& results) {
     add_powers(results, j, field);
     json["fields"].push_back(std::move(field));
     if (results.scattering_matrix.empty()) continue;
-    json["scattering_matrix"].push_back(pairs(results.scattering_matrix, j, results.incident.size()));
+    json["scattering_matrix"].push_back(
+        pairs(results.scattering_matrix, j, results.incident.size()));
   }
   return json;
 }

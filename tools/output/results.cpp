@@ -60,7 +60,8 @@ void append(std::vector<Value>& all, const std::vector<Value>& more) {
   all.insert(all.end(), more.begin(), more.end());
 }
 
-/// A flux that cancels, as by symmetry, is judged against a hundredth of what its terms would carry.
+/// A flux that cancels, as by symmetry, is judged against a hundredth of what its terms would
+/// carry.
 double relative_error(std::span<const Flux> fluxes, std::size_t lines, double field_error) {
   // The bound on a flux's error is about ten times the field's error times those terms.
   constexpr double least_share = 1e-3;
@@ -117,8 +118,15 @@ Results compute_results(const Solver& solver, const Problem& problem, const Medi
     if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
     if (!angles.empty()) append(results.far_field, fields.far_field(angles));
     append(results.cross_sections, fields.cross_sections());
-    append(results.guided, fields.guided());
     append(results.shares, fields.power_shares());
+    // Plane waves on a stack alone feed no mode, and a thick stack has very many.
+    const auto is_plane = [](const Incident& field) {
+      return std::holds_alternative<PlaneWave>(field);
+    };
+    const bool feeds_none = results.shares.back() &&
+                            std::all_of(results.incident.begin(), results.incident.end(), is_plane);
+    append(results.guided,
+           feeds_none ? std::vector<std::vector<GuidedWave>>(batch.size()) : fields.guided());
     append(results.absorbed, fields.absorbed_power());
     if (!outputs.flux_lines.empty()) append(results.flux, fields.flux(outputs.flux_lines));
     const bool everywhere = outputs.grid || outputs.points.empty() || !fields.tolerance_met();
@@ -133,9 +141,11 @@ Results compute_results(const Solver& solver, const Problem& problem, const Medi
     results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
   }
   for (std::size_t j = 0; j < results.incident.size() && problem.feeds_all_modes; ++j) {
-    for (const GuidedWave& wave : results.guided[j]) results.scattering_matrix.push_back(wave.normalized());
+    for (const GuidedWave& wave : results.guided[j])
+      results.scattering_matrix.push_back(wave.normalized());
   }
-  results.flux_error = relative_error(results.flux, outputs.flux_lines.size(), results.error_anywhere);
+  results.flux_error =
+      relative_error(results.flux, outputs.flux_lines.size(), results.error_anywhere);
   results.outputs = std::move(outputs);
   results.peak_memory_bytes = peak_memory();
   return results;
@@ -202,8 +212,9 @@ std::vector<Complex> add_incident(std::vector<Complex> scattered,
   return scattered;
 }
 
-std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium, double wavenumber,
-                                         const Outputs& outputs, const std::optional<Grid>& fallback,
+std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium,
+                                         double wavenumber, const Outputs& outputs,
+                                         const std::optional<Grid>& fallback,
                                          const std::function<Solver(Problem&)>& build) {
   const double tolerance = problem.options.tolerance;
   const double allowed = detail::budget::derived_slack * tolerance;
@@ -216,7 +227,8 @@ std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& m
   auto solved = solve_to(tolerance);
   Results& results = solved.second;
   if (results.flux_error > allowed && results.tolerance_met) {
-    solved = solve_to(std::max(detail::budget::tightest, results.error_anywhere * allowed / results.flux_error));
+    solved = solve_to(
+        std::max(detail::budget::tightest, results.error_anywhere * allowed / results.flux_error));
     results.tolerance = tolerance;
     results.tolerance_met = results.error_anywhere <= tolerance && results.flux_error <= allowed;
     if (results.tolerance_met) results.summary.limit = Limit::none;

@@ -41,8 +41,8 @@ struct Results {
   std::vector<std::optional<double>> absorbed;
   std::vector<Flux> flux;
   std::vector<Complex> scattering_matrix;  ///< if the fields are all of the modes
-  double flux_error = 0;  ///< the worst, relative to its field's largest flux
-  std::vector<double> error_estimates;  ///< at the outputs
+  double flux_error = 0;                   ///< the worst, relative to its field's largest flux
+  std::vector<double> error_estimates;     ///< at the outputs
   double error_anywhere = 0;
   ToleranceAt tolerance_at = ToleranceAt::anywhere;
   bool tolerance_met = true;
@@ -56,10 +56,11 @@ struct Results {
 };
 
 /// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`. If they
-/// have no grid, a `fallback` is evaluated instead. A flux is wanted relative to its own size, so a weak
-/// one may take a second solver, with a tighter tolerance.
-std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium, double wavenumber,
-                                         const Outputs& outputs, const std::optional<Grid>& fallback,
+/// have no grid, a `fallback` is evaluated instead. A flux is wanted relative to its own size, so a
+/// weak one may take a second solver, with a tighter tolerance.
+std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium,
+                                         double wavenumber, const Outputs& outputs,
+                                         const std::optional<Grid>& fallback,
                                          const std::function<Solver(Problem&)>& build);
 
 /// The contrast, or NaN at a lone point where a formula such as sin(r)/r has no value.

@@ -19,10 +19,12 @@ std::map<std::string, double> powers_in(const Json& field) {
     if (field.contains(key)) powers[key] = number(field.at(key));
   }
   for (const Json& wave : field.value("guided", Json::array())) {
-    powers[fmt::format("{}_{}", wave.value("side", ""), wave.value("number", 0))] = number(wave.at("power"));
+    powers[fmt::format("{}_{}", wave.value("side", ""), wave.value("number", 0))] =
+        number(wave.at("power"));
   }
   std::size_t line = 0;
-  for (const Json& flux : field.value("flux", Json::array())) powers[fmt::format("flux_{}", ++line)] = number(flux);
+  for (const Json& flux : field.value("flux", Json::array()))
+    powers[fmt::format("flux_{}", ++line)] = number(flux);
   return powers;
 }
 
@@ -48,7 +50,8 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
       rows.push_back({number(result.at("wavenumber")),
                       ++index,
                       {section("scattering"), section("extinction"), section("absorption")},
-                      number(field.at("error_estimate")), powers_in(field)});
+                      number(field.at("error_estimate")),
+                      powers_in(field)});
     }
   }
   return rows;
@@ -57,7 +60,10 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
 std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   const std::set<std::string> names = power_names(rows);
   // A table for reading leaves out cross-sections that no row has, if it has powers to show.
-  const bool has_sections = csv || names.empty() || std::any_of(rows.begin(), rows.end(), [](const SpectrumRow& row) { return !std::isnan(row.sections.scattering); });
+  const bool has_sections =
+      csv || names.empty() || std::any_of(rows.begin(), rows.end(), [](const SpectrumRow& row) {
+        return !std::isnan(row.sections.scattering);
+      });
   std::string text;
   const auto add = [&](const auto& cell, int width = 14) {
     text += csv ? fmt::format("{},", cell) : fmt::format("{:>{}}", cell, width);
@@ -80,7 +86,8 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
     for (const double value : {s.scattering, s.extinction, s.absorption}) {
       if (has_sections) add_number(value);
     }
-    for (const std::string& key : names) add_number(powers.contains(key) ? powers.at(key) : NAN, 16);
+    for (const std::string& key : names)
+      add_number(powers.contains(key) ? powers.at(key) : NAN, 16);
     add_number(error, 16, 2);
     text += csv ? "exp(-iwt)\n" : "\n";
   }
@@ -112,7 +119,8 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   arrays.push_back(std::move(sections));
   for (const std::string& key : power_names(rows)) {
     Array& array = arrays.emplace_back(Array{key, {steps, fields}, {}});
-    for (const SpectrumRow& row : rows) array.numbers.push_back(row.powers.contains(key) ? row.powers.at(key) : NAN);
+    for (const SpectrumRow& row : rows)
+      array.numbers.push_back(row.powers.contains(key) ? row.powers.at(key) : NAN);
   }
 
   for (Array array :

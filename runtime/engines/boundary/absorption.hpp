@@ -5,8 +5,9 @@
 
 namespace lipscat::detail::boundary {
 
-/// A row for each column of `unknowns`, whose error is `errors`, and a column for each bounded domain that
-/// has a loss or a gain. However weak that is, it does not magnify the error beyond `accuracy`.
+/// A row for each column of `unknowns`, whose error is `errors`, and a column for each bounded
+/// domain that has a loss or a gain. However weak that is, it does not magnify the error beyond
+/// `accuracy`.
 RealMatrix absorbed_power(const PanelMesh& mesh, const Matrix& unknowns,
                           std::span<const double> errors, double accuracy);
 

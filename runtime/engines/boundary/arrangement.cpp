@@ -24,7 +24,8 @@ struct Piece {
 
 /// Gives each stroke its cuts, and returns the points that they refer to. The strokes' own ends
 /// come first, so that they are what merged points become.
-std::vector<Point> cut_strokes(std::span<const Region> regions, std::vector<Stroke>& strokes, double snap) {
+std::vector<Point> cut_strokes(std::span<const Region> regions, std::vector<Stroke>& strokes,
+                               double snap) {
   std::vector<Point> points;
   std::vector<Rectangle> limits;
   const auto cut = [&](Stroke& stroke, double t) {
@@ -156,9 +157,8 @@ Arrangement arrange(std::span<const Region> regions, const Frame& frame, double 
     const Point along = edge.arc.tangent(edge.arc.from() + edge.arc.span() / 2);
     const double aside = owned == owners.end() ? 0 : 4 * snap / length(along);
     const bool covers =
-        direction == 0 &&
-        contains(regions[part],
-                 frame.to_user(edge.arc.middle() + aside * Point{along.y, -along.x}));
+        direction == 0 && contains(regions[part], frame.to_user(edge.arc.middle() +
+                                                                aside * Point{along.y, -along.x}));
     if (covers || direction > 0) edge.sides[left] = std::max(edge.sides[left], part);
     if (covers || direction < 0) edge.sides[right] = std::max(edge.sides[right], part);
   });

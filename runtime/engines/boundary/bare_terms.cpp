@@ -19,8 +19,8 @@ int layer_of(const BareEdges& bare, const FinePoint& place) {
                           bare.heights.begin());
 }
 
-bool stays_direct(const Exterior& exterior, const Interfaces& interfaces, const PlacedSource& placed,
-                  Point given) {
+bool stays_direct(const Exterior& exterior, const Interfaces& interfaces,
+                  const PlacedSource& placed, Point given) {
   // A source that is nearer to a hidden edge would need more panels there than it saves elsewhere.
   constexpr double clearance = 1e-4;  // in wavelengths
   const BareEdges& bare = interfaces.bare[0];
@@ -55,7 +55,8 @@ BareTerms::BareTerms(SharedProblem problem, const PanelMesh& mesh, std::span<con
     const bool is_used = std::any_of(fields_.begin(), fields_.end(), [&](const Split& field) {
       return field.bare && field.home == home;
     });
-    if (is_used && !interfaces_->bare[home].hidden.empty()) hidden_.push_back(hidden_of(home, mesh));
+    if (is_used && !interfaces_->bare[home].hidden.empty())
+      hidden_.push_back(hidden_of(home, mesh));
   }
 }
 
@@ -95,13 +96,13 @@ Matrix BareTerms::bare_traces(const Split& field, std::span<const Node> nodes,
   for (std::size_t n = 0; n < nodes.size(); ++n) {
     const Point point = frame.to_user(nodes[n].place.high);
     // The way back to the user's units may round a node out of its layer.
-    const double height = std::clamp(
-        stack.across(point), layers[n] == 0 ? -HUGE_VAL : stack.heights()[layers[n] - 1],
-        layers[n] == stack.last() ? HUGE_VAL : stack.heights()[layers[n]]);
+    const double height =
+        std::clamp(stack.across(point), layers[n] == 0 ? -HUGE_VAL : stack.heights()[layers[n] - 1],
+                   layers[n] == stack.last() ? HUGE_VAL : stack.heights()[layers[n]]);
     places.push_back({on_axis(stack.axis(), stack.along(point), height), layers[n]});
   }
-  const Sampled u =
-      bare_samples(*problem_->exterior, *field.bare, places, bare_accuracy(problem_->options.tolerance));
+  const Sampled u = bare_samples(*problem_->exterior, *field.bare, places,
+                                 bare_accuracy(problem_->options.tolerance));
   for (Index n = 0; n < std::ssize(nodes); ++n) {
     traces(2 * n, 0) = u[0](n, 0);
     traces(2 * n + 1, 0) =
@@ -126,9 +127,9 @@ BareTerms::Hidden BareTerms::hidden_of(std::size_t home, const PanelMesh& mesh) 
   }
   const std::vector<Corner> no_corners(own->vertices.size());
   const Mesher mesher(*own, no_corners, budget::hidden_edges * problem_->options.tolerance, 1);
-  Hidden hidden = {
-      std::make_shared<PanelMesh>(own, mesher.first_panels(sources), mesher.order(), mesh.accuracy()),
-      {}};
+  Hidden hidden = {std::make_shared<PanelMesh>(own, mesher.first_panels(sources), mesher.order(),
+                                               mesh.accuracy()),
+                   {}};
   const std::vector<Node>& nodes = hidden.mesh->nodes();
   Indices above;
   for (const Node& node : nodes) above.push_back(layer_of(bare, node.place));
@@ -137,7 +138,8 @@ BareTerms::Hidden BareTerms::hidden_of(std::size_t home, const PanelMesh& mesh) 
   hidden.densities.fill(Matrix::Zero(2 * std::ssize(nodes), std::ssize(fields_)));
   parallel_for(std::ssize(fields_), [&](Index j) {
     if (fields_[j].home != home) return;
-    const Matrix mean = (bare_traces(fields_[j], nodes, above) + bare_traces(fields_[j], nodes, below)) / 2;
+    const Matrix mean =
+        (bare_traces(fields_[j], nodes, above) + bare_traces(fields_[j], nodes, below)) / 2;
     for (Index row = 0; row < mean.rows(); ++row) {
       hidden.densities[0](row, j) = -hidden.mesh->window(row / 2) * mean(row, 0);
       hidden.densities[1](row, j) = -own->window->drift(nodes[row / 2].place.high) * mean(row, 0);
@@ -161,7 +163,8 @@ Matrix BareTerms::traces(const PanelMesh& mesh, Term term) const {
     for (int n = 0; n < std::ssize(mesh.nodes()); ++n) {
       const int panel = n / mesh.order();
       const int layer = layer_of(bare, mesh.nodes()[n].place);
-      if (bare.is_kept[mesh.panels()[panel].edge] != 0 || !mesh.counts_on(bare.domains[layer], panel)) {
+      if (bare.is_kept[mesh.panels()[panel].edge] != 0 ||
+          !mesh.counts_on(bare.domains[layer], panel)) {
         continue;
       }
       nodes.push_back(mesh.nodes()[n]);
@@ -205,14 +208,15 @@ Sampled BareTerms::closed_forms(std::span<const Point> points) const {
       add(-placed.weight, source, false);
       const Domain& domain = interfaces_->domains[placed.domain];
       for (int c = 0; c < 3; ++c) {
-        const Vector own = incident_values(PointSource{placed.position}, domain.wavenumber(), points,
-                                           static_cast<Component>(c));
+        const Vector own = incident_values(PointSource{placed.position}, domain.wavenumber(),
+                                           points, static_cast<Component>(c));
         for (Index i = 0; i < own.size(); ++i) {
           if (interfaces_->counts_at(placed.domain, points[i])) {
             sum[c](i, j) += placed.weight / domain.a * own[i];
           }
           // Both fields are infinite there, and their difference has no digits.
-          if (length(given[i] - source.position) < 2 * interfaces_->snap * frame.size) sum[c](i, j) = NAN;
+          if (length(given[i] - source.position) < 2 * interfaces_->snap * frame.size)
+            sum[c](i, j) = NAN;
         }
       }
     }
@@ -243,8 +247,8 @@ std::vector<Matrix> BareTerms::field(std::span<const Point> points, bool gradien
   const Sampled rest = closed_forms(points);
   std::vector<Matrix> sum = gradient ? std::vector{rest[1], rest[2]} : std::vector{rest[0]};
   for (const Hidden& hidden : hidden_) {
-    const std::vector<Matrix> own =
-        represented_field(hidden.mesh->with_accuracy(accuracy), hidden.densities[0], points, gradient);
+    const std::vector<Matrix> own = represented_field(hidden.mesh->with_accuracy(accuracy),
+                                                      hidden.densities[0], points, gradient);
     for (std::size_t c = 0; c < sum.size(); ++c) sum[c] += own[c];
   }
   return sum;

@@ -6,11 +6,11 @@
 //
 // The unknowns on a kept edge are then the change from x₀, which is outgoing, and on any other edge
 // the traces themselves. The right side g is u₀ - K_hidden x₀, less x₀ on the kept edges, and the
-// scattered field is K x - K_hidden x₀. Hidden edges are bounded, but for those of a lead that would
-// go straight on. There x₀ is outgoing too, and ends in the window.
+// scattered field is K x - K_hidden x₀. Hidden edges are bounded, but for those of a lead that
+// would go straight on. There x₀ is outgoing too, and ends in the window.
 //
-// A point source in a part, on a hidden edge or among leads is not treated so. It belongs to its own
-// domain, as it does without layers, since its whole field is outgoing.
+// A point source in a part, on a hidden edge or among leads is not treated so. It belongs to its
+// own domain, as it does without layers, since its whole field is outgoing.
 #pragma once
 
 #include "engines/boundary/excitation.hpp"
@@ -21,8 +21,8 @@ namespace lipscat::detail::boundary {
 /// The terms themselves, or their derivative with respect to a move of the window.
 enum class Term { value, drift };
 
-/// Where the engine takes a point of the user's. One on an interface moves to the side that the bare
-/// field has there.
+/// Where the engine takes a point of the user's. One on an interface moves to the side that the
+/// bare field has there.
 Point placed_among_layers(const Interfaces& interfaces, Point point);
 
 class BareTerms {

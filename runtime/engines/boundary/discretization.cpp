@@ -51,9 +51,15 @@ Size size_of(const Interfaces& interfaces, double panels, int order, double aim)
     if (domain.networks.empty() || is_damped(domain.wavenumber())) continue;
     waves = std::max(waves, std::abs(domain.wavenumber()) * longer_side(domain.bounds));
   }
+  // Each further interface of a stack adds about this much, as on mirrors of 20 layers. Beyond 30,
+  // the solver's cuts run along them too.
+  constexpr double per_interface = 100;
+  const double further =
+      interfaces.bare.empty() ? 0 : std::max(0, interfaces.bare[0].home->stack().last() - 2);
   // The waves across the medium, and a few numbers for each digit and each network along a cut.
   // A soft wall has no waves inside, and half the unknowns outside.
   const double rank =
+      per_interface * std::min(further, std::sqrt(30 * further)) +
       (interfaces.is_all_soft() ? 0.75 : 1.5) * waves -
       std::log10(aim) * (4 + 1.5 * std::sqrt(static_cast<double>(interfaces.network_sizes.size())));
   return {panels, static_cast<double>(order), -std::log10(aim), std::min(rank, order * panels),
@@ -107,6 +113,11 @@ struct Survey {
   Survey& operator=(const Survey&) = delete;
   ~Survey() = default;
 
+  double entries_share() const {
+    if (window) return budget::endless_entries;
+    return mesher.has_gaps() ? budget::gap_entries : budget::boundary_entries;
+  }
+
   std::shared_ptr<const Enclosure> enclosure;  ///< null without layers or leads
   std::optional<EdgeWindow> window;
   double aim;
@@ -120,7 +131,7 @@ class BoundaryDiscretization final : public Discretization {
   BoundaryDiscretization(SharedProblem problem, std::shared_ptr<const Survey> survey)
       : problem_(std::move(problem)),
         survey_(std::move(survey)),
-        precision_((survey_->mesher.has_gaps() ? budget::gap_entries : budget::boundary_entries) * aim() *
+        precision_(survey_->entries_share() * aim() *
                    std::min(1.0, budget::derived_slack * survey_->interfaces->flatness())) {
     require_fit(survey_->mesher.panel_count() / 2, "more than ");
     panels_ = survey_->mesher.first_panels(expected_sources(*problem_, *survey_->interfaces));
@@ -153,8 +164,8 @@ class BoundaryDiscretization final : public Discretization {
   Disc support() const override {
     Disc disc = {center(problem_->bounds()), 0};
     for (const Node& node : mesh_->nodes()) {
-      disc.radius =
-          std::max(disc.radius, length(survey_->interfaces->frame.to_user(node.place.high) - disc.center));
+      disc.radius = std::max(
+          disc.radius, length(survey_->interfaces->frame.to_user(node.place.high) - disc.center));
     }
     return disc;
   }
@@ -166,9 +177,11 @@ class BoundaryDiscretization final : public Discretization {
     system_.reset();
     report("bases", 0);
     const double accuracy = std::max(finest_integrals, precision_);
-    ClusterTree tree = cluster_panels(PanelMesh(survey_->interfaces, panels_, survey_->mesher.order(), accuracy));
+    ClusterTree tree =
+        cluster_panels(PanelMesh(survey_->interfaces, panels_, survey_->mesher.order(), accuracy));
     panels_ = tree.sorted(panels_);
-    mesh_ = std::make_unique<PanelMesh>(survey_->interfaces, panels_, survey_->mesher.order(), accuracy);
+    mesh_ = std::make_unique<PanelMesh>(survey_->interfaces, panels_, survey_->mesher.order(),
+                                        accuracy);
     halves_ = std::make_shared<PanelMesh>(
         mesh_->halved(std::max(finest_integrals, budget::boundary_measuring * precision_)));
     system_ = std::make_unique<System>(*mesh_, std::move(tree));
@@ -176,8 +189,9 @@ class BoundaryDiscretization final : public Discretization {
     constexpr double usual_panels = 50;
     const double threshold = precision_ * std::sqrt(usual_panels / std::max(usual_panels, count));
     const Method chosen = method(size_for(count));
-    factorization_ = survey_->interfaces->is_all_soft() ? factor_soft(chosen, *system_, threshold)
-                                                : detail::factor(chosen, *system_, threshold);
+    factorization_ = survey_->interfaces->is_all_soft()
+                         ? factor_soft(chosen, *system_, threshold)
+                         : detail::factor(chosen, *system_, threshold);
   }
 
   Trial measure(std::span<const Incident> fields) override {
@@ -187,7 +201,8 @@ class BoundaryDiscretization final : public Discretization {
     has_gained_ = judged < error_ / 2;
     error_ = judged;
     const bool is_cut = measurement_.of_window + measurement_.of_modes > judged / 2;
-    return {solution->worst_error(), judged, std::move(solution), is_cut ? Limit::cutoff : Limit::none};
+    return {solution->worst_error(), judged, std::move(solution),
+            is_cut ? Limit::cutoff : Limit::none};
   }
 
   Limit refine() override {
@@ -198,7 +213,8 @@ class BoundaryDiscretization final : public Discretization {
     // rods.
     constexpr double magnified_rounding = 1e-9;
     if (precision_ <= finest_integrals && !has_gained_ &&
-        error_ * survey_->interfaces->flatness() < magnified_rounding * survey_->interfaces->spread_of_a()) {
+        error_ * survey_->interfaces->flatness() <
+            magnified_rounding * survey_->interfaces->spread_of_a()) {
       return Limit::rounding;
     }
     const double share = budget::retry * aim();
@@ -207,7 +223,8 @@ class BoundaryDiscretization final : public Discretization {
                  precision_ * std::clamp(share / measurement_.radiated, largest_step, 1.0));
     if (measurement_.of_modes > std::max(aim(), error_ / 2)) return Limit::cutoff;
     if (measurement_.of_window > budget::window * aim()) return lengthen_window(precision);
-    std::vector<Panel> panels = panels_.empty() ? panels_ : survey_->mesher.refined(*mesh_, measurement_);
+    std::vector<Panel> panels =
+        panels_.empty() ? panels_ : survey_->mesher.refined(*mesh_, measurement_);
     if (panels.size() == panels_.size() && precision >= precision_) return Limit::rounding;
     const Size size = size_for(static_cast<double>(panels.size()));
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
@@ -234,7 +251,8 @@ class BoundaryDiscretization final : public Discretization {
     return size_of(*survey_->interfaces, panels, survey_->mesher.order(), aim());
   }
 
-  /// Starts afresh with a longer window, and with a mesh that aims as much lower as the last missed.
+  /// Starts afresh with a longer window, and with a mesh that aims as much lower as the last
+  /// missed.
   Limit lengthen_window(double precision) {
     constexpr std::array tightening = {1e-2, 0.5};
     const auto window = longer_window(*problem_, survey_->window.value(), measurement_.of_window);
@@ -245,8 +263,8 @@ class BoundaryDiscretization final : public Discretization {
         std::max(finest_integrals, survey_->aim * std::clamp(miss, tightening[0], tightening[1])));
     std::vector<Panel> panels =
         survey->mesher.first_panels(expected_sources(*problem_, *survey->interfaces));
-    const Size size =
-        size_of(*survey->interfaces, static_cast<double>(panels.size()), survey->mesher.order(), aim());
+    const Size size = size_of(*survey->interfaces, static_cast<double>(panels.size()),
+                              survey->mesher.order(), aim());
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
     survey_ = std::move(survey);
     panels_ = std::move(panels);
@@ -266,8 +284,8 @@ class BoundaryDiscretization final : public Discretization {
     double index = 1;
     for (const Domain& domain : survey_->interfaces->domains) {
       if (!is_damped(domain.wavenumber())) {
-        index =
-            std::max(index, std::abs(domain.wavenumber() / survey_->interfaces->domains[0].wavenumber()));
+        index = std::max(
+            index, std::abs(domain.wavenumber() / survey_->interfaces->domains[0].wavenumber()));
       }
     }
     problem_->refuse_memory(how_much, size.bytes(method(size)), index);
@@ -296,8 +314,9 @@ class BoundaryDiscretization final : public Discretization {
     const BareTerms bare(problem_, *halves_, fields);
     const Matrix incident = bare.traces(*halves_, Term::value);
     const Matrix coarse = solved(mesh_->from_halves(incident));
-    WindowCheck check(problem_, survey_->enclosure, *halves_, bare, fields,
-                      mesh_->to_halves(window_deviation(*mesh_, *factorization_, bare, coarse)));
+    WindowCheck check(
+        problem_, survey_->enclosure, *halves_, bare, fields,
+        mesh_->to_halves(window_deviation(*problem_, *mesh_, *factorization_, bare, coarse)));
     Matrix traces = measured(coarse, incident, std::ref(check));
     check.add_to(found);
     contours = check.contour_traces();
@@ -333,8 +352,8 @@ class BoundaryDiscretization final : public Discretization {
         survey_->enclosure ? std::optional(BareTerms(problem_, *halves_, fields)) : std::nullopt);
     if (survey_->enclosure) {
       solution->errors = errors;
-      solution = std::make_unique<ExteriorSolution>(problem_, survey_->enclosure, std::move(solution),
-                                                    std::move(contours), all);
+      solution = std::make_unique<ExteriorSolution>(problem_, survey_->enclosure,
+                                                    std::move(solution), std::move(contours), all);
     }
     solution->accuracy = accuracy;
     solution->errors = std::move(errors);
@@ -365,7 +384,8 @@ Offer offer(const SharedProblem& problem) {
   if (problem->exterior && problem->exterior->is_bare()) return offer_for_bare_stack(problem);
   const auto enclosure = problem->exterior ? enclosure_for(*problem) : nullptr;
   const auto survey = std::make_shared<const Survey>(
-      *problem, enclosure, enclosure ? std::optional(first_window(*problem, *enclosure)) : std::nullopt, aim);
+      *problem, enclosure,
+      enclosure ? std::optional(first_window(*problem, *enclosure)) : std::nullopt, aim);
   const auto& interfaces = survey->interfaces;
   const Mesher& mesher = survey->mesher;
   // A source on an edge needs many panels of its own. Only making the mesh shows how many, and that

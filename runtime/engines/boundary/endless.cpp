@@ -60,8 +60,9 @@ Rectangle clipping_for(const Medium& medium, const EdgeWindow& window) {
 void trim_to_stacks(const Exterior& exterior, const Frame& frame, const Rectangle& clipping,
                     double snap, Arrangement& arrangement) {
   const Rectangle inner = {frame.from_user(clipping.lower), frame.from_user(clipping.upper)};
-  std::erase_if(arrangement.edges,
-                [&](const Edge& edge) { return !holds(inflated(inner, -snap), edge.arc.middle()); });
+  std::erase_if(arrangement.edges, [&](const Edge& edge) {
+    return !holds(inflated(inner, -snap), edge.arc.middle());
+  });
   std::vector<const Stack*> stacks = {&exterior.layers().stack()};
   for (const lipscat::Side side : all_sides) {
     if (exterior.has_leads(side)) stacks.push_back(&exterior.toward(side).stack());

@@ -1,9 +1,9 @@
 // Endless edges, and how they are cut off. Lengths are in units of the root square.
 //
 // What the parts add to the bare field runs outward along an endless edge. It is multiplied by a
-// window w that falls smoothly from 1 to 0. What that sends back is a Fourier transform of w at the sum
-// of two wavenumbers, and so falls faster than any power of its length (Bruno, Lyon, Pérez-Arancibia
-// and Turc, SIAM J. Appl. Math. 76, 2016).
+// window w that falls smoothly from 1 to 0. What that sends back is a Fourier transform of w at the
+// sum of two wavenumbers, and so falls faster than any power of its length (Bruno, Lyon,
+// Pérez-Arancibia and Turc, SIAM J. Appl. Math. 76, 2016).
 #pragma once
 
 #include "engines/boundary/arrangement.hpp"
@@ -18,23 +18,35 @@ struct EdgeWindow {
   double length;
   Taper taper;
 
+  /// Between a metal and a dielectric in Hz, w acts as a change of the metal's permittivity, which
+  /// would pass through the resonance of a thin film. So w also turns, by this many radians in all,
+  /// and passes it as a loss would.
+  double turn = 0;
+
   double depth(Point point) const {
     return distance({point.x, is_upright ? point.y : zone.lower.y}, zone) / length;
   }
 
-  double at(Point point) const { return taper.at(depth(point)); }
+  Complex at(Point point) const {
+    const double size = taper.at(depth(point));
+    return std::polar(size, turn * (1 - size));
+  }
 
   /// Its derivative with respect to a move outward, in units of its length.
-  double drift(Point point) const { return taper.steepness(depth(point)); }
+  Complex drift(Point point) const {
+    const double size = taper.at(depth(point));
+    return std::polar(taper.steepness(depth(point)), turn * (1 - size)) * Complex(1, -turn * size);
+  }
 };
 
-/// A stack in which bare fields live, as the edges see it. An edge on one of its interfaces, between
-/// the same two domains, is kept. The rest of those interfaces are hidden or changed by the parts.
+/// A stack in which bare fields live, as the edges see it. An edge on one of its interfaces,
+/// between the same two domains, is kept. The rest of those interfaces are hidden or changed by the
+/// parts.
 struct BareEdges {
   const Waveguide* home;
   std::vector<double> heights;
-  Indices domains;             ///< of each layer
-  std::vector<char> is_kept;   ///< for each edge of the medium
+  Indices domains;            ///< of each layer
+  std::vector<char> is_kept;  ///< for each edge of the medium
   std::vector<Edge> hidden;
   Indices network_of_hidden = {};
 };

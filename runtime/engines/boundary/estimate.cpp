@@ -136,8 +136,8 @@ double corner_margin(const Panel& panel, std::span<const Corner> corners) {
 
 /// For each field, the error of its far field relative to the far field's largest value.
 std::vector<double> relative_far_errors(const Problem& problem, const PanelMesh& halves,
-                                     std::span<const Incident> fields, const Matrix& unknowns,
-                                     const Matrix& errors) {
+                                        std::span<const Incident> fields, const Matrix& unknowns,
+                                        const Matrix& errors) {
   std::vector<double> relative(unknowns.cols());
   const Complex wavenumber = halves.interfaces().domains[0].wavenumber();
   if (wavenumber.imag() != 0) return relative;
@@ -155,8 +155,9 @@ std::vector<double> relative_far_errors(const Problem& problem, const PanelMesh&
   return relative;
 }
 
-/// For each plane wave, or each field among layers, the error of its absorption relative to that absorption. The field in an
-/// absorber, or its change across one, may be far smaller than the incident field.
+/// For each plane wave, or each field among layers, the error of its absorption relative to that
+/// absorption. The field in an absorber, or its change across one, may be far smaller than the
+/// incident field.
 std::vector<double> absorption_errors(const Problem& problem, const PanelMesh& halves,
                                       std::span<const Incident> fields, const Matrix& unknowns,
                                       const Matrix& errors, std::span<const double> field_errors) {
@@ -266,11 +267,11 @@ FarErrors far_field_errors(const Problem& problem, const PanelMesh& halves,
 
 Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
                           std::span<const Corner> corners, const Factorization& factorization,
-                          std::span<const Incident> fields, const Matrix& incident, const FarErrors& far_errors, Matrix& unknowns) {
+                          std::span<const Incident> fields, const Matrix& incident,
+                          const FarErrors& far_errors, Matrix& unknowns) {
   const Interfaces& interfaces = mesh.interfaces();
-  const Matrix residual = combined_on_walls(halves, incident +
-                                                        represented_traces(halves, unknowns)) -
-                          unknowns;
+  const Matrix residual =
+      combined_on_walls(halves, incident + represented_traces(halves, unknowns)) - unknowns;
   const Matrix smooth = mesh.from_halves(residual);
   const Matrix rough = residual - mesh.to_halves(smooth);
   Matrix change = smooth;
@@ -305,7 +306,8 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
     worst_margin = std::max(worst_margin, own_margin);
     // Within the window, an error matters only by what it sends back.
     const Index first_node = i * mesh.order();
-    const bool is_seen = mesh.window(first_node) == 1 || mesh.window(first_node + mesh.order() - 1) == 1;
+    const bool is_seen =
+        mesh.window(first_node) == 1.0 || mesh.window(first_node + mesh.order() - 1) == 1.0;
     for (Index j = 0; j < std::ssize(fields); ++j) {
       const Peaks own = view.peaks(unknowns, j);
       const double steepness =
@@ -333,8 +335,7 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
       problem.judges_outputs() ? judged_points(problem, mesh) : std::vector<Point>();
   const std::vector<double> at_points = errors_at(halves, whole, points);
   for (std::size_t j = 0; j < fields.size(); ++j) {
-    const double derived =
-        std::max(far[j], absorption[j] / budget::derived_slack);
+    const double derived = std::max(far[j], absorption[j] / budget::derived_slack);
     const double everywhere = std::max(broad[j], margin * derived);
     double shift = 0;
     for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {

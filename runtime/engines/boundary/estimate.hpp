@@ -21,8 +21,8 @@ struct Measurement {
   double of_modes = 0;  ///< which no mesh or window lowers
 };
 
-/// For each field, what the errors of its traces do to the outputs that lie far away, on the scale of
-/// the tolerance. It is given the corrected unknowns, and those errors.
+/// For each field, what the errors of its traces do to the outputs that lie far away, on the scale
+/// of the tolerance. It is given the corrected unknowns, and those errors.
 using FarErrors = std::function<std::vector<double>(const Matrix& unknowns, const Matrix& errors)>;
 
 /// That of the far field, without layers or leads.
@@ -30,8 +30,8 @@ FarErrors far_field_errors(const Problem& problem, const PanelMesh& halves,
                            std::span<const Incident> fields);
 
 /// `halves` is the mesh cut in two, `incident` is g on it, and `unknowns` are the solutions as
-/// interpolated to it. They are then corrected by the error that was found, so that the measurement is
-/// on the safe side.
+/// interpolated to it. They are then corrected by the error that was found, so that the measurement
+/// is on the safe side.
 Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
                           std::span<const Corner> corners, const Factorization& factorization,
                           std::span<const Incident> fields, const Matrix& incident,

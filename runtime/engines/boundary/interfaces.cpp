@@ -1,6 +1,7 @@
 #include "engines/boundary/interfaces.hpp"
 
 #include <map>
+#include <set>
 
 #include "medium/materials.hpp"
 #include "medium/meetings.hpp"
@@ -75,15 +76,30 @@ bool comes_close(const Arc& arc, const Arc& other, double reach) {
   return false;
 }
 
+/// Whether the layers repeat a few materials, as a mirror's do. They are then best made one
+/// network, so that each material is one domain with one kernel.
+bool repeats_materials(const Stack& stack) {
+  constexpr std::size_t least_repeats = 2;
+  std::set<std::pair<double, double>> wavenumbers;
+  for (const Layer& layer : stack.layers())
+    wavenumbers.emplace(layer.wavenumber.real(), layer.wavenumber.imag());
+  return stack.layers().size() > least_repeats * wavenumbers.size();
+}
+
 /// Numbers the networks, and returns their bounds.
 /// None counts as larger than `largest`.
-std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest) {
+std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest, bool joins_layers) {
   // Edges are very close if their gap is at most this part of the smaller network's size. Across a
   // wider gap, panels of ordinary size resolve a hypersingular kernel.
   constexpr double close = 0.02;
   const std::vector<Edge>& edges = interfaces.edges;
   DisjointSets sets(interfaces.vertices.size());
   for (const Edge& edge : edges) sets.join(edge.vertices[0], edge.vertices[1]);
+  for (std::size_t i = 0, first = edges.size(); joins_layers && i < edges.size(); ++i) {
+    if (interfaces.window.value().depth(edges[i].arc.start()) == 0) continue;
+    first = std::min(first, i);
+    sets.join(edges[first].vertices[0], edges[i].vertices[0]);
+  }
   const auto set_of = [&](const Edge& edge) { return sets.find(edge.vertices[0]); };
   std::vector<Rectangle> joined(interfaces.vertices.size(), nowhere);
   for (const Edge& edge : edges) {
@@ -99,7 +115,9 @@ std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest) {
     const double least = std::min(reach[i], reach[j]);
     if (set_of(edges[i]) == set_of(edges[j])) return;
     // A hidden edge may cross another, far from the ends of both.
-    const auto cross = [&] { return !meeting_points(edges[i].arc, edges[j].arc, interfaces.snap).empty(); };
+    const auto cross = [&] {
+      return !meeting_points(edges[i].arc, edges[j].arc, interfaces.snap).empty();
+    };
     if (comes_close(edges[i].arc, edges[j].arc, least) ||
         comes_close(edges[j].arc, edges[i].arc, least) || (interfaces.window && cross())) {
       sets.join(edges[i].vertices[0], edges[j].vertices[0]);
@@ -176,9 +194,11 @@ std::vector<Point> features_of(const Interfaces& interfaces) {
   Indices spokes(interfaces.vertices.size());
   for (const Edge& edge : interfaces.edges) {
     const auto ellipse = edge.arc.as_ellipse();
-    if (!edge.arc.is_straight()) features.push_back(ellipse ? (*ellipse)[0] : center(edge.arc.bounds()));
+    if (!edge.arc.is_straight())
+      features.push_back(ellipse ? (*ellipse)[0] : center(edge.arc.bounds()));
     for (const int vertex : edge.vertices) {
-      if (edge.arc.is_straight() && ++spokes[vertex] == 2) features.push_back(interfaces.vertices[vertex]);
+      if (edge.arc.is_straight() && ++spokes[vertex] == 2)
+        features.push_back(interfaces.vertices[vertex]);
     }
   }
   return features;
@@ -239,17 +259,20 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
   if (ending) {
     const Exterior& exterior = *problem.exterior;
     window = {{frame.from_user(ending->zone.lower), frame.from_user(ending->zone.upper)},
- ending->is_upright,
+              ending->is_upright,
               ending->length / frame.size,
-              ending->taper};
+              ending->taper,
+              ending->turn};
     fastest_along = exterior.fastest() * frame.size;
     features = features_of(*this);
     largest = exterior.wavelength() / frame.size;
     // Hidden edges join networks as others do, so that both of their domains count near them.
     bare = find_bare_edges(exterior, frame, limits, alike, edges, vertices);
-    for (const BareEdges& own : bare) edges.insert(edges.end(), own.hidden.begin(), own.hidden.end());
+    for (const BareEdges& own : bare)
+      edges.insert(edges.end(), own.hidden.begin(), own.hidden.end());
   }
-  const std::vector<Rectangle> networks = find_networks(*this, largest);
+  const std::vector<Rectangle> networks = find_networks(
+      *this, largest, ending && repeats_materials(problem.exterior->layers().stack()));
   for (const Rectangle& network : networks) network_sizes.push_back(longer_side(network));
   find_domains(problem, alike, networks, *this);
   take_out_hidden_edges(*this);

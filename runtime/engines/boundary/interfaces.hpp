@@ -30,7 +30,8 @@ struct Domain {
   Rectangle bounds = nowhere;  ///< of the networks that it touches
   Filling filling = Filling::material;
   Complex admittance = 0;  ///< of a fictitious domain's wall
-  bool is_endless = false;  ///< as the background, a layer or a lead, in a medium that has the latter
+  bool is_endless =
+      false;  ///< as the background, a layer or a lead, in a medium that has the latter
 
   Complex wavenumber() const { return green->wavenumber(); }
   bool is_wall() const { return filling != Filling::material; }
@@ -117,7 +118,8 @@ struct Interfaces {
   std::optional<EdgeWindow> window;
   std::vector<BareEdges> bare;  ///< the first is for the layers alone
   double fastest_along = 0;     ///< the largest wavenumber on an endless edge
-  std::vector<Point> features;  ///< where the parts' fields are singular, as an endless edge sees them
+  std::vector<Point>
+      features;  ///< where the parts' fields are singular, as an endless edge sees them
 };
 
 }  // namespace lipscat::detail::boundary

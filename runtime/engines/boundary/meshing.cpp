@@ -112,14 +112,12 @@ void Mesher::add_spaced(const Panel& panel, std::span<const double> spans,
   add_spaced(halves[1], spans.subspan(lower.size()), panels);
 }
 
-/// Cuts a panel until the sources are far enough from it.
-void Mesher::add_resolving(const Panel& panel, std::span<const Point> sources,
+/// Cuts a panel until the sources are far enough from it to leave the allowed error.
+void Mesher::add_resolving(const Panel& panel, std::span<const Point> sources, double allowed,
                            std::vector<Panel>& panels) const {
   constexpr double toward_source = 0.3;
   const Arc& arc = interfaces_.edges[panel.edge].arc;
-  // In a gap, the field is often this many times the incident one.
-  constexpr double enhancement = 100;
-  const double needed = std::pow(aim_ / enhancement, -1.0 / order_);
+  const double needed = std::pow(allowed, -1.0 / order_);
   const double size = arc_length(arc, panel);
   std::optional<Foot> cut;
   std::vector<Point> near;
@@ -137,7 +135,22 @@ void Mesher::add_resolving(const Panel& panel, std::span<const Point> sources,
                        : foot_at(panel, foot.end, std::max(toward_source, std::min(0.5, away)));
   }
   if (!cut || size < shortest_panel) return panels.push_back(panel);
-  for (const Panel& piece : split(arc, panel, *cut)) add_resolving(piece, near, panels);
+  for (const Panel& piece : split(arc, panel, *cut)) add_resolving(piece, near, allowed, panels);
+}
+
+/// An endless edge may pass a part that is far smaller than its own panels.
+void Mesher::add_passing(const Panel& panel, std::vector<Panel>& panels) const {
+  // Where a does not jump, the integrals smooth the traces' error about this many times.
+  constexpr double smoothing_gain = 100;
+  const Edge& edge = interfaces_.edges[panel.edge];
+  if (!interfaces_.is_endless(edge)) return panels.push_back(panel);
+  std::vector<Point> beside = interfaces_.features;
+  std::erase_if(beside,
+                [&](Point point) { return edge.arc.distance_to(point) <= 2 * interfaces_.snap; });
+  const bool one_a =
+      interfaces_.domains[edge.sides[left]].a == interfaces_.domains[edge.sides[right]].a;
+  add_resolving(panel, beside, std::min(budget::loosest, (one_a ? smoothing_gain : 1) * aim_),
+                panels);
 }
 
 /// Grades a panel toward the corners in which it ends.
@@ -194,16 +207,12 @@ std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
   std::vector<Point> singular = images_;
   singular.insert(singular.end(), sources.begin(), sources.end());
   std::vector<Panel> resolved;
+  // In a gap, the field is often this many times the incident one.
+  constexpr double enhancement = 100;
   for (const Panel& panel : even) {
-    // An endless edge may pass a part that is far smaller than its own panels.
-    const Edge& edge = interfaces_.edges[panel.edge];
-    const std::size_t shared = singular.size();
-    if (interfaces_.is_endless(edge)) {
-      std::copy_if(interfaces_.features.begin(), interfaces_.features.end(), std::back_inserter(singular),
-                   [&](Point point) { return edge.arc.distance_to(point) > 2 * interfaces_.snap; });
-    }
-    add_resolving(panel, singular, resolved);
-    singular.resize(shared);
+    std::vector<Panel> pieces;
+    add_passing(panel, pieces);
+    for (const Panel& piece : pieces) add_resolving(piece, singular, aim_ / enhancement, resolved);
   }
   std::vector<Panel> panels;
   const Grader grader = grader_for(order_);

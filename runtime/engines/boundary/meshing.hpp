@@ -34,8 +34,9 @@ class Mesher {
   const Corner* corner_at(const Joint& joint) const;
   void add_spaced(const Panel& panel, std::span<const double> spans,
                   std::vector<Panel>& panels) const;
-  void add_resolving(const Panel& panel, std::span<const Point> sources,
+  void add_resolving(const Panel& panel, std::span<const Point> sources, double allowed,
                      std::vector<Panel>& panels) const;
+  void add_passing(const Panel& panel, std::vector<Panel>& panels) const;
   void add_graded(const Panel& panel, const Grader& grader, std::vector<Panel>& panels) const;
   Panel add_cuts(Panel panel, int end, std::span<const double> cuts,
                  std::vector<Panel>& panels) const;

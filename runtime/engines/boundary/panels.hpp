@@ -128,7 +128,7 @@ class PanelMesh {
   double length_of(Index panel) const { return lengths_[panel]; }
 
   /// The window at a node, which is 1 unless an endless edge ends there.
-  double window(Index node) const {
+  Complex window(Index node) const {
     return interfaces_->window ? interfaces_->window->at(nodes_[node].place.high) : 1;
   }
 

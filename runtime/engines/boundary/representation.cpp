@@ -116,7 +116,8 @@ class RepresentationSum {
     std::vector<Indices> reached(interfaces.domains.size());
     if (owner_ != nullptr) {
       for (int i = 0; i < count_; ++i) {
-        for (const int domain : interfaces.domains_of_network[owner_->network(i / owner_->order())]) {
+        for (const int domain :
+             interfaces.domains_of_network[owner_->network(i / owner_->order())]) {
           reached[domain].push_back(i);
         }
       }
@@ -249,7 +250,7 @@ class RepresentationSum {
     for (const int i : targets) places.push_back(target(i).place.high);
     const std::vector<Component> components =
         at_nodes() ? std::vector{Component::value, Component::dx, Component::dy}
-                  : components_for(quantity_ == Quantity::gradient);
+                   : components_for(quantity_ == Quantity::gradient);
     const std::vector<Matrix> far =
         sum_point_sources(sources, wavenumber, mesh_.accuracy(), places, components, add_direct);
     for (std::size_t row = 0; row < part.size() && !far.empty(); ++row) {
@@ -294,7 +295,8 @@ Matrix represented_on(const PanelMesh& mesh, const Matrix& unknowns, const Panel
   return traces_at(mesh, unknowns, nodes, &targets);
 }
 
-Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> targets) {
+Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns,
+                      std::span<const Node> targets) {
   return traces_at(mesh, unknowns, targets, nullptr);
 }
 

@@ -8,8 +8,8 @@ namespace lipscat::detail::boundary {
 /// K x at the mesh's own nodes, to the mesh's accuracy.
 Matrix represented_traces(const PanelMesh& mesh, const Matrix& unknowns);
 
-/// The same at the nodes of another mesh with the same domains. A node that lies on this one is taken
-/// to be just above it, or just to the right.
+/// The same at the nodes of another mesh with the same domains. A node that lies on this one is
+/// taken to be just above it, or just to the right.
 Matrix represented_on(const PanelMesh& mesh, const Matrix& unknowns, const PanelMesh& targets);
 
 /// The same at nodes that belong to no mesh.

@@ -8,8 +8,12 @@
 namespace lipscat::detail::boundary {
 
 BoundarySolution::BoundarySolution(SharedProblem problem, std::shared_ptr<const PanelMesh> mesh,
-                                   Matrix unknowns, std::vector<Incident> fields, std::optional<BareTerms> bare)
-    : problem_(std::move(problem)), mesh_(std::move(mesh)), unknowns_(std::move(unknowns)), bare_(std::move(bare)) {
+                                   Matrix unknowns, std::vector<Incident> fields,
+                                   std::optional<BareTerms> bare)
+    : problem_(std::move(problem)),
+      mesh_(std::move(mesh)),
+      unknowns_(std::move(unknowns)),
+      bare_(std::move(bare)) {
   incident = std::move(fields);
 }
 

@@ -41,7 +41,9 @@ Spacing::Spacing(const Interfaces& interfaces, int edge, double aim)
   const Edge& own = interfaces.edges[edge];
   const bool one_a =
       interfaces.domains[own.sides[left]].a == interfaces.domains[own.sides[right]].a;
-  allowed_ = std::min((one_a ? smoothing_gain : 1) * aim, before_squaring * std::sqrt(aim));
+  // A wave that runs along an endless edge meets the errors of all of its panels.
+  const double along = interfaces.is_endless(own) ? 0.1 : 1;
+  allowed_ = std::min((one_a ? along * smoothing_gain : 1) * aim, before_squaring * std::sqrt(aim));
 
   constexpr int steps_on_a_curve = 32;
   const int steps =

@@ -9,10 +9,6 @@
 namespace lipscat::detail::boundary {
 namespace {
 
-/// The move, as a share of the window's length. A window that absorbs nine tenths of a wave spans
-/// more than twenty radians of its beat, so this is on the safe side for all such waves.
-constexpr double drift_share = 0.05;
-
 /// In wavelengths.
 constexpr double longest_window = 300;
 
@@ -32,13 +28,25 @@ double slowest_beat(const Problem& problem) {
     if (wave == nullptr && beam == nullptr) continue;
     const double angle = wave != nullptr ? wave->angle_radians : beam->angle_radians;
     const Point direction = {std::cos(angle), std::sin(angle)};
-    const Point wavevector = stack.layers()[source_layer(stack, direction)].wavenumber.real() * direction;
+    const Point wavevector =
+        stack.layers()[source_layer(stack, direction)].wavenumber.real() * direction;
     for (const lipscat::Side side : all_sides) {
       if (!exterior.has_leads(side)) continue;
-      beat = std::min(beat, std::abs(slowest + sign_toward(side) * coordinate(wavevector, axis_toward(side))));
+      beat = std::min(
+          beat, std::abs(slowest + sign_toward(side) * coordinate(wavevector, axis_toward(side))));
     }
   }
-  return beat;
+  constexpr double least_share = 1e-9;
+  return std::max(beat, least_share * slowest);
+}
+
+/// The move over which the phase turns by a radian, as a share of the window's length.
+double drift_share(const Problem& problem, const Interfaces& interfaces) {
+  // A leaky wave may be slower than all that are known. A window that absorbs nine tenths of it
+  // spans more than twenty radians of its beat.
+  constexpr double least_share = 0.05;
+  return std::max(least_share, 1 / (slowest_beat(problem) * interfaces.window.value().length *
+                                    interfaces.frame.size));
 }
 
 /// Points along the zone's edge, where the window's error is largest.
@@ -48,8 +56,10 @@ std::vector<Point> zone_probes(const Rectangle& zone) {
   for (int k = 0; k <= per_side; ++k) {
     const Point along = {std::lerp(zone.lower.x, zone.upper.x, 1.0 * k / per_side),
                          std::lerp(zone.lower.y, zone.upper.y, 1.0 * k / per_side)};
-    points.insert(points.end(), {{along.x, zone.lower.y}, {along.x, zone.upper.y},
-                                 {zone.lower.x, along.y}, {zone.upper.x, along.y}});
+    points.insert(points.end(), {{along.x, zone.lower.y},
+                                 {along.x, zone.upper.y},
+                                 {zone.lower.x, along.y},
+                                 {zone.upper.x, along.y}});
   }
   return points;
 }
@@ -62,18 +72,27 @@ EdgeWindow first_window(const Problem& problem, const Enclosure& enclosure) {
   // taper alone would need a length of 2β over the beat. But the equation's own waves change along
   // the window, and faster in a guide, and faster still beside a wall or a metal.
   constexpr double spare_sharpness = 2.5;
+  constexpr double plasmon_turn = 1.5;
   constexpr std::array lengthening = {1.5, 2.05, 2.6};
   const double sharpness = spare_sharpness - std::log(problem.options.tolerance);
-  const bool has_mirrors = std::any_of(all_sides.begin(), all_sides.end(), [&](lipscat::Side side) {
-    const std::vector<Layer>& layers = exterior.toward(side).stack().layers();
-    return std::any_of(layers.begin(), layers.end(), [](const Layer& layer) { return is_damped(layer.wavenumber); });
-  });
+  bool has_mirrors = false;
+  bool has_plasmons = false;
+  for (const lipscat::Side side : all_sides) {
+    for (const Layer& layer : exterior.toward(side).stack().layers()) {
+      has_mirrors = has_mirrors || is_damped(layer.wavenumber);
+      has_plasmons = has_plasmons || layer.a.real() < 0;
+    }
+  }
   const Rectangle seen = hull(enclosure.zone(), finite_bounds(problem.medium));
   const double height = exterior.has_upright_leads() ? longer_side(seen) : extent(seen, 1);
   const double beat = slowest_beat(problem);
   // From a height, the window is seen at a steeper angle, and must span a few Fresnel zones.
-  const double length = lengthening[has_mirrors ? 2 : (exterior.all_modes().empty() ? 0 : 1)] * 2 * sharpness / beat + std::sqrt(sharpness * height / beat);
-  return {enclosure.zone(), exterior.has_upright_leads(), std::min(length, longest_window * exterior.wavelength()), Taper(sharpness)};
+  const double length =
+      lengthening[has_mirrors ? 2 : (exterior.all_modes().empty() ? 0 : 1)] * 2 * sharpness / beat +
+      std::sqrt(sharpness * height / beat);
+  return {enclosure.zone(), exterior.has_upright_leads(),
+          std::min(length, longest_window * exterior.wavelength()), Taper(sharpness),
+          has_plasmons ? plasmon_turn : 0};
 }
 
 std::optional<EdgeWindow> longer_window(const Problem& problem, const EdgeWindow& window,
@@ -88,20 +107,22 @@ std::optional<EdgeWindow> longer_window(const Problem& problem, const EdgeWindow
   const double growth = std::clamp(std::pow(std::log(goal) / std::log(std::min(error, 0.5)), 2),
                                    least_growth, most_growth);
   return EdgeWindow{window.zone, window.is_upright, std::min(longest, growth * window.length),
-                    Taper(std::min(sharpest, window.taper.sharpness() + 1.5))};
+                    Taper(std::min(sharpest, window.taper.sharpness() + 1.5)), window.turn};
 }
 
-Matrix window_deviation(const PanelMesh& mesh, const Factorization& factorization,
-                        const BareTerms& bare, const Matrix& unknowns) {
+Matrix window_deviation(const Problem& problem, const PanelMesh& mesh,
+                        const Factorization& factorization, const BareTerms& bare,
+                        const Matrix& unknowns) {
   Matrix drift = combined_on_walls(mesh, bare.traces(mesh, Term::drift));
   for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) {
-    if (mesh.window(n) == 1 || mesh.window(n) == 0) continue;
-    const double rate = mesh.interfaces().window->drift(mesh.nodes()[n].place.high) / mesh.window(n);
+    if (mesh.window(n) == 1.0 || mesh.window(n) == 0.0) continue;
+    const Complex rate =
+        mesh.interfaces().window->drift(mesh.nodes()[n].place.high) / mesh.window(n);
     drift.middleRows(2 * n, 2) += rate * unknowns.middleRows(2 * n, 2);
   }
   Matrix none(0, drift.cols());
   factorization.solve(drift, none);
-  return drift_share * drift;
+  return drift_share(problem, mesh.interfaces()) * drift;
 }
 
 WindowCheck::WindowCheck(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
@@ -121,8 +142,10 @@ RealVector WindowCheck::peaks_on_edges() const {
   for (Index n = 0; n < std::ssize(halves_.nodes()); ++n) {
     if (!holds(interfaces.window.value().zone, halves_.nodes()[n].place.high)) continue;
     const bool is_soft = halves_.is_soft(n / halves_.order());
-    const double scale = is_soft ? std::min(halves_.local_length(n), 1 / interfaces.fastest_along) : 1;
-    peaks = peaks.cwiseMax(scale * deviation_.row(2 * n + (is_soft ? 1 : 0)).cwiseAbs().transpose());
+    const double scale =
+        is_soft ? std::min(halves_.local_length(n), 1 / interfaces.fastest_along) : 1;
+    peaks =
+        peaks.cwiseMax(scale * deviation_.row(2 * n + (is_soft ? 1 : 0)).cwiseAbs().transpose());
   }
   return peaks;
 }
@@ -143,17 +166,21 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
   Matrix all(unknowns.rows(), 3 * count);
   all << unknowns, errors, deviation_;
   Matrix traces = represented_at(halves_, all, nodes);
-  traces.topLeftCorner(rows, count) += bare_.traces_at(std::span(nodes).first(rows / 2), Term::value);
-  traces.rightCols(count) += drift_share * bare_.traces_at(nodes, Term::drift);
+  traces.topLeftCorner(rows, count) +=
+      bare_.traces_at(std::span(nodes).first(rows / 2), Term::value);
+  traces.rightCols(count) +=
+      drift_share(*problem_, interfaces) * bare_.traces_at(nodes, Term::drift);
   traces(Eigen::seqN(1, nodes.size(), 2), every) /= interfaces.frame.size;
 
   traces_ = traces.topLeftCorner(rows, count);
 
-  const ExteriorSolution outputs(problem_, enclosure_, nullptr, traces_, {fields_.begin(), fields_.end()});
+  const ExteriorSolution outputs(problem_, enclosure_, nullptr, traces_,
+                                 {fields_.begin(), fields_.end()});
   const RealVector peaks = peaks_on_edges();
   window_errors_ = outputs.errors_from(traces.topRightCorner(rows, count));
   for (Index j = 0; j < count; ++j) {
-    const double peak = traces(Eigen::seqN(0, nodes.size(), 2), 2 * count + j).cwiseAbs().maxCoeff();
+    const double peak =
+        traces(Eigen::seqN(0, nodes.size(), 2), 2 * count + j).cwiseAbs().maxCoeff();
     window_errors_[j] =
         std::max(window_errors_[j], std::max(peak, peaks[j]) / problem_->scale_of(fields_[j]).size);
   }
@@ -173,7 +200,6 @@ void WindowCheck::add_to(Measurement& measurement) const {
     measurement.errors[j] += more;
     if (!measurement.at_outputs.empty()) measurement.at_outputs[j] += more;
   }
-  if (std::getenv("WDEBUG")) std::fprintf(stderr, "L %.2f nodes %d window %.1e radiated %.1e all %.1e\n", halves_.interfaces().window->length * halves_.interfaces().frame.size, int(halves_.nodes().size()), measurement.of_window, measurement.radiated, measurement.errors[0]);
 }
 
 }  // namespace lipscat::detail::boundary

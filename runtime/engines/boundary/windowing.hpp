@@ -19,13 +19,16 @@ EdgeWindow first_window(const Problem& problem, const Enclosure& enclosure);
 
 /// One that should leave the window's share of the tolerance, after one that left `error`. There is
 /// none if that has reached the limit of its length.
-std::optional<EdgeWindow> longer_window(const Problem& problem, const EdgeWindow& window, double error);
+std::optional<EdgeWindow> longer_window(const Problem& problem, const EdgeWindow& window,
+                                        double error);
 
 /// About the error of the unknowns, as x' times the move over which the phase turns by a radian.
-Matrix window_deviation(const PanelMesh& mesh, const Factorization& factorization,
-                        const BareTerms& bare, const Matrix& unknowns);
+Matrix window_deviation(const Problem& problem, const PanelMesh& mesh,
+                        const Factorization& factorization, const BareTerms& bare,
+                        const Matrix& unknowns);
 
-/// Evaluates some fields and their errors on the contours, all in one sum. It serves as `FarErrors`.
+/// Evaluates some fields and their errors on the contours, all in one sum. It serves as
+/// `FarErrors`.
 class WindowCheck {
  public:
   /// `deviation` is on `halves`. The arguments must outlive the check.

@@ -19,15 +19,17 @@ struct Point {
   double y = 0;
 };
 
-/// Sides parallel to the axes. As a part of a medium, it may have infinite bounds. If both in x are,
-/// it is a layer, and the layers make the stack. Otherwise it is a lead: a guide that leaves to one
-/// side, or to the bottom and the top.
+/// Sides parallel to the axes. As a part of a medium, it may have infinite bounds. If both in x
+/// are, it is a layer, and the layers make the stack. Otherwise it is a lead: a guide that leaves
+/// to one side, or to the bottom and the top.
 struct Rectangle {
   Point lower;
   Point upper;
 
   /// The layer between two heights, either of which may be infinite.
-  static Rectangle layer(double bottom, double top) { return {{-HUGE_VAL, bottom}, {HUGE_VAL, top}}; }
+  static Rectangle layer(double bottom, double top) {
+    return {{-HUGE_VAL, bottom}, {HUGE_VAL, top}};
+  }
 };
 
 /// The ways out of the plane, for layers and leads.

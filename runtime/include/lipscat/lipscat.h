@@ -133,7 +133,7 @@ typedef enum lipscat_incident_kind {
   LIPSCAT_CUSTOM_FIELD = 2,
   LIPSCAT_BEAM = 3, /* `position` is its focus, and `context` points to its waist, a double */
   LIPSCAT_PHASED_ARRAY = 4, /* `context` points to a lipscat_array */
-  LIPSCAT_GUIDED_MODE = 5 /* `context` points to a lipscat_mode, whose index is not read */
+  LIPSCAT_GUIDED_MODE = 5   /* `context` points to a lipscat_mode, whose index is not read */
 } lipscat_incident_kind;
 
 /* Only the members for its kind are read. This struct will not change. */
@@ -153,7 +153,12 @@ typedef struct lipscat_array {
   const double* weights; /* complex */
 } lipscat_array;
 
-typedef enum lipscat_side { LIPSCAT_LEFT = 0, LIPSCAT_RIGHT = 1, LIPSCAT_BOTTOM = 2, LIPSCAT_TOP = 3 } lipscat_side;
+typedef enum lipscat_side {
+  LIPSCAT_LEFT = 0,
+  LIPSCAT_RIGHT = 1,
+  LIPSCAT_BOTTOM = 2,
+  LIPSCAT_TOP = 3
+} lipscat_side;
 
 /* This struct will not change. */
 typedef struct lipscat_mode {
@@ -162,7 +167,8 @@ typedef struct lipscat_mode {
   double index[2];
 } lipscat_mode;
 
-LIPSCAT_API lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber, size_t capacity, lipscat_mode* modes, size_t* count);
+LIPSCAT_API lipscat_status lipscat_modes(const lipscat_medium* medium, double wavenumber,
+                                         size_t capacity, lipscat_mode* modes, size_t* count);
 
 /* In the background of `medium`, which may be null for the vacuum. */
 LIPSCAT_API lipscat_status lipscat_incident_field(const lipscat_incident* incident,
@@ -319,15 +325,21 @@ LIPSCAT_API lipscat_status lipscat_fields_density(const lipscat_fields* fields, 
 LIPSCAT_API lipscat_status lipscat_fields_cross_sections(const lipscat_fields* fields,
                                                          double* values);
 /* For each field and each of the medium's modes, a complex amplitude and a power. */
-LIPSCAT_API lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* amplitudes, double* powers);
+LIPSCAT_API lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* amplitudes,
+                                                 double* powers);
 /* The same as one complex number, if the fields are those modes. */
-LIPSCAT_API lipscat_status lipscat_fields_scattering_matrix(const lipscat_fields* fields, double* values);
-/* Reflectance, transmittance and absorptance for each field; NaN but for a plane wave on a stack alone. */
-LIPSCAT_API lipscat_status lipscat_fields_power_shares(const lipscat_fields* fields, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_scattering_matrix(const lipscat_fields* fields,
+                                                            double* values);
+/* Reflectance, transmittance and absorptance for each field; NaN but for a plane wave on a stack
+ * alone. */
+LIPSCAT_API lipscat_status lipscat_fields_power_shares(const lipscat_fields* fields,
+                                                       double* values);
 /* One real number for each field, or NaN where it has none. */
-LIPSCAT_API lipscat_status lipscat_fields_absorbed_power(const lipscat_fields* fields, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_absorbed_power(const lipscat_fields* fields,
+                                                         double* values);
 /* A line is two points. For each field and line, this gives the flux and its error estimate. */
-LIPSCAT_API lipscat_status lipscat_fields_flux(const lipscat_fields* fields, size_t count, const double* lines, double* values);
+LIPSCAT_API lipscat_status lipscat_fields_flux(const lipscat_fields* fields, size_t count,
+                                               const double* lines, double* values);
 /* One real number for each field. A source that the mesh does not resolve shows here. */
 LIPSCAT_API lipscat_status lipscat_fields_error_estimates(const lipscat_fields* fields,
                                                           double* values);
