@@ -11,8 +11,9 @@ constexpr double unit_wave = 2 * std::numbers::pi;
 
 std::vector<Incident> all_modes_of(const Medium& medium) {
   std::vector<Incident> fields;
-  for (const Mode& mode : modes(medium, unit_wave))
+  for (const Mode& mode : modes(medium, unit_wave)) {
     fields.emplace_back(GuidedMode{mode.side, mode.number});
+  }
   return fields;
 }
 
@@ -76,8 +77,9 @@ TEST_CASE("equal guides have independent modes at any distance") {
     // A source's guided power does not depend on which mixtures stand for the modes.
     const auto guided_by = [](const Medium& guides) {
       double sum = 0;
-      for (const GuidedWave& wave : solve(guides, unit_wave, PointSource{{0, 0.06}}).guided())
+      for (const GuidedWave& wave : solve(guides, unit_wave, PointSource{{0, 0.06}}).guided()) {
         sum += wave.power;
+      }
       return sum;
     };
     CHECK(std::abs(guided_by(medium) / guided_by(Medium().add(Rectangle::layer(0, 0.125), 8.0)) -
@@ -101,8 +103,9 @@ TEST_CASE("leads that go straight on are the layer, and turned they are the same
   for (const Point point : {Point{0.2, 0.05}, Point{-0.4, 0.5}, Point{6, 3}}) {
     CHECK(std::abs(layer.total(point) - turned.total(Point{point.y, point.x})) <= allowed);
   }
-  for (const int side : {0, 1})
+  for (const int side : {0, 1}) {
     CHECK(std::abs(layer.guided()[side].amplitude - turned.guided()[side].amplitude) <= allowed);
+  }
   const std::vector<double> angles = {0.02, 0.8, 1.5, 2.5, 3.1, 4.5};
   std::vector<double> mirrored = angles;
   for (double& angle : mirrored) angle = unit_wave / 4 - angle;
@@ -117,8 +120,9 @@ TEST_CASE("the scattering matrix of random leads is symmetric, and a box account
     const Material core = Material::light(random.between(4, 7), polarization);
     Medium medium;
     const bool on_glass = random.below(2) == 0;
-    if (on_glass)
+    if (on_glass) {
       medium.add_material(Rectangle::layer(-HUGE_VAL, 0), Material::light(2, polarization));
+    }
     medium.add_material(Rectangle{{-HUGE_VAL, 0}, {0.1, random.between(0.18, 0.22)}}, core);
     medium.add_material(random.below(2) == 0
                             ? Rectangle{{random.between(0, 0.3), 0}, {HUGE_VAL, 0.3}}
@@ -183,16 +187,18 @@ TEST_CASE(
                               .add_wall(Rectangle::layer(gap, gap + 0.01), Wall::hard());
     const std::vector<Mode> found = modes(plates, unit_wave);
     REQUIRE(found.size() == 2 * std::ceil(2 * gap));
-    for (const Mode& mode : found)
+    for (const Mode& mode : found) {
       CHECK(std::abs(mode.index - std::sqrt(1 - std::pow(mode.number / (2 * gap), 2))) <= 1e-13);
+    }
   }
   // Plates without thickness reflect exp(-κ gap / 2) of the plane mode (The Theory of Diffraction
   // and the Factorization Method, 1969). These are so thin that they change that by about 1e-4.
   constexpr double gap = 0.3;
   constexpr double thickness = 1e-5;
   Medium horn;
-  for (const double y : {-thickness, gap})
+  for (const double y : {-thickness, gap}) {
     horn.add_wall(Rectangle{{-HUGE_VAL, y}, {0, y + thickness}}, Wall::hard());
+  }
   const Field field = solve(horn, unit_wave, GuidedMode{},
                             {.tolerance = 1e-3, .tolerance_at = ToleranceAt::outputs});
   CHECK(field.tolerance_met());

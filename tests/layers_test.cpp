@@ -140,9 +140,25 @@ TEST_CASE("a metal film that is far thinner than its skin does not reflect from 
   const Medium medium = film.medium().add_material(Disc{{0, 0.2}, 0.1}, {3.0, 0.25});
   const Field field = solve(medium, film.wavenumber, PlaneWave{-1}, {.tolerance = 1e-3});
   const Point point = {0.4, 0.1};
-  CHECK(field.summary().factorizations <= 2);
+  CHECK(field.tolerance_met());
+  CHECK(field.summary().unknowns < 4000);  // with 4864, a real window was still 7e-3 off
   CHECK(std::abs(field.total(point) - RodOverSubstrate(film, 0.2, 0.1, 2, 0.25, -1).total(point)) <=
         field.error_estimate());
+}
+
+TEST_CASE("each of many angles is within its own estimate") {
+  const Substrate glass = {2 * half_turn, {{HUGE_VAL, 2.25, 1}}};
+  std::vector<Incident> waves(64);
+  for (int k = 0; k < 64; ++k) waves[k] = PlaneWave{-0.048 * (k + 1)};
+  const Fields fields =
+      solve(glass.medium().add(Disc{{0, 0.2}, 0.1}, 3.0), glass.wavenumber, waves);
+  CHECK(fields.tolerance_met());
+  const Point point = {0.4, 0.1};
+  for (const int k : {0, 17, 40, 63}) {
+    const RodOverSubstrate exact(glass, 0.2, 0.1, 2, 1, -0.048 * (k + 1));
+    CHECK(std::abs(fields[k].total(point) - exact.total(point)) <= fields[k].error_estimate());
+    CHECK(std::abs(fields[k].far_field(1.0) / exact.far_field(1) - 1.0) <= 1e-5);
+  }
 }
 
 TEST_CASE("sources and receivers change places, around parts that cut the layers") {
@@ -199,9 +215,10 @@ TEST_CASE("a mode's power is shared by the modes, the far field and the absorpti
     double guided = 0;
     for (const GuidedWave& wave : field.guided()) guided += wave.power;
     Medium layers;
-    for (int k = 0; k < 2; ++k)
+    for (int k = 0; k < 2; ++k) {
       layers.add_material(medium.parts()[k].region,
                           {medium.parts()[k].contrast, medium.coefficients()[k]});
+    }
     const double fed = solve(layers, 2 * half_turn, GuidedMode{Side::left, 0}, {.tolerance = 1e-10})
                            .flux({{0, -20}, {0, 20}})
                            .value;
@@ -222,8 +239,9 @@ TEST_CASE("extinction on a stack is the flux that the total field loses") {
   for (const Segment side : {Segment{{-0.3, -2}, {-0.3, 1}},
                              {{-0.3, 1}, {3, 1}},
                              {{3, 1}, {3, -2}},
-                             {{3, -2}, {-0.3, -2}}})
+                             {{3, -2}, {-0.3, -2}}}) {
     inflow += field.flux(side).value;
+  }
   CHECK(std::abs(inflow / intensity / sections.absorption - 1) <= 1e-5);
   const double critical = std::acos(1 / 1.5);
   const double radiated = far_power(field, {0, half_turn}) / intensity +

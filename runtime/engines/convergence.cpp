@@ -49,8 +49,9 @@ std::vector<Incident> general_fields(const Problem& problem) {
     if (mode.number < 2) fields.emplace_back(mode);
   }
   for (const Point point : skewed_grid(exterior->core(), directions)) {
-    if (fields.empty() && !WallFinder(problem.medium).is_wall(point))
+    if (fields.empty() && !WallFinder(problem.medium).is_wall(point)) {
       fields.emplace_back(PointSource{point});
+    }
   }
   return fields;
 }

@@ -162,8 +162,9 @@ std::vector<Matrix> ExteriorSolution::scattered(std::span<const Point> points, b
                                          budget::summation * evaluation_accuracy);
       own = gradient ? std::vector{far[1], far[2]} : std::vector{far[0]};
     }
-    for (std::size_t c = 0; c < own.size(); ++c)
+    for (std::size_t c = 0; c < own.size(); ++c) {
       values[c](as_indices(indices[group]), every) = own[c];
+    }
   }
   return values;
 }

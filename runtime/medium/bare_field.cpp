@@ -77,11 +77,11 @@ IncidentScale bare_scale(const Exterior& exterior, const Incident& field, double
       terms += std::abs(weight) * std::visit(terms_of, element);
     }
   }
-  constexpr double least_share = 1e-2;
+  constexpr double least_of_terms = 1e-2;
   const double own = size_of(field, std::max(accuracy, tolerance));
   if (terms == 0) return {};
   if (own == 0) return {terms, 1};
-  const double size = std::max(own, least_share * terms);
+  const double size = std::max(own, least_of_terms * terms);
   return {size, own / size};
 }
 

@@ -79,8 +79,9 @@ class BeamWaves {
         spectrum_(beam, wavenumber_),
         accuracy_(accuracy) {
     for (const double x : {limits.lower.x, limits.upper.x}) {
-      for (const double y : {limits.lower.y, limits.upper.y})
+      for (const double y : {limits.lower.y, limits.upper.y}) {
         probes_.push_back(stack.place({x, y}));
+      }
       for (const auto [layer, y] : stack.faces()) probes_.push_back({{x, y}, layer});
     }
     double reach = 0;

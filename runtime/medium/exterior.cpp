@@ -39,8 +39,9 @@ std::optional<std::size_t> first_endless_part(const Medium& medium) {
 
 Rectangle finite_bounds(const Medium& medium) {
   Rectangle all = nowhere;
-  for (const Medium::Part& part : medium.parts())
+  for (const Medium::Part& part : medium.parts()) {
     all = with_finite_bounds(all, bounds(part.region));
+  }
   if (extent(all, 0) < 0) all.lower.x = all.upper.x = 0;
   if (extent(all, 1) < 0) all.lower.y = all.upper.y = 0;
   return all;

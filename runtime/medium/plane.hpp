@@ -77,7 +77,7 @@ inline Rectangle intersection(const Rectangle& a, const Rectangle& b) {
           {std::min(a.upper.x, b.upper.x), std::min(a.upper.y, b.upper.y)}};
 }
 
-inline constexpr std::array all_sides = {Side::left, Side::right, Side::bottom, Side::top};
+inline constexpr std::array<Side, 4> all_sides = {Side::left, Side::right, Side::bottom, Side::top};
 
 /// The axis along which one leaves to a side, and 1 if its coordinate then rises or else -1.
 inline int axis_toward(Side side) { return static_cast<int>(side) / 2; }

@@ -40,7 +40,7 @@ std::vector<Complex> way_past(double last, double slowest, double most_dx) {
   // Within this slope below the axis, there are no poles: they would be backward modes.
   constexpr double slope = 0.14;
   // The first piece is shorter than the β of any resonance across the layers.
-  constexpr double first_share = 1e-7;
+  constexpr double shortest_piece = 1e-7;
   constexpr double most_pieces = 2e5;
   const double deepest = most_growth / most_dx;
   require(last / deepest < most_pieces, "a point lies ", most_dx,
@@ -48,7 +48,7 @@ std::vector<Complex> way_past(double last, double slowest, double most_dx) {
           most_pieces * most_growth / last, ", so ask for the far field or the modes instead");
   const double start = std::min(deepest, slope * slowest);
   std::vector<Complex> corners = {0};
-  for (double t = start; t > first_share * slowest; t /= 4) {
+  for (double t = start; t > shortest_piece * slowest; t /= 4) {
     corners.insert(corners.begin() + 1, Complex(t, -t));
   }
   while (corners.back().real() < last - 2 * corners.back().imag()) {

@@ -48,7 +48,7 @@ bool is_same_material(const Layer& one, const Layer& other) {
 }
 
 /// The step from one height to a greater one takes (f, p) to (cf + sp, cp - rf), times exp(growth).
-struct Transfer {
+struct LayerTransfer {
   Complex c;
   Complex s;
   Complex r;
@@ -73,7 +73,7 @@ struct Transfer {
 };
 
 /// Within one layer, c = cos γh, s = sin γh / aγ and r = aγ sin γh.
-Transfer transfer_over(Complex gamma, Complex a, double h) {
+LayerTransfer transfer_over(Complex gamma, Complex a, double h) {
   // Below this |γh|², the exponentials would cancel, and six terms of the series are exact.
   constexpr double small = 0.02;
   const Complex z = gamma * h;
@@ -96,8 +96,8 @@ Transfer transfer_over(Complex gamma, Complex a, double h) {
   return {cosine, sinc * h / a, a * gamma * z * sinc, growth};
 }
 
-Transfer transfer_between(const Stack& stack, std::span<const Complex> gammas, Station from,
-                          Station to) {
+LayerTransfer transfer_between(const Stack& stack, std::span<const Complex> gammas, Station from,
+                               Station to) {
   if (from.layer != to.layer) return {1, 0, -stack.sheet(from.layer)};
   return transfer_over(gammas[from.layer], stack.layers()[from.layer].a, to.height - from.height);
 }
@@ -240,7 +240,7 @@ OutgoingPair::OutgoingPair(const Stack& stack, std::span<const Station> stations
       above(stations.size()),
       below_ratios(stations.size() - 1),
       above_ratios(stations.size() - 1) {
-  std::vector<Transfer> steps(stations.size() - 1);
+  std::vector<LayerTransfer> steps(stations.size() - 1);
   below.front() = {1, -times_i(stack.layers().front().a * gammas.front())};
   above.back() = {1, times_i(stack.layers().back().a * gammas.back())};
   normalize(below.front(), stack.fastest());
@@ -276,7 +276,7 @@ Complex log_wronskian(const Stack& stack, Chamber chamber, Complex xi,
     state.flux += stack.sheet(l - 1) * state.value;
     if (l == chamber.last) break;
     const double h = stack.heights()[l] - stack.heights()[l - 1];
-    const Transfer step = transfer_over(gammas[l], stack.layers()[l].a, h);
+    const LayerTransfer step = transfer_over(gammas[l], stack.layers()[l].a, h);
     state = step.up(state);
     logarithm += std::log(normalize(state, stack.fastest()));
     const Complex phase = tamed[l] ? gammas[l] * h : 0;
@@ -307,7 +307,7 @@ std::array<Complex, 2> LayeredWave::at(const Stack& stack, Station station) cons
     rising = wave(faces.back().value - arriving[1], above);
     falling = wave(arriving[1], -above);
   } else if (const Cauchy& lower = faces[2 * l - 1]; gammas[l].imag() * (above + below) < 1) {
-    const Transfer step = transfer_over(gammas[l], a, above);
+    const LayerTransfer step = transfer_over(gammas[l], a, above);
     const Cauchy own = step.up(lower);
     return {own.value * std::exp(step.growth), own.flux * std::exp(step.growth) / a};
   } else {

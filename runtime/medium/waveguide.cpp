@@ -55,18 +55,19 @@ std::vector<Complex> poles_in(const Stack& stack, Chamber chamber) {
   // A slab of glass that is a thousand wavelengths thick has as many.
   constexpr int most_poles = 2500;
   // A closed guide's mode is at its cut-off, as far as rounding tells, below this share of k.
-  constexpr double least_share = 1e-7;
+  constexpr double least_beta = 1e-7;
   // The search starts this far beyond the branch point, and splits this far beyond the layers' k.
   constexpr double past_the_branch = 1 + 1e-14;
   constexpr double past_the_layers = 1.0517;
   constexpr double room = 2;
-  double inner = least_share * stack.slowest();
+  double inner = least_beta * stack.slowest();
   double middle = 0;
   for (int l = chamber.first; l <= chamber.last; ++l) {
     const Complex k = stack.layers()[l].wavenumber;
     if (std::arg(k) <= Waveguide::pole_angle) middle = std::max(middle, std::abs(k));
-    if ((l == chamber.first || l == chamber.last) && !is_damped(k))
+    if ((l == chamber.first || l == chamber.last) && !is_damped(k)) {
       inner = std::max(inner, std::abs(k));
+    }
   }
   inner *= past_the_branch;
   middle = std::max(middle, stack.slowest()) * past_the_layers;

@@ -115,8 +115,9 @@ template <typename Value>
 auto with_gaps(std::vector<std::optional<Value>> (Fields::*member)() const, Value none) {
   return [member, none](const Fields& self) {
     std::vector<Value> all;
-    for (const auto& each : without_gil([&] { return (self.*member)(); }))
+    for (const auto& each : without_gil([&] { return (self.*member)(); })) {
       all.push_back(each.value_or(none));
+    }
     return give<double>(std::move(all));
   };
 }

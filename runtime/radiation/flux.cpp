@@ -149,8 +149,9 @@ std::vector<Flux> flux_through(std::span<const Segment> lines, const FluxInput& 
   FluxSums sums(input, std::ssize(lines));
   const RealMatrix bounds = sums.integrate(panels);
   RealMatrix allowed = sums.values;
-  for (Index k = 0; k < std::ssize(panels); ++k)
+  for (Index k = 0; k < std::ssize(panels); ++k) {
     allowed.row(panels[k].line) += share * bounds.row(k);
+  }
   for (int round = 1; !panels.empty(); ++round) {
     panels =
         sums.settle(panels, allowed,

@@ -57,7 +57,7 @@ def test_a_weak_flux_keeps_its_digits(cli, tmp_path):
 @pytest.mark.parametrize(
     ("rest", "message"),
     [
-        ('[[incident]]\nmode = { from = "top" }', "from the left there is 0 (index 1.6"),
+        ('[[incident]]\nmode = { from = "top" }', "from the left there is 0 (index 1.57"),
         ('[[incident]]\nmode = { from = "west" }', "mode.from"),
         ('[[incident]]\nmode = "all"\n[[incident]]\nangle = 1', "the only incident field"),
         ("[[medium]]\nrectangle = { x = [0, inf], y = [-inf, 0] }\nindex = 2", "paint a step"),

@@ -29,8 +29,9 @@ void run_layers(const Settings& settings) {
   }
   Case scan = cases[2];
   scan.name = "The same at 100 angles";
-  for (int k = 1; k < angles; ++k)
+  for (int k = 1; k < angles; ++k) {
     scan.options.expected.emplace_back(PlaneWave{-std::numbers::pi * k / angles});
+  }
   scan.options.field_count = angles;
   cases.insert(cases.end(), {scan, row_of_rods(cases[2], false), row_of_rods(cases[2], true)});
   compare_cases("Layers and guides.", cases, settings.repeats);

@@ -202,8 +202,9 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   }
 
   std::optional<Grid> grid = outputs.grid;
-  if (!grid && writes(arguments, ".vtk"))
+  if (!grid && writes(arguments, ".vtk")) {
     grid = grid_around(medium, wavenumber, default_grid_points);
+  }
   const std::size_t bytes = output_bytes(arguments, outputs, grid, problem.options.expected.size());
   auto [solver, results] =
       solve_problem(problem, medium, wavenumber, outputs, grid,

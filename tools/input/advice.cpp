@@ -89,8 +89,9 @@ void advise_on_hidden_walls(const std::vector<Part>& parts, const Medium& medium
   // Each wall's next part is looked at, since that is where a coat is listed by mistake.
   for (std::size_t i = 0; i + 1 < parts.size(); ++i) {
     if (!medium.walls()[i] || medium.walls()[i + 1] || detail::is_endless(parts[i].region) ||
-        detail::is_endless(parts[i + 1].region))
+        detail::is_endless(parts[i + 1].region)) {
       continue;
+    }
     const std::vector<Point> rim = detail::turning_points(parts[i].region);
     const auto is_covered = [&](Point point) {
       return detail::contains(parts[i + 1].region, point);

@@ -88,8 +88,9 @@ std::string Entry::canonical() const {
     for (const toml::node& item : *node_->as_array()) result += Entry(item, "").canonical() + ';';
     return fmt::format("[{}]", result);
   }
-  if (const double value = node_->value_or(0.0); std::isinf(value))
+  if (const double value = node_->value_or(0.0); std::isinf(value)) {
     return value < 0 ? "-inf" : "inf";
+  }
   return node_->is_number() ? fmt::format("{:.17g}", number()) : written();
 }
 

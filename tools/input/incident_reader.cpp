@@ -98,8 +98,9 @@ std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
     entry.allow({"angle", "angles", "source", "sources", "beam", "beams", "mode", "weights"});
     const auto chosen =
         entry.one_of({"angle", "angles", "source", "sources", "beam", "beams", "mode"});
-    if (!chosen)
+    if (!chosen) {
       entry.fail("it is empty; give angle, angles, source, sources, beam, beams or mode");
+    }
     if (const Entry& mode = chosen->second; chosen->first == "mode") {
       if (const auto given = entry.find("weights")) given->fail("a mode takes no weights");
       if (!mode.is_text()) {
@@ -107,8 +108,9 @@ std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
         continue;
       }
       mode.choice({"all"});
-      if (list.items(limits::incident_fields).size() > 1)
+      if (list.items(limits::incident_fields).size() > 1) {
         mode.fail("\"all\" must be the only incident field");
+      }
       return {};
     }
     const std::vector<Element> elements = parse_elements(chosen->first, chosen->second, files);

@@ -50,8 +50,9 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
     for (const Entry& line : lines->items(limits::parts)) {
       line.allow({"from", "to"});
       const Segment segment = {line.at("from").pair(), line.at("to").pair()};
-      if (segment.from.x == segment.to.x && segment.from.y == segment.to.y)
+      if (segment.from.x == segment.to.x && segment.from.y == segment.to.y) {
         line.fail("it has no length; from and to must differ");
+      }
       outputs.flux_lines.push_back(segment);
     }
   }
@@ -123,10 +124,12 @@ Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) co
 void Problem::expect_modes(const Medium& whole, double at_wavenumber) {
   if (!feeds_all_modes) return;
   options.expected.clear();
-  for (const Mode& mode : modes(whole, at_wavenumber))
+  for (const Mode& mode : modes(whole, at_wavenumber)) {
     options.expected.emplace_back(GuidedMode{mode.side, mode.number});
-  if (options.expected.empty())
+  }
+  if (options.expected.empty()) {
     refuse("mode is \"all\", but the medium guides none at the wavenumber {:g}", at_wavenumber);
+  }
   options.field_count = static_cast<int>(options.expected.size());
 }
 

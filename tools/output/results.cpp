@@ -141,8 +141,9 @@ Results compute_results(const Solver& solver, const Problem& problem, const Medi
     results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
   }
   for (std::size_t j = 0; j < results.incident.size() && problem.feeds_all_modes; ++j) {
-    for (const GuidedWave& wave : results.guided[j])
+    for (const GuidedWave& wave : results.guided[j]) {
       results.scattering_matrix.push_back(wave.normalized());
+    }
   }
   results.flux_error =
       relative_error(results.flux, outputs.flux_lines.size(), results.error_anywhere);

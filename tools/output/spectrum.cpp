@@ -23,8 +23,9 @@ std::map<std::string, double> powers_in(const Json& field) {
         number(wave.at("power"));
   }
   std::size_t line = 0;
-  for (const Json& flux : field.value("flux", Json::array()))
+  for (const Json& flux : field.value("flux", Json::array())) {
     powers[fmt::format("flux_{}", ++line)] = number(flux);
+  }
   return powers;
 }
 
@@ -86,8 +87,9 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
     for (const double value : {s.scattering, s.extinction, s.absorption}) {
       if (has_sections) add_number(value);
     }
-    for (const std::string& key : names)
+    for (const std::string& key : names) {
       add_number(powers.contains(key) ? powers.at(key) : NAN, 16);
+    }
     add_number(error, 16, 2);
     text += csv ? "exp(-iwt)\n" : "\n";
   }
@@ -119,8 +121,9 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   arrays.push_back(std::move(sections));
   for (const std::string& key : power_names(rows)) {
     Array& array = arrays.emplace_back(Array{key, {steps, fields}, {}});
-    for (const SpectrumRow& row : rows)
+    for (const SpectrumRow& row : rows) {
       array.numbers.push_back(row.powers.contains(key) ? row.powers.at(key) : NAN);
+    }
   }
 
   for (Array array :

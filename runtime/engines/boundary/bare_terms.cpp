@@ -55,8 +55,9 @@ BareTerms::BareTerms(SharedProblem problem, const PanelMesh& mesh, std::span<con
     const bool is_used = std::any_of(fields_.begin(), fields_.end(), [&](const Split& field) {
       return field.bare && field.home == home;
     });
-    if (is_used && !interfaces_->bare[home].hidden.empty())
+    if (is_used && !interfaces_->bare[home].hidden.empty()) {
       hidden_.push_back(hidden_of(home, mesh));
+    }
   }
 }
 
@@ -215,8 +216,9 @@ Sampled BareTerms::closed_forms(std::span<const Point> points) const {
             sum[c](i, j) += placed.weight / domain.a * own[i];
           }
           // Both fields are infinite there, and their difference has no digits.
-          if (length(given[i] - source.position) < 2 * interfaces_->snap * frame.size)
+          if (length(given[i] - source.position) < 2 * interfaces_->snap * frame.size) {
             sum[c](i, j) = NAN;
+          }
         }
       }
     }

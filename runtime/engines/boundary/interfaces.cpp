@@ -81,8 +81,9 @@ bool comes_close(const Arc& arc, const Arc& other, double reach) {
 bool repeats_materials(const Stack& stack) {
   constexpr std::size_t least_repeats = 2;
   std::set<std::pair<double, double>> wavenumbers;
-  for (const Layer& layer : stack.layers())
+  for (const Layer& layer : stack.layers()) {
     wavenumbers.emplace(layer.wavenumber.real(), layer.wavenumber.imag());
+  }
   return stack.layers().size() > least_repeats * wavenumbers.size();
 }
 
@@ -194,11 +195,13 @@ std::vector<Point> features_of(const Interfaces& interfaces) {
   Indices spokes(interfaces.vertices.size());
   for (const Edge& edge : interfaces.edges) {
     const auto ellipse = edge.arc.as_ellipse();
-    if (!edge.arc.is_straight())
+    if (!edge.arc.is_straight()) {
       features.push_back(ellipse ? (*ellipse)[0] : center(edge.arc.bounds()));
+    }
     for (const int vertex : edge.vertices) {
-      if (edge.arc.is_straight() && ++spokes[vertex] == 2)
+      if (edge.arc.is_straight() && ++spokes[vertex] == 2) {
         features.push_back(interfaces.vertices[vertex]);
+      }
     }
   }
   return features;
@@ -268,8 +271,9 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     largest = exterior.wavelength() / frame.size;
     // Hidden edges join networks as others do, so that both of their domains count near them.
     bare = find_bare_edges(exterior, frame, limits, alike, edges, vertices);
-    for (const BareEdges& own : bare)
+    for (const BareEdges& own : bare) {
       edges.insert(edges.end(), own.hidden.begin(), own.hidden.end());
+    }
   }
   const std::vector<Rectangle> networks = find_networks(
       *this, largest, ending && repeats_materials(problem.exterior->layers().stack()));

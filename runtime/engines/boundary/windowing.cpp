@@ -36,17 +36,17 @@ double slowest_beat(const Problem& problem) {
           beat, std::abs(slowest + sign_toward(side) * coordinate(wavevector, axis_toward(side))));
     }
   }
-  constexpr double least_share = 1e-9;
-  return std::max(beat, least_share * slowest);
+  constexpr double least_beat = 1e-9;
+  return std::max(beat, least_beat * slowest);
 }
 
 /// The move over which the phase turns by a radian, as a share of the window's length.
 double drift_share(const Problem& problem, const Interfaces& interfaces) {
   // A leaky wave may be slower than all that are known. A window that absorbs nine tenths of it
   // spans more than twenty radians of its beat.
-  constexpr double least_share = 0.05;
-  return std::max(least_share, 1 / (slowest_beat(problem) * interfaces.window.value().length *
-                                    interfaces.frame.size));
+  constexpr double least_move = 0.05;
+  return std::max(least_move, 1 / (slowest_beat(problem) * interfaces.window.value().length *
+                                   interfaces.frame.size));
 }
 
 /// Points along the zone's edge, where the window's error is largest.
@@ -165,7 +165,7 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
   const Index count = unknowns.cols();
   Matrix all(unknowns.rows(), 3 * count);
   all << unknowns, errors, deviation_;
-  Matrix traces = represented_at(halves_, all, nodes);
+  Matrix traces = represented_at(halves_, all, nodes, 3);
   traces.topLeftCorner(rows, count) +=
       bare_.traces_at(std::span(nodes).first(rows / 2), Term::value);
   traces.rightCols(count) +=
