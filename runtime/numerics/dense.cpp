@@ -145,25 +145,6 @@ Matrix combine_columns(const View& a, const Matrix& weights) {
   return columns_of(a, picked);
 }
 
-std::optional<FewColumns> few_columns(Matrix a, const RealVector& allowed, Index most) {
-  Matrix basis(a.rows(), most);
-  Matrix weights(most, a.cols());
-  for (Index rank = 0;; ++rank) {
-    const RealVector left = a.colwise().norm();
-    if ((left.array() <= allowed.array()).all()) {
-      return FewColumns{basis.leftCols(rank), weights.topRows(rank)};
-    }
-    if (rank == most || !left.allFinite()) return {};
-    Index pivot = 0;
-    (left.array() / allowed.array().max(std::numeric_limits<double>::min())).maxCoeff(&pivot);
-    basis.col(rank) = a.col(pivot) / left[pivot];
-    for (Index j = 0; j < a.cols(); ++j) {
-      weights(rank, j) = basis.col(rank).dot(a.col(j));
-      a.col(j) -= weights(rank, j) * basis.col(rank);
-    }
-  }
-}
-
 RealMatrix gram(const RealView& a) {
   // The symmetric update is cut into panels only to give other threads their part of it.
   constexpr Index shared_panel = 96;

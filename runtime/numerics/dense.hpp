@@ -5,7 +5,6 @@
 #include <Eigen/Core>
 #include <lipscat/geometry.hpp>
 #include <numbers>
-#include <optional>
 #include <span>
 
 namespace lipscat::detail {
@@ -77,16 +76,6 @@ inline RealVector joined(const RealVector& a, const RealVector& b) {
 
 /// a·weights, which takes no time if the weights only pick columns.
 Matrix combine_columns(const View& a, const Matrix& weights);
-
-/// A matrix as basis × weights.
-struct FewColumns {
-  Matrix basis;
-  Matrix weights;
-};
-
-/// By Gram and Schmidt's method with pivoting, until what is left of each column is within its
-/// allowed norm. There is no result if that takes more than `most` columns.
-std::optional<FewColumns> few_columns(Matrix a, const RealVector& allowed, Index most);
 
 /// The lower triangle of aᵀa.
 RealMatrix gram(const RealView& a);

@@ -5,7 +5,7 @@ The unknown is the total field less the bare one, in a box with a Cartesian abso
 
 import cmath
 import math
-from itertools import pairwise
+from itertools import product
 from typing import Any
 
 import ngsolve as ng
@@ -44,28 +44,34 @@ def bare_field(problem: dict[str, Any]) -> Any:
     return profile * ng.exp(1j * math.hypot(kappa, decay) * ng.x)
 
 
-def box_mesh(problem: dict[str, Any], box: list[float], size: float) -> Any:
-    """Bands of air and of the layer, of which the top one holds the rod."""
+def box_mesh(problem: dict[str, Any], xs: list[float], ys: list[float], size: float) -> Any:
+    """Cells between lines that follow the absorber and the layer. One of them holds the rod."""
     layer, rod = problem["medium"]
-    left, bottom, right, top = box
-    heights = [bottom, *(y for y in layer["rectangle"]["y"] if bottom < y < top), top]
+    bottom, top = layer["rectangle"]["y"]
+    (x, y), radius = rod["disc"]["center"], rod["disc"]["radius"]
+    ys = sorted([*ys, *(height for height in (bottom, top) if ys[0] < height < ys[-1])])
     geometry = SplineGeometry()
-    ends = [(geometry.AppendPoint(left, y), geometry.AppendPoint(right, y)) for y in heights]
-    bands = len(heights) - 1
-    for band, (start, end) in enumerate(ends):
-        above = band + 1 if band < bands else 0
-        geometry.Append(["line", start, end], leftdomain=above, rightdomain=band)
-    for band, (lower, upper) in enumerate(pairwise(ends), start=1):
-        geometry.Append(["line", lower[1], upper[1]], leftdomain=band, rightdomain=0)
-        geometry.Append(["line", upper[0], lower[0]], leftdomain=band, rightdomain=0)
-        geometry.SetMaterial(band, "layer" if band == bands - 1 else "air")
-    disc = rod["disc"]
-    geometry.AddCircle(
-        tuple(disc["center"]), disc["radius"], leftdomain=bands + 1, rightdomain=bands
-    )
-    geometry.SetMaterial(bands + 1, "rod")
-    for region, part in [(bands - 1, layer), (bands + 1, rod)]:
-        geometry.SetDomainMaxH(region, size / max(1, cmath.sqrt(permittivity(part)).real))
+    points = {
+        (i, j): geometry.AppendPoint(a, b) for i, a in enumerate(xs) for j, b in enumerate(ys)
+    }
+    cells = {cell: n for n, cell in enumerate(product(range(3), range(len(ys) - 1)), start=1)}
+    for (i, j), point in points.items():
+        for end, left, right in [
+            ((i + 1, j), (i, j), (i, j - 1)),
+            ((i, j + 1), (i - 1, j), (i, j)),
+        ]:
+            if end in points:
+                sides = {"leftdomain": cells.get(left, 0), "rightdomain": cells.get(right, 0)}
+                geometry.Append(["line", point, points[end]], **sides)
+    # The rod's elements must not be much longer than the root of its radius times the gap.
+    finest = 2 * size * math.sqrt(radius * (y - radius - top))
+    holder = cells[1, sum(height < y for height in ys) - 1]
+    geometry.AddCircle((x, y), radius, leftdomain=len(cells) + 1, rightdomain=holder, maxh=finest)
+    regions = {n: "layer" if bottom <= ys[j] < top else "air" for (_, j), n in cells.items()}
+    indices = {"air": 1, "layer": permittivity(layer) ** 0.5, "rod": permittivity(rod) ** 0.5}
+    for region, name in (regions | {len(cells) + 1: "rod"}).items():
+        geometry.SetMaterial(region, name)
+        geometry.SetDomainMaxH(region, size / max(1, indices[name].real))
     return ng.Mesh(geometry.GenerateMesh(maxh=size))
 
 
@@ -80,8 +86,9 @@ def layered_system(
     lower = [min(p[axis] for p in places) - MARGIN for axis in (0, 1)]
     upper = [max(p[axis] for p in places) + MARGIN for axis in (0, 1)]
     absorber = 2 * size
-    mesh = box_mesh(problem, [c - absorber for c in lower] + [c + absorber for c in upper], size)
+    xs, ys = ([a - absorber, a, b, b + absorber] for a, b in zip(lower, upper, strict=True))
+    mesh = box_mesh(problem, xs, ys, size)
     mesh.Curve(order)
     damping = -math.log(problem["tolerance"] / 10) / (2 * kappa * absorber)
-    mesh.SetPML(ng.pml.Cartesian(tuple(lower), tuple(upper), 1j * damping), ".*")
+    mesh.SetPML(ng.pml.Cartesian(tuple(lower), tuple(upper), 1j * damping), "air|layer")
     return mesh, {"layer": permittivity(layer), "rod": permittivity(rod)}, bare_field(problem)

@@ -79,9 +79,9 @@ def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) 
     left = ng.BilinearForm(space, symmetric=True, condense=True)
     left += (a * ng.grad(u) * ng.grad(v) - kappa**2 * b * u * v) * ng.dx
     right = ng.LinearForm(space)
-    slope = ng.CF((wave.Diff(ng.x), wave.Diff(ng.y)))
-    load = (1 - a) * (slope * ng.grad(v)) + kappa**2 * (b - 1) * wave * v
-    right += load.Compile() * ng.dx("rod", bonus_intorder=order)
+    slope = wave.Diff(ng.x) * ng.grad(v)[0] + wave.Diff(ng.y) * ng.grad(v)[1]
+    load = (1 - a) * slope + kappa**2 * (b - 1) * wave * v
+    right += load * ng.dx("rod", bonus_intorder=order)
     left.Assemble()
     right.Assemble()
     field = ng.GridFunction(space)

@@ -273,46 +273,31 @@ class RepresentationSum {
   std::vector<Matrix> sums_;  ///< for each row of the quantity
 };
 
-/// The traces of many plane waves on a small part span few dimensions, and only those are summed.
-/// Each group of `fields` columns is as accurate as the first group needs.
 Matrix traces_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> nodes,
-                 const PanelMesh* owner, Index fields) {
-  constexpr Index fewest_to_reduce = 24;
-  std::optional<FewColumns> few;
-  if (mesh.interfaces().window && unknowns.cols() >= fewest_to_reduce && mesh.size() > 0) {
-    RealVector sizes = RealVector::Ones(unknowns.rows());
-    for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) sizes[2 * n + 1] = mesh.local_length(n);
-    const Matrix scaled = sizes.asDiagonal() * unknowns;
-    const RealVector peaks = scaled.leftCols(fields).cwiseAbs2().colwise().maxCoeff().cwiseSqrt();
-    few = few_columns(scaled, mesh.accuracy() * peaks.replicate(unknowns.cols() / fields, 1),
-                      unknowns.cols() / 2);
-    if (few) few->basis = sizes.cwiseInverse().asDiagonal() * few->basis;
-    if (few && few->basis.cols() == 0) return Matrix::Zero(2 * std::ssize(nodes), unknowns.cols());
-  }
-  const Matrix& summed = few ? few->basis : unknowns;
+                 const PanelMesh* owner) {
   const std::vector<Matrix> sums =
-      RepresentationSum(mesh, summed, {}, Quantity::traces, nodes, owner).run();
-  Matrix traces(2 * std::ssize(nodes), summed.cols());
+      RepresentationSum(mesh, unknowns, {}, Quantity::traces, nodes, owner).run();
+  Matrix traces(2 * std::ssize(nodes), unknowns.cols());
   for (const int row : {0, 1}) traces(Eigen::seqN(row, sums[row].rows(), 2), every) = sums[row];
-  return few ? product(traces, few->weights) : traces;
+  return traces;
 }
 
 }  // namespace
 
 Matrix represented_traces(const PanelMesh& mesh, const Matrix& unknowns) {
-  return traces_at(mesh, unknowns, mesh.nodes(), &mesh, unknowns.cols());
+  return traces_at(mesh, unknowns, mesh.nodes(), &mesh);
 }
 
 Matrix represented_on(const PanelMesh& mesh, const Matrix& unknowns, const PanelMesh& targets) {
   constexpr Point aside = {1e-70, 1e-70};  // far less than any node's distance from a corner
   std::vector<Node> nodes = targets.nodes();
   for (Node& node : nodes) node.place.low = node.place.low + aside;
-  return traces_at(mesh, unknowns, nodes, &targets, unknowns.cols());
+  return traces_at(mesh, unknowns, nodes, &targets);
 }
 
-Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> targets,
-                      Index groups) {
-  return traces_at(mesh, unknowns, targets, nullptr, unknowns.cols() / groups);
+Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns,
+                      std::span<const Node> targets) {
+  return traces_at(mesh, unknowns, targets, nullptr);
 }
 
 std::vector<Matrix> represented_field(const PanelMesh& mesh, const Matrix& unknowns,

@@ -12,10 +12,8 @@ Matrix represented_traces(const PanelMesh& mesh, const Matrix& unknowns);
 /// taken to be just above it, or just to the right.
 Matrix represented_on(const PanelMesh& mesh, const Matrix& unknowns, const PanelMesh& targets);
 
-/// The same at nodes that belong to no mesh. Of several `groups` of columns, the later ones are
-/// errors of the first, and need no more of its digits.
-Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> targets,
-                      Index groups = 1);
+/// The same at nodes that belong to no mesh.
+Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns, std::span<const Node> targets);
 
 /// The representations' value at the points, or else their ∂x and ∂y.
 std::vector<Matrix> represented_field(const PanelMesh& mesh, const Matrix& unknowns,

@@ -165,7 +165,7 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
   const Index count = unknowns.cols();
   Matrix all(unknowns.rows(), 3 * count);
   all << unknowns, errors, deviation_;
-  Matrix traces = represented_at(halves_, all, nodes, 3);
+  Matrix traces = represented_at(halves_, all, nodes);
   traces.topLeftCorner(rows, count) +=
       bare_.traces_at(std::span(nodes).first(rows / 2), Term::value);
   traces.rightCols(count) +=
