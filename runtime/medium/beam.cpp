@@ -33,6 +33,7 @@ class BeamSpectrum {
     require(needed <= most_panels, "a point lies ", reach,
             " from the beam's focus, which is too far to sum its waves");
     std::vector<std::array<double, 2>> all;
+    all.reserve(static_cast<std::size_t>(std::max(0.0, needed)));
     for (int k = 0; k < needed; ++k) {
       all.push_back({start + span * k / needed, start + span * (k + 1) / needed});
     }

@@ -47,9 +47,9 @@ std::vector<Complex> way_past(double last, double slowest, double most_dx) {
           " along the layers from the sources or the parts; it must be within ",
           most_pieces * most_growth / last, ", so ask for the far field or the modes instead");
   const double start = std::min(deepest, slope * slowest);
-  std::vector<Complex> corners = {0};
-  for (double t = start; t > shortest_piece * slowest; t /= 4) {
-    corners.insert(corners.begin() + 1, Complex(t, -t));
+  std::vector<Complex> corners = {0, {start, -start}};
+  while (corners[1].real() > shortest_piece * slowest) {
+    corners.insert(corners.begin() + 1, corners[1] / 4.0);
   }
   while (corners.back().real() < last - 2 * corners.back().imag()) {
     const double next = corners.back().real() - 2 * corners.back().imag();
