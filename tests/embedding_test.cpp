@@ -443,3 +443,36 @@ TEST_CASE("the C interface gives what the C++ one does") {
 }
 
 TEST_SUITE_END();
+
+TEST_CASE("C gets the modes of a slab, and the power that passes along it") {
+  const std::array slab = {-HUGE_VAL, 0.0, HUGE_VAL, 0.2};
+  lipscat_medium* medium = nullptr;
+  REQUIRE(lipscat_medium_create(&medium) == LIPSCAT_OK);
+  CHECK(lipscat_medium_add_constant(medium, LIPSCAT_RECTANGLE, 4, slab.data(), 3, 0) == LIPSCAT_OK);
+  std::array<lipscat_mode, 2> found{};
+  std::size_t count = 0;
+  CHECK(lipscat_modes(medium, 6, 2, found.data(), &count) == LIPSCAT_OK);
+  CHECK((count == 2 && found[1].side == LIPSCAT_RIGHT));
+  std::array<lipscat_incident, 2> fed{};
+  for (const int k : {0, 1}) {
+    fed[k].kind = LIPSCAT_GUIDED_MODE;
+    fed[k].context = &found[k];
+  }
+  lipscat_fields* fields = nullptr;
+  CHECK(lipscat_solve_medium(medium, 6, 2, fed.data(), nullptr, &fields) == LIPSCAT_OK);
+  std::array<double, 8> values{};
+  std::array<double, 4> powers{};
+  CHECK(lipscat_fields_guided(fields, values.data(), powers.data()) == LIPSCAT_OK);
+  CHECK(powers == std::array{0.0, 1.0, 1.0, 0.0});
+  CHECK(lipscat_fields_scattering_matrix(fields, values.data()) == LIPSCAT_OK);
+  CHECK(values == std::array{0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0});
+  const std::array line = {0.0, -1.0, 0.0, 1.0};
+  CHECK(lipscat_fields_flux(fields, 1, line.data(), values.data()) == LIPSCAT_OK);
+  CHECK((values[0] > 0 && values[2] == doctest::Approx(-values[0])));
+  CHECK(lipscat_fields_absorbed_power(fields, values.data()) == LIPSCAT_OK);
+  CHECK(values[0] == 0);
+  CHECK(lipscat_fields_power_shares(fields, values.data()) == LIPSCAT_OK);
+  CHECK(std::isnan(values[0]));
+  lipscat_fields_destroy(fields);
+  lipscat_medium_destroy(medium);
+}

@@ -191,8 +191,8 @@ TEST_CASE(
       CHECK(std::abs(mode.index - std::sqrt(1 - std::pow(mode.number / (2 * gap), 2))) <= 1e-13);
     }
   }
-  // Plates without thickness reflect exp(-κ gap / 2) of the plane mode (The Theory of Diffraction
-  // and the Factorization Method, 1969). These are so thin that they change that by about 1e-4.
+  // Plates without thickness reflect exp(-κ gap / 2) of the plane mode.
+  // These are so thin that they change that by about 1e-4.
   constexpr double gap = 0.3;
   constexpr double thickness = 1e-5;
   Medium horn;

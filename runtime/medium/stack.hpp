@@ -4,9 +4,8 @@
 //   (a f')' + a γ² f = 0,   γ² = k² - ξ²,
 //
 // where k is each layer's wavenumber, and f and the flux p = a f' are continuous. All else follows
-// from two solutions: the one that is outgoing below, and the one that is outgoing above (Chew,
-// Waves and Fields in Inhomogeneous Media, 1990, chapter 2). Each is carried in the direction in
-// which it grows, so that no layer is too thick or too thin for it.
+// from two solutions: the one that is outgoing below, and the one that is outgoing above.
+// Each is carried in the direction in which it grows, so that no layer is too thick or too thin.
 //
 // A wall is a layer whose a is extreme, and an impedance makes p jump on its faces. Its inside
 // holds a made-up field that has the wall's values and dies out.

@@ -5,7 +5,7 @@
 //
 // with the stack's own G and with n pointing outward. Far away, G turns into the stack's plane
 // waves and modes. So each of those amplitudes is the same integral with a wave v that comes back
-// from there in place of G, which is Rumsey's reaction (Phys. Rev. 94, 1954).
+// from there in place of G, which is Rumsey's reaction.
 //
 // Without leads, the contour is a ring around the core. With leads, no one stack surrounds the
 // core. Each side then has a line across its own, and the same holds in the half-plane beyond that.

@@ -1,7 +1,6 @@
 // Exact answers above a stack, by other means than the library's: the layers' admittance is carried
 // up by tangents, a rod's field is a series of multipoles, and their reflections are integrals by
-// the trapezoidal rule (Borghi, Gori, Santarsiero, Frezza and Schettini, J. Opt. Soc. Am. A 13,
-// 1996).
+// the trapezoidal rule.
 #pragma once
 
 #include "support/samples.hpp"

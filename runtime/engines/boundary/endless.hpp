@@ -3,7 +3,7 @@
 // What the parts add to the bare field runs outward along an endless edge. It is multiplied by a
 // window w that falls smoothly from 1 to 0. What that sends back is a Fourier transform of w at the
 // sum of two wavenumbers, and so falls faster than any power of its length (Bruno, Lyon,
-// Pérez-Arancibia and Turc, SIAM J. Appl. Math. 76, 2016).
+// Pérez-Arancibia and Turc, arXiv 1703.01034).
 #pragma once
 
 #include "engines/boundary/arrangement.hpp"
