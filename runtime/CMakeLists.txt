@@ -9,7 +9,7 @@ function(lipscat_add_sources batch folder)
 endfunction()
 lipscat_add_sources(foundations numerics bessel dense green hankel interpolative krylov legendre
   parallel sector_zeros sketch)
-lipscat_add_sources(foundations medium arc beam breaks curve curve_fit films gradation incident
+lipscat_add_sources(foundations medium arc beam breaks copies curve curve_fit films gradation incident
   incident_scale liouville materials medium meetings outline projection shapes smooth_fit
   walls window)
 lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
@@ -18,6 +18,11 @@ lipscat_add_sources(layers medium bare_field cross_section exterior sommerfeld s
 lipscat_add_sources(layers radiation enclosure flux lead_far_field)
 lipscat_add_sources(layers engines exterior_solution)
 lipscat_add_sources(layers api powers)
+lipscat_add_sources(gratings radiation lattice_sum rayleigh unit_cell)
+lipscat_add_sources(gratings solver skeleton)
+lipscat_add_sources(gratings engines grating_solution)
+lipscat_add_sources(gratings engines/boundary bordered cell faces images periodic periodic_solution
+  wave_terms)
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
 lipscat_add_sources(solvers engines change_of_variable choice convergence engine graded
   plane_waves problem)

@@ -7,6 +7,7 @@
 #include "numerics/parallel.hpp"
 #include "numerics/text.hpp"
 #include "numerics/workspace.hpp"
+#include "radiation/unit_cell.hpp"
 
 namespace lipscat::detail {
 
@@ -25,6 +26,16 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
   const auto problem =
       std::make_shared<Problem>(Problem{medium, wavenumber * medium.background_index(), options});
   problem->exterior = Exterior::of(medium, problem->wavenumber);
+  if (const std::optional<double> period = medium.period()) {
+    // Below this range, the orders' wavenumbers leave no digits of the background's. Above it,
+    // their number is beyond any memory.
+    constexpr std::array wavelengths = {1e-6, 1e4};
+    const double own = *period * std::abs(problem->wavenumber) / (2 * pi);
+    require(own >= wavelengths[0] && own <= wavelengths[1], "period is ", *period, ", which is ",
+            own, " wavelengths; it must be from ", wavelengths[0], " to ", wavelengths[1],
+            " of them (are both in the same unit of length?)");
+    problem->cell = std::make_shared<UnitCell>(medium, *problem->exterior);
+  }
   const double phase = std::abs(problem->wavenumber) * problem->size();
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",
           phase, "; it must be from ", least_phase, " to ", most_phase,

@@ -224,6 +224,7 @@ std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) c
     require(std::isfinite(angle), "angle is ", angle, "; it must be finite");
   }
   const Call call(state_->problem->options);
+  require(!state_->problem->cell, no_far_field_of_gratings);
   if (const ExteriorSolution* layered = state_->solution->exterior()) {
     return to_vector(layered->far_field(angles_radians));
   }
@@ -243,7 +244,7 @@ std::vector<std::optional<CrossSections>> Fields::cross_sections() const {
   if (std::none_of(solution.incident.begin(), solution.incident.end(), is_plane)) return result;
   const Call call(problem.options);
   if (solution.exterior() != nullptr) return solution.exterior()->cross_sections();
-  if (problem.wavenumber.imag() != 0) return result;
+  if (problem.cell || problem.wavenumber.imag() != 0) return result;
   const double wavenumber = problem.wavenumber.real();
   const Rectangle limits = problem.medium.bounds();
   const Matrix far = far_field_about(

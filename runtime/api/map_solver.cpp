@@ -31,6 +31,7 @@ MapSolver::MapSolver(const Medium& medium, double wavenumber, std::span<const In
   require(
       constant(medium.coefficients()[0]) == Complex(1),
       "the map's coefficient a differs from the background's; a MapSolver needs them to be equal");
+  require(!medium.period(), "the medium has a period; a MapSolver needs one without");
   require(!incident.empty(), "incident has no fields; a MapSolver needs at least one");
   const Engine engine = options.engine.value_or(Engine::grid);
   require(engine == Engine::grid || engine == Engine::automatic, "engine is ", name(engine),

@@ -1,8 +1,9 @@
-// Where the power of a solution goes: into modes, into the half-spaces, into the parts and through
-// lines.
+// Where the power of a solution goes: into modes and orders, into the half-spaces, into the parts
+// and through lines.
 #include "api/checks.hpp"
 #include "api/state.hpp"
 #include "engines/exterior_solution.hpp"
+#include "engines/grating_solution.hpp"
 #include "medium/cross_section.hpp"
 #include "medium/materials.hpp"
 #include "medium/shapes.hpp"
@@ -49,13 +50,26 @@ std::vector<Complex> Fields::scattering_matrix() const {
   return matrix;
 }
 
+std::vector<std::vector<DiffractedOrder>> Fields::orders() const {
+  std::vector<std::vector<DiffractedOrder>> all(size());
+  const detail::GratingSolution* grating = state_->solution->grating();
+  for (std::size_t j = 0; j < size() && grating != nullptr; ++j) {
+    all[j] = grating->series()[j].diffracted();
+  }
+  return all;
+}
+
 std::vector<std::optional<PowerShares>> Fields::power_shares() const {
+  if (const detail::GratingSolution* grating = state_->solution->grating()) {
+    const std::vector<PowerShares> shares = grating->shares();
+    return {shares.begin(), shares.end()};
+  }
   const auto& exterior = state_->problem->exterior;
   std::vector<std::optional<PowerShares>> all(size());
   for (std::size_t j = 0; j < size() && exterior && exterior->is_bare(); ++j) {
     if (const auto* wave = std::get_if<PlaneWave>(&state_->solution->incident[j])) {
-      all[j] = detail::shares_of(exterior->layers().stack(),
-                                 {std::cos(wave->angle_radians), std::sin(wave->angle_radians)});
+      all[j] =
+          detail::shares_of(exterior->layers().stack(), detail::direction_at(wave->angle_radians));
     }
   }
   return all;

@@ -18,8 +18,8 @@ namespace {
 struct EngineEntry {
   Engine engine;
   Offer (*offer)(const SharedProblem&);
-  /// Whether it takes walls, layers and any coefficient a. The others get a problem in which a
-  /// is 1.
+  /// Whether it takes walls, layers, a period and any coefficient a. The others get a problem in
+  /// which a is 1.
   bool has_interfaces;
 };
 
@@ -38,6 +38,7 @@ Answer ask(const EngineEntry& entry, GradedOffers& offers) {
     if (const auto wall = first_wall(offers.problem()->medium); wall && !entry.has_interfaces) {
       throw Refusal("cannot do a wall", wall);
     }
+    require_able(entry.has_interfaces || !offers.problem()->cell, "cannot do a period");
     if (const auto part = first_endless_part(offers.problem()->medium);
         part && !entry.has_interfaces) {
       throw Refusal("cannot do a layer or a lead", part);

@@ -23,10 +23,14 @@ constexpr int max_stalls = 2;
 /// The most expected fields that are tried: plane waves, and others.
 constexpr std::array<std::size_t, 2> most_tried = {4, 16};
 
-/// Whether there will be no other fields than the expected ones, and all of those are tried.
+/// Whether there will be no other fields than the expected ones, and all of those are tried. A
+/// grating may resonate at one angle alone, so that no sample stands for the rest.
 bool tries_only_expected(const Problem& problem) {
+  // Their solutions are all held at once.
+  constexpr std::size_t most_on_a_grating = 1000;
   return problem.varying_map ||
-         (problem.only_expected() && problem.options.expected.size() <= most_tried[1]);
+         (problem.only_expected() &&
+          problem.options.expected.size() <= (problem.cell ? most_on_a_grating : most_tried[1]));
 }
 
 /// Plane waves from several sides, as far as they can arrive. Leads get some of their modes
@@ -44,7 +48,9 @@ std::vector<Incident> general_fields(const Problem& problem) {
       fields.emplace_back(PlaneWave{angle});
     }
   }
-  if (exterior == nullptr || (exterior->is_bare() && !fields.empty())) return fields;
+  if (exterior == nullptr || problem.cell || (exterior->is_bare() && !fields.empty())) {
+    return fields;
+  }
   for (const GuidedMode mode : exterior->all_modes()) {
     if (mode.number < 2) fields.emplace_back(mode);
   }

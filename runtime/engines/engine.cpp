@@ -1,8 +1,19 @@
 #include "engines/engine.hpp"
 
+#include "numerics/invariant.hpp"
 #include "numerics/parallel.hpp"
 
 namespace lipscat::detail {
+
+Matrix Solution::fourier(std::span<const double> /*angles*/, Point /*origin*/) const {
+  invariant(false, "only a bounded medium is asked for a Fourier transform");
+  return {};
+}
+
+RealVector Solution::absorbed() const {
+  invariant(false, "no grating is asked for all that it absorbs");
+  return {};
+}
 
 std::unique_ptr<Solution> Solution::columns(const Indices& chosen) const {
   Matrix weights = Matrix::Zero(std::ssize(incident), std::ssize(chosen));

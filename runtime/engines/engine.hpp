@@ -12,6 +12,7 @@
 namespace lipscat::detail {
 
 class ExteriorSolution;
+class GratingSolution;
 
 /// The solutions for some incident fields, a column for each. It outlives its discretization, and
 /// its members may be called from several threads at once.
@@ -28,12 +29,13 @@ class Solution {
                                         double evaluation_accuracy) const = 0;
 
   /// The far field times √(8πκ) exp(-iπ/4), with r measured from `origin`, and a row for each
-  /// angle. For a density ψ, that is ∫ exp(-iκ (cos θ, sin θ) · (y - origin)) ψ(y) dy.
-  virtual Matrix fourier(std::span<const double> angles, Point origin) const = 0;
+  /// angle. For a density ψ, that is ∫ exp(-iκ (cos θ, sin θ) · (y - origin)) ψ(y) dy. A
+  /// medium with an exterior has none.
+  virtual Matrix fourier(std::span<const double> angles, Point origin) const;
 
   /// The power that the medium takes from each field, which is κ times the absorption
-  /// cross-section.
-  virtual RealVector absorbed() const = 0;
+  /// cross-section. A grating has none.
+  virtual RealVector absorbed() const;
 
   /// The solutions for `fields`, which are these ones' times the columns of `weights`. The caller
   /// sets their errors.
@@ -52,8 +54,11 @@ class Solution {
   /// κ²qu at the nodes, if the engine has them.
   virtual std::optional<std::vector<Complex>> density() const { return {}; }
 
-  /// Null unless the medium has layers or leads.
+  /// Null unless the medium has layers or leads, and no period.
   virtual const ExteriorSolution* exterior() const { return nullptr; }
+
+  /// Null unless it has a period.
+  virtual const GratingSolution* grating() const { return nullptr; }
 
   /// Some of the columns, with their errors.
   std::unique_ptr<Solution> columns(const Indices& chosen) const;

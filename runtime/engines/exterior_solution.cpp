@@ -190,10 +190,6 @@ Matrix ExteriorSolution::far_field(std::span<const double> angles) const {
          far_field_in(stack, sources_in(stack, incident), angles);
 }
 
-Matrix ExteriorSolution::fourier(std::span<const double> /*angles*/, Point /*origin*/) const {
-  throw std::logic_error("lipscat has a fault; layers have no one Fourier transform");
-}
-
 RealVector ExteriorSolution::absorbed() const {
   return near_ ? near_->absorbed() : RealVector::Zero(traces_.cols());
 }
@@ -270,7 +266,7 @@ std::vector<std::optional<CrossSections>> ExteriorSolution::cross_sections() con
   for (Index j = 0; j < traces_.cols(); ++j) {
     const auto* wave = std::get_if<PlaneWave>(&incident[j]);
     if (wave == nullptr) continue;
-    const Point direction = {std::cos(wave->angle_radians), std::sin(wave->angle_radians)};
+    const Point direction = direction_at(wave->angle_radians);
     const double intensity = intensity_in(stack, stack.layers()[source_layer(stack, direction)]);
     const Complex outflow =
         -traces_(Eigen::seqN(0, sources.points.size(), 2), j).dot(sources.charges.col(j));

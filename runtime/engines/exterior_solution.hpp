@@ -25,7 +25,6 @@ class ExteriorSolution final : public Solution {
   /// With leads, a point beyond the zone takes another solve, with a zone that holds it.
   std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,
                                 double evaluation_accuracy) const override;
-  Matrix fourier(std::span<const double> angles, Point origin) const override;
   RealVector absorbed() const override;
   std::unique_ptr<Solution> combined(const Matrix& weights,
                                      std::vector<Incident> fields) const override;

@@ -18,7 +18,7 @@ Matrix interpolation_weights(std::span<const Incident> basis, std::span<const In
                              Complex wavenumber, Point center) {
   const auto count = static_cast<double>(basis.size());
   const auto ahead = [&](const Incident& field) {
-    return dot(center, {std::cos(angle_of(field)), std::sin(angle_of(field))});
+    return dot(center, direction_at(angle_of(field)));
   };
   Matrix weights(basis.size(), fields.size());
   for (Index j = 0; j < weights.cols(); ++j) {

@@ -1,11 +1,13 @@
 #include "engines/problem.hpp"
 
 #include "medium/bare_field.hpp"
+#include "medium/copies.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/dense.hpp"
 #include "numerics/text.hpp"
 #include "numerics/workspace.hpp"
+#include "radiation/unit_cell.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -43,14 +45,17 @@ bool Problem::has_outputs_clear_of_outlines(double distance) const {
     const Rectangle limits = lipscat::bounds(part.region);
     return std::any_of(options.points.begin(), options.points.end(), [&](Point point) {
       const Rectangle around = inflated({point, point}, distance);
-      if (!overlap(around, limits)) return false;
       // Only the corners of a lead matter.
       if (is_endless(part.region)) {
         const std::vector<Point> corners = turning_points(part.region);
         return std::any_of(corners.begin(), corners.end(),
                            [&](Point p) { return holds(around, p); });
       }
-      return outline_enters(part.region, around);
+      const std::vector<double> shifts = shifts_meeting(medium, limits, around);
+      return std::any_of(shifts.begin(), shifts.end(), [&](double shift) {
+        const Point own = {point.x - shift, point.y};
+        return outline_enters(part.region, inflated({own, own}, distance));
+      });
     });
   });
 }
@@ -61,6 +66,7 @@ IncidentScale Problem::scale_of(const Incident& field) const {
 }
 
 Rectangle Problem::bounds() const {
+  if (cell) return cell->box();
   return exterior ? inflated(exterior->core(), exterior->wavelength() / 2) : medium.bounds();
 }
 

@@ -9,14 +9,18 @@
 namespace lipscat::detail {
 
 class Exterior;
+class UnitCell;
 
 struct Problem {
   Medium medium;
   Complex wavenumber;  ///< the background's
   Options options;
 
-  /// The layers and leads, or null if all parts are bounded.
+  /// The layers and leads, or null if the medium is bounded.
   std::shared_ptr<const Exterior> exterior = {};
+
+  /// Null without a period.
+  std::shared_ptr<const UnitCell> cell = {};
 
   /// Whether the medium is one map whose values will change. The mesh must then cover all of it.
   bool varying_map = false;
@@ -43,7 +47,7 @@ struct Problem {
   /// The `size` of each field's scale.
   std::vector<double> sizes_of(std::span<const Incident> fields) const;
 
-  /// Those of the medium, or with layers or leads those of its core, with a margin.
+  /// Those of the medium or of its unit cell, or else those of its core with a margin.
   Rectangle bounds() const;
 
   /// Their longer side.

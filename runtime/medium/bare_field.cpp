@@ -17,8 +17,7 @@ Sampled bare_samples(const Exterior& exterior, const Incident& field, std::span<
   const Waveguide& home = exterior.home_of(field);
   const Stack& stack = home.stack();
   if (const auto* wave = std::get_if<PlaneWave>(&field)) {
-    const double angle = wave->angle_radians;
-    return plane_wave_on(stack, {std::cos(angle), std::sin(angle)}).sample(stack, places);
+    return plane_wave_on(stack, direction_at(wave->angle_radians)).sample(stack, places);
   }
   if (const auto* mode = std::get_if<GuidedMode>(&field)) {
     return exterior.mode(*mode).toward(-sign_toward(mode->from)).sample(stack, places);
@@ -94,7 +93,7 @@ double bare_error(const Exterior& exterior, const Incident& field, double tolera
   const auto* wave = std::get_if<PlaneWave>(&field);
   if (wave == nullptr) return terms_over_scale * bare_accuracy(tolerance);
   const Stack& stack = exterior.layers().stack();
-  const Point direction = {std::cos(wave->angle_radians), std::sin(wave->angle_radians)};
+  const Point direction = direction_at(wave->angle_radians);
   const LayeredWave exact = plane_wave_on(stack, direction);
   const LayeredWave moved = plane_wave_on(stack, {direction.x, direction.y * (1 + rounding)});
   double error = rounding * stack.last();

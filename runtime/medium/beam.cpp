@@ -1,5 +1,6 @@
 #include "medium/beam.hpp"
 
+#include "medium/plane.hpp"
 #include "medium/wave_sums.hpp"
 #include "numerics/legendre.hpp"
 #include "numerics/text.hpp"
@@ -46,9 +47,9 @@ class BeamSpectrum {
     for (int k = 0; k < points; ++k) {
       const double alpha = from + (to - from) * (rule_.nodes[k] + 0.5);
       const double angle = beam_.angle_radians + alpha;
-      all.emplace_back(Point{std::cos(angle), std::sin(angle)},
-                       scale_ * (to - from) * rule_.weights[k] *
-                           std::exp(-std::pow(std::sin(alpha) / width_, 2)) * std::cos(alpha));
+      all.emplace_back(direction_at(angle), scale_ * (to - from) * rule_.weights[k] *
+                                                std::exp(-std::pow(std::sin(alpha) / width_, 2)) *
+                                                std::cos(alpha));
     }
     return all;
   }
@@ -75,7 +76,7 @@ class BeamWaves {
   BeamWaves(const Stack& stack, const Beam& beam, const Rectangle& limits, double accuracy)
       : stack_(stack),
         focus_(beam.focus),
-        source_(source_layer(stack, {std::cos(beam.angle_radians), std::sin(beam.angle_radians)})),
+        source_(source_layer(stack, direction_at(beam.angle_radians))),
         wavenumber_(stack.layers()[source_].wavenumber),
         spectrum_(beam, wavenumber_),
         accuracy_(accuracy) {

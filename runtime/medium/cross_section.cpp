@@ -63,20 +63,18 @@ double intensity_in(const Stack& stack, const Layer& layer) {
   return (stack.power_factor() * layer.a * layer.wavenumber).real();
 }
 
+double power_across(const Stack& stack, const LayeredWave& wave, int half_space) {
+  const Layer& layer = stack.layers()[half_space];
+  if (!layer.is_clear()) return 0;
+  return (stack.power_factor() * layer.a).real() * wave.gammas[half_space].real();
+}
+
+double power_leaving(const Stack& stack, const LayeredWave& wave, int half_space) {
+  return std::norm(wave.leaving(half_space == 0 ? 0 : 1)) * power_across(stack, wave, half_space);
+}
+
 // By Green's identity, a layer absorbs Im(a k²) |u|² - Im(a) |∇u|² in each unit of area.
-PowerShares shares_of(const Stack& stack, Point direction) {
-  const LayeredWave wave = plane_wave_on(stack, direction);
-  const int source = source_layer(stack, direction);
-  const auto carried = [&](int l, Complex amplitude) {
-    const Layer& layer = stack.layers()[l];
-    return layer.is_clear()
-               ? std::norm(amplitude) * (stack.power_factor() * layer.a * wave.gammas[l]).real()
-               : 0;
-  };
-  const auto leaving = [&](int l) {
-    return carried(l, l == 0 ? wave.faces.front().value - wave.arriving[0]
-                             : wave.faces.back().value - wave.arriving[1]);
-  };
+double power_absorbed(const Stack& stack, const LayeredWave& wave) {
   const auto loss = [&](const Layer& layer, std::array<Complex, 2> f, std::array<Complex, 2> g) {
     const Complex a = stack.power_factor() * layer.a;
     const Complex square = f[0] * g[0];
@@ -88,9 +86,16 @@ PowerShares shares_of(const Stack& stack, Point direction) {
     absorbed -= (stack.power_factor() * stack.sheet(i)).imag() *
                 std::norm(wave.faces[std::size_t{2} * i].value);
   }
-  const double incident = carried(source, 1);
-  return {leaving(source) / incident, leaving(stack.last() - source) / incident,
-          absorbed / incident};
+  return absorbed;
+}
+
+PowerShares shares_of(const Stack& stack, Point direction) {
+  const LayeredWave wave = plane_wave_on(stack, direction);
+  const int source = source_layer(stack, direction);
+  const double incident = power_across(stack, wave, source);
+  return {power_leaving(stack, wave, source) / incident,
+          power_leaving(stack, wave, stack.last() - source) / incident,
+          power_absorbed(stack, wave) / incident};
 }
 
 }  // namespace lipscat::detail

@@ -30,6 +30,13 @@ Complex integral_across(const Stack& stack, const LayeredWave& f, const LayeredW
 /// The power of a unit plane wave in a clear layer, through a unit width across its direction.
 double intensity_in(const Stack& stack, const Layer& layer);
 
+// These are the powers of a wave whose ξ is real, for each unit of length along the layers.
+
+/// What its arriving or leaving part would carry across a half-space at size one, if that is clear.
+double power_across(const Stack& stack, const LayeredWave& wave, int half_space);
+double power_leaving(const Stack& stack, const LayeredWave& wave, int half_space);
+double power_absorbed(const Stack& stack, const LayeredWave& wave);
+
 PowerShares shares_of(const Stack& stack, Point direction);
 
 }  // namespace lipscat::detail

@@ -7,8 +7,6 @@
 namespace lipscat::detail {
 namespace {
 
-bool is_layer(const Rectangle& r) { return std::isinf(r.lower.x) && std::isinf(r.upper.x); }
-
 /// The hull with each finite bound of a rectangle.
 Rectangle with_finite_bounds(Rectangle all, const Rectangle& r) {
   for (const Point corner : {r.lower, r.upper}) {
@@ -21,6 +19,26 @@ Rectangle with_finite_bounds(Rectangle all, const Rectangle& r) {
     widen(all.lower.y, all.upper.y, corner.y);
   }
   return all;
+}
+
+void require_repeatable(const Medium& medium) {
+  // Each copy that meets one period is painted and cut against the others.
+  constexpr double most_periods = 100;
+  const double period = medium.period().value();
+  for (std::size_t i = 0; i < medium.parts().size(); ++i) {
+    const Region& region = medium.parts()[i].region;
+    const double width = extent(bounds(region), 0);
+    if (is_endless(region) ? is_layer(bounds(region)) : width <= most_periods * period) continue;
+    InvalidInput error(
+        is_endless(region)
+            ? "a grating cannot have a lead, since a period repeats only bounded parts and keeps "
+              "only layers; make the rectangle bounded or a layer, or remove the period"
+            : text("the part is ", width, " wide and the period is ", period,
+                   "; a part may span at most ", most_periods,
+                   " periods (are both in the same unit of length?)"));
+    error.part = i;
+    throw InvalidInput(error);
+  }
 }
 
 }  // namespace
@@ -49,7 +67,9 @@ Rectangle finite_bounds(const Medium& medium) {
 
 Exterior::Exterior(const Medium& medium, Complex background)
     : layers_(std::make_shared<Waveguide>(Stack(medium, background, 0, is_layer))),
+      is_grating_(medium.period()),
       vacuum_(background / medium.background_index()) {
+  if (is_grating_) require_repeatable(medium);
   for (const Side side : all_sides) {
     Stack own(medium, background, axis_toward(side),
               [&](const Rectangle& r) { return std::isinf(limit_toward(r, side)); });
@@ -70,7 +90,7 @@ Exterior::Exterior(const Medium& medium, Complex background)
 }
 
 std::shared_ptr<const Exterior> Exterior::of(const Medium& medium, Complex background) {
-  return first_endless_part(medium) ? std::make_shared<Exterior>(medium, background) : nullptr;
+  return has_exterior(medium) ? std::make_shared<Exterior>(medium, background) : nullptr;
 }
 
 double Exterior::fastest() const {
@@ -93,7 +113,7 @@ const Waveguide& Exterior::home_of(const Incident& field) const {
 }
 
 std::optional<std::string> Exterior::obstacle_toward(double angle) const {
-  const int layer = source_layer(layers().stack(), {-std::cos(angle), -std::sin(angle)});
+  const int layer = source_layer(layers().stack(), -1 * direction_at(angle));
   const Layer& own = layers().stack().layers()[layer];
   if (own.is_clear()) return {};
   return text("the ", layer == 0 ? "lower" : "upper", " half-space ",
@@ -101,6 +121,7 @@ std::optional<std::string> Exterior::obstacle_toward(double angle) const {
 }
 
 std::string Exterior::far_field_obstacle(double angle, std::span<const Incident> fields) const {
+  if (is_grating_) return no_far_field_of_gratings;
   if (const auto obstacle = obstacle_toward(angle)) {
     return text("there is no far field at ", angle * 180 / pi, "°, since ", *obstacle,
                 "; ask for other angles, or for points");
@@ -131,6 +152,11 @@ void Exterior::validate(const Incident& field) const {
             "; an angle is the direction of travel, so that -90 comes down from above and 90 comes "
             "up from below");
   };
+  require(
+      !is_grating_ || std::holds_alternative<PlaneWave>(field),
+      "a grating takes only plane waves, since the field of a source, a beam, an array or a mode "
+      "does not repeat with the period; use a plane wave, or paint a finite number of periods "
+      "without a period");
   require(!std::holds_alternative<CustomField>(field),
           "a custom field has no bare field among layers or leads; make it an array of plane "
           "waves, beams or sources");

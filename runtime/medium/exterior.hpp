@@ -1,4 +1,4 @@
-// What a medium with layers or leads is like far from its bounded parts.
+// What a medium with layers, leads or a period is like far from its bounded parts.
 #pragma once
 
 #include <memory>
@@ -8,12 +8,17 @@
 
 namespace lipscat::detail {
 
+inline constexpr const char* no_far_field_of_gratings =
+    "a grating has no far field, since its waves leave only in its orders; ask for those, or for "
+    "points";
+
 class Exterior {
  public:
-  /// Throws `InvalidInput`, with the part, unless all layers and leads are passive.
+  /// Throws `InvalidInput`, with the part, unless all layers and leads are passive and no lead has
+  /// a period beside it.
   Exterior(const Medium& medium, Complex background);
 
-  /// Null if all parts are bounded.
+  /// Null unless the medium `has_exterior`.
   static std::shared_ptr<const Exterior> of(const Medium& medium, Complex background);
 
   /// The layers alone.
@@ -61,6 +66,7 @@ class Exterior {
   std::array<std::shared_ptr<const Waveguide>, 4> sections_;
   std::array<bool, 4> leads_ = {};
   bool is_bare_ = true;
+  bool is_grating_;
   Rectangle core_ = nowhere;
   double wavelength_ = 0;
   Complex vacuum_;  ///< its wavenumber

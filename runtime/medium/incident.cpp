@@ -2,16 +2,13 @@
 
 #include "medium/bare_field.hpp"
 #include "medium/beam.hpp"
+#include "medium/plane.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/green.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail {
 namespace {
-
-Point direction_of(const PlaneWave& wave) {
-  return {std::cos(wave.angle_radians), std::sin(wave.angle_radians)};
-}
 
 /// exp(iκs).
 Complex travelled(Complex wavenumber, double distance) {
@@ -21,7 +18,7 @@ Complex travelled(Complex wavenumber, double distance) {
 
 void evaluate(const PlaneWave& wave, Complex wavenumber, std::span<const Point> points,
               Component component, std::span<Complex> values) {
-  const Point direction = direction_of(wave);
+  const Point direction = direction_at(wave.angle_radians);
   const Complex factor = component == Component::value
                              ? 1
                              : Complex(0, coordinate(direction, axis_of(component))) * wavenumber;
@@ -198,7 +195,7 @@ Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span
   const Index width = std::ssize(x);
   Vector values(width * std::ssize(y));
   if (const auto* wave = std::get_if<PlaneWave>(&incident)) {  // it factors along the axes
-    const Point direction = direction_of(*wave);
+    const Point direction = direction_at(wave->angle_radians);
     Vector along_x(width);
     for (Index i = 0; i < width; ++i) along_x[i] = travelled(wavenumber, direction.x * x[i]);
     for (Index j = 0; j < std::ssize(y); ++j) {

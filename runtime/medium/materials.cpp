@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "medium/copies.hpp"
 #include "medium/window.hpp"
 #include "numerics/text.hpp"
 
@@ -58,7 +59,11 @@ std::vector<Complex> survey(const Medium& medium, std::size_t part,
 
 std::optional<std::size_t> part_at(const Medium& medium, Point point) {
   for (std::size_t i = medium.parts().size(); i-- > 0;) {
-    if (contains(medium.parts()[i].region, point)) return i;
+    const Region& region = medium.parts()[i].region;
+    if (medium.period() ? point_in_part(medium, i, bounds(region), point).has_value()
+                        : contains(region, point)) {
+      return i;
+    }
   }
   return {};
 }
@@ -66,6 +71,7 @@ std::optional<std::size_t> part_at(const Medium& medium, Point point) {
 Complex a_at(const Medium& medium, Point point) {
   const auto part = part_at(medium, point);
   if (!part) return 1;
+  if (const auto own = constant(medium.coefficients()[*part])) return *own;
   Complex value;
   as_function(medium.coefficients()[*part], medium.parts()[*part].region)({&point, 1}, {&value, 1});
   return value;

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "medium/cells.hpp"
+#include "medium/copies.hpp"
 #include "medium/endless.hpp"
 #include "medium/materials.hpp"
 #include "medium/window.hpp"
@@ -128,6 +129,19 @@ void evaluate_by_halves(std::span<const PartView> views, std::span<const Point> 
   evaluate_by_halves(near, points.subspan(half), values.subspan(half));
 }
 
+/// The same under a period. `views` are those of all parts, the last one first.
+void evaluate_copies(const Medium& medium, std::span<const PartView> views,
+                     std::span<const Point> points, std::span<Complex> values) {
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    for (std::size_t k = 0; k < views.size(); ++k) {
+      const auto own = point_in_part(medium, views.size() - 1 - k, views[k].bounds, points[i]);
+      if (!own) continue;
+      evaluate_part(views[k], {&*own, 1}, values.subspan(i, 1));
+      break;
+    }
+  }
+}
+
 }  // namespace
 
 void evaluate_parts(std::span<const PartView> views, std::span<const Point> points,
@@ -238,6 +252,13 @@ void Medium::add_relative(Region region, Material material, std::optional<Wall> 
   parts_.push_back({std::move(region), std::move(material.contrast)});
 }
 
+Medium& Medium::set_period(double period) & {
+  detail::require(period > 0 && std::isfinite(period), "period is ", period,
+                  "; it must be positive and finite");
+  period_ = period;
+  return *this;
+}
+
 Rectangle Medium::bounds() const {
   detail::require(!parts_.empty(), "medium has no parts; it needs at least one");
   Rectangle result = lipscat::bounds(parts_[0].region);
@@ -251,7 +272,11 @@ std::vector<Complex> Medium::contrast(std::span<const Point> points) const {
     views.push_back({part->region, lipscat::bounds(part->region), &part->contrast.form()});
   }
   std::vector<Complex> values(points.size());
-  detail::evaluate_by_halves(views, points, values);
+  if (period_) {
+    detail::evaluate_copies(*this, views, points, values);
+  } else {
+    detail::evaluate_by_halves(views, points, values);
+  }
   return values;
 }
 

@@ -17,6 +17,9 @@ inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
 inline double length(Point a) { return std::sqrt(dot(a, a)); }
 
+/// The unit vector at an angle.
+inline Point direction_at(double radians) { return {std::cos(radians), std::sin(radians)}; }
+
 /// The angle from a to b, anticlockwise.
 inline double angle_between(Point a, Point b) { return std::atan2(cross(a, b), dot(a, b)); }
 
@@ -34,6 +37,8 @@ inline Point center(const Rectangle& r) {
 inline Point on_axis(int axis, double along, double across) {
   return axis == 0 ? Point{along, across} : Point{across, along};
 }
+
+inline bool is_layer(const Rectangle& r) { return std::isinf(r.lower.x) && std::isinf(r.upper.x); }
 
 /// Whether the interiors meet.
 inline bool overlap(const Rectangle& a, const Rectangle& b) {

@@ -11,7 +11,7 @@ namespace lipscat::detail {
 namespace {
 
 std::vector<Arc> arcs(const Ellipse& e) {
-  const Point axis = {std::cos(e.angle_radians), std::sin(e.angle_radians)};
+  const Point axis = direction_at(e.angle_radians);
   return {Arc::ellipse(e.center, e.radius_x * axis, e.radius_y * Point{-axis.y, axis.x})};
 }
 
@@ -164,9 +164,8 @@ bool winds_once(std::span<const Point> v, double orientation, double rounding) {
 void check(const Rectangle& r) {
   require(extent(r, 0) > 0 && extent(r, 1) > 0, "rectangle from ", r.lower, " to ", r.upper,
           " is empty; its limits must rise in x and in y");
-  const bool is_layer = std::isinf(r.lower.x) && std::isinf(r.upper.x);
-  require(is_layer || std::isfinite(extent(r, 0)) || std::isfinite(extent(r, 1)), "rectangle from ",
-          r.lower, " to ", r.upper,
+  require(is_layer(r) || std::isfinite(extent(r, 0)) || std::isfinite(extent(r, 1)),
+          "rectangle from ", r.lower, " to ", r.upper,
           " is infinite both in x and in y, but is no layer; a lead must have a finite width, so "
           "paint a step as a lead on a layer");
 }

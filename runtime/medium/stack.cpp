@@ -178,6 +178,27 @@ Stack::Stack(const Medium& medium, Complex background, int axis,
   if (wavenumbers_[1] == 0) wavenumbers_.fill(std::abs(background));
 }
 
+Stack Stack::beyond(double height, Side side) const {
+  Stack part = *this;
+  const int layer = place(on_axis(axis_, 0, height)).layer;
+  Layer mask = layers_[layer];
+  mask.is_wall = true;
+  const bool upward = sign_toward(side) > 0;
+  const int from = is_uniform() ? (upward ? last() : 0) : layer;
+  if (upward) {
+    part.heights_.assign({height});
+    part.heights_.insert(part.heights_.end(), heights_.begin() + from, heights_.end());
+    part.layers_.assign({mask});
+    part.layers_.insert(part.layers_.end(), layers_.begin() + from, layers_.end());
+  } else {
+    part.heights_.resize(from);
+    part.heights_.push_back(height);
+    part.layers_.resize(from + 1);
+    part.layers_.push_back(mask);
+  }
+  return part;
+}
+
 Complex Stack::sheet(int interface) const {
   const Layer& lower = layers_[interface];
   const Layer& upper = layers_[interface + 1];
@@ -302,9 +323,9 @@ std::array<Complex, 2> LayeredWave::at(const Stack& stack, Station station) cons
   Complex falling;
   if (l == 0) {
     rising = wave(arriving[0], -below);
-    falling = wave(faces.front().value - arriving[0], below);
+    falling = wave(leaving(0), below);
   } else if (l == stack.last()) {
-    rising = wave(faces.back().value - arriving[1], above);
+    rising = wave(leaving(1), above);
     falling = wave(arriving[1], -above);
   } else if (const Cauchy& lower = faces[2 * l - 1]; gammas[l].imag() * (above + below) < 1) {
     const LayerTransfer step = transfer_over(gammas[l], a, above);
@@ -335,6 +356,19 @@ Sampled LayeredWave::sample(const Stack& stack, std::span<const Place> places) c
   return result;
 }
 
+LayeredWave outgoing_wave(const Stack& stack, Complex xi, std::vector<Complex> gammas, bool above) {
+  const OutgoingPair pair(stack, stack.faces(), gammas);
+  LayeredWave wave = {xi, std::move(gammas), above ? pair.above : pair.below};
+  const std::size_t count = wave.faces.size();
+  double scale = 1;
+  for (std::size_t n = 1; n < count; ++n) {
+    const std::size_t i = above ? n : count - 1 - n;
+    scale *= above ? pair.above_ratios[i - 1] : pair.below_ratios[i];
+    wave.faces[i] = {scale * wave.faces[i].value, scale * wave.faces[i].flux};
+  }
+  return wave;
+}
+
 int source_layer(const Stack& stack, Point direction) {
   const double sine = stack.across(direction);
   const bool from_below = std::abs(sine) < grazing_sine
@@ -350,23 +384,16 @@ LayeredWave plane_wave_on(const Stack& stack, Point direction) {
   const Layer& source = from_below ? stack.layers().front() : stack.layers().back();
   const double sine = std::abs(stack.across(direction));
   const Complex gamma = source.wavenumber * (sine < grazing_sine ? least_sine : sine);
-  LayeredWave wave = {source.wavenumber * stack.along(direction),
-                      normal_wavenumbers(stack, source.wavenumber, gamma * gamma),
-                      {}};
-  const OutgoingPair pair(stack, stack.faces(), wave.gammas);
+  LayeredWave wave =
+      outgoing_wave(stack, source.wavenumber * stack.along(direction),
+                    normal_wavenumbers(stack, source.wavenumber, gamma * gamma), from_below);
   const Complex rate = times_i(from_below ? gamma : -gamma);
   const Complex arriving =
       std::exp(rate * (from_below ? stack.heights().front() : stack.heights().back()));
   wave.arriving[from_below ? 0 : 1] = arriving;
-  wave.faces = from_below ? pair.above : pair.below;
   const Cauchy& first = from_below ? wave.faces.front() : wave.faces.back();
-  Complex scale = 2.0 * arriving / (first.value + first.flux / (source.a * rate));
-  const std::size_t count = wave.faces.size();
-  for (std::size_t n = 0; n < count; ++n) {
-    const std::size_t i = from_below ? n : count - 1 - n;
-    if (n > 0) scale *= from_below ? pair.above_ratios[i - 1] : pair.below_ratios[i];
-    wave.faces[i] = {scale * wave.faces[i].value, scale * wave.faces[i].flux};
-  }
+  const Complex scale = 2.0 * arriving / (first.value + first.flux / (source.a * rate));
+  for (Cauchy& face : wave.faces) face = {scale * face.value, scale * face.flux};
   return wave;
 }
 

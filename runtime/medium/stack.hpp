@@ -63,7 +63,10 @@ class Stack {
   const std::vector<double>& heights() const { return heights_; }
   const std::vector<Layer>& layers() const { return layers_; }
   int last() const { return static_cast<int>(heights_.size()); }
-  double thickness() const { return heights_.back() - heights_.front(); }
+
+  /// The layers beyond a height, toward the bottom or the top. The other side is a half-space of
+  /// the material at that height. It is marked as a wall, so that no integral counts it.
+  Stack beyond(double height, Side side) const;
 
   /// The jump of p over f, upward across an interface.
   Complex sheet(int interface) const;
@@ -145,12 +148,21 @@ struct LayeredWave {
   std::vector<Cauchy> faces;
   std::array<Complex, 2> arriving = {};  ///< from below and from above, on the outermost faces
 
+  /// The amplitude of what leaves into the lower half-space or the upper, on the outermost face.
+  Complex leaving(int end) const {
+    return (end == 0 ? faces.front() : faces.back()).value - arriving[end];
+  }
+
   /// f and f'.
   std::array<Complex, 2> at(const Stack& stack, Station station) const;
 
   /// The whole wave, in one column.
   Sampled sample(const Stack& stack, std::span<const Place> places) const;
 };
+
+/// The solution that is outgoing above, or else below. It has size one on the outermost face at the
+/// other end, and holds up to that face.
+LayeredWave outgoing_wave(const Stack& stack, Complex xi, std::vector<Complex> gammas, bool above);
 
 /// The half-space from which a wave with that direction comes. One that runs along the layers is
 /// the limit of those from above, unless only the lower half-space is clear.

@@ -1,5 +1,6 @@
 #include "medium/walls.hpp"
 
+#include "medium/copies.hpp"
 #include "medium/endless.hpp"
 #include "medium/incident.hpp"
 #include "medium/shapes.hpp"
@@ -45,6 +46,7 @@ WallFinder::WallFinder(const Medium& medium) : medium_(medium), all_walls_(nowhe
     limits_.push_back(bounds(medium.parts()[i].region));
     if (medium.walls()[i]) all_walls_ = hull(all_walls_, limits_.back());
   }
+  if (medium.period()) all_walls_ = Rectangle::layer(all_walls_.lower.y, all_walls_.upper.y);
   // This covers the arithmetic that made the point and the outline. A floor at 0 took none.
   rounding_ = std::max(2e-14 * (longer_side(whole) + length(center(whole)) / 10), 1e-100);
 }
@@ -52,9 +54,7 @@ WallFinder::WallFinder(const Medium& medium) : medium_(medium), all_walls_(nowhe
 bool WallFinder::is_wall(Point point) const {
   if (distance(point, all_walls_) > 0) return false;
   for (std::size_t i = limits_.size(); i-- > 0;) {
-    if (distance(point, limits_[i]) == 0 && contains(medium_.parts()[i].region, point)) {
-      return medium_.walls()[i].has_value();
-    }
+    if (point_in_part(medium_, i, limits_[i], point)) return medium_.walls()[i].has_value();
   }
   return false;
 }
@@ -64,13 +64,15 @@ std::optional<Point> WallFinder::outside(Point point) const {
   constexpr std::array<Point, 4> probes = {{{0.8, 0.6}, {-0.6, 0.8}, {-0.8, -0.6}, {0.6, -0.8}}};
   Point away;
   int free = 0;
+  // A point on a distant copy has been rounded at its own size.
+  const double step = std::max(rounding_, medium_.period() ? 2e-15 * std::abs(point.x) : 0);
   for (const Point probe : probes) {
-    if (is_wall(point + rounding_ * probe)) continue;
+    if (is_wall(point + step * probe)) continue;
     away = away + probe;
     ++free;
   }
   if (free == 0) return {};
-  return free == std::ssize(probes) ? point : point + rounding_ * away;
+  return free == std::ssize(probes) ? point : point + step * away;
 }
 
 void require_sources_outside_walls(const Medium& medium, std::span<const Incident> fields) {

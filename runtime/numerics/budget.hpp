@@ -93,6 +93,10 @@ inline constexpr double hidden_edges = 1e-3;
 /// modes and distant points. Their cost grows only as log(1/T).
 inline constexpr double exterior = 1e-3;
 
+/// The orders of a grating that are left out, over the accuracy of its integrals. A further order
+/// costs little, and what the last ones carry is part of the estimate.
+inline constexpr double orders = 0.1;
+
 /// The highest harmonic that interpolation in the angle of incidence leaves out. It is checked.
 inline constexpr double angles = 0.03;
 

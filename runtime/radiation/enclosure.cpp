@@ -89,7 +89,7 @@ Matrix far_field_in(const Stack& stack, const PointSources& sources,
                     std::span<const double> angles) {
   Matrix far(angles.size(), sources.charges.cols());
   parallel_for(far.rows(), [&](Index k) {
-    const Point back = {-std::cos(angles[k]), -std::sin(angles[k])};
+    const Point back = -1 * direction_at(angles[k]);
     const Layer& layer = stack.layers()[source_layer(stack, back)];
     far.row(k) = far_field_factor(layer.wavenumber.real()) / layer.a *
                  reaction(sources, stack, plane_wave_on(stack, back));

@@ -2,7 +2,7 @@
 // settles.
 #include "radiation/flux.hpp"
 
-#include "medium/endless.hpp"
+#include "medium/copies.hpp"
 #include "medium/materials.hpp"
 #include "medium/meetings.hpp"
 #include "medium/shapes.hpp"
@@ -28,10 +28,8 @@ std::vector<double> outline_cuts(const Medium& medium, Segment line) {
   const Point way = line.to - line.from;
   const Rectangle around = inflated(hull({line.from, line.from}, {line.to, line.to}), length(way));
   std::vector<double> cuts = {0, 1};
-  for (const Medium::Part& part : medium.parts()) {
-    const Rectangle near = intersection(bounds(part.region), around);
-    if (!(extent(near, 0) > 0 && extent(near, 1) > 0)) continue;
-    for (const Arc& arc : arcs_of(is_endless(part.region) ? near : part.region)) {
+  for (const auto& [part, region] : regions_within(medium, around)) {
+    for (const Arc& arc : arcs_of(region)) {
       for (const Point point :
            meeting_points(Arc::segment(line.from, line.to), arc, snap * length(way))) {
         cuts.push_back(std::clamp(dot(point - line.from, way) / dot(way, way), 0.0, 1.0));

@@ -1,6 +1,5 @@
 #include "radiation/lead_far_field.hpp"
 
-#include "numerics/roots.hpp"
 #include "numerics/taper.hpp"
 #include "numerics/text.hpp"
 
@@ -9,7 +8,7 @@ namespace {
 
 /// The side whose line serves an angle, and the slowest beat on it.
 std::pair<Side, double> best_side(const Exterior& exterior, double angle) {
-  const Point direction = {std::cos(angle), std::sin(angle)};
+  const Point direction = direction_at(angle);
   const Stack& stack = exterior.layers().stack();
   const double wavenumber = stack.layers()[source_layer(stack, -1 * direction)].wavenumber.real();
   // Along a level line run the waves of both half-spaces. Along an upright one runs that of its

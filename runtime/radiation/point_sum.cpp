@@ -131,7 +131,7 @@ Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<cons
       Matrix slopes(sources.dipoles.rows() > 0 ? count : 0, own.rows());
       for (Index j = 0; j < own.rows(); ++j) {
         const double angle = angles[task * angles_per_task + j];
-        const Point k = -wavenumber * Point{std::cos(angle), std::sin(angle)};
+        const Point k = -wavenumber * direction_at(angle);
         plane_wave(k, origin, std::span(sources.points).subspan(first, count), waves.col(j).data());
         for (Index i = 0; i < slopes.rows(); ++i) {
           slopes(i, j) = waves(i, j) * Complex(0, dot(k, sources.directions[first + i]));

@@ -1,5 +1,4 @@
 #include "cli/commands.hpp"
-#include "medium/endless.hpp"
 #include "output/canvas.hpp"
 
 namespace lipscat::tools {
@@ -18,8 +17,7 @@ void list_outputs(Problem& problem) {
   }
   if (problem.options.tolerance_at == ToleranceAt::outputs && grid) listed = grid->points();
   if (problem.options.tolerance_at == ToleranceAt::anywhere) {
-    const auto is_endless = [](const Part& part) { return detail::is_endless(part.region); };
-    if (std::none_of(problem.parts.begin(), problem.parts.end(), is_endless)) return;
+    if (!problem.has_exterior()) return;
     if (grid) listed = {{grid->x.front(), grid->y.front()}, {grid->x.back(), grid->y.back()}};
   }
   listed.insert(listed.end(), points.begin(), points.end());

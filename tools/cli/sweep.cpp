@@ -5,7 +5,6 @@
 #include "cli/ranks.hpp"
 #include "cli/sweep_folder.hpp"
 #include "input/limits.hpp"
-#include "medium/endless.hpp"
 #include "output/charts.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
@@ -51,9 +50,7 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
            arguments.file);
   }
   const std::vector<Incident>& incident = problem.options.expected;
-  const auto is_endless = [](const Part& part) { return detail::is_endless(part.region); };
-  const bool has_powers = !problem.outputs.flux_lines.empty() ||
-                          std::any_of(problem.parts.begin(), problem.parts.end(), is_endless);
+  const bool has_powers = !problem.outputs.flux_lines.empty() || problem.has_exterior();
   const auto has_arrays = [](const std::string& path) {
     return sweep_format(path) != ".csv" && sweep_format(path) != ".json";
   };

@@ -105,6 +105,20 @@ void advise_on_hidden_walls(const std::vector<Part>& parts, const Medium& medium
   }
 }
 
+// Other codes measure a grating's angle from its normal, and 0 is also the default here.
+void advise_on_grazing(const Problem& problem, Warnings& found) {
+  constexpr double rounding = 1e-15;
+  const auto grazes = [](const Incident& field) {
+    const auto* wave = std::get_if<PlaneWave>(&field);
+    return wave != nullptr && std::abs(std::sin(wave->angle_radians)) < rounding;
+  };
+  const std::vector<Incident>& fields = problem.options.expected;
+  if (!problem.period || std::none_of(fields.begin(), fields.end(), grazes)) return;
+  found.emplace_back(
+      "a plane wave at 0° or 180° runs along the grating, and leaves no field. An angle is the "
+      "direction of travel, so give [[incident]] angle = -90 for normal incidence from above");
+}
+
 void advise_on_gain(const std::vector<Part>& parts, const Medium& whole, Warnings& found) {
   for (const std::size_t part : whole.parts_with_gain()) {
     if (parts[part].wall != WallKind::none) {
@@ -126,6 +140,7 @@ void add_advice(const Problem& problem, const Medium& medium, double wavenumber,
   advise_on_densities(problem, wavenumber, found);
   advise_on_conductors(problem, medium, wavenumber, found);
   advise_on_hidden_walls(problem.parts, medium, found);
+  advise_on_grazing(problem, found);
   advise_on_gain(problem.parts, medium, found);
 }
 

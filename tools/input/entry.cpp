@@ -44,7 +44,7 @@ std::string advice_on(std::string_view unknown, const Entry::Keys& keys) {
 }  // namespace
 
 Entry::Keys top_level_settings() {
-  Entry::Keys keys = {"wavenumber", "wavelength", "polarization", "background"};
+  Entry::Keys keys = {"wavenumber", "wavelength", "polarization", "background", "period"};
   for (const auto& option : detail::option_list) {
     if (!option.help.empty()) keys.push_back(option.name);
   }

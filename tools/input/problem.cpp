@@ -101,7 +101,8 @@ Polarization parse_polarization(std::string_view text) {
 
 Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
   Medium whole = assemble(parts, background, polarization, at_wavenumber);
-  if (detail::first_endless_part(whole)) {
+  if (period) whole.set_period(*period);
+  if (has_exterior()) {
     std::vector<double> angles = outputs.angles_degrees;
     for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
     for (const std::string& obstacle : naming_parts([&] {
@@ -119,6 +120,11 @@ Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) co
   found.insert(found.end(), warnings.begin(), warnings.end());
   add_advice(*this, whole, at_wavenumber, found);
   return whole;
+}
+
+bool Problem::has_exterior() const {
+  return period || std::any_of(parts.begin(), parts.end(),
+                               [](const Part& part) { return detail::is_endless(part.region); });
 }
 
 void Problem::expect_modes(const Medium& whole, double at_wavenumber) {
@@ -166,6 +172,8 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
         blame(entry->place(), [&] { return parse_polarization(entry->written()); });
   }
 
+  if (const auto entry = root.find("period")) problem.period = entry->positive();
+
   for (const Entry& entry : root.at("medium").items(limits::parts)) {
     problem.parts.push_back(parse_part(entry, files));
   }
@@ -181,7 +189,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
     problem.outputs = parse_outputs(*output, problem.options.expected, files);
   }
 
-  for (const std::string_view key : {"medium", "incident", "output", "background"}) {
+  for (const std::string_view key : {"medium", "incident", "output", "background", "period"}) {
     if (const auto entry = root.find(key)) files.note(entry->canonical());
   }
   problem.checksum = files.checksum();

@@ -29,11 +29,15 @@ struct Problem {
   std::vector<Part> parts;
   std::optional<Part> background;
   std::optional<Polarization> polarization;
+  std::optional<double> period;
   std::vector<std::string> warnings;  ///< from reading the files
 
   /// The medium at a wavenumber. Adds the files' warnings to `found`, and one for each part that
   /// has gain.
   Medium medium(double at_wavenumber, std::vector<std::string>& found) const;
+
+  /// Whether the medium has layers, leads or a period.
+  bool has_exterior() const;
 
   /// Makes the medium's modes the incident fields, if the file asks for all of them.
   void expect_modes(const Medium& whole, double at_wavenumber);

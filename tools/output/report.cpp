@@ -117,6 +117,14 @@ std::string powers_text(const Results& results, std::size_t j, int digits) {
         cells.push_back(fmt::format("{:.{}f}", guided[i].power, digits));
         return cells;
       });
+  const std::vector<DiffractedOrder>& orders = results.orders[j];
+  text +=
+      table({"side", "order", "angle", "phase", "efficiency"}, orders.size(), [&](std::size_t i) {
+        return Cells{side_of(orders[i]), std::to_string(orders[i].order),
+                     fmt::format("{:.4f}°", degrees({orders[i].angle_radians})),
+                     fmt::format("{:.2f}°", degrees({std::arg(orders[i].amplitude)})),
+                     fmt::format("{:.{}f}", orders[i].efficiency, digits)};
+      });
   const std::vector<Segment>& lines = results.outputs.flux_lines;
   text += table({"from", "to", "flux"}, lines.size(), [&](std::size_t i) {
     const auto point = [](Point p) { return fmt::format("({:.6g}, {:.6g})", p.x, p.y); };
@@ -139,6 +147,13 @@ void add_powers(const Results& results, std::size_t j, Json& field) {
     Json entry = to_json(wave.mode);
     entry.update({{"amplitude", pair(wave.amplitude)}, {"power", wave.power}});
     field["guided"].push_back(std::move(entry));
+  }
+  for (const DiffractedOrder& order : results.orders[j]) {
+    field["orders"].push_back({{"side", side_of(order)},
+                               {"order", order.order},
+                               {"angle", degrees({order.angle_radians})},
+                               {"amplitude", pair(order.amplitude)},
+                               {"efficiency", order.efficiency}});
   }
   const std::size_t lines = results.outputs.flux_lines.size();
   for (const Flux& flux : std::span(results.flux).subspan(j * lines, lines)) {

@@ -118,6 +118,7 @@ Results compute_results(const Solver& solver, const Problem& problem, const Medi
     if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
     if (!angles.empty()) append(results.far_field, fields.far_field(angles));
     append(results.cross_sections, fields.cross_sections());
+    append(results.orders, fields.orders());
     append(results.shares, fields.power_shares());
     // Plane waves on a stack alone feed no mode, and a thick stack has very many.
     const auto is_plane = [](const Incident& field) {

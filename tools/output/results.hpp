@@ -37,6 +37,7 @@ struct Results {
   std::optional<GridValues> grid;  ///< on that of `outputs`, or else on one that only VTK shows
   std::vector<std::optional<CrossSections>> cross_sections;
   std::vector<std::vector<GuidedWave>> guided;
+  std::vector<std::vector<DiffractedOrder>> orders;
   std::vector<std::optional<PowerShares>> shares;
   std::vector<std::optional<double>> absorbed;
   std::vector<Flux> flux;
@@ -73,6 +74,11 @@ std::vector<Complex> add_incident(std::vector<Complex> scattered,
 
 /// The side of a closed cell, or the length of an open one.
 double cell_size(const Polyline& cell);
+
+/// "reflected" or "transmitted".
+inline const char* side_of(const DiffractedOrder& order) {
+  return order.is_reflected ? "reflected" : "transmitted";
+}
 
 /// A plane wave's direction, without the rounding error of the way through radians.
 double degrees(const PlaneWave& wave);

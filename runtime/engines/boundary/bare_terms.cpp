@@ -89,8 +89,7 @@ void BareTerms::split_fields(std::span<const Incident> fields) {
 Matrix BareTerms::bare_traces(const Split& field, std::span<const Node> nodes,
                               const Indices& layers) const {
   const Frame& frame = interfaces_->frame;
-  Matrix traces = Matrix::Zero(2 * std::ssize(nodes), 1);
-  if (!field.bare) return traces;
+  if (!field.bare) return Matrix::Zero(2 * std::ssize(nodes), 1);
   std::vector<Place> places;
   places.reserve(nodes.size());
   const Stack& stack = interfaces_->bare[field.home].home->stack();
@@ -102,13 +101,10 @@ Matrix BareTerms::bare_traces(const Split& field, std::span<const Node> nodes,
                    layers[n] == stack.last() ? HUGE_VAL : stack.heights()[layers[n]]);
     places.push_back({on_axis(stack.axis(), stack.along(point), height), layers[n]});
   }
-  const Sampled u = bare_samples(*problem_->exterior, *field.bare, places,
-                                 bare_accuracy(problem_->options.tolerance));
-  for (Index n = 0; n < std::ssize(nodes); ++n) {
-    traces(2 * n, 0) = u[0](n, 0);
-    traces(2 * n + 1, 0) =
-        frame.size * (nodes[n].normal.x * u[1](n, 0) + nodes[n].normal.y * u[2](n, 0));
-  }
+  Matrix traces = traces_along(bare_samples(*problem_->exterior, *field.bare, places,
+                                            bare_accuracy(problem_->options.tolerance)),
+                               nodes);
+  traces(Eigen::seqN(1, nodes.size(), 2), every) *= frame.size;
   return traces;
 }
 
@@ -236,12 +232,7 @@ Matrix BareTerms::traces_at(std::span<const Node> nodes, Term term) const {
   std::vector<Point> points;
   points.reserve(nodes.size());
   for (const Node& node : nodes) points.push_back(node.place.high);
-  const Sampled rest = closed_forms(points);
-  for (Index n = 0; n < std::ssize(nodes); ++n) {
-    sum.row(2 * n) += rest[0].row(n);
-    sum.row(2 * n + 1) += nodes[n].normal.x * rest[1].row(n) + nodes[n].normal.y * rest[2].row(n);
-  }
-  return sum;
+  return sum + traces_along(closed_forms(points), nodes);
 }
 
 std::vector<Matrix> BareTerms::field(std::span<const Point> points, bool gradient,

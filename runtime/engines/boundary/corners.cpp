@@ -206,8 +206,9 @@ void measure_surroundings(std::span<const Spoke> spokes, const Interfaces& inter
 }  // namespace
 
 double smooth_scale(const Interfaces& interfaces, int edge) {
-  return std::min(interfaces.network_sizes[interfaces.network_of_edge[edge]],
-                  1 / std::abs(interfaces.domains[0].wavenumber()));
+  return std::min({interfaces.network_sizes[interfaces.network_of_edge[edge]],
+                   interfaces.cell ? interfaces.cell->period : HUGE_VAL,
+                   1 / std::abs(interfaces.domains[0].wavenumber())});
 }
 
 std::vector<Corner> find_corners(const Interfaces& interfaces) {

@@ -1,6 +1,7 @@
 // The boundary engine: constant parts, by an integral equation of the second kind on their edges.
 #include "engines/boundary/excitation.hpp"
 #include "engines/boundary/meshing.hpp"
+#include "engines/boundary/periodic.hpp"
 #include "engines/boundary/soft_system.hpp"
 #include "engines/boundary/solution.hpp"
 #include "engines/boundary/windowing.hpp"
@@ -82,7 +83,8 @@ Mesher mesher_for(const Problem& problem, const Interfaces& interfaces,
                   std::span<const Corner> corners, double aim) {
   // In units of the field's own scale. Nearer than this, a point feels most of a corner's error.
   constexpr double clearance = 0.1;
-  const double scale = std::min(problem.size(), 1 / std::abs(problem.wavenumber));
+  const double scale = std::min(problem.cell ? problem.cell->period() : problem.size(),
+                                1 / std::abs(problem.wavenumber));
   const double ease =
       problem.has_outputs_clear_of_outlines(clearance * scale) ? budget::clear_of_outlines : 1;
   return {interfaces, corners, aim, ease};
@@ -173,6 +175,7 @@ class BoundaryDiscretization final : public Discretization {
   void factor() override {
     const auto count = static_cast<double>(panels_.size());
     require_fit(count, "about ");
+    periodic_.reset();
     factorization_.reset();
     system_.reset();
     report("bases", 0);
@@ -192,6 +195,10 @@ class BoundaryDiscretization final : public Discretization {
     factorization_ = survey_->interfaces->is_all_soft()
                          ? factor_soft(chosen, *system_, threshold)
                          : detail::factor(chosen, *system_, threshold);
+    if (problem_->cell) {
+      periodic_ = std::make_unique<PeriodicScheme>(problem_, *system_, *factorization_, halves_,
+                                                   survey_->corners, threshold);
+    }
   }
 
   Trial measure(std::span<const Incident> fields) override {
@@ -200,9 +207,9 @@ class BoundaryDiscretization final : public Discretization {
     const double judged = solution->worst_judged_error();
     has_gained_ = judged < error_ / 2;
     error_ = judged;
-    const bool is_cut = measurement_.of_window + measurement_.of_modes > judged / 2;
+    const bool is_cut = measurement_.of_window + measurement_.irreducible > judged / 2;
     return {solution->worst_error(), judged, std::move(solution),
-            is_cut ? Limit::cutoff : Limit::none};
+            is_cut ? cause_of_irreducible() : Limit::none};
   }
 
   Limit refine() override {
@@ -221,7 +228,7 @@ class BoundaryDiscretization final : public Discretization {
     const double precision =
         std::max(finest_integrals,
                  precision_ * std::clamp(share / measurement_.radiated, largest_step, 1.0));
-    if (measurement_.of_modes > std::max(aim(), error_ / 2)) return Limit::cutoff;
+    if (measurement_.irreducible > std::max(aim(), error_ / 2)) return cause_of_irreducible();
     if (measurement_.of_window > budget::window * aim()) return lengthen_window(precision);
     std::vector<Panel> panels =
         panels_.empty() ? panels_ : survey_->mesher.refined(*mesh_, measurement_);
@@ -247,6 +254,8 @@ class BoundaryDiscretization final : public Discretization {
   }
 
  private:
+  Limit cause_of_irreducible() const { return problem_->cell ? Limit::rounding : Limit::cutoff; }
+
   Size size_for(double panels) const {
     return size_of(*survey_->interfaces, panels, survey_->mesher.order(), aim());
   }
@@ -302,8 +311,8 @@ class BoundaryDiscretization final : public Discretization {
     };
     const auto measured = [&](const Matrix& coarse, const Matrix& incident, const FarErrors& far) {
       Matrix traces = mesh_->to_halves(coarse);
-      found = measure_error(*problem_, *mesh_, *halves_, survey_->corners, *factorization_, fields,
-                            incident, far, traces);
+      found = measure_error(*problem_, *mesh_, *halves_, survey_->corners, fields, incident,
+                            consequences_in(*factorization_, *halves_, far), traces);
       return traces;
     };
     if (!survey_->enclosure) {
@@ -323,41 +332,47 @@ class BoundaryDiscretization final : public Discretization {
     return traces;
   }
 
-  /// Every field's error is measured. `last` gets the measurement of the last batch.
-  std::unique_ptr<Solution> solve_measured(std::span<const Incident> fields,
-                                           Measurement& last) const {
+  /// Without a period. The caller sets the solution's errors.
+  std::unique_ptr<Solution> solve_open(std::span<const Incident> fields,
+                                       Measurement& measurement) const {
     // Wide enough to share the kernels' cost, and narrow enough to bound the memory.
     constexpr Index batch = 64;
     const Index count = std::ssize(fields);
     Matrix unknowns(2 * std::ssize(halves_->nodes()), count);
     Matrix contours;
-    std::vector<double> errors;
-    std::vector<double> at_outputs;
     for (Index first = 0; first < count; first += batch) {
       report("solve", static_cast<double>(first) / static_cast<double>(count));
       const auto some = fields.subspan(first, std::min(batch, count - first));
+      Measurement found;
       Matrix own;
-      unknowns.middleCols(first, std::ssize(some)) = solve_batch(some, last, own);
+      unknowns.middleCols(first, std::ssize(some)) = solve_batch(some, found, own);
       contours.conservativeResize(own.rows(), count);
       contours.middleCols(first, own.cols()) = own;
-      errors.insert(errors.end(), last.errors.begin(), last.errors.end());
-      at_outputs.insert(at_outputs.end(), last.at_outputs.begin(), last.at_outputs.end());
+      measurement.append(found);
     }
-    const double accuracy = budget::cheap_evaluation * aim();
-    for (double& error : errors) error += budget::evaluation * accuracy;
-    for (double& error : at_outputs) error += budget::evaluation * accuracy;
     const std::vector all(fields.begin(), fields.end());
-    std::unique_ptr<Solution> solution = std::make_unique<BoundarySolution>(
+    auto near = std::make_unique<BoundarySolution>(
         problem_, halves_, std::move(unknowns), all,
         survey_->enclosure ? std::optional(BareTerms(problem_, *halves_, fields)) : std::nullopt);
-    if (survey_->enclosure) {
-      solution->errors = errors;
-      solution = std::make_unique<ExteriorSolution>(problem_, survey_->enclosure,
-                                                    std::move(solution), std::move(contours), all);
+    if (!survey_->enclosure) return near;
+    near->errors = measurement.errors;
+    return std::make_unique<ExteriorSolution>(problem_, survey_->enclosure, std::move(near),
+                                              std::move(contours), all);
+  }
+
+  /// Every field's error is measured.
+  std::unique_ptr<Solution> solve_measured(std::span<const Incident> fields,
+                                           Measurement& measurement) const {
+    measurement = {};
+    std::unique_ptr<Solution> solution =
+        periodic_ ? periodic_->solve(fields, measurement) : solve_open(fields, measurement);
+    solution->incident.assign(fields.begin(), fields.end());
+    solution->accuracy = budget::cheap_evaluation * aim();
+    for (std::size_t j = 0; j < fields.size(); ++j) {
+      measurement.add(j, budget::evaluation * solution->accuracy);
     }
-    solution->accuracy = accuracy;
-    solution->errors = std::move(errors);
-    solution->errors_at_outputs = std::move(at_outputs);
+    solution->errors = measurement.errors;
+    solution->errors_at_outputs = measurement.at_outputs;
     return solution;
   }
 
@@ -369,6 +384,7 @@ class BoundaryDiscretization final : public Discretization {
   std::shared_ptr<const PanelMesh> halves_;
   std::unique_ptr<System> system_;
   std::unique_ptr<Factorization> factorization_;
+  std::unique_ptr<PeriodicScheme> periodic_;  ///< null without a period
   Measurement measurement_;
   double error_ = HUGE_VAL;  ///< of the last trial
   bool has_gained_ = true;   ///< whether that halved the one before
@@ -381,8 +397,9 @@ Offer offer(const SharedProblem& problem) {
     throw Refusal("needs every part to be constant", part);
   }
   const double aim = problem->options.tolerance;
-  if (problem->exterior && problem->exterior->is_bare()) return offer_for_bare_stack(problem);
-  const auto enclosure = problem->exterior ? enclosure_for(*problem) : nullptr;
+  const bool has_windows = problem->exterior && !problem->cell;
+  if (has_windows && problem->exterior->is_bare()) return offer_for_bare_stack(problem);
+  const auto enclosure = has_windows ? enclosure_for(*problem) : nullptr;
   const auto survey = std::make_shared<const Survey>(
       *problem, enclosure,
       enclosure ? std::optional(first_window(*problem, *enclosure)) : std::nullopt, aim);

@@ -10,6 +10,7 @@
 #include "engines/boundary/system.hpp"
 #include "numerics/budget.hpp"
 #include "radiation/far_field.hpp"
+#include "radiation/unit_cell.hpp"
 
 namespace lipscat::detail::boundary {
 namespace {
@@ -166,7 +167,8 @@ std::vector<double> absorption_errors(const Problem& problem, const PanelMesh& h
   std::vector<double> relative(fields.size());
   const double phase = problem.wavenumber.real() * problem.size();
   Indices waves;
-  for (int j = 0; problem.wavenumber.imag() == 0 && j < std::ssize(fields); ++j) {
+  // A grating's absorptance is wanted absolutely, and is among its far errors.
+  for (int j = 0; problem.wavenumber.imag() == 0 && !problem.cell && j < std::ssize(fields); ++j) {
     if (problem.exterior || std::holds_alternative<PlaneWave>(fields[j])) waves.push_back(j);
   }
   if (waves.empty()) return relative;
@@ -205,7 +207,14 @@ double field_per_slope(const PanelMesh& mesh, Index panel) {
 std::vector<Point> judged_points(const Problem& problem, const PanelMesh& mesh) {
   constexpr std::size_t sample = 200;
   const Frame& frame = mesh.interfaces().frame;
-  const std::vector<Point>& all = problem.options.points;
+  std::vector<Point> all = problem.options.points;
+  // Beyond a unit cell's faces, the field comes from the orders, which are judged on their own.
+  if (const UnitCell* cell = problem.cell.get()) {
+    for (Point& point : all) point = cell->folded(point);
+    std::erase_if(all, [&](Point point) {
+      return point.y < cell->box().lower.y || point.y > cell->box().upper.y;
+    });
+  }
   std::vector<Point> chosen;
   for (std::size_t k = 0; k < std::min(sample, all.size()); ++k) {
     chosen.push_back(frame.from_user(all[k * all.size() / std::min(sample, all.size())]));
@@ -228,8 +237,8 @@ std::vector<Point> judged_points(const Problem& problem, const PanelMesh& mesh) 
 }
 
 /// For each field, the largest error at the points that the `errors` of its traces cause.
-std::vector<double> errors_at(const PanelMesh& halves, const Matrix& errors,
-                              std::span<const Point> points) {
+std::vector<double> errors_at(const PanelMesh& halves, const Consequences& consequences,
+                              const Matrix& errors, std::span<const Point> points) {
   constexpr double accuracy = 1e-4;  // the error of an error needs few digits
   // The error may vanish at a point by chance. Its gradient, over this part of the field's own
   // scale, shows how large it is nearby.
@@ -239,9 +248,8 @@ std::vector<double> errors_at(const PanelMesh& halves, const Matrix& errors,
   const double wavenumber = std::abs(halves.interfaces().domains[0].wavenumber());
   const double per_gradient =
       std::max(nearby * std::min(1.0, 1 / wavenumber), 1 / (budget::derived_slack * wavenumber));
-  const PanelMesh coarse = halves.with_accuracy(accuracy);
-  const Matrix value = represented_field(coarse, errors, points, false)[0];
-  const std::vector<Matrix> gradient = represented_field(coarse, errors, points, true);
+  const Matrix value = consequences.field(errors, points, false, accuracy)[0];
+  const std::vector<Matrix> gradient = consequences.field(errors, points, true, accuracy);
   for (Index j = 0; j < errors.cols(); ++j) {
     for (Index i = 0; i < value.rows(); ++i) {
       const double slope = std::max(std::abs(gradient[0](i, j)), std::abs(gradient[1](i, j)));
@@ -265,22 +273,52 @@ FarErrors far_field_errors(const Problem& problem, const PanelMesh& halves,
   };
 }
 
+Consequences consequences_in(const Factorization& factorization, const PanelMesh& halves,
+                             FarErrors far_errors) {
+  return {[&](Matrix& residual) {
+            Matrix none(0, residual.cols());
+            factorization.solve(residual, none);
+          },
+          std::move(far_errors),
+          [&](const Matrix& errors, std::span<const Point> points, bool gradient, double accuracy) {
+            return represented_field_to(accuracy, halves, errors, points, gradient);
+          }};
+}
+
+void Measurement::add(std::size_t field, double error) {
+  errors[field] += error;
+  if (!at_outputs.empty()) at_outputs[field] += error;
+}
+
+void Measurement::append(const Measurement& more) {
+  errors.insert(errors.end(), more.errors.begin(), more.errors.end());
+  at_outputs.insert(at_outputs.end(), more.at_outputs.begin(), more.at_outputs.end());
+  radiated = std::max(radiated, more.radiated);
+  of_window = std::max(of_window, more.of_window);
+  irreducible = std::max(irreducible, more.irreducible);
+  local.resize(more.local.size());
+  blame.resize(more.blame.size());
+  for (std::size_t i = 0; i < local.size(); ++i) {
+    local[i] = std::max(local[i], more.local[i]);
+    blame[i] = std::max(blame[i], more.blame[i]);
+  }
+}
+
 Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
-                          std::span<const Corner> corners, const Factorization& factorization,
-                          std::span<const Incident> fields, const Matrix& incident,
-                          const FarErrors& far_errors, Matrix& unknowns) {
+                          std::span<const Corner> corners, std::span<const Incident> fields,
+                          const Matrix& incident, const Consequences& consequences,
+                          Matrix& unknowns) {
   const Interfaces& interfaces = mesh.interfaces();
   const Matrix residual =
       combined_on_walls(halves, incident + represented_traces(halves, unknowns)) - unknowns;
   const Matrix smooth = mesh.from_halves(residual);
   const Matrix rough = residual - mesh.to_halves(smooth);
   Matrix change = smooth;
-  Matrix none(0, change.cols());
-  factorization.solve(change, none);
+  consequences.solve(change);
   const Matrix radiated = mesh.to_halves(change - smooth);
   const Matrix whole = radiated + residual;
   const Matrix corrected = unknowns + mesh.to_halves(change);
-  const std::vector<double> far = far_errors(corrected, whole);
+  const std::vector<double> far = consequences.far_errors(corrected, whole);
   const std::vector<double> sizes = problem.sizes_of(fields);
 
   Measurement result = {std::vector<double>(fields.size()),
@@ -333,7 +371,7 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
       absorption_errors(problem, halves, fields, unknowns, whole, result.errors);
   const std::vector<Point> points =
       problem.judges_outputs() ? judged_points(problem, mesh) : std::vector<Point>();
-  const std::vector<double> at_points = errors_at(halves, whole, points);
+  const std::vector<double> at_points = errors_at(halves, consequences, whole, points);
   for (std::size_t j = 0; j < fields.size(); ++j) {
     const double derived = std::max(far[j], absorption[j] / budget::derived_slack);
     const double everywhere = std::max(broad[j], margin * derived);

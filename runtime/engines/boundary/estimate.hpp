@@ -16,9 +16,15 @@ struct Measurement {
   std::vector<double> local;       ///< for each panel, what it causes around itself
   std::vector<double> blame;  ///< for each panel, in proportion to its likely part in `radiated`
 
-  // With layers or leads, the errors have these further parts.
+  // With an exterior, the errors have these further parts.
   double of_window = 0;
-  double of_modes = 0;  ///< which no mesh or window lowers
+  double irreducible = 0;  ///< of the modes or the orders, which no mesh or window lowers
+
+  /// Adds to one field's error.
+  void add(std::size_t field, double error);
+
+  /// Takes in the measurement of further fields on the same mesh.
+  void append(const Measurement& more);
 };
 
 /// For each field, what the errors of its traces do to the outputs that lie far away, on the scale
@@ -29,12 +35,29 @@ using FarErrors = std::function<std::vector<double>(const Matrix& unknowns, cons
 FarErrors far_field_errors(const Problem& problem, const PanelMesh& halves,
                            std::span<const Incident> fields);
 
-/// `halves` is the mesh cut in two, `incident` is g on it, and `unknowns` are the solutions as
-/// interpolated to it. They are then corrected by the error that was found, so that the measurement
-/// is on the safe side.
+/// What follows from a residual. They are asked in this order, and the first two only once.
+struct Consequences {
+  /// Overwrites a residual on the mesh with the error that it causes.
+  std::function<void(Matrix&)> solve;
+
+  FarErrors far_errors;
+
+  /// The field of errors on the halves at some points, as `represented_field_to` gives it.
+  std::function<std::vector<Matrix>(const Matrix& errors, std::span<const Point> points,
+                                    bool gradient, double accuracy)>
+      field;
+};
+
+/// Those of a system without a period. The first two arguments must outlive the result.
+Consequences consequences_in(const Factorization& factorization, const PanelMesh& halves,
+                             FarErrors far_errors);
+
+/// `halves` is the mesh cut in two, `incident` is all but K x on it, and `unknowns` are the
+/// solutions as interpolated to it. They are then corrected by the error that was found, so that
+/// the measurement is on the safe side.
 Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
-                          std::span<const Corner> corners, const Factorization& factorization,
-                          std::span<const Incident> fields, const Matrix& incident,
-                          const FarErrors& far_errors, Matrix& unknowns);
+                          std::span<const Corner> corners, std::span<const Incident> fields,
+                          const Matrix& incident, const Consequences& consequences,
+                          Matrix& unknowns);
 
 }  // namespace lipscat::detail::boundary

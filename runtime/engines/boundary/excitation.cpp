@@ -100,7 +100,7 @@ PlacedSource place_source(const Problem& problem, const Interfaces& interfaces,
   PlacedSource placed = {given};
   for (int step = 1; !is_clear(placed.position); ++step) {
     placed.shift = 2 * clearance * std::pow(growth, step - 1);
-    placed.position = given + placed.shift * Point{std::cos(step), std::sin(step)};
+    placed.position = given + placed.shift * direction_at(step);
   }
   placed.domain = domain_at(placed.position);
   return placed;

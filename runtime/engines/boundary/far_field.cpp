@@ -78,7 +78,7 @@ struct Remainder {
 class RemainingWave {
  public:
   RemainingWave(const Interfaces& interfaces, int domain, bool weak, double angle, Point origin)
-      : direction_{std::cos(angle), std::sin(angle)},
+      : direction_(direction_at(angle)),
         center_(center(interfaces.domains[domain].bounds)),
         outside_(interfaces.domains[0].wavenumber().real()),
         inside_(forward_wavenumber(interfaces.domains[domain])),

@@ -3,9 +3,12 @@
 #include <map>
 #include <set>
 
+#include "medium/copies.hpp"
 #include "medium/materials.hpp"
 #include "medium/meetings.hpp"
+#include "numerics/budget.hpp"
 #include "numerics/text.hpp"
+#include "radiation/unit_cell.hpp"
 
 namespace lipscat::detail::boundary {
 namespace {
@@ -88,14 +91,16 @@ bool repeats_materials(const Stack& stack) {
 }
 
 /// Numbers the networks, and returns their bounds.
-/// None counts as larger than `largest`.
-std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest, bool joins_layers) {
+/// None counts as larger than `largest`. The two vertices of each of the `seams` are one.
+std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest, bool joins_layers,
+                                     std::span<const std::array<int, 2>> seams) {
   // Edges are very close if their gap is at most this part of the smaller network's size. Across a
   // wider gap, panels of ordinary size resolve a hypersingular kernel.
   constexpr double close = 0.02;
   const std::vector<Edge>& edges = interfaces.edges;
   DisjointSets sets(interfaces.vertices.size());
   for (const Edge& edge : edges) sets.join(edge.vertices[0], edge.vertices[1]);
+  for (const auto [one, other] : seams) sets.join(one, other);
   for (std::size_t i = 0, first = edges.size(); joins_layers && i < edges.size(); ++i) {
     if (interfaces.window.value().depth(edges[i].arc.start()) == 0) continue;
     first = std::min(first, i);
@@ -137,7 +142,7 @@ std::vector<Rectangle> find_networks(Interfaces& interfaces, double largest, boo
 
 /// Joins the parts into domains, and has the edges refer to those. Parts of one material that touch
 /// the same networks are one domain, whether or not they meet.
-void find_domains(const Problem& problem, DisjointSets& alike,
+void find_domains(const Problem& problem, DisjointSets& alike, const Indices& endless_parts,
                   const std::vector<Rectangle>& networks, Interfaces& interfaces) {
   const int parts = static_cast<int>(problem.medium.parts().size());
   std::vector<Indices> touched(parts + 1);
@@ -152,11 +157,7 @@ void find_domains(const Problem& problem, DisjointSets& alike,
   }
   std::map<MaterialKey, Domain> prototypes;
   std::vector<char> is_endless_set(parts + 1);
-  for (int part = 0; part <= parts && problem.exterior; ++part) {
-    if (part == parts || is_endless(problem.medium.parts()[part].region)) {
-      is_endless_set[alike.find(part)] = 1;
-    }
-  }
+  for (const int part : endless_parts) is_endless_set[alike.find(part)] = 1;
   std::map<std::tuple<MaterialKey, Indices, bool>, int> known;
   Indices domain_of_set(parts + 1, -1);
   interfaces.domains_of_network.resize(networks.size());
@@ -187,6 +188,58 @@ void find_domains(const Problem& problem, DisjointSets& alike,
   for (Edge& edge : interfaces.edges) {
     for (int& side : edge.sides) side = interfaces.domain_of_part[side];
   }
+}
+
+/// The part that is visible along the bottom of a unit cell, and along its top.
+std::array<int, 2> parts_on_faces(const Problem& problem) {
+  std::array<int, 2> parts = {};
+  for (const int face : {0, 1}) {
+    // Just within the cell, since two layers of one material may meet on the face.
+    constexpr double inward = 1e-6;
+    const CellFace& own = problem.cell->faces()[face];
+    const Point point = {0, own.height - own.sign * inward * own.from_edges};
+    parts[face] =
+        static_cast<int>(part_at(problem.medium, point).value_or(problem.medium.parts().size()));
+  }
+  return parts;
+}
+
+/// Those whose domains are endless. The edges' sides must still be parts.
+Indices endless_parts_of(const Problem& problem, std::span<const Edge> edges,
+                         std::span<const std::array<int, 2>> seams) {
+  if (!problem.exterior) return {};
+  Indices parts = {static_cast<int>(problem.medium.parts().size())};
+  if (!problem.cell) {
+    for (int part = 0; part < parts[0]; ++part) {
+      if (is_endless(problem.medium.parts()[part].region)) parts.push_back(part);
+    }
+    return parts;
+  }
+  for (const int part : parts_on_faces(problem)) parts.push_back(part);
+  for (const Edge& edge : edges) {
+    for (const std::array<int, 2>& seam : seams) {
+      if (std::find_first_of(seam.begin(), seam.end(), edge.vertices.begin(),
+                             edge.vertices.end()) != seam.end()) {
+        parts.insert(parts.end(), edge.sides.begin(), edge.sides.end());
+      }
+    }
+  }
+  return parts;
+}
+
+/// The arrangement of the regions, with their parts for the edges' sides.
+Arrangement arrange_parts(const Medium& medium, std::span<const PaintedRegion> painted,
+                          const Frame& frame, double snap) {
+  std::vector<Region> regions;
+  for (const auto& [part, region] : painted) regions.push_back(region);
+  Arrangement arrangement = arrange(regions, frame, snap);
+  for (Edge& edge : arrangement.edges) {
+    for (int& side : edge.sides) {
+      side =
+          static_cast<int>(side < std::ssize(painted) ? painted[side].part : medium.parts().size());
+    }
+  }
+  return arrangement;
 }
 
 /// The vertices at which edges meet, and a point within each curve.
@@ -228,20 +281,34 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
   constexpr double rounding = 4e-14;
   constexpr std::array coarser = {1.0, 10.0, 100.0, 1000.0};
   const Medium& medium = problem.medium;
-  const Rectangle limits = ending ? clipping_for(medium, *ending) : medium.bounds();
-  std::vector<Region> regions;
-  for (const Medium::Part& part : medium.parts()) {
-    regions.push_back(detail::is_endless(part.region) ? intersection(bounds(part.region), limits)
-                                                      : part.region);
-  }
+  Rectangle limits = ending ? clipping_for(medium, *ending) : problem.bounds();
+  // Layers are clipped a little beyond a unit cell, so that they cross its sides.
+  constexpr double beyond_cell = 0.01;
+  if (problem.cell) limits = inflated(limits, beyond_cell * problem.cell->period());
+  std::vector<PaintedRegion> painted = regions_within(medium, limits);
   // A power of two scales without rounding.
   frame = {limits.lower, std::ldexp(1.0, std::ilogb(longer_side(limits)) + 1)};
+  if (problem.cell) {
+    // Painted first and with the background, the cell changes nothing but cuts what crosses it.
+    const Rectangle& box = problem.cell->box();
+    painted.insert(painted.begin(), {medium.parts().size(), box});
+    cell = {{frame.from_user(box.lower), frame.from_user(box.upper)},
+            problem.cell->period() / frame.size,
+            {},
+            problem.cell->steepest(budget::entries * problem.options.tolerance) * frame.size};
+  }
+  std::vector<std::array<int, 2>> seams;
   std::optional<Point> loose;
   for (const double factor : coarser) {
     snap = factor * rounding * std::max(1.0, length(center(limits)) / frame.size / 10);
     snap_error = factor > 1 ? snap * std::max(1.0, std::abs(problem.wavenumber) * frame.size) : 0;
-    Arrangement arrangement = arrange(regions, frame, snap);
+    Arrangement arrangement = arrange_parts(medium, painted, frame, snap);
     loose = loose_end(arrangement);
+    if (cell) {
+      const auto matched = trim_to_cell(*cell, snap, arrangement);
+      seams = matched.value_or(seams);
+      if (!matched) loose = cell->box.lower;
+    }
     if (ending) trim_to_stacks(*problem.exterior, frame, limits, snap, arrangement);
     vertices = std::move(arrangement.vertices);
     edges = std::move(arrangement.edges);
@@ -258,7 +325,14 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     if (same) alike.join(edge.sides[left], edge.sides[right]);
     return same;
   });
+  const Indices endless_parts = endless_parts_of(problem, edges, seams);
   double largest = HUGE_VAL;
+  if (cell) {
+    for (const Point feature : features_of(*this)) {
+      for (const int step : {-1, 0, 1}) features.push_back(feature + Point{step * cell->period, 0});
+    }
+    largest = problem.exterior->wavelength() / frame.size;
+  }
   if (ending) {
     const Exterior& exterior = *problem.exterior;
     window = {{frame.from_user(ending->zone.lower), frame.from_user(ending->zone.upper)},
@@ -276,9 +350,12 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     }
   }
   const std::vector<Rectangle> networks = find_networks(
-      *this, largest, ending && repeats_materials(problem.exterior->layers().stack()));
+      *this, largest, ending && repeats_materials(problem.exterior->layers().stack()), seams);
   for (const Rectangle& network : networks) network_sizes.push_back(longer_side(network));
-  find_domains(problem, alike, networks, *this);
+  find_domains(problem, alike, endless_parts, networks, *this);
+  for (int face = 0; face < 2 && cell; ++face) {
+    cell->domains[face] = domain_of_part[parts_on_faces(problem)[face]];
+  }
   take_out_hidden_edges(*this);
 }
 

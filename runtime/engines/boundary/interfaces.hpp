@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "engines/boundary/cell.hpp"
 #include "engines/boundary/endless.hpp"
 #include "engines/problem.hpp"
 #include "numerics/dense.hpp"
@@ -30,8 +31,10 @@ struct Domain {
   Rectangle bounds = nowhere;  ///< of the networks that it touches
   Filling filling = Filling::material;
   Complex admittance = 0;  ///< of a fictitious domain's wall
-  bool is_endless =
-      false;  ///< as the background, a layer or a lead, in a medium that has the latter
+
+  /// As the background, a layer or a lead, in a medium that has an exterior. In a grating, it is
+  /// any domain that reaches the sides of the unit cell.
+  bool is_endless = false;
 
   Complex wavenumber() const { return green->wavenumber(); }
   bool is_wall() const { return filling != Filling::material; }
@@ -50,7 +53,7 @@ struct SideSlope {
 
 struct Interfaces {
   /// Throws `Refusal` if the painting is too nearly degenerate to be understood.
-  /// Layers and leads need a window, in the user's units.
+  /// Layers and leads need a window, in the user's units, unless there is a period.
   explicit Interfaces(const Problem& problem, const std::optional<EdgeWindow>& ending = {});
 
   /// Two domains whose a is 1, and whose edges lie within `bounds` and make one network.
@@ -113,8 +116,9 @@ struct Interfaces {
   std::vector<Indices> domains_of_network;  ///< those that count on it
   std::vector<double> network_sizes;
 
-  // With layers or leads.
+  // With an exterior. That has a cell if it is a grating's, and otherwise a window.
 
+  std::optional<CellInRoot> cell;
   std::optional<EdgeWindow> window;
   std::vector<BareEdges> bare;  ///< the first is for the layers alone
   double fastest_along = 0;     ///< the largest wavenumber on an endless edge

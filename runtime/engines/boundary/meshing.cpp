@@ -153,6 +153,25 @@ void Mesher::add_passing(const Panel& panel, std::vector<Panel>& panels) const {
                 panels);
 }
 
+/// The nodes of a panel's halves must integrate each order of a grating, as it fades from the faces
+/// of the unit cell. For exp(iαs) over a length h, Gauss's rule has the error (e α h / 8p)²ᵖ.
+void Mesher::add_within_faces(const Panel& panel, std::vector<Panel>& panels) const {
+  // A half, and some room for the traces' own waves.
+  constexpr double share_of_length = 0.6;
+  if (!interfaces_.cell) return panels.push_back(panel);
+  const Arc& arc = interfaces_.edges[panel.edge].arc;
+  const Rectangle own = arc.piece(panel.joints[0].parameter, panel.span).bounds();
+  const Rectangle& box = interfaces_.cell->box;
+  const double depth = std::min(own.lower.y - box.lower.y, box.upper.y - own.upper.y);
+  const double worst = std::min(interfaces_.cell->steepest, 2 * order_ / depth);
+  const double phase = worst * share_of_length * arc_length(arc, panel);
+  const double error =
+      std::pow(std::numbers::e * phase / (8 * order_), 2 * order_) * std::exp(-worst * depth);
+  if (error <= budget::measuring * aim_) return panels.push_back(panel);
+  for (const Panel& half : split(arc, panel, foot_at(panel, 0, 0.5)))
+    add_within_faces(half, panels);
+}
+
 /// Grades a panel toward the corners in which it ends.
 void Mesher::add_graded(const Panel& panel, const Grader& grader,
                         std::vector<Panel>& panels) const {
@@ -214,9 +233,11 @@ std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
     add_passing(panel, pieces);
     for (const Panel& piece : pieces) add_resolving(piece, singular, aim_ / enhancement, resolved);
   }
+  std::vector<Panel> plain;
+  for (const Panel& panel : resolved) add_within_faces(panel, plain);
   std::vector<Panel> panels;
   const Grader grader = grader_for(order_);
-  for (const Panel& panel : resolved) add_graded(panel, grader, panels);
+  for (const Panel& panel : plain) add_graded(panel, grader, panels);
   return panels;
 }
 

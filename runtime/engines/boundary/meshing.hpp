@@ -37,6 +37,7 @@ class Mesher {
   void add_resolving(const Panel& panel, std::span<const Point> sources, double allowed,
                      std::vector<Panel>& panels) const;
   void add_passing(const Panel& panel, std::vector<Panel>& panels) const;
+  void add_within_faces(const Panel& panel, std::vector<Panel>& panels) const;
   void add_graded(const Panel& panel, const Grader& grader, std::vector<Panel>& panels) const;
   Panel add_cuts(Panel panel, int end, std::span<const double> cuts,
                  std::vector<Panel>& panels) const;

@@ -4,6 +4,7 @@
 
 #include "engines/boundary/close_quadrature.hpp"
 #include "engines/boundary/system.hpp"
+#include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 #include "radiation/point_sum.hpp"
 
@@ -86,8 +87,9 @@ class RepresentationSum {
   Node target(Index i) const { return at_nodes() ? nodes_[i] : Node{{points_[i]}, {}}; }
 
   bool counts(int domain, Index i) const {
-    return owner_ != nullptr ? owner_->counts_on(domain, i / owner_->order())
-                             : mesh_.interfaces().counts_at(domain, target(i).place.high);
+    return owner_ != nullptr
+               ? mesh_.interfaces().counts_on(domain, owner_->network(i / owner_->order()))
+               : mesh_.interfaces().counts_at(domain, target(i).place.high);
   }
 
   bool is_own(Index panel, Index i) const { return owner_ == &mesh_ && i / mesh_.order() == panel; }
@@ -295,6 +297,50 @@ Matrix represented_on(const PanelMesh& mesh, const Matrix& unknowns, const Panel
   return traces_at(mesh, unknowns, nodes, &targets);
 }
 
+void set_block(const PanelMesh& mesh, const PanelMesh& targets, PanelRun run, MutableView block) {
+  const CloseQuadrature quadrature(mesh);
+  const Index order = mesh.order();
+  const auto nodes = std::span(targets.nodes()).subspan(run.first * order, run.count * order);
+  parallel_for(mesh.size(), [&](Index panel) {
+    const auto counts = [&](Side side, Index i) {
+      return mesh.interfaces().counts_on(mesh.edge(panel).sides[side],
+                                         targets.network(run.first + i / order));
+    };
+    auto columns = block.middleCols(2 * order * panel, 2 * order);
+    const PanelKernel kernel(mesh, panel);
+    KernelValues values;
+    for (Index first = 0; first < std::ssize(nodes); first += lanes) {
+      const int count = static_cast<int>(std::min<Index>(lanes, std::ssize(nodes) - first));
+      TargetLanes loaded(count, [&](int i) { return nodes[first + i]; });
+      loaded.pairs.signs = {};
+      for (const Side side : {left, right}) {
+        for (int i = 0; i < count; ++i) {
+          loaded.pairs.signs[side][i] = counts(side, first + i) ? sign_of(side) : 0;
+        }
+      }
+      for (Index j = 0; j < columns.cols(); ++j) {
+        if (j % 2 == 0) {
+          loaded.pair_with(mesh.nodes()[panel * order + j / 2]);
+          kernel.evaluate(loaded.pairs, Quantity::traces, values);
+        }
+        for (Index row = 0; row < Index{2} * count; ++row) {
+          const auto& [real, imaginary] = values[row % 2][j % 2];
+          columns(2 * first + row, j) = {real[row / 2], imaginary[row / 2]};
+        }
+      }
+    }
+    std::vector<CloseTarget> close;
+    Indices rows;
+    for (int i = 0; i < std::ssize(nodes); ++i) {
+      if (!mesh.is_near(panel, nodes[i].place)) continue;
+      close.push_back({nodes[i], {counts(left, i), counts(right, i)}});
+      rows.insert(rows.end(), {2 * i, 2 * i + 1});
+    }
+    if (close.empty()) return;
+    columns(as_indices(rows), every) = quadrature.block(panel, close, Quantity::traces);
+  });
+}
+
 Matrix represented_at(const PanelMesh& mesh, const Matrix& unknowns,
                       std::span<const Node> targets) {
   return traces_at(mesh, unknowns, targets, nullptr);
@@ -304,6 +350,24 @@ std::vector<Matrix> represented_field(const PanelMesh& mesh, const Matrix& unkno
                                       std::span<const Point> points, bool gradient) {
   return RepresentationSum(mesh, unknowns, points, gradient ? Quantity::gradient : Quantity::value)
       .run();
+}
+
+std::vector<Matrix> represented_field_to(double accuracy, const PanelMesh& mesh, Matrix unknowns,
+                                         std::span<const Point> points, bool gradient) {
+  // Close quadrature is the dear part, and shorter panels have narrower near zones. Halving them
+  // pays until there are about this many points for each node.
+  constexpr std::size_t points_per_node = 300;
+  PanelMesh own = mesh.with_accuracy(accuracy);
+  while (own.size() > 0 && own.nodes().size() * points_per_node < points.size()) {
+    unknowns = own.to_halves(unknowns);
+    own = own.halved(accuracy);
+  }
+  return represented_field(own, unknowns, points, gradient);
+}
+
+double summing_accuracy(const Interfaces& interfaces, double evaluation_accuracy, bool gradient) {
+  return std::max(finest_integrals,
+                  budget::summation * evaluation_accuracy * (gradient ? interfaces.flatness() : 1));
 }
 
 Matrix represented_fourier(const PanelMesh& mesh, const Matrix& unknowns,

@@ -19,22 +19,12 @@ BoundarySolution::BoundarySolution(SharedProblem problem, std::shared_ptr<const 
 
 std::vector<Matrix> BoundarySolution::scattered(std::span<const Point> points, bool gradient,
                                                 double evaluation_accuracy) const {
-  // Close quadrature is the dear part, and shorter panels have narrower near zones. Halving them
-  // pays until there are about this many points for each node.
-  constexpr std::size_t points_per_node = 300;
   const Interfaces& interfaces = mesh_->interfaces();
   std::vector<Point> places;
   places.reserve(points.size());
   for (const Point point : points) places.push_back(placed_among_layers(interfaces, point));
-  const double needed = std::max(finest_integrals, budget::summation * evaluation_accuracy *
-                                                       (gradient ? interfaces.flatness() : 1));
-  PanelMesh mesh = mesh_->with_accuracy(needed);
-  Matrix unknowns = unknowns_;
-  while (mesh.size() > 0 && mesh.nodes().size() * points_per_node < points.size()) {
-    unknowns = mesh.to_halves(unknowns);
-    mesh = mesh.halved(needed);
-  }
-  std::vector<Matrix> values = represented_field(mesh, unknowns, places, gradient);
+  const double needed = summing_accuracy(interfaces, evaluation_accuracy, gradient);
+  std::vector<Matrix> values = represented_field_to(needed, *mesh_, unknowns_, places, gradient);
   if (bare_) {
     const std::vector<Matrix> rest = bare_->field(places, gradient, needed);
     for (std::size_t k = 0; k < values.size(); ++k) values[k] += rest[k];

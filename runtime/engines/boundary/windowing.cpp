@@ -27,7 +27,7 @@ double slowest_beat(const Problem& problem) {
     const auto* beam = std::get_if<Beam>(&field);
     if (wave == nullptr && beam == nullptr) continue;
     const double angle = wave != nullptr ? wave->angle_radians : beam->angle_radians;
-    const Point direction = {std::cos(angle), std::sin(angle)};
+    const Point direction = direction_at(angle);
     const Point wavevector =
         stack.layers()[source_layer(stack, direction)].wavenumber.real() * direction;
     for (const lipscat::Side side : all_sides) {
@@ -189,16 +189,15 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
 
 void WindowCheck::add_to(Measurement& measurement) const {
   const Exterior& exterior = *problem_->exterior;
-  measurement.of_modes = enclosure_->missed_tail();
+  measurement.irreducible = enclosure_->missed_tail();
   for (const GuidedMode mode : exterior.all_modes()) {
-    measurement.of_modes = std::max(measurement.of_modes, exterior.mode(mode).uncertainty);
+    measurement.irreducible = std::max(measurement.irreducible, exterior.mode(mode).uncertainty);
   }
   for (std::size_t j = 0; j < fields_.size(); ++j) {
-    const double more = window_errors_[j] + measurement.of_modes +
+    const double more = window_errors_[j] + measurement.irreducible +
                         bare_error(exterior, fields_[j], problem_->options.tolerance);
     measurement.of_window = std::max(measurement.of_window, window_errors_[j]);
-    measurement.errors[j] += more;
-    if (!measurement.at_outputs.empty()) measurement.at_outputs[j] += more;
+    measurement.add(j, more);
   }
 }
 

@@ -42,7 +42,7 @@ std::pair<Stencil, Stencil> fit_stencils(const Grid& grid, Complex wavenumber, d
     const double radius = std::lerp(0.98 * least, 1.02 * greatest, i / (ring_samples - 1.0));
     for (int j = 0; j < ring_samples; ++j) {
       const double angle = pi / 2 * (j + 0.5) / ring_samples;
-      add(radius * Point{std::cos(angle), std::sin(angle)}, 1);
+      add(radius * direction_at(angle), 1);
     }
   }
   for (int i = 0; i < band_samples; ++i) {

@@ -30,6 +30,16 @@ struct GuidedWave {
   Complex normalized() const { return std::polar(std::sqrt(power), std::arg(amplitude)); }
 };
 
+/// A plane wave that leaves a grating. Order m has the wavenumber κ cos a + 2πm/d along x, where κ
+/// and a are the incident wave's and d is the period.
+struct DiffractedOrder {
+  bool is_reflected = true;  ///< or else transmitted
+  int order = 0;
+  double angle_radians = 0;  ///< its direction of travel
+  Complex amplitude;         ///< with its phase at the origin
+  double efficiency = 0;     ///< its share of the incident power
+};
+
 /// Where a plane wave's power goes, as shares of it. Each is computed on its own.
 struct PowerShares {
   double reflectance = 0;
@@ -64,12 +74,12 @@ class LIPSCAT_API Fields {
 
   /// F in u_scat ~ F(θ) exp(iκr)/√r, with r measured from the origin. Throws `InvalidInput` if
   /// the background absorbs. On a stack, κ is that of the half-space that the angle points into,
-  /// which must not absorb or be a wall. Plane waves on leads have no far field.
+  /// which must not absorb or be a wall. Gratings, and plane waves on leads, have no far field.
   std::vector<Complex> far_field(std::span<const double> angles_radians) const;
 
   /// For each field; those that are not plane waves have none, and none has any if the
-  /// background or a layer absorbs, or if there are leads. On a stack, they are relative to the
-  /// arriving wave's intensity, and what is scattered into modes counts too.
+  /// background or a layer absorbs, or if there are leads or a period. On a stack, they are
+  /// relative to the arriving wave's intensity, and what is scattered into modes counts too.
   std::vector<std::optional<CrossSections>> cross_sections() const;
 
   /// For each field, what leaves in each of the medium's `modes`. That includes the bare field.
@@ -79,12 +89,17 @@ class LIPSCAT_API Fields {
   /// its square is a share of power. The fields must be those modes, in that order.
   std::vector<Complex> scattering_matrix() const;
 
-  /// For each field; only plane waves on a stack without other parts have them.
+  /// For each field, the orders that carry power to infinity: the reflected and then the
+  /// transmitted ones, each by rising number. They include the bare field. Only a grating has any.
+  std::vector<std::vector<DiffractedOrder>> orders() const;
+
+  /// For each field; only plane waves on a grating, or on a stack without other parts, have them.
   std::vector<std::optional<PowerShares>> power_shares() const;
 
   /// For each field, the power that the bounded parts absorb, in the units of `GuidedWave::power`.
   /// A part that joins a layer or a lead of its own material is no longer bounded. There is a value
-  /// only if the medium has layers or leads, and no source lies in a bounded part that absorbs.
+  /// only if the medium has layers or leads but no period, and no source lies in a bounded part
+  /// that absorbs.
   std::vector<std::optional<double>> absorbed_power() const;
 
   /// Of the total field. Throws `InvalidInput` if a line passes through a point source.
@@ -134,6 +149,7 @@ class Field {
   Complex far_field(double angle_radians) const { return one_.far_field({&angle_radians, 1})[0]; }
   std::optional<CrossSections> cross_sections() const { return one_.cross_sections()[0]; }
   std::vector<GuidedWave> guided() const { return one_.guided()[0]; }
+  std::vector<DiffractedOrder> orders() const { return one_.orders()[0]; }
   std::optional<PowerShares> power_shares() const { return one_.power_shares()[0]; }
   std::optional<double> absorbed_power() const { return one_.absorbed_power()[0]; }
   Flux flux(Segment line) const { return one_.flux({&line, 1})[0]; }

@@ -150,6 +150,13 @@ class LIPSCAT_API Medium {
     return std::move(add_wall(std::move(region), wall));
   }
 
+  /// Makes a grating, by repeating the bounded parts along x. They may touch or overlap their own
+  /// copies. Throws `InvalidInput` unless the period is positive and finite.
+  Medium& set_period(double period) &;
+  Medium set_period(double period) && { return std::move(set_period(period)); }
+
+  std::optional<double> period() const { return period_; }
+
   /// For each part, the wall that it is, if any.
   std::span<const std::optional<Wall>> walls() const { return walls_; }
 
@@ -163,7 +170,7 @@ class LIPSCAT_API Medium {
   std::vector<std::size_t> parts_with_gain() const;
 
   /// The smallest rectangle that holds all parts, which is infinite if there are layers or leads.
-  /// Throws `InvalidInput` if there are no parts.
+  /// A period's copies do not count. Throws `InvalidInput` if there are no parts.
   Rectangle bounds() const;
 
   /// q at each point. Throws `InvalidInput`, with the point, where it is not finite.
@@ -183,6 +190,7 @@ class LIPSCAT_API Medium {
   Complex background_contrast_ = 0;
   Complex background_a_ = 1;
   std::optional<Polarization> polarization_;
+  std::optional<double> period_;
 };
 
 }  // namespace lipscat
