@@ -32,7 +32,7 @@ lipscat_add_sources(tree engines/tree assessor densities discretization estimate
   scheme sharpening summation system weights)
 lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
   close_quadrature corners discretization endless estimate excitation far_field grading interfaces
-  kernel meshing panels representation soft_system solution spacing system windowing)
+  kernel meshing panels representation size soft_system solution spacing system windowing)
 lipscat_add_sources(grid engines/grid convolution discretization dissection grid layout level
   linearization map preconditioner profile smooth solution source_cores two_grids)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)

@@ -131,6 +131,14 @@ lipscat_status lipscat_medium_create_in_sound(const double* index, const double*
                 [&] { return lipscat_medium{Medium::in_background(to_sound(index, density))}; });
 }
 
+lipscat_status lipscat_medium_set_period(lipscat_medium* medium, double period) {
+  return guarded([&] { given(medium, "medium").set_period(period); });
+}
+
+lipscat_status lipscat_medium_period(const lipscat_medium* medium, double* period) {
+  return guarded([&] { given(period, "period") = given(medium, "medium").period().value_or(0); });
+}
+
 lipscat_status lipscat_medium_background_index(const lipscat_medium* medium, double* index) {
   return guarded([&] { write(std::vector{given(medium, "medium").background_index()}, index); });
 }
@@ -337,6 +345,21 @@ lipscat_status lipscat_fields_guided(const lipscat_fields* fields, double* ampli
 
 lipscat_status lipscat_fields_scattering_matrix(const lipscat_fields* fields, double* values) {
   return guarded([&] { write(given(fields, "fields").scattering_matrix(), values); });
+}
+
+lipscat_status lipscat_fields_orders(const lipscat_fields* fields, size_t field, size_t capacity,
+                                     lipscat_order* orders, size_t* count) {
+  return guarded([&] {
+    std::vector<lipscat_order> all;
+    for (const DiffractedOrder& own : given(fields, "fields")[field].orders()) {
+      all.push_back({own.is_reflected ? 1 : 0,
+                     own.order,
+                     own.angle_radians,
+                     {own.amplitude.real(), own.amplitude.imag()},
+                     own.efficiency});
+    }
+    write_list(std::move(all), capacity, orders, count);
+  });
 }
 
 lipscat_status lipscat_fields_power_shares(const lipscat_fields* fields, double* values) {

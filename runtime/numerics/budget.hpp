@@ -73,7 +73,7 @@ inline constexpr double nested_integration = 1.0 / 16;
 /// tightened if resonance amplifies it, so they need less room than `entries`.
 inline constexpr double boundary_entries = 1e-2;
 /// The same where a jumps across a narrow gap, which amplifies them about a hundred times. This
-/// digit costs a tenth of the time, and a second attempt would double it.
+/// digit costs a tenth of the time, and a second attempt would double it. A grating takes it too.
 inline constexpr double gap_entries = 1e-3;
 
 /// The same with endless edges, along which the errors of grazing and guided waves add up.

@@ -21,9 +21,7 @@ LIPSCAT_VECTORISED void legendre_recurrence(const double* x, Index count, int de
   }
 }
 
-}  // namespace
-
-Quadrature gauss_rule(int count) {
+Quadrature computed_rule(int count) {
   Quadrature rule{std::vector<double>(count), std::vector<double>(count)};
   for (int i = 0; 2 * i < count; ++i) {
     double x = std::cos(pi * (i + 0.75) / (count + 0.5));
@@ -42,6 +40,19 @@ Quadrature gauss_rule(int count) {
     rule.weights[i] = rule.weights[count - 1 - i] = 1 / ((1 - x) * (1 + x) * slope * slope);
   }
   return rule;
+}
+
+}  // namespace
+
+Quadrature gauss_rule(int count) {
+  // Close quadrature asks for every rule up to about this size, for each sum that it makes.
+  constexpr int most_kept = 48;
+  static const std::vector<Quadrature> kept = [] {
+    std::vector<Quadrature> all;
+    for (int n = 0; n <= most_kept; ++n) all.push_back(computed_rule(n));
+    return all;
+  }();
+  return count <= most_kept ? kept[count] : computed_rule(count);
 }
 
 RealMatrix legendre_values(std::span<const double> x, int degrees) {

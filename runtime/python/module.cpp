@@ -198,6 +198,8 @@ void bind_media(nb::module_& m) {
       .def("add", [](Medium& self, const Region& region,
                      const Material& material) { self.add_material(region, material); })
       .def_static("in_background", &Medium::in_background)
+      .def("set_period", [](Medium& self, double period) { self.set_period(period); })
+      .def("period", [](const Medium& self) { return self.period().value_or(0); })
       .def("background_index", &Medium::background_index)
       .def("map_shape",
            [](const Medium& self) {
@@ -316,6 +318,12 @@ void bind_reports(nb::module_& m) {
       .def_ro("mode", &GuidedWave::mode)
       .def_ro("amplitude", &GuidedWave::amplitude)
       .def_ro("power", &GuidedWave::power);
+  nb::class_<DiffractedOrder>(m, "DiffractedOrder")
+      .def_ro("is_reflected", &DiffractedOrder::is_reflected)
+      .def_ro("order", &DiffractedOrder::order)
+      .def_ro("angle_radians", &DiffractedOrder::angle_radians)
+      .def_ro("amplitude", &DiffractedOrder::amplitude)
+      .def_ro("efficiency", &DiffractedOrder::efficiency);
   m.def("modes", [](const Medium& medium, double wavenumber) {
     return on_copy(medium, &modes, wavenumber);
   });
@@ -360,6 +368,7 @@ void bind_solvers(nb::module_& m) {
       .def("absorbed_power", with_gaps(&Fields::absorbed_power, double{NAN}))
       .def("scattering_matrix", as_array<Complex>(&Fields::scattering_matrix))
       .def("flux", on_arrays<double, double>(&Fields::flux))
+      .def("orders", &Fields::orders)
       .def("guided", [](const Fields& self) { return without_gil([&] { return self.guided(); }); });
   nb::class_<Sensitivity>(m, "Sensitivity")
       .def("apply", on_arrays<Complex, Complex>(&Sensitivity::apply))

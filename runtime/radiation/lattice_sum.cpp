@@ -16,8 +16,9 @@ constexpr double path_depth = 2.5;
 /// A panel that is this many times as long as its distance from a singularity has ρ = 3.
 constexpr double length_over_distance = 1.5;
 
-/// The radians of an exponential that a panel holds for each of its points.
-constexpr double panel_phase_per_point = 0.9;
+/// The error is then about exp(-this) of what the bounds for single panels say. That is measured
+/// on random wavenumbers, angles and reaches, as in the tests.
+constexpr double gain_over_bounds = 1;
 
 Complex root_above(Complex square) {
   const Complex root = std::sqrt(square);
@@ -31,47 +32,53 @@ Complex one_less_exponential(Complex z) {
   return {2 * size * half_sine * half_sine - std::expm1(-z.imag()), -size * std::sin(z.real())};
 }
 
-LIPSCAT_VECTORISED void sample_wave(ComplexWave wave, std::span<const double> x,
-                                    std::span<const double> y, std::array<Complex*, 3> columns) {
+/// Sets the real and the imaginary parts of a wave at some places.
+LIPSCAT_VECTORISED void sample_wave(ComplexWave wave, const Lanes& x, const Lanes& y,
+                                    std::array<Lanes, 2>& values) {
   constexpr double vanished = -300;  // any product of two such values is still a normal number
-  const std::array out = {reinterpret_cast<double*>(columns[0]),
-                          reinterpret_cast<double*>(columns[1]),
-                          reinterpret_cast<double*>(columns[2])};
-  const auto [kx, ky] = wave;
-  const std::array<double, 4> k = {kx.real(), kx.imag(), ky.real(), ky.imag()};
+  const std::array k = {wave.kx.real(), wave.kx.imag(), wave.ky.real(), wave.ky.imag()};
+  Lanes sizes;
 #pragma omp simd
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    const double growth = -k[1] * x[i] - k[3] * y[i];
-    const double size = exponential(growth < vanished ? vanished : growth) / std::numbers::sqrt2;
-    double cosine = 0;
-    double sine = 0;
-    phase(k[0] * x[i] + k[2] * y[i], cosine, sine);
-    const double real = size * (cosine - sine);
-    const double imaginary = size * (cosine + sine);
-    out[0][2 * i] = real;
-    out[0][2 * i + 1] = imaginary;
-    out[1][2 * i] = -k[0] * imaginary - k[1] * real;
-    out[1][2 * i + 1] = k[0] * real - k[1] * imaginary;
-    out[2][2 * i] = -k[2] * imaginary - k[3] * real;
-    out[2][2 * i + 1] = k[2] * real - k[3] * imaginary;
+  for (int i = 0; i < lanes; ++i) sizes[i] = std::max(-k[1] * x[i] - k[3] * y[i], double{vanished});
+#pragma omp simd
+  for (int i = 0; i < lanes; ++i) sizes[i] = exponential(sizes[i]) * (1 / std::numbers::sqrt2);
+  Lanes cosines;
+  Lanes sines;
+#pragma omp simd
+  for (int i = 0; i < lanes; ++i) phase(k[0] * x[i] + k[2] * y[i], cosines[i], sines[i]);
+#pragma omp simd
+  for (int i = 0; i < lanes; ++i) {
+    values[0][i] = sizes[i] * (cosines[i] - sines[i]);
+    values[1][i] = sizes[i] * (cosines[i] + sines[i]);
   }
 }
 
 }  // namespace
 
-Sampled sample_waves(std::span<const ComplexWave> waves, Point origin,
-                     std::span<const Point> points) {
-  std::vector<double> x;
-  std::vector<double> y;
-  for (const Point point : points) {
-    x.push_back(point.x - origin.x);
-    y.push_back(point.y - origin.y);
-  }
-  Sampled result;
-  for (Matrix& component : result) component.resize(std::ssize(points), std::ssize(waves));
-  for (Index j = 0; j < std::ssize(waves); ++j) {
-    sample_wave(waves[j], x, y,
-                {result[0].col(j).data(), result[1].col(j).data(), result[2].col(j).data()});
+Matrix sample_waves(std::span<const ComplexWave> waves, Point origin, std::span<const Point> points,
+                    std::span<const Point> directions) {
+  const Index rows = directions.empty() ? 1 : 2;
+  Matrix result(rows * std::ssize(points), std::ssize(waves));
+  std::array<Lanes, 2> values;
+  for (Index first = 0; first < std::ssize(points); first += lanes) {
+    const Index count = std::min<Index>(lanes, std::ssize(points) - first);
+    Lanes x = {};
+    Lanes y = {};
+    for (Index i = 0; i < count; ++i) {
+      x[i] = points[first + i].x - origin.x;
+      y[i] = points[first + i].y - origin.y;
+    }
+    for (Index j = 0; j < result.cols(); ++j) {
+      const auto [kx, ky] = waves[j];
+      sample_wave(waves[j], x, y, values);
+      Complex* out = &result(rows * first, j);
+      for (Index i = 0; i < count; ++i, out += rows) {
+        out[0] = {values[0][i], values[1][i]};
+        if (rows == 1) continue;
+        const Complex rate = directions[first + i].x * kx + directions[first + i].y * ky;
+        out[1] = Complex(-rate.imag(), rate.real()) * out[0];
+      }
+    }
   }
   return result;
 }
@@ -86,9 +93,11 @@ LatticeRule::LatticeRule(Complex wavenumber, const LatticeReach& reach, double a
   constexpr int central_spare_points = 4;
   // A wave's oscillation at a distance x matters only while Im γ x is below this for each point.
   constexpr double lasting_per_point = 0.45;
-  const double decay = path_depth - std::log(accuracy);
+  const double decay = -std::log(accuracy) - gain_over_bounds;
   if (wavenumber.imag() * reach.nearest > decay + spare_digits * std::numbers::ln10) return;
-  const int points = static_cast<int>(std::ceil(decay / std::numbers::ln10));
+  constexpr int least_points = 4;
+  const int points =
+      std::max(least_points, static_cast<int>(std::ceil(decay / std::numbers::ln10)));
   const double size = std::abs(wavenumber);
   // Under gain, the poles lie in the second quadrant, and the path is the mirror image.
   const Complex diagonal = std::polar(1.0, wavenumber.real() < 0 ? pi / 4 : -pi / 4);
@@ -116,8 +125,10 @@ LatticeRule::LatticeRule(Complex wavenumber, const LatticeReach& reach, double a
                                          depth + wavenumber.imag()));
     const double lasting = std::min(reach.farthest, lasting_per_point * points / gamma.imag());
     const double rate = reach.height + std::abs(xi / gamma) * lasting;
-    const double length =
-        std::min(length_over_distance * clearance, panel_phase_per_point * points / rate);
+    // Over z radians, n points leave (ez/8n)²ⁿ of a wave, which has decayed by now.
+    const double rest = std::max(std::numbers::ln10, decay - gamma.imag() * reach.nearest);
+    const double radians = 8 * points / std::numbers::e * std::exp(-rest / (2 * points));
+    const double length = std::min(length_over_distance * clearance, radians / rate);
     const double next = way < bend ? std::min(bend, way + length) : way + length;
     add_panel(xi, at(next), points + spare_digits);
     add_panel(-at(next), -xi, points + spare_digits);

@@ -37,9 +37,10 @@ struct ComplexWave {
   Complex ky;
 };
 
-/// A column for each wave.
-Sampled sample_waves(std::span<const ComplexWave> waves, Point origin,
-                     std::span<const Point> points);
+/// A column for each wave. It has the value at each point, and if there are `directions`, after
+/// each value the derivative along that point's.
+Matrix sample_waves(std::span<const ComplexWave> waves, Point origin, std::span<const Point> points,
+                    std::span<const Point> directions);
 
 class LatticeRule {
  public:

@@ -46,8 +46,10 @@ CellFace face_of(const Exterior& exterior, double period, Side side) {
 
 /// A place in the widest gap between the parts' turning points, as they lie in one period.
 double left_side_of(const Medium& medium, double period) {
-  // A side that cuts no part saves the sum over the copies of that part's own waves.
-  constexpr double worth_of_cutting_none = 4;
+  // A side that cuts no part saves the sum over the copies of that part's own waves. That is a
+  // third of the time for rods that nearly touch, and pays until their gap is too narrow for plain
+  // panels.
+  constexpr double worth_of_cutting_none = 25;
   // Off the middle, where a user is likely to ask for the field.
   constexpr double share_of_gap = 0.4871;
   std::vector<Rectangle> limits;

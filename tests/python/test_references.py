@@ -19,9 +19,11 @@ WALLS += ["strip-on-block"]
 LAYERS = ["barrier-on-ground", "buried-pipe", "ridge-on-glass", "slit-in-film", "source-in-stack"]
 LAYERS += ["wire-over-mirror"]
 GUIDES = ["disc-beside-guide", "notched-guide", "sharp-bend"]
+GRATINGS = ["blazed-mirror", "glass-at-anomaly", "metal-lamellar", "row-of-rods"]
 GRADED = ["faint-speck", "small-graded-hz", "weak-graded-hz"]
 
 CASES = [
+    *((f"gratings/{name}", "auto", None) for name in GRATINGS),
     *((f"layers/{name}", "auto", None) for name in LAYERS),
     *((f"guides/{name}", "auto", None) for name in GUIDES),
     *((f"walls/{name}", "auto", None) for name in WALLS),
@@ -41,6 +43,7 @@ CASES = [
         pytest.param(name, "tree", None, marks=slow)
         for name in ["lens", "plasma", THIN[1], THIN[3]]
     ),
+    pytest.param("gratings/wide-deflector", "auto", None, marks=slow),
     pytest.param("shapes/crystal", "boundary", None, marks=slow),
     pytest.param("grid/lens-200", "grid", None, marks=slow),
 ]
@@ -64,6 +67,8 @@ def test_known_answers(cli, root, name, engine, tolerance):
         }
         for mode, power in exact.get("guided", {}).items():
             assert abs(powers[mode] - power) <= 10 * limit
+        orders = {f"{o['side']} {o['order']}": o["efficiency"] for o in got.get("orders", [])}
+        assert orders == pytest.approx(exact.get("orders", {}), abs=10 * limit)
         assert got.get("flux", []) == pytest.approx(exact.get("flux", []), rel=10 * limit, abs=0)
         for key in exact.keys() & {"total", "gradient", "far_field"}:
             error = abs(complexes(got[key]) - complexes(exact[key])).max()

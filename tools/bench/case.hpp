@@ -83,6 +83,7 @@ void run_engines(const Settings& settings);
 void run_large(const Settings& settings);
 void run_walls(const Settings& settings);
 void run_layers(const Settings& settings);
+void run_gratings(const Settings& settings);
 void run_scale(const Settings& settings);
 void run_accuracy(const Settings& settings);
 void run_paper(const Settings& settings);

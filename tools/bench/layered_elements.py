@@ -17,7 +17,7 @@ MARGIN = 0.1
 
 def permittivity(part: dict[str, Any]) -> complex:
     """That of a part of the problem file."""
-    given = part["permittivity"]
+    given = part.get("permittivity") or part["index"] ** 2
     return complex(*given) if isinstance(given, list) else complex(given)
 
 

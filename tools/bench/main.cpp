@@ -40,6 +40,7 @@ int run_benchmarks(int argc, char** argv) {
   command("engines", "Each engine on each example, against its forecast", run_engines, {});
   command("walls", "Corners, walls and curves, beside a glass disc", run_walls, {});
   command("layers", "Substrates and guides", run_layers, {});
+  command("gratings", "Periodic structures", run_gratings, {"rods", "angles", "pillars"});
   command("large", "Large problems, with the automatic choice", run_large,
           {"rods", "lenses", "polygon", "spectrum", "imaging", "step"});
   command("scale", "The tree: large problems, threads, grids and solvers", run_scale,

@@ -1,10 +1,11 @@
-"""Times lipscat against NGSolve on single rods, each on one core. Run it as `tools/run peers`.
+"""Times lipscat against NGSolve on rods and a grating, each on one core. Run it as `tools/run peers`.
 
 NGSolve gets curved elements, a perfectly matched layer, refinement towards corners, and the
 fastest of the orders and sizes whose true error at the problem's points is within the tolerance.
 lipscat is asked for the tolerance, and its time includes the estimate. Neither start-up counts.
 """
 
+import cmath
 import itertools
 import json
 import math
@@ -12,17 +13,21 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import ngsolve as ng
 import tomllib
-from layered_elements import layered_system
+from grating_elements import grating_system
+from layered_elements import layered_system, permittivity
 from netgen.geom2d import SplineGeometry
+
+Field = Callable[[float, float], complex]
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROBLEMS = ["glass-disc", "lossy-disc", "shapes/hz-square"]
-LAYERED = ["layers/wire-over-mirror", "guides/disc-beside-guide"]
+LAYERED = ["layers/wire-over-mirror", "guides/disc-beside-guide", "gratings/metal-lamellar"]
 REPEATS = 5
 # The layer starts just beyond the problems' farthest point.
 LAYER_RADIUS = 1.13
@@ -55,8 +60,7 @@ def rod_system(
 ) -> tuple[Any, dict[str, complex], Any]:
     """The mesh, the rod's permittivity, and the incident wave."""
     part, kappa = problem["medium"][0], problem["wavenumber"]
-    given = part.get("permittivity") or part["index"] ** 2
-    epsilon = complex(*given) if isinstance(given, list) else complex(given)
+    epsilon = permittivity(part)
     size = 2 * math.pi / kappa / per_wavelength
     layer = 2 * size
     mesh = rod_mesh(part, size, math.sqrt(abs(epsilon)), layer, order)
@@ -68,15 +72,20 @@ def rod_system(
     return mesh, {"rod": epsilon}, wave
 
 
-def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> list[complex]:
-    """The total field at the problem's points. The unknown is the scattered field."""
+def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> Field:
+    """The total field. The unknown is the scattered field."""
     system = layered_system if len(problem["medium"]) > 1 else rod_system
-    mesh, materials, wave = system(problem, order, per_wavelength)
+    mesh, materials, wave = (grating_system if "period" in problem else system)(
+        problem, order, per_wavelength
+    )
     kappa, epsilon = problem["wavenumber"], mesh.MaterialCF(materials, default=1)
     a, b = (1 / epsilon, 1) if problem.get("polarization") == "Hz" else (1, epsilon)
     space = ng.H1(mesh, order=order, complex=True)
+    if "period" in problem:
+        along = kappa * math.cos(math.radians(problem["incident"][0]["angle"]))
+        space = ng.Periodic(space, phase=[cmath.exp(1j * along * problem["period"])])
     u, v = space.TnT()
-    left = ng.BilinearForm(space, symmetric=True, condense=True)
+    left = ng.BilinearForm(space, symmetric="period" not in problem, condense=True)
     left += (a * ng.grad(u) * ng.grad(v) - kappa**2 * b * u * v) * ng.dx
     right = ng.LinearForm(space)
     slope = wave.Diff(ng.x) * ng.grad(v)[0] + wave.Diff(ng.y) * ng.grad(v)[1]
@@ -86,10 +95,11 @@ def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) 
     right.Assemble()
     field = ng.GridFunction(space)
     right.vec.data += left.harmonic_extension_trans * right.vec
-    field.vec.data = left.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky") * right.vec
+    method = "umfpack" if "period" in problem else "sparsecholesky"
+    field.vec.data = left.mat.Inverse(space.FreeDofs(True), inverse=method) * right.vec
     field.vec.data += left.harmonic_extension * field.vec
     field.vec.data += left.inner_solve * right.vec
-    return [field(mesh(*point)) + wave(mesh(*point)) for point in problem["output"]["points"]]
+    return lambda x, y: complex(field(mesh(x, y)) + wave(mesh(x, y)))
 
 
 def timed_elements(
@@ -97,7 +107,8 @@ def timed_elements(
 ) -> tuple[float, float]:
     """The seconds and the true error of one solve."""
     start = time.perf_counter()
-    values = finite_elements(problem, order, per_wavelength)
+    field = finite_elements(problem, order, per_wavelength)
+    values = [field(*point) for point in problem["output"]["points"]]
     seconds = time.perf_counter() - start
     return seconds, max(abs(a - b) for a, b in zip(values, exact, strict=True))
 
@@ -120,7 +131,7 @@ def best_setting(problem: dict[str, Any], exact: list[complex]) -> tuple[int, fl
 def timed_lipscat(program: str, file: Path, exact: list[complex]) -> tuple[float, float]:
     """The seconds and the true error of one solve."""
     command = [program, "solve", str(file), "--json", "--threads", "1"]
-    command += ["--tolerance-at", "outputs"] if file.parent.name in ("layers", "guides") else []
+    command += ["--tolerance-at", "outputs"] if f"{file.parent.name}/{file.stem}" in LAYERED else []
     result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     values = [complex(*value) for value in result["fields"][0]["total"]]
     return result["seconds"]["total"], max(abs(a - b) for a, b in zip(values, exact, strict=True))

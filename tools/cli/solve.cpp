@@ -4,7 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "input/limits.hpp"
-#include "medium/endless.hpp"
+#include "output/charts.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
@@ -28,7 +28,7 @@ std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
 }
 
 /// The array that a .npy file gets.
-std::string npy_array(const Arguments& arguments, const Outputs& outputs) {
+std::string npy_array(const Arguments& arguments, const Outputs& outputs, bool has_orders) {
   std::vector<std::string> offered;
   if (outputs.grid) {
     offered.insert(offered.end(), {"grid_total", "grid_scattered", "grid_contrast"});
@@ -36,6 +36,9 @@ std::string npy_array(const Arguments& arguments, const Outputs& outputs) {
   if (!outputs.points.empty()) offered.insert(offered.end(), {"total", "scattered"});
   if (!outputs.points.empty() && outputs.gradient) offered.emplace_back("gradient");
   if (!outputs.angles_degrees.empty()) offered.emplace_back("far_field");
+  if (has_orders) {
+    offered.insert(offered.end(), {"order_efficiency", "order_amplitude", "power_shares"});
+  }
   offered.emplace_back("cross_sections");
   if (arguments.array.empty()) return offered[0];
   if (std::find(offered.begin(), offered.end(), arguments.array) == offered.end()) {
@@ -60,6 +63,11 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
     known_extension(arguments.plots[i], {".png"});
     check_destination(arguments.plots[i], problem.inputs);
+    if (kind_of_plot(arguments, i) == (problem.period ? "far-field" : "orders")) {
+      refuse(
+          "--show is {}; a grating has orders, and only a medium without a period has a far-field",
+          kind_of_plot(arguments, i));
+    }
     if (arguments.dry_run && needs_solution(kind_of_plot(arguments, i))) {
       refuse("--show is {}; a dry run can show only the contrast or the mesh",
              kind_of_plot(arguments, i));
@@ -80,7 +88,7 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
     has_npy = has_npy || format == ".npy";
   }
   if (!arguments.array.empty() && !has_npy) refuse("--array needs an --output FILE.npy");
-  npy_array(arguments, outputs);
+  npy_array(arguments, outputs, problem.period.has_value());
   if (outputs.grid && !grid_is_written && arguments.plots.empty() && !arguments.dry_run) {
     console.warn("output.grid goes only to files; add --output or --plot");
   }
@@ -146,7 +154,8 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
     }
     if (format == ".npy") {
       for (const Array& array : to_arrays(results)) {
-        if (array.name == npy_array(arguments, results.outputs)) write_npy(out, array);
+        if (array.name == npy_array(arguments, results.outputs, !results.orders[0].empty()))
+          write_npy(out, array);
       }
     }
     if (format == ".vtk") write_vtk_grid(out, results, results.grid.value());
@@ -157,10 +166,12 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
   }
 }
 
-void draw_plots(const Arguments& arguments, Painter& painter) {
+/// A dry run has no `results`.
+void draw_plots(const Arguments& arguments, Painter& painter, const Results* results = nullptr) {
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
     write_file(arguments.plots[i], [&](std::ostream& out) {
-      painter.draw(kind_of_plot(arguments, i), out);
+      const std::string_view kind = kind_of_plot(arguments, i);
+      kind == "orders" && results != nullptr ? draw_orders(*results, out) : painter.draw(kind, out);
       Console::check_interrupt();
     });
   }
@@ -189,7 +200,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   std::vector<std::string> warnings;
   const Medium medium = problem.medium(wavenumber, warnings);
   problem.expect_modes(medium, wavenumber);
-  if (medium.background_index().imag() != 0 && !detail::first_endless_part(medium) &&
+  if (medium.background_index().imag() != 0 && !problem.has_exterior() &&
       std::count(arguments.shows.begin(), arguments.shows.end(), "far-field") > 0) {
     refuse("--show is far-field, but the background absorbs, so there is none");
   }
@@ -217,7 +228,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
     Painter painter(medium, wavenumber, results.summary.engine, solver.mesh(), problem.outputs);
     const Incident& shown = results.incident[arguments.field - 1];
     painter.set_field(shown, solver.solve(std::span(&shown, 1)));
-    draw_plots(arguments, painter);
+    draw_plots(arguments, painter, &results);
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));
   if (results.tolerance_met) return success;

@@ -45,6 +45,11 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
       value = problem.sweep_by_wavelength ? reciprocal_wave(value) : value;
     }
   }
+  // At one wavenumber, what is left to sweep on a grating is the angle.
+  if (problem.sweep.empty() && problem.period && problem.wavenumber &&
+      problem.options.expected.size() > 1) {
+    problem.sweep = {*problem.wavenumber};
+  }
   if (problem.sweep.empty()) {
     refuse("{}: there is nothing to sweep; give --wavenumbers, --wavelengths or a [sweep] table",
            arguments.file);
@@ -174,11 +179,15 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
     });
   }
   for (const std::string& path : arguments.plots) {
-    std::vector<SpectrumRow> own = rows;
-    std::erase_if(own, [&](const SpectrumRow& row) { return row.field != arguments.field; });
     write_file(path, [&](std::ostream& out) {
-      draw_sweep(own, problem.sweep_by_wavelength, problem.options.expected[arguments.field - 1],
-                 out);
+      if (problem.period && results.size() == 1 && rows.size() > 1) {
+        return draw_sweep(rows, Abscissa::angle,
+                          fmt::format("λ = {:.4g}", reciprocal_wave(rows[0].wavenumber)), out);
+      }
+      std::vector<SpectrumRow> own = rows;
+      std::erase_if(own, [&](const SpectrumRow& row) { return row.field != arguments.field; });
+      draw_sweep(own, problem.sweep_by_wavelength ? Abscissa::wavelength : Abscissa::wavenumber,
+                 describe(problem.options.expected[arguments.field - 1]), out);
     });
   }
   console.print(arguments.json ? as_json() : spectrum_table(rows, false));

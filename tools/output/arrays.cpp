@@ -1,4 +1,5 @@
 #include "output/arrays.hpp"
+#include <numeric>
 
 namespace lipscat::tools {
 namespace {
@@ -21,6 +22,36 @@ void add_array(std::vector<Array>& arrays, std::string name, std::vector<std::si
   } else {
     arrays.back().numbers.assign(numbers.begin(), numbers.end());
   }
+}
+
+/// Each has the axes field, side and order. An order that carries no power has the efficiency 0.
+void add_orders(std::vector<Array>& arrays, std::span<const std::vector<DiffractedOrder>> fields) {
+  int lowest = 0;
+  int highest = 0;
+  for (const std::vector<DiffractedOrder>& orders : fields) {
+    for (const DiffractedOrder& own : orders) {
+      lowest = std::min(lowest, own.order);
+      highest = std::max(highest, own.order);
+    }
+  }
+  std::vector<double> numbers(highest - lowest + 1);
+  std::iota(numbers.begin(), numbers.end(), lowest);
+  const std::vector<std::size_t> shape = {fields.size(), 2, numbers.size()};
+  std::vector<double> angles(shape[0] * shape[1] * shape[2], NAN);
+  std::vector<Complex> amplitudes(angles.size(), {NAN, NAN});
+  std::vector<double> efficiencies(angles.size());
+  for (std::size_t j = 0; j < fields.size(); ++j) {
+    for (const DiffractedOrder& own : fields[j]) {
+      const std::size_t k = (2 * j + (own.is_reflected ? 0 : 1)) * shape[2] + (own.order - lowest);
+      angles[k] = degrees({own.angle_radians});
+      amplitudes[k] = own.amplitude;
+      efficiencies[k] = own.efficiency;
+    }
+  }
+  add_array(arrays, "order_numbers", {numbers.size()}, numbers);
+  add_array(arrays, "order_angle", shape, angles);
+  add_array(arrays, "order_amplitude", shape, amplitudes);
+  add_array(arrays, "order_efficiency", shape, efficiencies);
 }
 
 }  // namespace
@@ -92,6 +123,7 @@ std::vector<Array> to_arrays(const Results& results) {
   add_array(arrays, "guided_power", {fields, indices.size()}, powers);
   add_array(arrays, "scattering_matrix", {fields, fields}, results.scattering_matrix);
   add_array(arrays, "flux", {fields, outputs.flux_lines.size()}, flux);
+  if (!results.orders[0].empty()) add_orders(arrays, results.orders);
   if (any_in(results.shares)) add_array(arrays, "power_shares", {fields, 3}, shares);
   if (any_in(results.absorbed)) add_array(arrays, "absorbed_power", {fields}, absorbed);
   add_array(arrays, "error_estimate", {fields}, results.error_estimates);

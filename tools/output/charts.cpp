@@ -18,7 +18,8 @@ void draw_curves(const NamedCurves& curves, Axes axes, std::span<const double> m
   for (const auto& [label, curve] : curves) {
     for (const auto [x, y] : curve) area = detail::hull(area, {{x, 1.05 * y}, {x, 1.05 * y}});
   }
-  const double margin = std::max(detail::extent(area, 0), 1e-9 * std::abs(area.lower.x)) / 50;
+  const double width = detail::extent(area, 0);
+  const double margin = width > 0 ? width / 50 : std::max(1.0, std::abs(area.lower.x) / 50);
   axes.limits = {{area.lower.x - margin, area.lower.y},
                  {area.upper.x + margin, area.upper.y == 0 ? 1 : area.upper.y}};
   axes.equal_scales = false;
@@ -38,30 +39,82 @@ void draw_curves(const NamedCurves& curves, Axes axes, std::span<const double> m
   canvas.finish(out);
 }
 
-}  // namespace
+double place_of(const SpectrumRow& row, Abscissa abscissa) {
+  if (abscissa == Abscissa::angle) return row.angle;
+  return abscissa == Abscissa::wavelength ? reciprocal_wave(row.wavenumber) : row.wavenumber;
+}
 
-void draw_sweep(std::span<const SpectrumRow> rows, bool by_wavelength, const Incident& incident,
-                std::ostream& out) {
-  const bool has_sections = !std::isnan(rows[0].sections.scattering);
-  std::map<std::string, Polyline, std::greater<>> curves;
-  for (const auto& [wavenumber, field, s, error, powers] : rows) {
-    const std::map<std::string, double> sections = {
-        {"scattering", s.scattering}, {"extinction", s.extinction}, {"absorption", s.absorption}};
-    for (const auto& [label, value] : has_sections ? sections : powers) {
-      if (!std::isnan(value)) {
-        curves[label].push_back({by_wavelength ? reciprocal_wave(wavenumber) : wavenumber, value});
-      }
+NamedCurves sections_in(std::span<const SpectrumRow> rows, Abscissa abscissa) {
+  NamedCurves curves = {{"scattering", {}}, {"absorption", {}}, {"extinction", {}}};
+  for (const SpectrumRow& row : rows) {
+    const auto [scattering, extinction, absorption] = row.sections;
+    const std::array values = {scattering, absorption, extinction};
+    for (std::size_t k = 0; k < values.size() && !std::isnan(scattering); ++k) {
+      curves[k].second.push_back({place_of(row, abscissa), values[k]});
     }
   }
+  return curves;
+}
+
+/// As many as there are colours, by falling peak. A grating's orders stand for their sums.
+NamedCurves largest_powers_in(std::span<const SpectrumRow> rows, Abscissa abscissa) {
+  std::multimap<double, NamedCurves::value_type, std::greater<>> by_peak;
+  for (const std::string& name : power_names(rows)) {
+    if (rows[0].has_orders && (name == "reflectance" || name == "transmittance")) continue;
+    Polyline curve;
+    double peak = 0;
+    for (const SpectrumRow& row : rows) {
+      if (std::isnan(row.power(name))) continue;
+      curve.push_back({place_of(row, abscissa), row.power(name)});
+      peak = std::max(peak, std::abs(curve.back().y));
+    }
+    if (!curve.empty()) by_peak.emplace(peak, std::pair(name, curve));
+  }
+  NamedCurves curves;
+  for (auto& [peak, curve] : by_peak) {
+    if (curves.size() < line_colours.size()) curves.push_back(std::move(curve));
+  }
+  return curves;
+}
+
+}  // namespace
+
+void draw_sweep(std::span<const SpectrumRow> rows, Abscissa abscissa, const std::string& subject,
+                std::ostream& out) {
+  constexpr std::array labels = {"wavenumber", "wavelength", "direction of travel (degrees)"};
+  const bool has_sections = !std::isnan(rows[0].sections.scattering);
+  NamedCurves curves =
+      has_sections ? sections_in(rows, abscissa) : largest_powers_in(rows, abscissa);
   if (curves.empty()) refuse("--plot has no cross-sections or powers to draw; add output.flux");
   for (auto& [label, curve] : curves) {
     std::sort(curve.begin(), curve.end(), [](Point a, Point b) { return a.x < b.x; });
   }
-  draw_curves({curves.begin(), curves.end()},
+  const bool has_orders = rows[0].has_orders;
+  draw_curves(
+      curves,
+      {{},
+       (has_sections ? "Cross-sections, " : (has_orders ? "Efficiencies, " : "Powers, ")) + subject,
+       labels[static_cast<int>(abscissa)],
+       has_sections ? "cross-section (length)" : (has_orders ? "efficiency" : "power")},
+      {}, out);
+}
+
+void draw_orders(const Results& results, std::ostream& out) {
+  const std::string subject = fmt::format("λ = {:.4g}", reciprocal_wave(results.wavenumber));
+  if (results.incident.size() > 1) {
+    return draw_sweep(spectrum_rows(Json::array({to_json(results)})), Abscissa::angle, subject,
+                      out);
+  }
+  NamedCurves curves;
+  for (const DiffractedOrder& own : results.orders[0]) {
+    if (curves.empty() || curves.back().first != side_of(own)) curves.push_back({side_of(own), {}});
+    curves.back().second.push_back({static_cast<double>(own.order), own.efficiency});
+  }
+  draw_curves(curves,
               {{},
-               (has_sections ? "Cross-sections, " : "Powers, ") + describe(incident),
-               by_wavelength ? "wavelength" : "wavenumber",
-               has_sections ? "cross-section (length)" : "power"},
+               fmt::format("Efficiencies, {}, {}", subject, describe(results.incident[0])),
+               "order",
+               "efficiency"},
               {}, out);
 }
 

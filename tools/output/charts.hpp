@@ -14,9 +14,17 @@ inline constexpr std::array<Colour, 7> line_colours = {{{0.1, 0.35, 0.7},
                                                         {0.8, 0.65, 0.1},
                                                         {0.35, 0.7, 0.9}}};
 
-/// Plots one field's three cross-sections, or else its powers.
-void draw_sweep(std::span<const SpectrumRow> rows, bool by_wavelength, const Incident& incident,
+/// What a sweep's plot has along x.
+enum class Abscissa { wavenumber, wavelength, angle };
+
+/// Plots the three cross-sections of the rows, or else their largest powers. `subject` ends the
+/// title.
+void draw_sweep(std::span<const SpectrumRow> rows, Abscissa abscissa, const std::string& subject,
                 std::ostream& out);
+
+/// Plots a grating's efficiencies against the angle of incidence, or for one wave against the
+/// order.
+void draw_orders(const Results& results, std::ostream& out);
 
 /// Plots the first few modes of each side that differs from the one opposite.
 void draw_modes(const Medium& medium, double wavenumber, std::span<const Mode> modes,

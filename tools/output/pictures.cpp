@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "medium/copies.hpp"
 #include "medium/endless.hpp"
 #include "medium/shapes.hpp"
 #include "output/charts.hpp"
@@ -39,22 +40,39 @@ Rectangle area_of(const Grid& grid) {
   return {{grid.x.front(), grid.y.front()}, {grid.x.back(), grid.y.back()}};
 }
 
+/// A few periods of the bounded parts, or more if they are tall.
+Rectangle bounds_of_grating(const Medium& medium, double period, double wavelength) {
+  constexpr double most_periods = 12;
+  constexpr double long_period = 10;  // in wavelengths; fewer are then shown, or the waves blur
+  Rectangle parts = detail::nowhere;
+  for (const Medium::Part& part : medium.parts()) {
+    if (!detail::is_endless(part.region)) parts = detail::hull(parts, bounds(part.region));
+  }
+  if (detail::extent(parts, 0) < 0) parts = detail::finite_bounds(medium);
+  parts = detail::inflated(parts, std::min(period, wavelength) / 2);
+  const double periods = std::clamp(detail::extent(parts, 1) / period,
+                                    period > long_period * wavelength ? 1.3 : 2.5, most_periods);
+  const double middle = detail::center(parts).x;
+  return {{middle - periods * period / 2, parts.lower.y},
+          {middle + periods * period / 2, parts.upper.y}};
+}
+
 /// The bounds of the medium. Layers and leads are shown for a wavelength beyond the rest.
 Rectangle shown_bounds(const Medium& medium, double wavenumber) {
-  if (!detail::first_endless_part(medium)) return medium.bounds();
-  return detail::inflated(detail::finite_bounds(medium),
-                          reciprocal_wave(wavenumber * std::abs(medium.background_index())));
+  if (!detail::has_exterior(medium)) return medium.bounds();
+  const double wavelength = reciprocal_wave(wavenumber * std::abs(medium.background_index()));
+  if (const auto period = medium.period()) return bounds_of_grating(medium, *period, wavelength);
+  return detail::inflated(detail::finite_bounds(medium), wavelength);
 }
 
 void draw_outlines(Canvas& canvas, const Medium& medium, const Rectangle& area, Colour colour) {
   constexpr double points_per_radian = 40;
-  for (const Medium::Part& part : medium.parts()) {
+  // Layers and leads are clipped just outside the picture.
+  constexpr double beyond = 0.05;
+  for (const auto& [part, region] :
+       detail::regions_within(medium, detail::inflated(area, beyond * detail::longer_side(area)))) {
     std::vector<Point> points;
-    const Rectangle seen = detail::intersection(bounds(part.region),
-                                                detail::inflated(area, detail::longer_side(area)));
-    if (!(detail::extent(seen, 0) > 0 && detail::extent(seen, 1) > 0)) continue;
-    for (const detail::Arc& arc :
-         detail::arcs_of(detail::is_endless(part.region) ? seen : part.region)) {
+    for (const detail::Arc& arc : detail::arcs_of(region)) {
       const auto count = 2 + static_cast<std::size_t>(points_per_radian * arc.turning());
       for (const double t : evenly_spaced(arc.from(), arc.to(), count)) points.push_back(arc.at(t));
     }
@@ -99,7 +117,8 @@ bool needs_solution(std::string_view kind) {
 
 Grid grid_around(const Medium& medium, double wavenumber, std::size_t count) {
   const auto [lower, upper] = shown_bounds(medium, wavenumber);
-  const double margin = 0.3 * std::max(upper.x - lower.x, upper.y - lower.y);
+  const double margin =
+      (medium.period() ? 0.15 : 0.3) * std::max(upper.x - lower.x, upper.y - lower.y);
   return grid_over({{lower.x - margin, lower.y - margin}, {upper.x + margin, upper.y + margin}},
                    count);
 }

@@ -8,10 +8,11 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::array<std::string_view, 12> picture_kinds = {
+inline constexpr std::array<std::string_view, 13> picture_kinds = {
     "real",      "magnitude",      "intensity",           "flow",
     "phase",     "scattered-real", "scattered-magnitude", "scattered-phase",
-    "far-field", "contrast",       "contrast-imaginary",  "mesh"};
+    "far-field", "contrast",       "contrast-imaginary",  "mesh",
+    "orders"};
 
 /// Whether the picture shows a solution, and not just the medium or the mesh.
 bool needs_solution(std::string_view kind);
@@ -29,6 +30,7 @@ class Painter {
   /// Needed before drawing a kind that `needs_solution`. `field` holds that one solution.
   void set_field(const Incident& incident, const Fields& field);
 
+  /// Any kind but the orders, which `draw_orders` draws.
   void draw(std::string_view kind, std::ostream& out);
 
  private:

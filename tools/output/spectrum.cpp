@@ -22,6 +22,10 @@ std::map<std::string, double> powers_in(const Json& field) {
     powers[fmt::format("{}_{}", wave.value("side", ""), wave.value("number", 0))] =
         number(wave.at("power"));
   }
+  for (const Json& order : field.value("orders", Json::array())) {
+    powers[fmt::format("{}_{}", order.value("side", ""), order.value("order", 0))] =
+        number(order.at("efficiency"));
+  }
   std::size_t line = 0;
   for (const Json& flux : field.value("flux", Json::array())) {
     powers[fmt::format("flux_{}", ++line)] = number(flux);
@@ -52,7 +56,9 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
                       ++index,
                       {section("scattering"), section("extinction"), section("absorption")},
                       number(field.at("error_estimate")),
-                      powers_in(field)});
+                      powers_in(field),
+                      number(field.value("angle", Json())),
+                      field.contains("orders")});
     }
   }
   return rows;
@@ -65,6 +71,7 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
       csv || names.empty() || std::any_of(rows.begin(), rows.end(), [](const SpectrumRow& row) {
         return !std::isnan(row.sections.scattering);
       });
+  const bool has_angles = !rows.empty() && rows[0].has_orders;
   std::string text;
   const auto add = [&](const auto& cell, int width = 14) {
     text += csv ? fmt::format("{},", cell) : fmt::format("{:>{}}", cell, width);
@@ -74,6 +81,7 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   };
   for (const char* heading : {"wavenumber", "wavelength"}) add(heading);
   add("field", 7);
+  if (has_angles) add("angle", 10);
   for (const char* heading : {"scattering", "extinction", "absorption"}) {
     if (has_sections) add(heading);
   }
@@ -81,16 +89,18 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   add("error_estimate", 16);
   // Only a file, which may travel alone, gets the last cell.
   text += csv ? "time_factor\n" : "\n";
-  for (const auto& [wavenumber, field, s, error, powers] : rows) {
-    for (const double value : {wavenumber, reciprocal_wave(wavenumber)}) add_number(value);
-    add(field, 7);
+  for (const SpectrumRow& row : rows) {
+    const CrossSections& s = row.sections;
+    for (const double value : {row.wavenumber, reciprocal_wave(row.wavenumber)}) add_number(value);
+    add(row.field, 7);
+    if (has_angles) add_number(row.angle, 10);
     for (const double value : {s.scattering, s.extinction, s.absorption}) {
       if (has_sections) add_number(value);
     }
     for (const std::string& key : names) {
-      add_number(powers.contains(key) ? powers.at(key) : NAN, 16);
+      add_number(row.power(key), 16);
     }
-    add_number(error, 16, 2);
+    add_number(row.error_estimate, 16, 2);
     text += csv ? "exp(-iwt)\n" : "\n";
   }
   return text;
@@ -122,7 +132,7 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   for (const std::string& key : power_names(rows)) {
     Array& array = arrays.emplace_back(Array{key, {steps, fields}, {}});
     for (const SpectrumRow& row : rows) {
-      array.numbers.push_back(row.powers.contains(key) ? row.powers.at(key) : NAN);
+      array.numbers.push_back(row.power(key));
     }
   }
 

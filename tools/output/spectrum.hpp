@@ -15,7 +15,16 @@ struct SpectrumRow {
   std::size_t field;  ///< counted from 1
   CrossSections sections;
   double error_estimate;
-  std::map<std::string, double> powers = {};  ///< the shares, guided powers and fluxes that it has
+  std::map<std::string, double> powers =
+      {};              ///< its shares, efficiencies, guided powers and fluxes
+  double angle = NAN;  ///< of a plane wave, in degrees
+  bool has_orders = false;
+
+  /// An order that is not listed carries nothing. Any other power that is absent is not a number.
+  double power(const std::string& name) const {
+    if (const auto found = powers.find(name); found != powers.end()) return found->second;
+    return has_orders ? 0 : NAN;
+  }
 };
 std::vector<SpectrumRow> spectrum_rows(const Json& results);
 

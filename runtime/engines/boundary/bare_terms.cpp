@@ -19,6 +19,19 @@ int layer_of(const BareEdges& bare, const FinePoint& place) {
                           bare.heights.begin());
 }
 
+/// A field's value and its normal derivative at the nodes, in alternating rows.
+Matrix traces_along(const Sampled& field, std::span<const Node> nodes) {
+  Matrix traces(2 * std::ssize(nodes), field[0].cols());
+  for (Index j = 0; j < traces.cols(); ++j) {
+    for (Index n = 0; n < std::ssize(nodes); ++n) {
+      traces(2 * n, j) = field[0](n, j);
+      traces(2 * n + 1, j) =
+          nodes[n].normal.x * field[1](n, j) + nodes[n].normal.y * field[2](n, j);
+    }
+  }
+  return traces;
+}
+
 bool stays_direct(const Exterior& exterior, const Interfaces& interfaces,
                   const PlacedSource& placed, Point given) {
   // A source that is nearer to a hidden edge would need more panels there than it saves elsewhere.

@@ -139,11 +139,26 @@ Corner smooth_joint(std::span<const Spoke> spokes, const Interfaces& interfaces,
   return {};
 }
 
+/// Whether walls that are not soft part the materials around a vertex. The field then has a value
+/// of its own on each side, and the made-up one between them has no finite energy.
+bool is_pinched(std::span<const Sector> sectors) {
+  int walls = 0;
+  for (std::size_t k = 0; k < sectors.size(); ++k) {
+    if (sectors[k].domain->filling == Filling::nothing) return false;
+    if (sectors[k].domain->is_wall() && !sectors[(k + 1) % sectors.size()].domain->is_wall()) {
+      ++walls;
+    }
+  }
+  return walls > 1;
+}
+
 Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
   // The pieces of a fitted curve meet at angles of about 1e-13.
   constexpr double straight = 1e-10;
   if (spokes.size() < 2) return {};  // the end of an endless edge has one
   const std::vector<Sector> sectors = sectors_between(spokes, interfaces);
+  const int vertex = interfaces.edges[spokes[0].edge].vertices[spokes[0].end];
+  const Point place = interfaces.frame.to_user(interfaces.vertices[vertex]);
   for (std::size_t k = 0; k < sectors.size(); ++k) {
     constexpr double cusp = 1e-6;  // radians
     const Domain& before = *sectors[(k + sectors.size() - 1) % sectors.size()].domain;
@@ -152,14 +167,14 @@ Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
         !after.is_wall()) {
       continue;
     }
-    const Edge& edge = interfaces.edges[spokes[0].edge];
     require_able(before.filling == Filling::nothing && after.filling == Filling::nothing,
-                 "cannot do walls that touch at a tangent, as they do at ",
-                 interfaces.frame.to_user(interfaces.vertices[edge.vertices[spokes[0].end]]),
+                 "cannot do walls that touch at a tangent, as they do at ", place,
                  ", unless both are soft; let them overlap a little, or part them");
     // Between soft walls, the field dies out faster than any power.
     if (sectors.size() == 4) return {};
   }
+  require_able(!is_pinched(sectors), "cannot do walls that touch only at a corner, as they do at ",
+               place, ", unless one is soft; let them overlap a little, or part them");
   const double bend = sectors.size() == 2 ? std::min(1.0, std::abs(sectors[0].angle - pi)) : 1;
   const double scale = smooth_scale(interfaces, spokes[0].edge);
   double jump = 0;

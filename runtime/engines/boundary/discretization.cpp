@@ -2,6 +2,7 @@
 #include "engines/boundary/excitation.hpp"
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/periodic.hpp"
+#include "engines/boundary/size.hpp"
 #include "engines/boundary/soft_system.hpp"
 #include "engines/boundary/solution.hpp"
 #include "engines/boundary/windowing.hpp"
@@ -17,76 +18,21 @@ namespace {
 /// Up to this many unknowns, LU is faster than compressing.
 constexpr double most_dense_unknowns = 600;
 
-/// The models of time and memory, fitted to the problems of `lipscat-bench engines`.
-struct Size {
-  double panels;
-  double order;
-  double digits;
-  double top_rank;  ///< of the largest cluster
-  double unknowns_per_node;
-
-  double unknowns() const { return unknowns_per_node * order * panels; }
-
-  double seconds(double solves) const {
-    // For each unknown: for each digit and two more, and for each solve. Then the largest block.
-    constexpr double per_digit = 2.2e-5;
-    constexpr double per_solve = 4e-6;
-    constexpr double per_cubed_rank = 8e-9;
-    return 2 * order * panels * std::sqrt(unknowns_per_node / 2) *
-               (per_digit * (2 + digits) + per_solve * solves) +
-           per_cubed_rank * std::pow(top_rank, 3);
-  }
-
-  double bytes(Method method) const {
-    if (method == Method::dense) return fixed_bytes + 3 * sizeof(Complex) * unknowns() * unknowns();
-    // The near blocks, the solutions, and the bases for each digit and for the waves.
-    const double per_unknown =
-        8 * order + 160 + 95 * digits + (method == Method::hodlr ? 6 : 0.3) * top_rank;
-    return fixed_bytes + sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank * top_rank);
-  }
-};
-
-Size size_of(const Interfaces& interfaces, double panels, int order, double aim) {
-  double waves = 0;
-  for (const Domain& domain : interfaces.domains) {
-    if (domain.networks.empty() || is_damped(domain.wavenumber())) continue;
-    waves = std::max(waves, std::abs(domain.wavenumber()) * longer_side(domain.bounds));
-  }
-  // Each further interface of a stack adds about this much, as on mirrors of 20 layers. Beyond 30,
-  // the solver's cuts run along them too.
-  constexpr double per_interface = 100;
-  const double further =
-      interfaces.bare.empty() ? 0 : std::max(0, interfaces.bare[0].home->stack().last() - 2);
-  // The waves across the medium, and a few numbers for each digit and each network along a cut.
-  // A soft wall has no waves inside, and half the unknowns outside.
-  const double rank =
-      per_interface * std::min(further, std::sqrt(30 * further)) +
-      (interfaces.is_all_soft() ? 0.75 : 1.5) * waves -
-      std::log10(aim) * (4 + 1.5 * std::sqrt(static_cast<double>(interfaces.network_sizes.size())));
-  return {panels, static_cast<double>(order), -std::log10(aim), std::min(rank, order * panels),
-          interfaces.is_all_soft() ? 1.0 : 2.0};
-}
-
-/// How many times as long the integrals take beside a good conductor, whose kernel must be followed
-/// down to its skin depth. It is fitted to polygons of metals with |ε| from 50 to 1e10.
-double slowing_of(const Interfaces& interfaces) {
-  constexpr double per_decade = 0.5;
-  double index = 1;
-  for (const Domain& domain : interfaces.domains) {
-    if (!is_damped(domain.wavenumber())) continue;
-    index = std::max(index, std::abs(domain.wavenumber() / interfaces.domains[0].wavenumber()));
-  }
-  return 1 + per_decade * std::log10(index);
-}
-
 Mesher mesher_for(const Problem& problem, const Interfaces& interfaces,
                   std::span<const Corner> corners, double aim) {
   // In units of the field's own scale. Nearer than this, a point feels most of a corner's error.
   constexpr double clearance = 0.1;
   const double scale = std::min(problem.cell ? problem.cell->period() : problem.size(),
                                 1 / std::abs(problem.wavenumber));
-  const double ease =
+  double ease =
       problem.has_outputs_clear_of_outlines(clearance * scale) ? budget::clear_of_outlines : 1;
+  // In a grating, what the corners send out stays among them. This many share the error that one
+  // may cause around itself, as fitted to periods of 12 to 200 pillars.
+  constexpr double sharing_corners = 120;
+  const auto sharp = std::count_if(corners.begin(), corners.end(),
+                                   [](const Corner& corner) { return corner.sharp; });
+  if (problem.cell && sharp > 0)
+    ease = std::min(ease, sharing_corners / static_cast<double>(sharp));
   return {interfaces, corners, aim, ease};
 }
 
@@ -107,6 +53,7 @@ struct Survey {
          std::optional<EdgeWindow> ending, double mesh_aim)
       : enclosure(std::move(around)),
         window(std::move(ending)),
+        has_layers(problem.exterior && !problem.exterior->layers().stack().is_uniform()),
         aim(mesh_aim),
         interfaces(std::make_shared<const Interfaces>(problem, window)),
         corners(find_corners(*interfaces)),
@@ -116,12 +63,13 @@ struct Survey {
   ~Survey() = default;
 
   double entries_share() const {
-    if (window) return budget::endless_entries;
-    return mesher.has_gaps() ? budget::gap_entries : budget::boundary_entries;
+    if (window || has_layers) return budget::endless_entries;
+    return mesher.has_gaps() || interfaces->cell ? budget::gap_entries : budget::boundary_entries;
   }
 
   std::shared_ptr<const Enclosure> enclosure;  ///< null without layers or leads
   std::optional<EdgeWindow> window;
+  bool has_layers;
   double aim;
   std::shared_ptr<const Interfaces> interfaces;
   std::vector<Corner> corners;
@@ -257,7 +205,7 @@ class BoundaryDiscretization final : public Discretization {
   Limit cause_of_irreducible() const { return problem_->cell ? Limit::rounding : Limit::cutoff; }
 
   Size size_for(double panels) const {
-    return size_of(*survey_->interfaces, panels, survey_->mesher.order(), aim());
+    return {*survey_->interfaces, panels, survey_->mesher.order(), aim()};
   }
 
   /// Starts afresh with a longer window, and with a mesh that aims as much lower as the last
@@ -272,8 +220,8 @@ class BoundaryDiscretization final : public Discretization {
         std::max(finest_integrals, survey_->aim * std::clamp(miss, tightening[0], tightening[1])));
     std::vector<Panel> panels =
         survey->mesher.first_panels(expected_sources(*problem_, *survey->interfaces));
-    const Size size = size_of(*survey->interfaces, static_cast<double>(panels.size()),
-                              survey->mesher.order(), aim());
+    const Size size(*survey->interfaces, static_cast<double>(panels.size()), survey->mesher.order(),
+                    aim());
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
     survey_ = std::move(survey);
     panels_ = std::move(panels);
@@ -413,8 +361,8 @@ Offer offer(const SharedProblem& problem) {
                                          : std::vector<Point>();
   const double panels = sources.empty() ? mesher.panel_count()
                                         : static_cast<double>(mesher.first_panels(sources).size());
-  const Size size = size_of(*interfaces, panels, mesher.order(), aim);
-  return {size.seconds(expected_solves(*problem, problem->size() / 2)) * slowing_of(*interfaces),
+  const Size size(*interfaces, panels, mesher.order(), aim);
+  return {size.seconds(expected_solves(*problem, problem->size() / 2)),
           size.bytes(problem->options.solver),
           [=] { return std::make_unique<BoundaryDiscretization>(problem, survey); }};
 }

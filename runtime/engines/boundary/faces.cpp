@@ -75,18 +75,22 @@ std::pair<WaveTerms, Indices> FaceTerms::waves_of(int face, const Indices& chose
     waves.push_back({term.alpha, term.grazes ? 0 : -sign * term.beta});
     places.push_back(k);
   }
-  const auto sample = [own, waves, origin, sign](std::span<const Point> points) {
-    Sampled field = sample_waves(waves, origin, points);
+  const auto sample = [own, waves, origin, sign](std::span<const Point> points,
+                                                 std::span<const Point> directions) {
+    Matrix field = sample_waves(waves, origin, points, directions);
+    const Index rows = directions.empty() ? 1 : 2;
     for (Index j = 0; j < std::ssize(own); ++j) {
-      Profile profile = own[j].sheet;
-      for (Index i = 0; i < std::ssize(points); ++i) {
-        if (own[j].grazes && (i == 0 || points[i].y != points[i - 1].y)) {
+      if (!own[j].grazes) field.col(j) *= own[j].sheet.value;
+      // A term that grazes has been sampled without its profile.
+      Profile profile = {};
+      for (Index i = 0; own[j].grazes && i < std::ssize(points); ++i) {
+        if (i == 0 || points[i].y != points[i - 1].y) {
           profile = own[j].at(own[j].sheet, sign * (origin.y - points[i].y));
         }
-        field[2](i, j) =
-            own[j].grazes ? -sign * profile.slope * field[0](i, j) : profile.value * field[2](i, j);
-        field[0](i, j) *= profile.value;
-        field[1](i, j) *= profile.value;
+        Complex* at = &field(rows * i, j);
+        if (rows == 2)
+          at[1] = profile.value * at[1] - sign * directions[i].y * profile.slope * at[0];
+        at[0] *= profile.value;
       }
     }
     return field;

@@ -129,11 +129,12 @@ Images::Fan Images::fan_of(int domain, int side) const {
     for (const auto [gamma, xi] : rules_[domain]->waves()) {
       waves.push_back({direction * sign * gamma, direction * xi});
     }
-    return WaveTerms{domain, std::ssize(waves),
-                     [waves, origin](std::span<const Point> points) {
-                       return sample_waves(waves, origin, points);
-                     },
-                     far_shifts_[side]};
+    return WaveTerms{
+        domain, std::ssize(waves),
+        [waves, origin](std::span<const Point> points, std::span<const Point> directions) {
+          return sample_waves(waves, origin, points, directions);
+        },
+        far_shifts_[side]};
   };
   return {rules_[domain].get(), sign, terms(-1), terms(1)};
 }

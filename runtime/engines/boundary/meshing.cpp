@@ -20,7 +20,13 @@ double bernstein(Complex place) {
 /// two points. They act on the mesh as sources there would.
 std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
   constexpr double narrow = 0.3;  // of the edges' size
-  const std::vector<Edge>& edges = interfaces.edges;
+  std::vector<Edge> edges = interfaces.edges;
+  // In a grating, a gap may lie between two periods.
+  const double period = interfaces.cell ? interfaces.cell->period : 0;
+  for (std::size_t i = 0; i < interfaces.edges.size() && interfaces.cell; ++i) {
+    edges.push_back(interfaces.edges[i]);
+    edges.back().arc = edges.back().arc.measured_from({period, 0}, 1);
+  }
   const auto a_jumps = [&](const Edge& edge) {
     return interfaces.domains[edge.sides[left]].a != interfaces.domains[edge.sides[right]].a;
   };
@@ -35,6 +41,7 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
   for_each_overlap(around, [&](int i, int j) {
     const Arc& first = edges[i].arc;
     const Arc& second = edges[j].arc;
+    if (i >= std::ssize(interfaces.edges)) return;  // both are copies
     if (!a_jumps(edges[i]) || !a_jumps(edges[j]) || reaches[i] + reaches[j] == 0) return;
     for (const auto [t, s] : facing_places(first, second, reaches[i] + reaches[j])) {
       const Point across = second.at(s) - first.at(t);
@@ -49,7 +56,9 @@ std::vector<Point> images_in_gaps(const Interfaces& interfaces) {
       // A shell of nearly even thickness has no narrowest place.
       if (depth * std::max(std::abs(bend(first, t)), std::abs(bend(second, s))) > 1) continue;
       for (const double side : {-1, 1}) {
-        images.push_back(first.at(t) + (0.5 + side * depth / width) * across);
+        const Point image = first.at(t) + (0.5 + side * depth / width) * across;
+        images.push_back(image);
+        if (j >= std::ssize(interfaces.edges)) images.push_back(image + Point{period, 0});
       }
     }
   });

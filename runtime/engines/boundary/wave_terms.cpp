@@ -21,18 +21,19 @@ void for_each_run(const PanelMesh& mesh, Index panels_in_a_run, const Work& work
 template <typename Chosen>
 Matrix traces_where(const WaveTerms& terms, const PanelMesh& mesh, PanelRun run, bool is_shifted,
                     const Chosen& chosen) {
-  std::vector<Node> nodes;
+  std::vector<Point> normals;
   std::vector<Point> points;
   Indices rows;
   for (Index panel = run.first; panel < run.first + run.count; ++panel) {
     for (int k = 0; k < mesh.order() && chosen(panel); ++k) {
-      const Node& node = nodes.emplace_back(mesh.nodes()[panel * mesh.order() + k]);
+      const Node& node = mesh.nodes()[panel * mesh.order() + k];
+      normals.push_back(node.normal);
       points.push_back(node.place.high + Point{is_shifted ? terms.shifts[panel] : 0, 0});
       const int row = 2 * (static_cast<int>(panel - run.first) * mesh.order() + k);
       rows.insert(rows.end(), {row, row + 1});
     }
   }
-  Matrix own = traces_along(terms.sample(points), nodes);
+  Matrix own = terms.sample(points, normals);
   if (own.rows() == 2 * run.count * mesh.order()) return own;
   Matrix all = Matrix::Zero(2 * run.count * mesh.order(), terms.count);
   all(as_indices(rows), every) = own;
@@ -40,18 +41,6 @@ Matrix traces_where(const WaveTerms& terms, const PanelMesh& mesh, PanelRun run,
 }
 
 }  // namespace
-
-Matrix traces_along(const Sampled& field, std::span<const Node> nodes) {
-  Matrix traces(2 * std::ssize(nodes), field[0].cols());
-  for (Index j = 0; j < traces.cols(); ++j) {
-    for (Index n = 0; n < std::ssize(nodes); ++n) {
-      traces(2 * n, j) = field[0](n, j);
-      traces(2 * n + 1, j) =
-          nodes[n].normal.x * field[1](n, j) + nodes[n].normal.y * field[2](n, j);
-    }
-  }
-  return traces;
-}
 
 Matrix WaveTerms::traces(const PanelMesh& mesh, PanelRun run) const {
   return traces_where(*this, mesh, run, false,
@@ -111,10 +100,11 @@ void WaveTerms::add_field(std::span<const Point> points, const Matrix& amplitude
   parallel_for((std::ssize(points) + places_in_a_run - 1) / places_in_a_run, [&](Index k) {
     const Index start = k * places_in_a_run;
     const Index size = std::min(places_in_a_run, std::ssize(points) - start);
-    const Sampled field = sample(points.subspan(start, size));
-    for (std::size_t c = 0; c < sums.size(); ++c) {
-      multiply(sums[c].block(start, first, size, amplitudes.cols()), field[c + sums.size() - 1],
-               amplitudes, 1);
+    for (int c = 0; c < std::ssize(sums); ++c) {
+      const std::vector directions(sums.size() == 2 ? size : 0, on_axis(c, 1, 0));
+      const Matrix own = product(sample(points.subspan(start, size), directions), amplitudes);
+      sums[c].block(start, first, size, own.cols()) +=
+          own(Eigen::seqN(sums.size() - 1, size, sums.size()), every);
     }
   });
 }

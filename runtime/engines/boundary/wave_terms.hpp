@@ -3,7 +3,6 @@
 #pragma once
 
 #include "engines/boundary/panels.hpp"
-#include "medium/incident.hpp"
 
 namespace lipscat::detail::boundary {
 
@@ -13,13 +12,12 @@ struct PanelRun {
   Index count;
 };
 
-/// A field's value and its normal derivative at the nodes, in alternating rows.
-Matrix traces_along(const Sampled& field, std::span<const Node> nodes);
-
 struct WaveTerms {
   int domain;
   Index count;
-  std::function<Sampled(std::span<const Point>)> sample;  ///< has a column for each
+
+  /// Their values and derivatives, as `sample_waves` gives them.
+  std::function<Matrix(std::span<const Point> points, std::span<const Point> directions)> sample;
 
   /// For each panel of the mesh, how far along x it is moved when it is read. It may be empty.
   std::span<const double> shifts = {};

@@ -58,6 +58,13 @@ module lipscat
     complex(c_double_complex) :: index = 0
   end type
 
+  type, bind(c) :: lipscat_order
+    integer(c_int) :: is_reflected = 0, order = 0
+    real(c_double) :: angle_radians = 0
+    complex(c_double_complex) :: amplitude = 0
+    real(c_double) :: efficiency = 0
+  end type
+
   type, bind(c) :: lipscat_array
     integer(c_size_t) :: count = 0
     type(c_ptr) :: elements = c_null_ptr, weights = c_null_ptr
@@ -391,6 +398,20 @@ module lipscat
       integer(c_int) :: status
     end function
 
+    function lipscat_medium_set_period(medium, period) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), value :: period
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_period(medium, period) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      real(c_double), intent(out) :: period
+      integer(c_int) :: status
+    end function
+
     function lipscat_medium_bounds(medium, rectangle) bind(c) result(status)
       import
       type(c_ptr), value :: medium
@@ -553,6 +574,15 @@ module lipscat
       import
       type(c_ptr), value :: fields
       complex(c_double_complex), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_orders(fields, field, capacity, orders, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: field, capacity
+      type(lipscat_order), intent(out) :: orders(*)
+      integer(c_size_t), intent(out) :: count
       integer(c_int) :: status
     end function
 

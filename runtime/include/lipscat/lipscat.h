@@ -114,6 +114,11 @@ LIPSCAT_API lipscat_status lipscat_medium_create_in_sound(const double* index,
 LIPSCAT_API lipscat_status lipscat_medium_background_index(const lipscat_medium* medium,
                                                            double* index);
 
+/* Makes a grating, by repeating the bounded parts along x. */
+LIPSCAT_API lipscat_status lipscat_medium_set_period(lipscat_medium* medium, double period);
+/* 0 if it has none. */
+LIPSCAT_API lipscat_status lipscat_medium_period(const lipscat_medium* medium, double* period);
+
 /* A rectangle's four parameters. */
 LIPSCAT_API lipscat_status lipscat_medium_bounds(const lipscat_medium* medium, double* rectangle);
 LIPSCAT_API lipscat_status lipscat_medium_contrast(const lipscat_medium* medium, size_t count,
@@ -330,8 +335,22 @@ LIPSCAT_API lipscat_status lipscat_fields_guided(const lipscat_fields* fields, d
 /* The same as one complex number, if the fields are those modes. */
 LIPSCAT_API lipscat_status lipscat_fields_scattering_matrix(const lipscat_fields* fields,
                                                             double* values);
-/* Reflectance, transmittance and absorptance for each field; NaN but for a plane wave on a stack
- * alone. */
+
+/* A plane wave that leaves a grating. This struct will not change. */
+typedef struct lipscat_order {
+  int is_reflected;
+  int order;
+  double angle_radians;
+  double amplitude[2];
+  double efficiency;
+} lipscat_order;
+
+/* Those of one field, whose index counts from 0. Their number depends on its angle. */
+LIPSCAT_API lipscat_status lipscat_fields_orders(const lipscat_fields* fields, size_t field,
+                                                 size_t capacity, lipscat_order* orders,
+                                                 size_t* count);
+/* Reflectance, transmittance and absorptance for each field; NaN but for a plane wave on a grating
+ * or on a stack alone. */
 LIPSCAT_API lipscat_status lipscat_fields_power_shares(const lipscat_fields* fields,
                                                        double* values);
 /* One real number for each field, or NaN where it has none. */

@@ -9,7 +9,7 @@ import os as _os
 
 from . import _core
 from ._core import Cancelled, Forecast, MemoryLimit, Summary, TableInfo, compiled_tables
-from ._field import CrossSections, Field, Flux, GuidedWave, PowerShares
+from ._field import CrossSections, DiffractedOrder, Field, Flux, GuidedWave, PowerShares
 from ._inputs import (
     Beam,
     Curve,
@@ -46,6 +46,7 @@ __all__ = [
     "CrossSections",
     "Curve",
     "CustomField",
+    "DiffractedOrder",
     "Disc",
     "Ellipse",
     "Field",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ class CrossSections(NamedTuple):
 
 
 class PowerShares(NamedTuple):
-    """Where a plane wave's power goes on a stack alone; NaN for any other field or medium."""
+    """Where a plane wave's power goes on a grating or a stack alone; otherwise NaN."""
 
     reflectance: Reals
     transmittance: Reals
@@ -35,6 +35,19 @@ class GuidedWave(NamedTuple):
     mode: Mode
     amplitude: Complexes
     power: Reals
+
+
+class DiffractedOrder(NamedTuple):
+    """A plane wave that leaves a grating, with its phase at the origin.
+
+    Where only some fields of a batch have it, the others have the efficiency 0, and NaN otherwise.
+    """
+
+    side: Literal["reflected", "transmitted"]
+    order: int
+    angle_radians: Reals
+    amplitude: Complexes
+    efficiency: Reals
 
 
 class Flux(NamedTuple):
@@ -98,6 +111,28 @@ class Field:
                 np.reshape([wave.power for wave in waves], self._shape)[()],
             )
             for waves in zip(*self._core.guided())
+        ]
+
+    @property
+    def orders(self) -> list[DiffractedOrder]:
+        """Those of a grating that carry power: reflected, then transmitted, by rising number."""
+        fields = [
+            {(not own.is_reflected, own.order): own for own in orders}
+            for orders in self._core.orders()
+        ]
+
+        def gathered(key: tuple[bool, int], name: str, absent: float) -> list[float]:
+            return [getattr(field.get(key), name, absent) for field in fields]
+
+        return [
+            DiffractedOrder(
+                "transmitted" if key[0] else "reflected",
+                key[1],
+                np.reshape(gathered(key, "angle_radians", np.nan), self._shape)[()],
+                shaped(np.array(gathered(key, "amplitude", np.nan), complex), self._shape),
+                np.reshape(gathered(key, "efficiency", 0.0), self._shape)[()],
+            )
+            for key in sorted({key for field in fields for key in field})
         ]
 
     def scattering_matrix(self) -> Complexes:

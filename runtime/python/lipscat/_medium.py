@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._inputs import Callbacks, Complexes, Function, Rectangle, Region, complexes, points_of, shaped
+from ._inputs import Callbacks, Complexes, Function, Rectangle, Region, complexes, points_of, reals, shaped
 
 Coefficient = Union[ArrayLike, Function]
 Interpolation = Literal["pixels", "cubic"]
@@ -88,9 +88,11 @@ class Wall:
 class Medium:
     """Parts in order: a later one covers an earlier one. Outside them the contrast is zero."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, period: float | None = None) -> None:
         self._core, self._callbacks = _core.Medium(), Callbacks()
         self._has_background = False
+        if period is not None:
+            self.set_period(period)
 
     def __copy__(self) -> Medium:
         other = object.__new__(type(self))
@@ -142,6 +144,16 @@ class Medium:
             raise TypeError(f"wall is {wall!r}; it must be a Wall, such as Wall.soft()")
         self._core.add_wall(self._callbacks.to_core(region), wall._core)
         return self
+
+    def set_period(self, period: float) -> Medium:
+        """Makes a grating, by repeating the bounded parts along x, and returns the medium."""
+        self._core.set_period(reals("period", period).item())
+        return self
+
+    @property
+    def period(self) -> float | None:
+        """None unless the medium is a grating."""
+        return self._core.period() or None
 
     def _material(self, material: Material, interpolation: Interpolation) -> _core.Material:
         plain = _core.Material(

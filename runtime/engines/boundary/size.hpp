@@ -1,0 +1,33 @@
+// The boundary engine's models of time and memory, fitted to the problems of `lipscat-bench
+// engines` and `lipscat-bench gratings`.
+#pragma once
+
+#include "engines/boundary/interfaces.hpp"
+
+namespace lipscat::detail::boundary {
+
+class Size {
+ public:
+  /// For a mesh of that many panels, which aims at that error.
+  Size(const Interfaces& interfaces, double panels, int order, double aim);
+
+  double unknowns() const { return unknowns_per_node_ * order_ * panels_; }
+
+  /// For one attempt.
+  double seconds(double solves) const;
+  double bytes(Method method) const;
+
+ private:
+  double panels_;
+  double order_;
+  double digits_;
+  double unknowns_per_node_;
+  double top_rank_;  ///< of the largest cluster
+  double slowing_;
+
+  // Without a period, these are zero.
+  double border_rank_ = 0;
+  double image_columns_ = 0;  ///< the near images' unknowns and the far ones' waves
+};
+
+}  // namespace lipscat::detail::boundary
