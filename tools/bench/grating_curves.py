@@ -97,8 +97,8 @@ def main(program: str) -> None:
         "lipscat": [partial(with_lipscat, program, digits) for digits in range(2, 8)],
         "NGSolve": [
             partial(with_ngsolve, problem, order, per_wavelength)
-            for order in (4, 6, 8, 10, 12)
-            for per_wavelength in (1.4, 2.0, 2.8, 4.0)
+            for order in (4, 5, 6, 7, 8, 9, 10)
+            for per_wavelength in (2.0, 4.0, 5.6, 8.0)
         ],
         "nannos": [partial(with_nannos, problem, count) for count in (21, 41, 81, 161, 321)],
     }

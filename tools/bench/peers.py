@@ -83,7 +83,9 @@ def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) 
     space = ng.H1(mesh, order=order, complex=True)
     if "period" in problem:
         along = kappa * math.cos(math.radians(problem["incident"][0]["angle"]))
-        space = ng.Periodic(space, phase=[cmath.exp(1j * along * problem["period"])])
+        # Each pair of the sides' pieces has a number, and needs the phase at that place.
+        pairs = max(number for _, _, number in mesh.ngmesh.GetIdentifications())
+        space = ng.Periodic(space, phase=[cmath.exp(1j * along * problem["period"])] * pairs)
     u, v = space.TnT()
     left = ng.BilinearForm(space, symmetric="period" not in problem, condense=True)
     left += (a * ng.grad(u) * ng.grad(v) - kappa**2 * b * u * v) * ng.dx
@@ -116,8 +118,8 @@ def timed_elements(
 def best_setting(problem: dict[str, Any], exact: list[complex]) -> tuple[int, float]:
     """The order and the elements on a wavelength that meet the tolerance soonest."""
     met: dict[tuple[int, float], float] = {}
-    for order in (6, 8, 10, 12):
-        for per_wavelength in (0.7, 1.0, 1.4, 2.0, 2.8, 4.0):
+    for order in (6, 7, 8, 9, 10, 12):
+        for per_wavelength in (0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0):
             seconds, error = timed_elements(problem, exact, order, per_wavelength)
             if error <= problem["tolerance"]:
                 met[order, per_wavelength] = seconds
