@@ -16,7 +16,7 @@ lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
 lipscat_add_sources(layers medium bare_field cross_section exterior sommerfeld stack wave_sums
   waveguide)
 lipscat_add_sources(layers radiation enclosure flux lead_far_field)
-lipscat_add_sources(layers engines exterior_solution)
+lipscat_add_sources(layers engines bare_stack exterior_solution)
 lipscat_add_sources(layers api powers)
 lipscat_add_sources(gratings radiation lattice_sum rayleigh unit_cell)
 lipscat_add_sources(gratings solver skeleton)

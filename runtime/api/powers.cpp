@@ -18,14 +18,12 @@ std::vector<std::vector<GuidedWave>> Fields::guided() const {
   const detail::ExteriorSolution* solution = state_->solution->exterior();
   if (solution == nullptr) return all;
   const detail::Call call(problem.options);
-  const Complex vacuum = problem.wavenumber / problem.medium.background_index();
   const detail::Matrix amplitudes = solution->guided_amplitudes();
   const std::vector<GuidedMode> modes = problem.exterior->all_modes();
   for (detail::Index j = 0; j < amplitudes.cols(); ++j) {
     for (detail::Index m = 0; m < amplitudes.rows(); ++m) {
       const detail::StackMode& mode = problem.exterior->mode(modes[m]);
-      all[j].push_back({{modes[m].from, modes[m].number, mode.wave.xi / vacuum.real()},
-                        amplitudes(m, j),
+      all[j].push_back({problem.exterior->described(modes[m]), amplitudes(m, j),
                         std::norm(amplitudes(m, j)) * mode.power / solution->unit_of_power(j)});
     }
   }

@@ -24,13 +24,18 @@ constexpr int max_stalls = 2;
 constexpr std::array<std::size_t, 2> most_tried = {4, 16};
 
 /// Whether there will be no other fields than the expected ones, and all of those are tried. A
-/// grating may resonate at one angle alone, so that no sample stands for the rest.
-bool tries_only_expected(const Problem& problem) {
-  // Their solutions are all held at once.
-  constexpr std::size_t most_on_a_grating = 1000;
-  return problem.varying_map ||
-         (problem.only_expected() &&
-          problem.options.expected.size() <= (problem.cell ? most_on_a_grating : most_tried[1]));
+/// medium with an exterior may resonate at one angle alone, so that no sample stands for the rest.
+/// All of its fields are tried if their solutions take little memory.
+bool tries_only_expected(const Problem& problem, const Discretization& discretization) {
+  constexpr double bytes_per_unknown = 64;
+  constexpr double share_of_memory = 0.1;
+  if (problem.varying_map || !problem.only_expected()) return problem.varying_map;
+  if (problem.options.expected.size() <= most_tried[1]) return true;
+  if (!problem.exterior) return false;
+  Summary planned;
+  discretization.describe(planned);
+  return bytes_per_unknown * static_cast<double>(planned.unknowns) * problem.field_count() <
+         share_of_memory * problem.memory_limit();
 }
 
 /// Plane waves from several sides, as far as they can arrive. Leads get some of their modes
@@ -62,11 +67,9 @@ std::vector<Incident> general_fields(const Problem& problem) {
   return fields;
 }
 
-/// The expected fields alone, or else general ones and an even sample of the expected fields of
-/// each kind.
-std::vector<Incident> trial_fields(const Problem& problem) {
+/// General fields, and an even sample of the expected ones of each kind.
+std::vector<Incident> sample_of_fields(const Problem& problem) {
   const Options& options = problem.options;
-  if (tries_only_expected(problem)) return options.expected;
   std::vector<Incident> fields = general_fields(problem);
   std::array<std::vector<const Incident*>, 2> kinds;
   for (const Incident& field : options.expected) {
@@ -119,7 +122,9 @@ std::shared_ptr<const Solution> Prepared::solve(std::span<const Incident> incide
 
 Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discretization,
                   Summary summary) {
-  const std::vector<Incident> fields = trial_fields(*problem);
+  const bool tries_all = tries_only_expected(*problem, *discretization);
+  const std::vector<Incident> fields =
+      tries_all ? problem->options.expected : sample_of_fields(*problem);
   require(!fields.empty(), "no wave can reach the medium; list a source in Options::expected");
   Stopwatch watch;
   Trial trial;
@@ -144,7 +149,7 @@ Prepared converge(SharedProblem problem, std::unique_ptr<Discretization> discret
     stalls += trial.judged * least_gain < previous ? 0 : 1;
     // The room for harder fields is not needed if there will be none, and not worth the risk of a
     // worse attempt once refining has stalled.
-    const bool needs_room = stalls == 0 && !(trial.solution && tries_only_expected(*problem));
+    const bool needs_room = stalls == 0 && !(trial.solution && tries_all);
     const double goal = std::max(discretization->aim(), problem->options.tolerance);
     if (trial.judged <= (needs_room ? budget::accepted : 1) * goal) {
       if (trial.judged > problem->options.tolerance) summary.limit = discretization->shortfall();

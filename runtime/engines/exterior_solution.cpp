@@ -26,52 +26,7 @@ PointSources sources_in(const Stack& stack, std::span<const Incident> fields) {
   return sources;
 }
 
-class BareStack final : public Discretization {
- public:
-  explicit BareStack(SharedProblem problem) : problem_(std::move(problem)) {}
-
-  void describe(Summary& summary) const override {
-    summary.solver = Method::dense;
-    summary.memory_bytes = static_cast<std::size_t>(fixed_bytes);
-  }
-  std::vector<Polyline> cells() const override { return {}; }
-  double aim() const override { return problem_->options.tolerance; }
-  void factor() override {}
-  Limit refine() override { return Limit::rounding; }
-  std::function<void()> bookmark() override {
-    return [] {};
-  }
-  Disc support() const override { return {}; }
-
-  Trial measure(std::span<const Incident> fields) override {
-    const std::shared_ptr<const Solution> solution = solve(fields);
-    const auto worst = std::max_element(solution->errors.begin(), solution->errors.end());
-    const bool is_mode =
-        std::holds_alternative<GuidedMode>(fields[worst - solution->errors.begin()]);
-    return {*worst, *worst, solution, is_mode ? Limit::cutoff : Limit::none};
-  }
-
-  std::unique_ptr<Solution> solve(std::span<const Incident> fields) const override {
-    auto solution = std::make_unique<ExteriorSolution>(problem_, nullptr, nullptr,
-                                                       Matrix(0, std::ssize(fields)),
-                                                       std::vector(fields.begin(), fields.end()));
-    solution->accuracy = budget::cheap_evaluation * aim();
-    for (const Incident& field : fields) {
-      solution->errors.push_back(bare_error(*problem_->exterior, field, aim()));
-    }
-    return solution;
-  }
-
- private:
-  SharedProblem problem_;
-};
-
 }  // namespace
-
-Offer offer_for_bare_stack(const SharedProblem& problem) {
-  constexpr double seconds = 1e-3;
-  return {seconds, fixed_bytes, [=] { return std::make_unique<BareStack>(problem); }};
-}
 
 std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem) {
   std::vector<Point> sources;
@@ -277,45 +232,48 @@ std::vector<std::optional<CrossSections>> ExteriorSolution::cross_sections() con
   return all;
 }
 
-std::vector<double> ExteriorSolution::errors_from(const View& deviations) const {
+std::array<std::vector<double>, 2> ExteriorSolution::errors_from(
+    const std::array<Matrix, 2>& deviations) const {
   const Index count = traces_.cols();
   std::vector<double> angles =
       probing_angles(2 * pi * longer_side(enclosure_->ring()) / exterior_.wavelength());
   std::erase_if(angles, [&](double angle) {
     return exterior_.has_leads() || exterior_.obstacle_toward(angle);
   });
-  Matrix both(traces_.rows(), 2 * count);
-  both << traces_, deviations;
+  Matrix all(traces_.rows(), 3 * count);
+  all << deviations[0], deviations[1], traces_;
   const RealMatrix far =
-      far_field_in(exterior_.layers().stack(), sources_on(0, both), angles).cwiseAbs();
+      far_field_in(exterior_.layers().stack(), sources_on(0, all), angles).cwiseAbs();
   const std::vector<GuidedMode> modes = exterior_.all_modes();
   const RealMatrix amplitudes = guided_amplitudes().cwiseAbs();
-  const RealMatrix changes = amplitudes_of(deviations).cwiseAbs();
-  std::vector<double> found(count);
-  for (Index j = 0; j < count; ++j) {
+  const RealMatrix changes = amplitudes_of(all.leftCols(2 * count)).cwiseAbs();
+  std::array<std::vector<double>, 2> errors;
+  for (Index column = 0; column < 2 * count; ++column) {
+    const Index j = column % count;
     const IncidentScale scale = problem_->scale_of(incident[j]);
-    for (Index i = 0; i < deviations.rows(); i += 2) {
-      found[j] = std::max(found[j], std::abs(deviations(i, j)) / scale.size);
+    double& found = errors[column / count].emplace_back();
+    for (Index i = 0; i < all.rows(); i += 2) {
+      found = std::max(found, std::abs(all(i, column)) / scale.size);
     }
-    if (const double largest = angles.empty() ? 0 : far.col(j).maxCoeff(); largest > 0) {
-      found[j] = std::max(found[j], scale.share * far.col(count + j).maxCoeff() / largest /
-                                        budget::far_field_slack);
+    if (const double largest = angles.empty() ? 0 : far.col(2 * count + j).maxCoeff();
+        largest > 0) {
+      found = std::max(
+          found, scale.share * far.col(column).maxCoeff() / largest / budget::far_field_slack);
     }
     for (Index m = 0; m < changes.rows(); ++m) {
       const StackMode& mode = exterior_.mode(modes[m]);
       // An absorbing mode has another size on its way out than where it passes the origin.
       const double leaving = std::exp(-mode.wave.xi.imag() * sign_toward(modes[m].from) *
                                       limit_toward(enclosure_->ring(), modes[m].from));
-      const double change = changes(m, j);
+      const double change = changes(m, column);
       const double unit = std::holds_alternative<GuidedMode>(incident[j])
                               ? unit_of_power(j)
                               : std::max(1.0, mode.power * std::pow(amplitudes(m, j), 2));
-      found[j] =
-          std::max({found[j], change * leaving / scale.size,
-                    2 * amplitudes(m, j) * change * mode.power / unit / budget::derived_slack});
+      found = std::max({found, change * leaving / scale.size,
+                        2 * amplitudes(m, j) * change * mode.power / unit / budget::derived_slack});
     }
   }
-  return found;
+  return errors;
 }
 
 }  // namespace lipscat::detail

@@ -44,9 +44,9 @@ class ExteriorSolution final : public Solution {
   /// As `Fields` gives them. What is scattered is the scattered field's power through the ring.
   std::vector<std::optional<CrossSections>> cross_sections() const;
 
-  /// What some errors of the traces do to the outputs, for each field and on the scale of the
-  /// tolerance.
-  std::vector<double> errors_from(const View& deviations) const;
+  /// What each of two errors of the traces does to the outputs, for each field and on the scale of
+  /// the tolerance.
+  std::array<std::vector<double>, 2> errors_from(const std::array<Matrix, 2>& deviations) const;
 
  private:
   PointSources sources_on(std::size_t contour, const View& traces) const;
@@ -61,8 +61,5 @@ class ExteriorSolution final : public Solution {
   mutable std::mutex mutex_;
   mutable std::shared_ptr<const ExteriorSolution> wider_;
 };
-
-/// The offer for a medium that has nothing but layers, and so needs no mesh.
-Offer offer_for_bare_stack(const SharedProblem& problem);
 
 }  // namespace lipscat::detail

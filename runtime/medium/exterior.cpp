@@ -194,7 +194,7 @@ std::vector<lipscat::Mode> lipscat::modes(const Medium& medium, double wavenumbe
   std::vector<Mode> all;
   if (const auto exterior = detail::Exterior::of(medium, wavenumber * medium.background_index())) {
     for (const GuidedMode mode : exterior->all_modes()) {
-      all.push_back({mode.from, mode.number, exterior->mode(mode).wave.xi / wavenumber});
+      all.push_back(exterior->described(mode));
     }
   }
   return all;

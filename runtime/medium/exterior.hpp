@@ -49,6 +49,11 @@ class Exterior {
   std::vector<GuidedMode> all_modes() const;
   const StackMode& mode(GuidedMode which) const { return toward(which.from).modes()[which.number]; }
 
+  /// The same as the user sees it.
+  Mode described(GuidedMode which) const {
+    return {which.from, which.number, mode(which).wave.xi / vacuum_.real()};
+  }
+
   /// The stack in which a field's bare field lives.
   const Waveguide& home_of(const Incident& field) const;
 

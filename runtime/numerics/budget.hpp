@@ -97,6 +97,11 @@ inline constexpr double exterior = 1e-3;
 /// costs little, and what the last ones carry is part of the estimate.
 inline constexpr double orders = 0.1;
 
+/// What is lost when a few plane waves stand for many among layers, over the accuracy of the
+/// integrals. It is not measured, but a resonance magnifies the integrals' error alike, and that
+/// is.
+inline constexpr double spanning = 3e-3;
+
 /// The highest harmonic that interpolation in the angle of incidence leaves out. It is checked.
 inline constexpr double angles = 0.03;
 

@@ -94,6 +94,28 @@ Interpolative interpolative(const RealView& a, double threshold) {
   return result;
 }
 
+// Gram and Schmidt's method with pivots, where `a` becomes the residual.
+std::optional<SpanningColumns> spanning_columns(Matrix a, double threshold, Index most) {
+  const RealVector sizes = a.colwise().norm().cwiseMax(std::numeric_limits<double>::min());
+  a = a * sizes.cwiseInverse().asDiagonal();
+  Matrix triangle = Matrix::Zero(most, a.cols());
+  Indices chosen;
+  for (int pivot = 0; a.colwise().squaredNorm().maxCoeff(&pivot) > threshold * threshold;) {
+    if (std::ssize(chosen) == most) return {};
+    const Vector direction = a.col(pivot).normalized();
+    const Matrix row = product(direction.conjugate(), a, Transposed::left);
+    multiply(a, direction, row, 1, -1);
+    a.col(pivot).setZero();
+    triangle.row(std::ssize(chosen)) = row;
+    chosen.push_back(pivot);
+  }
+  if (chosen.empty()) return {};
+  Matrix weights = triangle.topRows(std::ssize(chosen));
+  columns_of(weights, chosen).triangularView<Eigen::Upper>().solveInPlace(weights);
+  const RealVector own = sizes(as_indices(chosen));
+  return SpanningColumns{chosen, own.cwiseInverse().asDiagonal() * weights * sizes.asDiagonal()};
+}
+
 Matrix Interpolative::gather(const View& x, Index first) const {
   const Run kept = run_within(skeleton, first, x.rows());
   const Run rest = run_within(redundant, first, x.rows());

@@ -1,6 +1,7 @@
 // Interpolative decomposition of a real matrix, at the speed of matrix products.
 #pragma once
 
+#include <optional>
 #include "numerics/dense.hpp"
 
 namespace lipscat::detail {
@@ -28,5 +29,15 @@ struct Interpolative {
 /// Picks columns as pivoted QR would, until each of the others is within `threshold` of their span
 /// or rounding errors take over.
 Interpolative interpolative(const RealView& a, double threshold);
+
+/// a ≈ a[:, chosen] · weights, for a complex matrix.
+struct SpanningColumns {
+  Indices chosen;
+  Matrix weights;
+};
+
+/// The same choice, for a low rank. Each column is matched to `threshold` of its own size. There is
+/// none if that takes more than `most` columns.
+std::optional<SpanningColumns> spanning_columns(Matrix a, double threshold, Index most);
 
 }  // namespace lipscat::detail

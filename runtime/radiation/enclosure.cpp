@@ -35,6 +35,24 @@ void add_level(const Waveguide& guide, const Rectangle& ring, Side side, int ord
   }
 }
 
+/// The reaction of each of the sources' fields with each wave, which has a row.
+Matrix reactions(const PointSources& sources, const Stack& stack,
+                 std::span<const LayeredWave> waves) {
+  const std::vector<Place> places = stack.places(sources.points);
+  Matrix values(places.size(), waves.size());
+  Matrix slopes(sources.dipoles.rows(), waves.size());
+  for (Index k = 0; k < values.cols(); ++k) {
+    const Sampled v = waves[k].sample(stack, places);
+    values.col(k) = v[0];
+    for (Index i = 0; i < slopes.rows(); ++i) {
+      slopes(i, k) = sources.directions[i].x * v[1](i, 0) + sources.directions[i].y * v[2](i, 0);
+    }
+  }
+  Matrix sum = product(values, sources.charges, Transposed::left);
+  if (slopes.rows() > 0) multiply(sum, slopes, sources.dipoles, 1, 1, Transposed::left);
+  return sum;
+}
+
 }  // namespace
 
 // A singularity half a panel away lies on the Bernstein ellipse 1 + √2, so that each point gains
@@ -75,24 +93,21 @@ PointSources Contour::sources_for(const View& traces) const {
   return sources;
 }
 
-Matrix reaction(const PointSources& sources, const Stack& stack, const LayeredWave& wave) {
-  const Sampled v = wave.sample(stack, stack.places(sources.points));
-  Matrix sum = v[0].transpose().lazyProduct(sources.charges);
-  for (Index i = 0; i < sources.dipoles.rows(); ++i) {
-    const Point direction = sources.directions[i];
-    sum += (direction.x * v[1](i, 0) + direction.y * v[2](i, 0)) * sources.dipoles.row(i);
-  }
-  return sum;
-}
-
 Matrix far_field_in(const Stack& stack, const PointSources& sources,
                     std::span<const double> angles) {
+  constexpr Index angles_per_task = 32;
   Matrix far(angles.size(), sources.charges.cols());
-  parallel_for(far.rows(), [&](Index k) {
-    const Point back = -1 * direction_at(angles[k]);
-    const Layer& layer = stack.layers()[source_layer(stack, back)];
-    far.row(k) = far_field_factor(layer.wavenumber.real()) / layer.a *
-                 reaction(sources, stack, plane_wave_on(stack, back));
+  parallel_for((far.rows() + angles_per_task - 1) / angles_per_task, [&](Index task) {
+    const Index first = task * angles_per_task;
+    std::vector<LayeredWave> waves;
+    Vector factors(std::min(angles_per_task, far.rows() - first));
+    for (Index k = 0; k < factors.size(); ++k) {
+      const Point back = -1 * direction_at(angles[first + k]);
+      const Layer& layer = stack.layers()[source_layer(stack, back)];
+      factors[k] = far_field_factor(layer.wavenumber.real()) / layer.a;
+      waves.push_back(plane_wave_on(stack, back));
+    }
+    far.middleRows(first, factors.size()) = factors.asDiagonal() * reactions(sources, stack, waves);
   });
   return far;
 }
@@ -100,7 +115,8 @@ Matrix far_field_in(const Stack& stack, const PointSources& sources,
 Matrix mode_amplitude(const Exterior& exterior, const PointSources& sources, GuidedMode mode) {
   const StackMode& own = exterior.mode(mode);
   return Complex(0, 0.5) / (own.wave.xi * own.norm) *
-         reaction(sources, exterior.toward(mode.from).stack(), own.toward(-sign_toward(mode.from)));
+         reactions(sources, exterior.toward(mode.from).stack(),
+                   std::array{own.toward(-sign_toward(mode.from))});
 }
 
 Enclosure::Enclosure(const Exterior& exterior, std::span<const Point> sources,

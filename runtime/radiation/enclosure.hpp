@@ -32,9 +32,6 @@ struct Contour {
   PointSources sources_for(const View& traces) const;
 };
 
-/// For each of the sources' fields, its reaction with the wave.
-Matrix reaction(const PointSources& sources, const Stack& stack, const LayeredWave& wave);
-
 /// F for each angle, with r measured from the origin. The half-spaces must be clear.
 Matrix far_field_in(const Stack& stack, const PointSources& sources,
                     std::span<const double> angles);

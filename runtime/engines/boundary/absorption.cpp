@@ -196,6 +196,11 @@ RealVector wall_power(const PanelMesh& mesh, const Domain& wall, const Border& b
 
 }  // namespace
 
+bool absorbs(const Interfaces& interfaces) {
+  return std::any_of(interfaces.domains.begin(), interfaces.domains.end(),
+                     [](const Domain& domain) { return domain.lossy && !domain.is_endless; });
+}
+
 RealMatrix absorbed_power(const PanelMesh& mesh, const Matrix& unknowns,
                           std::span<const double> errors, double accuracy) {
   const std::vector<Border> all = borders(mesh);

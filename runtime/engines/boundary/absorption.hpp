@@ -5,6 +5,9 @@
 
 namespace lipscat::detail::boundary {
 
+/// Whether any bounded domain has a loss or a gain.
+bool absorbs(const Interfaces& interfaces);
+
 /// A row for each column of `unknowns`, whose error is `errors`, and a column for each bounded
 /// domain that has a loss or a gain. However weak that is, it does not magnify the error beyond
 /// `accuracy`.

@@ -260,6 +260,33 @@ std::vector<Matrix> BareTerms::field(std::span<const Point> points, bool gradien
   return sum;
 }
 
+// g is linear in the bare field's traces on the hidden edges and on those that are not kept.
+std::optional<SpanningColumns> BareTerms::spanning(const PanelMesh& mesh) const {
+  constexpr Index fewest_fields = 12;
+  constexpr double most_share = 0.7;
+  // With more nodes for each field than this, the parts are too large for the fields to look alike.
+  constexpr Index most_nodes_per_field = 20;
+  const auto is_plane = [](const Split& field) {
+    return field.bare && std::holds_alternative<PlaneWave>(*field.bare);
+  };
+  const Index count = std::ssize(fields_);
+  if (count < fewest_fields || !std::all_of(fields_.begin(), fields_.end(), is_plane)) return {};
+  const BareEdges& bare = interfaces_->bare[0];
+  std::vector<Node> nodes = hidden_.empty() ? std::vector<Node>() : hidden_[0].mesh->nodes();
+  for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) {
+    if (bare.is_kept[mesh.panels()[n / mesh.order()].edge] == 0) nodes.push_back(mesh.nodes()[n]);
+  }
+  if (nodes.empty() || std::ssize(nodes) > most_nodes_per_field * count) return {};
+  Indices layers;
+  for (const Node& node : nodes) layers.push_back(layer_of(bare, node.place));
+  Matrix traces(2 * std::ssize(nodes), count);
+  parallel_for(count, [&](Index j) { traces.col(j) = bare_traces(fields_[j], nodes, layers); });
+  traces(Eigen::seqN(1, nodes.size(), 2), every) /= interfaces_->fastest_along;
+  return spanning_columns(std::move(traces),
+                          std::max(finest_integrals, budget::spanning * mesh.accuracy()),
+                          static_cast<Index>(most_share * static_cast<double>(count)));
+}
+
 BareTerms BareTerms::combined(const Matrix& weights, std::span<const Incident> fields) const {
   BareTerms result = *this;
   result.split_fields(fields);

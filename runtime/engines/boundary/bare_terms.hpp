@@ -15,6 +15,7 @@
 
 #include "engines/boundary/excitation.hpp"
 #include "engines/engine.hpp"
+#include "numerics/interpolative.hpp"
 
 namespace lipscat::detail::boundary {
 
@@ -37,6 +38,10 @@ class BareTerms {
 
   /// The same for the value at some points, or else for ∂x and ∂y.
   std::vector<Matrix> field(std::span<const Point> points, bool gradient, double accuracy) const;
+
+  /// The few fields whose g spans that of all, to the mesh's accuracy and far beyond. Many plane
+  /// waves look alike across small parts. There are none if that would save little.
+  std::optional<SpanningColumns> spanning(const PanelMesh& mesh) const;
 
   /// `fields` are these ones' times the weights.
   BareTerms combined(const Matrix& weights, std::span<const Incident> fields) const;

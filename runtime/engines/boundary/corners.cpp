@@ -155,12 +155,12 @@ bool is_pinched(std::span<const Sector> sectors) {
 Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
   // The pieces of a fitted curve meet at angles of about 1e-13.
   constexpr double straight = 1e-10;
+  constexpr double cusp = 1e-6;      // radians
   if (spokes.size() < 2) return {};  // the end of an endless edge has one
   const std::vector<Sector> sectors = sectors_between(spokes, interfaces);
   const int vertex = interfaces.edges[spokes[0].edge].vertices[spokes[0].end];
   const Point place = interfaces.frame.to_user(interfaces.vertices[vertex]);
   for (std::size_t k = 0; k < sectors.size(); ++k) {
-    constexpr double cusp = 1e-6;  // radians
     const Domain& before = *sectors[(k + sectors.size() - 1) % sectors.size()].domain;
     const Domain& after = *sectors[(k + 1) % sectors.size()].domain;
     if (sectors[k].angle > cusp || sectors[k].domain->is_wall() || !before.is_wall() ||
@@ -185,6 +185,14 @@ Corner analyse(std::vector<Spoke>& spokes, const Interfaces& interfaces) {
     one_a = one_a && sector.domain->a == sectors[0].domain->a;
   }
   if (bend < straight) return smooth_joint(spokes, interfaces, one_a, jump);
+  // Where two curves touch, the sliver between them acts as a smooth sheet of sources unless a
+  // jumps. The traces on each curve are then smooth through the point.
+  const auto is_cusp = [](const Sector& sector) { return sector.angle < cusp; };
+  const auto is_flat = [](const Sector& sector) { return std::abs(sector.angle - pi) < cusp; };
+  if (one_a && sectors.size() == 4 && std::count_if(sectors.begin(), sectors.end(), is_cusp) == 2 &&
+      std::count_if(sectors.begin(), sectors.end(), is_flat) == 2) {
+    return {};
+  }
   const double exponent = one_a ? 2 : least_exponent(sectors);
   // The term is smooth where its exponent is a whole number.
   const double weight = exponent < 1 ? 1 - exponent : std::min(exponent - 1, 2 - exponent);

@@ -1,4 +1,5 @@
 // The boundary engine: constant parts, by an integral equation of the second kind on their edges.
+#include "engines/bare_stack.hpp"
 #include "engines/boundary/excitation.hpp"
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/periodic.hpp"
@@ -248,33 +249,45 @@ class BoundaryDiscretization final : public Discretization {
     problem_->refuse_memory(how_much, size.bytes(method(size)), index);
   }
 
-  /// Solves for some fields, and measures their errors. With layers or leads, `contours` gets their
-  /// traces on those.
-  Matrix solve_batch(std::span<const Incident> fields, Measurement& found, Matrix& contours) const {
-    const auto solved = [&](const Matrix& incident) {
-      Matrix traces = combined_on_walls(*mesh_, incident);
-      Matrix none(0, traces.cols());
-      factorization_->solve(traces, none);
-      return traces;
-    };
-    const auto measured = [&](const Matrix& coarse, const Matrix& incident, const FarErrors& far) {
-      Matrix traces = mesh_->to_halves(coarse);
-      found = measure_error(*problem_, *mesh_, *halves_, survey_->corners, fields, incident,
-                            consequences_in(*factorization_, *halves_, far), traces);
-      return traces;
-    };
-    if (!survey_->enclosure) {
-      return measured(solved(incident_traces(*problem_, *mesh_, fields)),
-                      incident_traces(*problem_, *halves_, fields),
-                      far_field_errors(*problem_, *halves_, fields));
+  Matrix solved(const Matrix& incident) const {
+    Matrix traces = combined_on_walls(*mesh_, incident);
+    Matrix none(0, traces.cols());
+    factorization_->solve(traces, none);
+    return traces;
+  }
+
+  /// Solves for some fields in a uniform background, and measures their errors.
+  Matrix solve_bounded(std::span<const Incident> fields, Measurement& found) const {
+    Matrix traces = mesh_->to_halves(solved(incident_traces(*problem_, *mesh_, fields)));
+    found = measure_error(
+        *problem_, *mesh_, *halves_, survey_->corners, fields,
+        incident_traces(*problem_, *halves_, fields),
+        consequences_in(*factorization_, *halves_, far_field_errors(*problem_, *halves_, fields)),
+        traces);
+    return traces;
+  }
+
+  /// The same with layers or leads. `contours` gets the traces on those.
+  Matrix solve_layered(std::span<const Incident> fields, Measurement& found,
+                       Matrix& contours) const {
+    BareTerms bare(problem_, *halves_, fields);
+    Matrix mixing;
+    if (std::optional<SpanningColumns> few = bare.spanning(*mesh_)) {
+      std::vector<Incident> chosen;
+      for (const int j : few->chosen) chosen.push_back(fields[j]);
+      bare = BareTerms(problem_, *halves_, chosen);
+      mixing = std::move(few->weights);
     }
-    const BareTerms bare(problem_, *halves_, fields);
     const Matrix incident = bare.traces(*halves_, Term::value);
     const Matrix coarse = solved(mesh_->from_halves(incident));
     WindowCheck check(
         problem_, survey_->enclosure, *halves_, bare, fields,
-        mesh_->to_halves(window_deviation(*problem_, *mesh_, *factorization_, bare, coarse)));
-    Matrix traces = measured(coarse, incident, std::ref(check));
+        mesh_->to_halves(window_deviation(*problem_, *mesh_, *factorization_, bare, coarse)),
+        mixing);
+    Matrix traces = mesh_->to_halves(coarse);
+    found =
+        measure_error(*problem_, *mesh_, *halves_, survey_->corners, fields, incident,
+                      consequences_in(*factorization_, *halves_, std::ref(check), mixing), traces);
     check.add_to(found);
     contours = check.contour_traces();
     return traces;
@@ -284,16 +297,20 @@ class BoundaryDiscretization final : public Discretization {
   std::unique_ptr<Solution> solve_open(std::span<const Incident> fields,
                                        Measurement& measurement) const {
     // Wide enough to share the kernels' cost, and narrow enough to bound the memory.
-    constexpr Index batch = 64;
+    constexpr Index least_batch = 64;
+    constexpr Index most_values = 1'000'000;
     const Index count = std::ssize(fields);
     Matrix unknowns(2 * std::ssize(halves_->nodes()), count);
+    const Index batch =
+        std::max(least_batch, survey_->enclosure ? most_values / (unknowns.rows() + 1) : 0);
     Matrix contours;
     for (Index first = 0; first < count; first += batch) {
       report("solve", static_cast<double>(first) / static_cast<double>(count));
       const auto some = fields.subspan(first, std::min(batch, count - first));
       Measurement found;
       Matrix own;
-      unknowns.middleCols(first, std::ssize(some)) = solve_batch(some, found, own);
+      unknowns.middleCols(first, std::ssize(some)) =
+          survey_->enclosure ? solve_layered(some, found, own) : solve_bounded(some, found);
       contours.conservativeResize(own.rows(), count);
       contours.middleCols(first, own.cols()) = own;
       measurement.append(found);

@@ -171,7 +171,7 @@ std::vector<double> absorption_errors(const Problem& problem, const PanelMesh& h
   for (int j = 0; problem.wavenumber.imag() == 0 && !problem.cell && j < std::ssize(fields); ++j) {
     if (problem.exterior || std::holds_alternative<PlaneWave>(fields[j])) waves.push_back(j);
   }
-  if (waves.empty()) return relative;
+  if (waves.empty() || !absorbs(halves.interfaces())) return relative;
   const Index count = std::ssize(waves);
   Matrix both(unknowns.rows(), 2 * count);
   both << columns_of(unknowns, waves), columns_of(unknowns + errors, waves);
@@ -243,14 +243,16 @@ std::vector<double> errors_at(const PanelMesh& halves, const Consequences& conse
   // The error may vanish at a point by chance. Its gradient, over this part of the field's own
   // scale, shows how large it is nearby.
   constexpr double nearby = 0.3;
-  std::vector<double> largest(errors.cols());
+  std::vector<double> largest(std::max(errors.cols(), consequences.mixing.cols()));
   if (points.empty() || halves.size() == 0) return largest;
   const double wavenumber = std::abs(halves.interfaces().domains[0].wavenumber());
   const double per_gradient =
       std::max(nearby * std::min(1.0, 1 / wavenumber), 1 / (budget::derived_slack * wavenumber));
-  const Matrix value = consequences.field(errors, points, false, accuracy)[0];
-  const std::vector<Matrix> gradient = consequences.field(errors, points, true, accuracy);
-  for (Index j = 0; j < errors.cols(); ++j) {
+  const Matrix value =
+      mixed(consequences.field(errors, points, false, accuracy)[0], consequences.mixing);
+  std::vector<Matrix> gradient = consequences.field(errors, points, true, accuracy);
+  for (Matrix& component : gradient) component = mixed(std::move(component), consequences.mixing);
+  for (Index j = 0; j < value.cols(); ++j) {
     for (Index i = 0; i < value.rows(); ++i) {
       const double slope = std::max(std::abs(gradient[0](i, j)), std::abs(gradient[1](i, j)));
       const double error = std::abs(value(i, j)) + per_gradient * slope;
@@ -274,7 +276,7 @@ FarErrors far_field_errors(const Problem& problem, const PanelMesh& halves,
 }
 
 Consequences consequences_in(const Factorization& factorization, const PanelMesh& halves,
-                             FarErrors far_errors) {
+                             FarErrors far_errors, Matrix mixing) {
   return {[&](Matrix& residual) {
             Matrix none(0, residual.cols());
             factorization.solve(residual, none);
@@ -282,7 +284,8 @@ Consequences consequences_in(const Factorization& factorization, const PanelMesh
           std::move(far_errors),
           [&](const Matrix& errors, std::span<const Point> points, bool gradient, double accuracy) {
             return represented_field_to(accuracy, halves, errors, points, gradient);
-          }};
+          },
+          std::move(mixing)};
 }
 
 void Measurement::add(std::size_t field, double error) {
@@ -312,14 +315,16 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
   const Matrix residual =
       combined_on_walls(halves, incident + represented_traces(halves, unknowns)) - unknowns;
   const Matrix smooth = mesh.from_halves(residual);
-  const Matrix rough = residual - mesh.to_halves(smooth);
+  const Matrix rough = mixed(residual - mesh.to_halves(smooth), consequences.mixing);
   Matrix change = smooth;
   consequences.solve(change);
-  const Matrix radiated = mesh.to_halves(change - smooth);
+  Matrix radiated = mesh.to_halves(change - smooth);
   const Matrix whole = radiated + residual;
   const Matrix corrected = unknowns + mesh.to_halves(change);
   const std::vector<double> far = consequences.far_errors(corrected, whole);
   const std::vector<double> sizes = problem.sizes_of(fields);
+  radiated = mixed(std::move(radiated), consequences.mixing);
+  unknowns = mixed(std::move(unknowns), consequences.mixing);
 
   Measurement result = {std::vector<double>(fields.size()),
                         {},
@@ -367,8 +372,8 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
     }
   }
   for (std::size_t j = 0; j < fields.size(); ++j) result.errors[j] = locals[j] + broad[j];
-  const std::vector<double> absorption =
-      absorption_errors(problem, halves, fields, unknowns, whole, result.errors);
+  const std::vector<double> absorption = absorption_errors(
+      problem, halves, fields, unknowns, mixed(whole, consequences.mixing), result.errors);
   const std::vector<Point> points =
       problem.judges_outputs() ? judged_points(problem, mesh) : std::vector<Point>();
   const std::vector<double> at_points = errors_at(halves, consequences, whole, points);
@@ -395,7 +400,7 @@ Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const P
     const auto is_near = [&](Point point) { return mesh.is_near(i, {point}); };
     if (std::none_of(points.begin(), points.end(), is_near)) result.local[i] = 0;
   }
-  unknowns = corrected;
+  unknowns = mixed(corrected, consequences.mixing);
   return result;
 }
 

@@ -46,15 +46,22 @@ struct Consequences {
   std::function<std::vector<Matrix>(const Matrix& errors, std::span<const Point> points,
                                     bool gradient, double accuracy)>
       field;
+
+  /// If it is not empty, the unknowns are those of a few fields, and this takes them to all.
+  Matrix mixing = {};
 };
+
+inline Matrix mixed(Matrix columns, const Matrix& mixing) {
+  return mixing.size() == 0 ? std::move(columns) : product(columns, mixing);
+}
 
 /// Those of a system without a period. The first two arguments must outlive the result.
 Consequences consequences_in(const Factorization& factorization, const PanelMesh& halves,
-                             FarErrors far_errors);
+                             FarErrors far_errors, Matrix mixing = {});
 
 /// `halves` is the mesh cut in two, `incident` is all but K x on it, and `unknowns` are the
 /// solutions as interpolated to it. They are then corrected by the error that was found, so that
-/// the measurement is on the safe side.
+/// the measurement is on the safe side, and are mixed into those of all `fields`.
 Measurement measure_error(const Problem& problem, const PanelMesh& mesh, const PanelMesh& halves,
                           std::span<const Corner> corners, std::span<const Incident> fields,
                           const Matrix& incident, const Consequences& consequences,

@@ -242,7 +242,8 @@ Arrangement arrange_parts(const Medium& medium, std::span<const PaintedRegion> p
   return arrangement;
 }
 
-/// The vertices at which edges meet, and a point within each curve.
+/// The vertices at which edges meet, and a point within each curve. Where an ellipse stands on a
+/// line, the images of that point in both lie nearer to the line, and one stands for them.
 std::vector<Point> features_of(const Interfaces& interfaces) {
   std::vector<Point> features;
   Indices spokes(interfaces.vertices.size());
@@ -256,6 +257,13 @@ std::vector<Point> features_of(const Interfaces& interfaces) {
         features.push_back(interfaces.vertices[vertex]);
       }
     }
+  }
+  constexpr double nearer = 0.4;
+  for (const Edge& edge : interfaces.edges) {
+    const auto ellipse = edge.arc.as_ellipse();
+    if (!ellipse || spokes[edge.vertices[0]] < 2) continue;
+    const Point contact = interfaces.vertices[edge.vertices[0]];
+    features.push_back(contact + nearer * ((*ellipse)[0] - contact));
   }
   return features;
 }

@@ -173,6 +173,18 @@ Rectangle PanelMesh::near_zone(Index panel) const {
   return inflated({middle - extents, middle + extents}, least_size);
 }
 
+bool PanelMesh::dies_before(int domain, Index panel, const Rectangle& window) const {
+  // In e-folds. It covers the kernel's factors of the wavenumber, and the sum over many panels.
+  constexpr double spare_decay = 7;
+  // The background's own field may be that faint everywhere.
+  const Complex wavenumber = interfaces_->domains[domain].wavenumber();
+  if (!is_damped(wavenumber) || interfaces_->domains[0].wavenumber().imag() != 0) return false;
+  const auto& [start, end] = panels_[panel].joints;
+  const double way =
+      (distance(start.place.high, window) + distance(end.place.high, window) - lengths_[panel]) / 2;
+  return wavenumber.imag() * way > spare_decay - std::log(accuracy_);
+}
+
 PanelMesh PanelMesh::halved(double accuracy) const {
   std::vector<Panel> halves;
   for (Index i = 0; i < size(); ++i) {

@@ -149,6 +149,10 @@ class PanelMesh {
   /// Holds all such targets.
   Rectangle near_zone(Index panel) const;
 
+  /// Whether a domain's field from a panel is far below the accuracy throughout a window, as a
+  /// metal's is.
+  bool dies_before(int domain, Index panel, const Rectangle& window) const;
+
   /// The same with integrals to another accuracy, and that with each panel cut in two.
   PanelMesh with_accuracy(double accuracy) const {
     return {interfaces_, panels_, order(), accuracy};

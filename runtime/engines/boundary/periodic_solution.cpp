@@ -45,14 +45,14 @@ RealVector CellFields::absorbed(const PanelMesh& mesh) const {
   // Materials are relative to the background, so any may absorb if that does.
   const bool all_may =
       interfaces.domains[0].wavenumber().imag() != 0 || given.stack().power_factor().imag() != 0;
-  const auto absorbs = [&](const Domain& domain) {
+  const auto may_absorb = [&](const Domain& domain) {
     return domain.lossy || (all_may && !domain.is_wall());
   };
   Vector inflow = Vector::Zero(unknowns.cols());
   for (Index i = 0; i < mesh.size(); ++i) {
     const Side open = mesh.domain(i, left).is_wall() ? right : left;
     const double sign =
-        (absorbs(mesh.domain(i, right)) ? 1 : 0) - (absorbs(mesh.domain(i, left)) ? 1 : 0);
+        (may_absorb(mesh.domain(i, right)) ? 1 : 0) - (may_absorb(mesh.domain(i, left)) ? 1 : 0);
     if (sign == 0 || mesh.domain(i, open).is_wall()) continue;
     for (Index n = i * mesh.order(); n < (i + 1) * mesh.order(); ++n) {
       const Matrix slope = mesh.slope(i, open).of(unknowns.row(2 * n), unknowns.row(2 * n + 1));
@@ -64,7 +64,7 @@ RealVector CellFields::absorbed(const PanelMesh& mesh) const {
   for (Index j = 0; j < shares.size(); ++j) {
     shares[j] /= terms[j].orders().incident_power();
     for (const int face : {0, 1}) {
-      if (absorbs(interfaces.domains[cell.domains[face]])) {
+      if (may_absorb(interfaces.domains[cell.domains[face]])) {
         shares[j] -= terms[j].series(amplitudes[j]).outflow(face);
       }
     }

@@ -198,13 +198,20 @@ class RepresentationSum {
     Matrix strengths(2 * sources_at_once, unknowns_.cols());
     KernelValues values;
     Index filled = 0;
+    const auto add_filled = [&] {
+      multiply(sum, block.leftCols(filled), strengths.topRows(filled), 1);
+      filled = 0;
+    };
+    bool has_died = false;
     for (Index k = 0, panel = -1; k < std::ssize(chosen); ++k) {
       if (const int next = border[chosen[k] / order].first; std::exchange(panel, next) != next) {
+        has_died = at_nodes() && mesh_.dies_before(domain, panel, window);
         const bool may_be_close = gap(mesh_.near_zone(panel), window) <= 0;
         for (int i = 0; i < count; ++i) {
           loaded.pairs.signs[left][i] = may_be_close && is_close(panel, targets[i]) ? 0 : 1;
         }
       }
+      if (has_died) continue;
       const Node& node = mesh_.nodes()[panel * order + chosen[k] % order];
       loaded.pair_with({node.place, node.normal, 1});
       kernel.evaluate(loaded.pairs, quantity, values);
@@ -219,11 +226,9 @@ class RepresentationSum {
         }
         ++filled;
       }
-      if (filled == block.cols() || k + 1 == std::ssize(chosen)) {
-        multiply(sum, block.leftCols(filled), strengths.topRows(filled), 1);
-        filled = 0;
-      }
+      if (filled == block.cols()) add_filled();
     }
+    if (filled > 0) add_filled();
     std::vector<Matrix> result;
     for (Index row = 0; row < rows; ++row) result.emplace_back(sum.middleRows(row * lanes, count));
     return result;

@@ -28,6 +28,19 @@ double wavenumber_along(const Interfaces& interfaces, const Edge& edge) {
          interfaces.window->taper.sharpness() / interfaces.window->length;
 }
 
+/// The share of its waves' rate that the kth of an endless edge's equal steps needs. Within the
+/// window, an error matters only by what it sends back, and Gauss's rule squares that. The share is
+/// fitted to examples/layers and examples/guides, which need second attempts with less.
+double share_in_window(const EdgeWindow& window, const Arc& arc, int k, int steps) {
+  constexpr double share = 0.75;
+  const auto depth = [&](int end) {
+    return window.depth(arc.at(arc.from() + arc.span() * end / steps));
+  };
+  // A step that is longer than its way from the zone might span the whole of that.
+  const double least = std::min(depth(k - 1), depth(k));
+  return 2 * least * window.length > length(arc.end() - arc.start()) / steps ? share : 1;
+}
+
 }  // namespace
 
 Spacing::Spacing(const Interfaces& interfaces, int edge, double aim)
@@ -46,8 +59,9 @@ Spacing::Spacing(const Interfaces& interfaces, int edge, double aim)
   allowed_ = std::min((one_a ? along * smoothing_gain : 1) * aim, before_squaring * std::sqrt(aim));
 
   constexpr int steps_on_a_curve = 32;
-  const int steps =
-      arc_.is_straight() || (arc_.as_ellipse() && branch_points_.empty()) ? 1 : steps_on_a_curve;
+  const bool is_windowed = interfaces.window && interfaces.is_endless(own);
+  const bool is_even = arc_.is_straight() || (arc_.as_ellipse() && branch_points_.empty());
+  const int steps = is_even && !is_windowed ? 1 : steps_on_a_curve;
   const double wavenumber = wavenumber_along(interfaces, own);
   const double step = arc_.span() / steps;
   Point before = arc_.tangent(arc_.from());
@@ -56,8 +70,9 @@ Spacing::Spacing(const Interfaces& interfaces, int edge, double aim)
     const double turning = steps == 1 ? arc_.turning() : std::abs(angle_between(before, here));
     // A sharp bend has a branch point beside it, which is counted instead.
     const double bending = std::min(turning, arc_.turning() / steps);
+    const double share = is_windowed ? share_in_window(*interfaces.window, arc_, k, steps) : 1;
     rates_.push_back(
-        {wavenumber * std::max(length(before), length(here)) + harmonics * bending / step,
+        {share * wavenumber * std::max(length(before), length(here)) + harmonics * bending / step,
          turning / step});
     before = here;
   }

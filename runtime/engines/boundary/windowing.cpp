@@ -127,25 +127,25 @@ Matrix window_deviation(const Problem& problem, const PanelMesh& mesh,
 
 WindowCheck::WindowCheck(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
                          const PanelMesh& halves, const BareTerms& bare,
-                         std::span<const Incident> fields, Matrix deviation)
+                         std::span<const Incident> fields, Matrix deviation, const Matrix& mixing)
     : problem_(std::move(problem)),
       enclosure_(std::move(enclosure)),
       halves_(halves),
       bare_(bare),
       fields_(fields),
-      deviation_(std::move(deviation)) {}
+      deviation_(std::move(deviation)),
+      mixing_(mixing) {}
 
 /// The largest deviation within the zone, for each field. On a soft wall, only χ shows it.
-RealVector WindowCheck::peaks_on_edges() const {
+RealVector WindowCheck::peaks_on_edges(const Matrix& deviation) const {
   const Interfaces& interfaces = halves_.interfaces();
-  RealVector peaks = RealVector::Zero(deviation_.cols());
+  RealVector peaks = RealVector::Zero(deviation.cols());
   for (Index n = 0; n < std::ssize(halves_.nodes()); ++n) {
     if (!holds(interfaces.window.value().zone, halves_.nodes()[n].place.high)) continue;
     const bool is_soft = halves_.is_soft(n / halves_.order());
     const double scale =
         is_soft ? std::min(halves_.local_length(n), 1 / interfaces.fastest_along) : 1;
-    peaks =
-        peaks.cwiseMax(scale * deviation_.row(2 * n + (is_soft ? 1 : 0)).cwiseAbs().transpose());
+    peaks = peaks.cwiseMax(scale * deviation.row(2 * n + (is_soft ? 1 : 0)).cwiseAbs().transpose());
   }
   return peaks;
 }
@@ -172,19 +172,20 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
       drift_share(*problem_, interfaces) * bare_.traces_at(nodes, Term::drift);
   traces(Eigen::seqN(1, nodes.size(), 2), every) /= interfaces.frame.size;
 
-  traces_ = traces.topLeftCorner(rows, count);
-
+  traces_ = mixed(traces.topLeftCorner(rows, count), mixing_);
+  const Matrix of_window = mixed(traces.rightCols(count), mixing_);
   const ExteriorSolution outputs(problem_, enclosure_, nullptr, traces_,
                                  {fields_.begin(), fields_.end()});
-  const RealVector peaks = peaks_on_edges();
-  window_errors_ = outputs.errors_from(traces.topRightCorner(rows, count));
-  for (Index j = 0; j < count; ++j) {
-    const double peak =
-        traces(Eigen::seqN(0, nodes.size(), 2), 2 * count + j).cwiseAbs().maxCoeff();
+  std::array<std::vector<double>, 2> found = outputs.errors_from(
+      {mixed(traces.block(0, count, rows, count), mixing_), of_window.topRows(rows)});
+  const RealVector peaks = peaks_on_edges(mixed(deviation_, mixing_));
+  window_errors_ = std::move(found[1]);
+  for (Index j = 0; j < peaks.size(); ++j) {
+    const double peak = of_window(Eigen::seqN(0, nodes.size(), 2), j).cwiseAbs().maxCoeff();
     window_errors_[j] =
         std::max(window_errors_[j], std::max(peak, peaks[j]) / problem_->scale_of(fields_[j]).size);
   }
-  return outputs.errors_from(traces.block(0, count, rows, count));
+  return std::move(found[0]);
 }
 
 void WindowCheck::add_to(Measurement& measurement) const {

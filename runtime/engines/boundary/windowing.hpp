@@ -31,10 +31,11 @@ Matrix window_deviation(const Problem& problem, const PanelMesh& mesh,
 /// `FarErrors`.
 class WindowCheck {
  public:
-  /// `deviation` is on `halves`. The arguments must outlive the check.
+  /// `deviation` is on `halves`. It and `bare` are for the fields that are solved for, which the
+  /// `mixing` of `Consequences` takes to all `fields`. The arguments must outlive the check.
   WindowCheck(SharedProblem problem, std::shared_ptr<const Enclosure> enclosure,
               const PanelMesh& halves, const BareTerms& bare, std::span<const Incident> fields,
-              Matrix deviation);
+              Matrix deviation, const Matrix& mixing);
 
   std::vector<double> operator()(const Matrix& unknowns, const Matrix& errors);
 
@@ -45,7 +46,7 @@ class WindowCheck {
   const Matrix& contour_traces() const { return traces_; }
 
  private:
-  RealVector peaks_on_edges() const;
+  RealVector peaks_on_edges(const Matrix& deviation) const;
 
   SharedProblem problem_;
   std::shared_ptr<const Enclosure> enclosure_;
@@ -53,6 +54,7 @@ class WindowCheck {
   const BareTerms& bare_;
   std::span<const Incident> fields_;
   Matrix deviation_;
+  const Matrix& mixing_;
   Matrix traces_;
   std::vector<double> window_errors_;
 };
