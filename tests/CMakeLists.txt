@@ -19,7 +19,7 @@ set_source_files_properties(support/radial.cpp PROPERTIES COMPILE_OPTIONS
 lipscat_configure(lipscat_test_support)
 
 # These use the public API alone, and so can be built by themselves under the sanitizers.
-add_executable(lipscat-embedding-tests embedding_test.cpp)
+add_executable(lipscat-embedding-tests embedding_test.cpp c_interface_test.cpp)
 target_link_libraries(lipscat-embedding-tests PRIVATE
   lipscat_test_support $<$<BOOL:${LIPSCAT_USE_OPENMP}>:$<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>>)
 lipscat_configure(lipscat-embedding-tests)
@@ -48,7 +48,7 @@ function(lipscat_add_suites program)
 endfunction()
 
 # These need the runtime alone, and run under the sanitizers too.
-lipscat_add_suites(lipscat-engine-tests SUITES layers guides wall curve parts grid engines solver
+lipscat_add_suites(lipscat-engine-tests SUITES layers guides grating wall curve parts grid engines solver
   SOURCES map_solver_test.cpp support/stack_series.cpp)
 
 find_library(LIPSCAT_MPC mpc)

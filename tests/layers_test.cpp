@@ -48,6 +48,48 @@ double far_power(const Field& field, std::vector<double> cuts) {
   return sum;
 }
 
+/// Holds random rods over the substrates that `draw` gives against their series.
+void check_rods(unsigned count, const std::function<Substrate(Random&)>& draw) {
+  const std::vector<unsigned> all = seeds(count);
+  std::size_t met = 0;
+  for (const unsigned seed : all) {
+    CAPTURE(seed);
+    Random random(seed);
+    const Substrate substrate = draw(random);
+    const double wavelength = 2 * half_turn / substrate.wavenumber;
+    const double radius = wavelength * random.log_between(0.01, 0.6);
+    const double height = radius * random.log_between(1.2, 6);
+    const double index = random.between(1.1, 3);
+    const double a = random.below(2) == 0 ? 1 : 1 / (index * index);
+    const double angle =
+        random.below(4) == 0 ? -random.log_between(1e-3, 0.1) : -random.between(0.1, 3);
+    const double tolerance = random.log_between(1e-10, 1e-2);
+    const Medium medium =
+        substrate.medium().add_material(Disc{{0, height}, radius}, {index * index - 1, a});
+    const Field field =
+        solve(medium, substrate.wavenumber, PlaneWave{angle}, {.tolerance = tolerance});
+    const RodOverSubstrate exact(substrate, height, radius, index, a, angle);
+    INFO("tolerance ", tolerance, ", estimate ", field.error_estimate(), ", attempts ",
+         field.summary().factorizations);
+    WARN(field.tolerance_met());
+    met += field.tolerance_met() ? 1 : 0;
+    for (const Point point :
+         {Point{0, (height - radius) / 2}, Point{radius + 0.45 * wavelength, 0},
+          Point{-radius, height + radius + 0.4 * wavelength},
+          Point{-1.5 * wavelength - radius, 0.1 * wavelength},
+          polar_point(wavelength * random.log_between(5, 100), random.between(0.1, 3))}) {
+      CHECK(std::abs(field.total(point) - exact.total(point)) <= field.error_estimate());
+    }
+    const std::vector<double> angles = {0.01, 0.5, 1, 1.6, 2.2, 2.9};
+    std::vector<Complex> far;
+    std::transform(angles.begin(), angles.end(), std::back_inserter(far),
+                   [&](double t) { return exact.far_field(t); });
+    CHECK(relative_error(field.far_field(angles), far) <=
+          10 * std::max(tolerance, field.error_estimate()));
+  }
+  CHECK(10 * met >= 9 * all.size());
+}
+
 }  // namespace
 
 TEST_SUITE_BEGIN("layers");
@@ -94,44 +136,55 @@ TEST_CASE("a source over a stack has Sommerfeld's field, near and hundreds of wa
 }
 
 TEST_CASE("every output of a rod over a stack is within its estimate") {
-  const std::vector<unsigned> all = seeds(8);
-  std::size_t met = 0;
-  for (const unsigned seed : all) {
-    CAPTURE(seed);
-    Random random(seed);
-    const Substrate substrate = random_substrate(random);
+  check_rods(8, [](Random& random) { return random_substrate(random); });
+}
+
+TEST_CASE("so is that of a rod over up to 200 layers, most of which have no mesh") {
+  check_rods(2, [](Random& random) {
+    Substrate substrate = random_substrate(random);
     const double wavelength = 2 * half_turn / substrate.wavenumber;
-    const double radius = wavelength * random.log_between(0.01, 0.6);
-    const double height = radius * random.log_between(1.2, 6);
-    const double index = random.between(1.1, 3);
-    const double a = random.below(2) == 0 ? 1 : 1 / (index * index);
-    const double angle =
-        random.below(4) == 0 ? -random.log_between(1e-3, 0.1) : -random.between(0.1, 3);
-    const double tolerance = random.log_between(1e-10, 1e-2);
-    const Medium medium =
-        substrate.medium().add_material(Disc{{0, height}, radius}, {index * index - 1, a});
-    const Field field =
-        solve(medium, substrate.wavenumber, PlaneWave{angle}, {.tolerance = tolerance});
-    const RodOverSubstrate exact(substrate, height, radius, index, a, angle);
-    INFO("tolerance ", tolerance, ", estimate ", field.error_estimate(), ", attempts ",
-         field.summary().factorizations);
-    WARN(field.tolerance_met());
-    met += field.tolerance_met() ? 1 : 0;
-    for (const Point point :
-         {Point{0, (height - radius) / 2}, Point{radius + 0.45 * wavelength, 0},
-          Point{-radius, height + radius + 0.4 * wavelength},
-          Point{-1.5 * wavelength - radius, 0.1 * wavelength},
-          polar_point(wavelength * random.log_between(5, 100), random.between(0.1, 3))}) {
-      CHECK(std::abs(field.total(point) - exact.total(point)) <= field.error_estimate());
+    const bool is_hz = random.below(2) == 0;
+    for (int k = static_cast<int>(random.log_between(10, 195)); k > 0; --k) {
+      const Complex square = {random.between(1, 4), random.below(10) == 0 ? 0.1 : 0};
+      substrate.slabs.insert(substrate.slabs.begin(), {wavelength * random.between(0.1, 0.3),
+                                                       square, is_hz ? 1.0 / square : 1});
     }
-    const std::vector<double> angles = {0.01, 0.5, 1, 1.6, 2.2, 2.9};
-    std::vector<Complex> far;
-    std::transform(angles.begin(), angles.end(), std::back_inserter(far),
-                   [&](double t) { return exact.far_field(t); });
-    CHECK(relative_error(field.far_field(angles), far) <=
-          10 * std::max(tolerance, field.error_estimate()));
+    return substrate;
+  });
+}
+
+TEST_CASE("a source and a receiver change places in a cavity between two mirrors") {
+  Medium medium;
+  for (int k = 0; k < 12; ++k) {
+    const double inner = 0.4 + 0.3 * k;
+    medium.add(Rectangle::layer(inner, inner + 0.15), 0.5);
+    medium.add(Rectangle::layer(-inner - 0.15, -inner), Complex(0.8, 0.01));
   }
-  CHECK(10 * met >= 9 * all.size());
+  medium.add(Ellipse{{0, 0.1}, 0.2, 0.1, 0.5}, 3.0);
+  const std::array<Point, 2> places = {{{0.3, -0.1}, {-1, 2.45}}};
+  const std::array<Incident, 2> sources = {PointSource{places[0]}, PointSource{places[1]}};
+  const Fields fields = solve(medium, 2 * half_turn, sources, {.tolerance = 1e-5});
+  CHECK(fields.tolerance_met());
+  CHECK(fields.summary().unknowns < 8000);  // all 48 interfaces would take over 20000
+  const Complex there = fields[0].scattered(places[1]);
+  CHECK(std::abs(there) > 1e-3);
+  CHECK(std::abs(there - fields[1].scattered(places[0])) < 2e-6);
+}
+
+TEST_CASE("a rod that touches the glass needs no grading in Ez, and is the limit of those above") {
+  const auto at_height = [](double gap) {
+    const Medium medium =
+        Medium().add(Rectangle::layer(-HUGE_VAL, 0), 1.25).add(Disc{{0, 0.15 + gap}, 0.15}, 3.0);
+    return solve(medium, 2 * half_turn, PlaneWave{-1}, {.tolerance = 1e-7});
+  };
+  const Field touching = at_height(0);
+  CHECK(touching.tolerance_met());
+  CHECK(touching.summary().unknowns < 800);
+  const Field above = at_height(1e-5);
+  const Field higher = at_height(2e-5);
+  for (const Point point : {Point{0.01, 1e-4}, Point{0.02, -0.01}, Point{0.4, 0.3}}) {
+    CHECK(std::abs(touching.total(point) - 2.0 * above.total(point) + higher.total(point)) < 5e-7);
+  }
 }
 
 TEST_CASE("a metal film that is far thinner than its skin does not reflect from the window") {

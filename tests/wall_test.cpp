@@ -219,4 +219,15 @@ TEST_CASE("there is no field within a wall, and a source may lie on one but not 
   CHECK(Medium().add_wall(unit_disc, Wall::impedance(-1)).parts_with_gain().size() == 1);
 }
 
+TEST_CASE("hard walls that meet only at a corner are refused at once, unless one is soft") {
+  const auto checkers = [](const Wall& second) {
+    return Medium()
+        .add_wall(Rectangle{{-1, -1}, {0, 0}}, Wall::hard())
+        .add_wall(Rectangle{{0, 0}, {1, 1}}, second);
+  };
+  CHECK_THROWS_WITH_AS(solve(checkers(Wall::hard()), 1, PlaneWave{2}),
+                       doctest::Contains("only at a corner"), InvalidInput);
+  CHECK(solve(checkers(Wall::soft()), 1, PlaneWave{2}, {.tolerance = 1e-2}).tolerance_met());
+}
+
 TEST_SUITE_END();

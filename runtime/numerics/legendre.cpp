@@ -1,7 +1,5 @@
 #include "numerics/legendre.hpp"
 
-#include <utility>
-
 #include "numerics/simd.hpp"
 
 namespace lipscat::detail {
@@ -21,38 +19,36 @@ LIPSCAT_VECTORISED void legendre_recurrence(const double* x, Index count, int de
   }
 }
 
-Quadrature computed_rule(int count) {
-  Quadrature rule{std::vector<double>(count), std::vector<double>(count)};
-  for (int i = 0; 2 * i < count; ++i) {
-    double x = std::cos(pi * (i + 0.75) / (count + 0.5));
-    double slope = 0;
-    for (int step = 0; step < 5; ++step) {
-      double previous = 1;
-      double value = x;
-      for (int n = 2; n <= count; ++n) {
-        previous = std::exchange(value, ((2 * n - 1) * x * value - (n - 1) * previous) / n);
-      }
-      slope = count * (previous - x * value) / ((1 - x) * (1 + x));
-      x -= value / slope;
-    }
-    rule.nodes[i] = -x / 2;
-    rule.nodes[count - 1 - i] = x / 2;
-    rule.weights[i] = rule.weights[count - 1 - i] = 1 / ((1 - x) * (1 + x) * slope * slope);
-  }
-  return rule;
-}
-
 }  // namespace
 
+// Newton's method runs on all nodes side by side, since each one's recurrence waits on its
+// divisions.
 Quadrature gauss_rule(int count) {
-  // Close quadrature asks for every rule up to about this size, for each sum that it makes.
-  constexpr int most_kept = 48;
-  static const std::vector<Quadrature> kept = [] {
-    std::vector<Quadrature> all;
-    for (int n = 0; n <= most_kept; ++n) all.push_back(computed_rule(n));
-    return all;
-  }();
-  return count <= most_kept ? kept[count] : computed_rule(count);
+  constexpr int newton_steps = 5;
+  const int half = (count + 1) / 2;
+  Eigen::ArrayXd x(half);
+  for (int i = 0; i < half; ++i) x[i] = std::cos(pi * (i + 0.75) / (count + 0.5));
+  Eigen::ArrayXd slope(half);
+  Eigen::ArrayXd previous(half);
+  Eigen::ArrayXd value(half);
+  for (int step = 0; step < newton_steps; ++step) {
+    previous.setOnes();
+    value = x;
+    for (int n = 2; n <= count; ++n) {
+      previous = ((2 * n - 1) * x * value - (n - 1) * previous) / n;
+      previous.swap(value);
+    }
+    slope = count * (previous - x * value) / ((1 - x) * (1 + x));
+    x -= value / slope;
+  }
+  Quadrature rule{std::vector<double>(count), std::vector<double>(count)};
+  for (int i = 0; i < half; ++i) {
+    rule.nodes[i] = -x[i] / 2;
+    rule.nodes[count - 1 - i] = x[i] / 2;
+    rule.weights[i] = rule.weights[count - 1 - i] =
+        1 / ((1 - x[i]) * (1 + x[i]) * slope[i] * slope[i]);
+  }
+  return rule;
 }
 
 RealMatrix legendre_values(std::span<const double> x, int degrees) {

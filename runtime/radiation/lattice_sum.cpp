@@ -4,7 +4,6 @@
 #include "radiation/lattice_sum.hpp"
 
 #include "numerics/elementary.hpp"
-#include "numerics/legendre.hpp"
 #include "numerics/simd.hpp"
 
 namespace lipscat::detail {
@@ -108,7 +107,8 @@ LatticeRule::LatticeRule(Complex wavenumber, const LatticeReach& reach, double a
   central_end_ = way * diagonal;
   central_points_ = 2 * ((points + central_spare_points + 1) / 2);
   central_rho_ = std::exp((decay + central_spare_points) / (2 * central_points_));
-  add_panel(-central_end_, central_end_, central_points_);
+  add_panel(-central_end_, central_end_, gauss_rule(central_points_));
+  const Quadrature gauss = gauss_rule(points + spare_digits);
 
   const auto at = [&](double length) {
     return std::min(length, bend) * diagonal + std::max(0.0, length - bend);
@@ -130,15 +130,14 @@ LatticeRule::LatticeRule(Complex wavenumber, const LatticeReach& reach, double a
     const double radians = 8 * points / std::numbers::e * std::exp(-rest / (2 * points));
     const double length = std::min(length_over_distance * clearance, radians / rate);
     const double next = way < bend ? std::min(bend, way + length) : way + length;
-    add_panel(xi, at(next), points + spare_digits);
-    add_panel(-at(next), -xi, points + spare_digits);
+    add_panel(xi, at(next), gauss);
+    add_panel(-at(next), -xi, gauss);
     way = next;
   }
 }
 
-void LatticeRule::add_panel(Complex from, Complex to, int points) {
-  const Quadrature gauss = gauss_rule(points);
-  for (int k = 0; k < points; ++k) {
+void LatticeRule::add_panel(Complex from, Complex to, const Quadrature& gauss) {
+  for (std::size_t k = 0; k < gauss.nodes.size(); ++k) {
     const Complex xi = (from + to) / 2.0 + gauss.nodes[k] * (to - from);
     waves_.push_back({root_above((wavenumber_ - xi) * (wavenumber_ + xi)), xi});
     steps_.push_back(gauss.weights[k] * (to - from));

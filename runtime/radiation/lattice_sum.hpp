@@ -20,6 +20,7 @@
 #pragma once
 
 #include "medium/incident.hpp"
+#include "numerics/legendre.hpp"
 
 namespace lipscat::detail {
 
@@ -62,7 +63,7 @@ class LatticeRule {
   std::optional<Complex> grazing_factor(Complex beta) const;
 
  private:
-  void add_panel(Complex from, Complex to, int points);
+  void add_panel(Complex from, Complex to, const Quadrature& gauss);
 
   Complex wavenumber_;
   LatticeReach reach_;

@@ -137,11 +137,13 @@ def on_wall(stuff, kappa, value, flux):
 
 
 class Corrugation(Grating):
-    """The interface y = height sin(2πx/d), for which Rayleigh's hypothesis holds if it is shallow."""
+    """The interface y = height sin(2πx/d). Rayleigh's hypothesis holds if it is shallow."""
 
     def __init__(self, kappa, period, angle, height, above, below, more=0, grazing=None):
         fastest = kappa * max(abs(above.index), abs(below.index))
-        most = int(fastest * period / np.pi * (0.6 if below.admittance is None else 0.8)) + 24 + more
+        most = (
+            int(fastest * period / np.pi * (0.6 if below.admittance is None else 0.8)) + 24 + more
+        )
         most += int(kappa * abs(above.index) * period / (2 * np.pi))
         super().__init__(kappa, period, angle, above, most, grazing)
         self.height, self.below = height, below
@@ -198,7 +200,9 @@ class RowOfRods(Grating):
         wavenumber = kappa * self.around.index
         limits = [min(radius + 0.25 * period, layers[0][1]) for layers in (above, below)]
         clearance = min(*limits, period / 2) - radius
-        fastest = kappa * max(abs(s.index) for s, _ in above + below if abs(np.angle(s.index)) < 0.3)
+        fastest = kappa * max(
+            abs(s.index) for s, _ in above + below if abs(np.angle(s.index)) < 0.3
+        )
         most = int((fastest + kappa * abs(above[-1][0].index) + 26 / clearance) * period / 6.28)
         super().__init__(kappa, period, angle, above[-1][0], most + more, grazing)
         self.top, self.bottom = (
@@ -237,7 +241,10 @@ class RowOfRods(Grating):
                 -np.vstack([inner[0], weight * flux(inner, rod)]),
             ]
         else:
-            on_rod = [on_wall(rod, kappa, outer[0], flux(outer, self.around)), np.zeros((len(t), 0))]
+            on_rod = [
+                on_wall(rod, kappa, outer[0], flux(outer, self.around)),
+                np.zeros((len(t), 0)),
+            ]
 
         def across(field):
             return np.vstack([field[0], unit * field[2]])
@@ -251,7 +258,10 @@ class RowOfRods(Grating):
         widths = [outer.shape[2], on_rod[1].shape[1], len(self.numbers), len(self.numbers)]
         matrix = np.block(
             [
-                [np.zeros((len(row[0]), w)) if part is None else part for part, w in zip(row, widths)]
+                [
+                    np.zeros((len(row[0]), w)) if part is None else part
+                    for part, w in zip(row, widths)
+                ]
                 for row in blocks
             ]
         )

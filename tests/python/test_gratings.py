@@ -116,7 +116,10 @@ def test_a_row_of_rods_among_layers_matches_its_series(seed):
         if draw(0, 1) < 0.4:
             return [(around, np.inf)]
         films = [
-            (draw.stuff("clear", "clear", "lossy", "metal"), min(period, 1) * draw.spread(1e-3, 0.3))
+            (
+                draw.stuff("clear", "clear", "lossy", "metal"),
+                min(period, 1) * draw.spread(1e-3, 0.3),
+            )
             for _ in range(draw.pick(0, 0, 1, 3))
         ]
         return [(around, radius + period * draw(0.13, 0.5)), *films, (draw.stuff(*kinds), np.inf)]
@@ -169,7 +172,9 @@ def test_a_wavy_interface_matches_its_series(seed):
     given = (KAPPA, period, angle, height, above, below)
     exact, finer = (Corrugation(*given, more, grazing) for more in (0, 6))
     x = draw.random.uniform(-2, 2, 20) * period
-    aside = draw.random.choice([-1, 1], 20) * min(period, 1) * 10 ** draw.random.uniform(-6, 0.5, 20)
+    aside = (
+        draw.random.choice([-1, 1], 20) * min(period, 1) * 10 ** draw.random.uniform(-6, 0.5, 20)
+    )
     y = finer.surface(x) + aside
     at_outputs = {"tolerance_at": "outputs", "points": np.c_[x, y]} if seed % 3 == 0 else {}
     hold_to(exact, finer, medium, angle, draw.spread(1e-10, 1e-2), x, y, **at_outputs)
@@ -183,15 +188,17 @@ def random_scene(draw):
     if draw(0, 1) < 0.5:
         layers.append((Rectangle.layer(0, size * draw(0.1, 0.4)), draw.stuff("clear", "lossy")))
     parts = []
+    # A corner that touches its own copy could pinch a hard wall, which is refused.
+    touching = draw.pick(False, False, True)
     for _ in range(draw.pick(1, 1, 2)):
         x, y = period * draw(-1, 1), draw.pick(0, size * draw(-0.5, 0.5))
-        width, height = period * draw.pick(1, draw(0.2, 0.8), draw(1.1, 1.4)), size * draw(0.2, 1)
+        width = period * (1 if touching else draw.pick(draw(0.2, 0.8), draw(1.1, 1.4)))
+        height = size * draw(0.2, 1)
         corners = [(x, y), (x + width, y), (x + width * draw(0.2, 0.8), y + height)]
         if width < period:
             corners[2:] = [(x + width, y + height), (x + width * draw.pick(0, 0.2), y + height)]
-        # Hard walls that touch only at a corner are refused.
-        kinds = ["clear", "clear", "lossy", "clear" if width == period else "wall"]
-        parts.append((np.array(corners), draw.stuff(*kinds)))
+        stuff = draw.stuff("clear", "clear", "lossy", "clear" if touching else "wall")
+        parts.append((np.array(corners), stuff))
 
     def medium(shift=0.0, copies=1):
         whole = Medium(period=copies * period)
@@ -251,7 +258,10 @@ def test_a_part_that_fills_the_period_is_a_layer(seed):
             PlaneWave(angle),
             tolerance=tolerance,
         )
-        for medium, region in [(Medium(period=period), part), (Medium(), Rectangle.layer(0, thickness))]
+        for medium, region in [
+            (Medium(period=period), part),
+            (Medium(), Rectangle.layer(0, thickness)),
+        ]
     )
     assert grating.tolerance_met
     x, y = draw.random.uniform(-2, 2, (2, 30)) * [[period], [thickness]]
@@ -332,7 +342,9 @@ def test_a_period_without_parts_has_the_stacks_one_order():
     medium = Medium(period=1.7).add(Rectangle.layer(top=0), 1.25)
     for own in (medium, medium.__copy__().add(Disc((0, -1), 0.3), 1.25)):
         field = lipscat.solve(own, KAPPA, PlaneWave.from_degrees(-90), tolerance=1e-10)
-        amplitudes = {(o.side, o.order): o.amplitude for o in field.orders if abs(o.amplitude) > 1e-10}
+        amplitudes = {
+            (o.side, o.order): o.amplitude for o in field.orders if abs(o.amplitude) > 1e-10
+        }
         assert amplitudes == pytest.approx({("reflected", 0): -0.2, ("transmitted", 0): 0.8})
 
 

@@ -38,7 +38,9 @@ def grating_system(
     metal, air, absorbing, rod = 1, 2, 3, 4
     for k, region in enumerate([metal, air, absorbing]):
         first = geometry.Append(["line", *sides[0][k : k + 2]], leftdomain=0, rightdomain=region)
-        geometry.Append(["line", *sides[1][k : k + 2]], leftdomain=region, rightdomain=0, copy=first)
+        geometry.Append(
+            ["line", *sides[1][k : k + 2]], leftdomain=region, rightdomain=0, copy=first
+        )
     for ends, above, below in [
         ((sides[0][0], sides[1][0]), metal, 0),
         ((sides[0][2], sides[1][2]), absorbing, air),
@@ -55,5 +57,7 @@ def grating_system(
     mesh.RefineHP(order - 2, GRADING)
     # The orders rise at the angle at which the wave came down.
     rise = -kappa * math.sin(math.radians(problem["incident"][0]["angle"]))
-    mesh.SetPML(ng.pml.HalfSpace((0, start), (0, 1), (1 + 1j) * decay / rise / absorber), "absorber")
+    mesh.SetPML(
+        ng.pml.HalfSpace((0, start), (0, 1), (1 + 1j) * decay / rise / absorber), "absorber"
+    )
     return mesh, {"layer": epsilon, "rod": permittivity(ridge)}, bare_field(problem)

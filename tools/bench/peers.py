@@ -1,4 +1,4 @@
-"""Times lipscat against NGSolve on rods and a grating, each on one core. Run it as `tools/run peers`.
+"""Times lipscat against NGSolve on rods and a grating, on one core. Run it as `tools/run peers`.
 
 NGSolve gets curved elements, a perfectly matched layer, refinement towards corners, and the
 fastest of the orders and sizes whose true error at the problem's points is within the tolerance.

@@ -263,7 +263,8 @@ std::vector<Matrix> BareTerms::field(std::span<const Point> points, bool gradien
 // g is linear in the bare field's traces on the hidden edges and on those that are not kept.
 std::optional<SpanningColumns> BareTerms::spanning(const PanelMesh& mesh) const {
   constexpr Index fewest_fields = 12;
-  constexpr double most_share = 0.7;
+  // Mixing has a cost too, so it must save this part of the solves.
+  constexpr double least_saving = 0.3;
   // With more nodes for each field than this, the parts are too large for the fields to look alike.
   constexpr Index most_nodes_per_field = 20;
   const auto is_plane = [](const Split& field) {
@@ -284,7 +285,7 @@ std::optional<SpanningColumns> BareTerms::spanning(const PanelMesh& mesh) const 
   traces(Eigen::seqN(1, nodes.size(), 2), every) /= interfaces_->fastest_along;
   return spanning_columns(std::move(traces),
                           std::max(finest_integrals, budget::spanning * mesh.accuracy()),
-                          static_cast<Index>(most_share * static_cast<double>(count)));
+                          static_cast<Index>((1 - least_saving) * static_cast<double>(count)));
 }
 
 BareTerms BareTerms::combined(const Matrix& weights, std::span<const Incident> fields) const {

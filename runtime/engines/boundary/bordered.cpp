@@ -14,14 +14,6 @@ Indices distinct_steps(const Images& images) {
   return {steps.begin(), steps.end()};
 }
 
-RealVector weights_of_leaves(const System& system, RealVector LeafWeights::*kind) {
-  RealVector all(system.leaves() * system.leaf_nodes());
-  for (int leaf = 0; leaf < system.leaves(); ++leaf) {
-    all.segment(leaf * system.leaf_nodes(), system.leaf_nodes()) = system.weights(leaf).*kind;
-  }
-  return all;
-}
-
 /// For each wave, about the most that it carries from a unit of the unknowns to the nodes. Without
 /// `is_read`, that leaves out the part which reading it contributes.
 RealVector weights_of_waves(const Images& images, bool is_read) {
@@ -86,8 +78,7 @@ Skeleton BorderedSolver::skeleton_of_nodes(double threshold) const {
     }
     return block;
   };
-  return {system_.leaf_nodes(), weights_of_leaves(system_, &LeafWeights::nodes), columns, rows,
-          threshold};
+  return {system_.leaf_nodes(), system_.all_weights(&LeafWeights::nodes), columns, rows, threshold};
 }
 
 Skeleton BorderedSolver::skeleton_of_unknowns(double threshold) const {
@@ -111,7 +102,7 @@ Skeleton BorderedSolver::skeleton_of_unknowns(double threshold) const {
     }
     return block;
   };
-  return {size, weights_of_leaves(system_, &LeafWeights::unknowns), columns, rows, threshold};
+  return {size, system_.all_weights(&LeafWeights::unknowns), columns, rows, threshold};
 }
 
 Matrix BorderedSolver::coupling_at(double alpha) const {

@@ -1,6 +1,7 @@
 // The boundary engine: constant parts, by an integral equation of the second kind on their edges.
 #include "engines/bare_stack.hpp"
 #include "engines/boundary/excitation.hpp"
+#include "engines/boundary/far_layers.hpp"
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/periodic.hpp"
 #include "engines/boundary/size.hpp"
@@ -144,6 +145,7 @@ class BoundaryDiscretization final : public Discretization {
     factorization_ = survey_->interfaces->is_all_soft()
                          ? factor_soft(chosen, *system_, threshold)
                          : detail::factor(chosen, *system_, threshold);
+    factorization_ = with_reflections(std::move(factorization_), *system_, threshold);
     if (problem_->cell) {
       periodic_ = std::make_unique<PeriodicScheme>(problem_, *system_, *factorization_, halves_,
                                                    survey_->corners, threshold);
@@ -278,13 +280,14 @@ class BoundaryDiscretization final : public Discretization {
       bare = BareTerms(problem_, *halves_, chosen);
       mixing = std::move(few->weights);
     }
-    const Matrix incident = bare.traces(*halves_, Term::value);
+    Matrix incident = bare.traces(*halves_, Term::value);
     const Matrix coarse = solved(mesh_->from_halves(incident));
     WindowCheck check(
         problem_, survey_->enclosure, *halves_, bare, fields,
         mesh_->to_halves(window_deviation(*problem_, *mesh_, *factorization_, bare, coarse)),
         mixing);
     Matrix traces = mesh_->to_halves(coarse);
+    add_reflected(*halves_, traces, incident);
     found =
         measure_error(*problem_, *mesh_, *halves_, survey_->corners, fields, incident,
                       consequences_in(*factorization_, *halves_, std::ref(check), mixing), traces);

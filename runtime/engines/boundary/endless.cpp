@@ -1,6 +1,7 @@
 #include "engines/boundary/endless.hpp"
 
 #include <map>
+#include "numerics/green.hpp"
 
 namespace lipscat::detail::boundary {
 namespace {
@@ -53,8 +54,51 @@ void follow_interface(int interface, const Rectangle& limits, DisjointSets& alik
 
 }  // namespace
 
-Rectangle clipping_for(const Medium& medium, const EdgeWindow& window) {
-  return inflated(hull(finite_bounds(medium), window.zone), window.length);
+std::optional<int> last_meshed_layer(const Exterior& exterior, const Rectangle& zone,
+                                     lipscat::Side side) {
+  // The reflection costs about as much as this many edges.
+  constexpr int least_saved = 3;
+  // In wavelengths. That layer's representation does not count in the zone, so its edge keeps away.
+  constexpr double clearance = 0.05;
+  if (exterior.has_leads()) return {};  // they may cross any layer
+  const Stack& stack = exterior.layers().stack();
+  const double sign = sign_toward(side);
+  for (int n = 1; n + least_saved <= stack.last(); ++n) {
+    const int layer = sign > 0 ? n : stack.last() - n;
+    const double inner = stack.heights()[sign > 0 ? layer - 1 : layer];
+    if (sign * (inner - limit_toward(zone, side)) >= clearance * exterior.wavelength() &&
+        !is_damped(stack.layers()[layer].wavenumber)) {
+      return layer;
+    }
+  }
+  return {};
+}
+
+std::vector<FarLayers> far_layers_of(const Exterior& exterior, const EdgeWindow& window,
+                                     double accuracy) {
+  const Stack& stack = exterior.layers().stack();
+  std::vector<FarLayers> all;
+  for (const lipscat::Side side : {lipscat::Side::bottom, lipscat::Side::top}) {
+    const std::optional<int> layer = last_meshed_layer(exterior, window.zone, side);
+    if (!layer) continue;
+    const double thickness = stack.heights()[*layer] - stack.heights()[*layer - 1];
+    const double middle = stack.heights()[*layer] - thickness / 2;
+    // A steeper wave has faded on its way from the parts to that layer, and across it and back. The
+    // window widens the spectrum.
+    const double way = std::abs(middle - limit_toward(exterior.core(), side)) + 1.5 * thickness;
+    all.push_back({sign_toward(side), middle, stack.beyond(middle, side),
+                   std::hypot(exterior.fastest(), std::log(accuracy) / way) +
+                       2 * window.taper.sharpness() / window.length});
+  }
+  return all;
+}
+
+Rectangle clipping_for(const Medium& medium, const EdgeWindow& window,
+                       std::span<const FarLayers> far_layers) {
+  Rectangle limits = inflated(hull(finite_bounds(medium), window.zone), window.length);
+  for (const FarLayers& own : far_layers)
+    (own.sign > 0 ? limits.upper : limits.lower).y = own.height;
+  return limits;
 }
 
 void trim_to_stacks(const Exterior& exterior, const Frame& frame, const Rectangle& clipping,
@@ -100,7 +144,10 @@ std::vector<BareEdges> find_bare_edges(const Exterior& exterior, const Frame& fr
       bare.domains.push_back(alike.find(static_cast<int>(layer.part)));
     }
     for (int i = 0; i < stack.last() && !stack.is_uniform(); ++i) {
+      const double height = bare.heights[i];
+      if (height < stack.across(limits.lower) || height > stack.across(limits.upper)) continue;
       follow_interface(i, limits, alike, edges, vertices, bare);
+      ++bare.meshed;
     }
     all.push_back(std::move(bare));
   }

@@ -49,10 +49,29 @@ struct BareEdges {
   std::vector<char> is_kept;  ///< for each edge of the medium
   std::vector<Edge> hidden;
   Indices network_of_hidden = {};
+  int meshed = 0;  ///< how many of the interfaces have edges
 };
 
-/// The rectangle to which layers and leads are clipped, for a window in the user's units.
-Rectangle clipping_for(const Medium& medium, const EdgeWindow& window);
+/// The layers on one side that have no edges, in the user's units. See far_layers.hpp.
+struct FarLayers {
+  double sign;      ///< 1 above the parts, and -1 below
+  double height;    ///< of the middle of the last layer that has an edge
+  Stack beyond;     ///< that height
+  double steepest;  ///< the largest wavenumber along x that matters to them
+  int domain = 0;   ///< of that layer
+};
+
+/// The layer in front of them toward the bottom or the top, if they save several edges there. The
+/// zone is in the user's units, and so is the window below.
+std::optional<int> last_meshed_layer(const Exterior& exterior, const Rectangle& zone,
+                                     lipscat::Side side);
+
+std::vector<FarLayers> far_layers_of(const Exterior& exterior, const EdgeWindow& window,
+                                     double accuracy);
+
+/// The rectangle to which layers and leads are clipped, for such a window.
+Rectangle clipping_for(const Medium& medium, const EdgeWindow& window,
+                       std::span<const FarLayers> far_layers);
 
 /// Drops the edges along the clipping, and puts the vertices that lie on an interface of any stack
 /// exactly on it.

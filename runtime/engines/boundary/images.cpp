@@ -129,14 +129,11 @@ Images::Fan Images::fan_of(int domain, int side) const {
     for (const auto [gamma, xi] : rules_[domain]->waves()) {
       waves.push_back({direction * sign * gamma, direction * xi});
     }
-    return WaveTerms{
-        domain, std::ssize(waves),
-        [waves, origin](std::span<const Point> points, std::span<const Point> directions) {
-          return sample_waves(waves, origin, points, directions);
-        },
-        far_shifts_[side]};
+    return plane_wave_terms(domain, std::move(waves), origin);
   };
-  return {rules_[domain].get(), sign, terms(-1), terms(1)};
+  WaveTerms leaving = terms(-1);
+  leaving.shifts = far_shifts_[side];
+  return {rules_[domain].get(), sign, std::move(leaving), terms(1)};
 }
 
 Matrix Images::near_unknowns(const Matrix& unknowns, std::span<const double> alphas) const {

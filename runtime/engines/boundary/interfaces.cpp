@@ -281,6 +281,22 @@ void take_out_hidden_edges(Interfaces& interfaces) {
   }
 }
 
+/// Gives the layer in front of the far ones a domain of its own. It has one edge, the outermost.
+void separate_last_layer(FarLayers& layers, Interfaces& interfaces) {
+  std::vector<Edge>& edges = interfaces.edges;
+  const auto edge = std::max_element(edges.begin(), edges.end(), [&](const Edge& a, const Edge& b) {
+    return layers.sign * a.arc.middle().y < layers.sign * b.arc.middle().y;
+  });
+  const int network = interfaces.network_of_edge[edge - edges.begin()];
+  int& side = edge->sides[layers.sign * edge->arc.tangent(0).x > 0 ? left : right];
+  Domain own = interfaces.domains[side];
+  own.networks = {network};
+  own.is_last = true;
+  side = layers.domain = static_cast<int>(interfaces.domains.size());
+  interfaces.domains.push_back(std::move(own));
+  interfaces.domains_of_network[network].push_back(side);
+}
+
 }  // namespace
 
 Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& ending) {
@@ -289,7 +305,11 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
   constexpr double rounding = 4e-14;
   constexpr std::array coarser = {1.0, 10.0, 100.0, 1000.0};
   const Medium& medium = problem.medium;
-  Rectangle limits = ending ? clipping_for(medium, *ending) : problem.bounds();
+  if (ending) {
+    far_layers =
+        far_layers_of(*problem.exterior, *ending, budget::entries * problem.options.tolerance);
+  }
+  Rectangle limits = ending ? clipping_for(medium, *ending, far_layers) : problem.bounds();
   // Layers are clipped a little beyond a unit cell, so that they cross its sides.
   constexpr double beyond_cell = 0.01;
   if (problem.cell) limits = inflated(limits, beyond_cell * problem.cell->period());
@@ -365,6 +385,7 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     cell->domains[face] = domain_of_part[parts_on_faces(problem)[face]];
   }
   take_out_hidden_edges(*this);
+  for (FarLayers& layers : far_layers) separate_last_layer(layers, *this);
 }
 
 Interfaces::Interfaces(std::vector<Edge> between, const Rectangle& bounds,
@@ -407,8 +428,8 @@ Rectangle Interfaces::reach_of(int domain) const {
 }
 
 bool Interfaces::counts_at(int domain, Point point) const {
-  return domain == 0 ||
-         (!domains[domain].networks.empty() && distance(point, reach_of(domain)) == 0);
+  return domain == 0 || (!domains[domain].networks.empty() && !domains[domain].is_last &&
+                         distance(point, reach_of(domain)) == 0);
 }
 
 SideSlope Interfaces::slope_on(const Edge& edge, Side side) const {

@@ -36,6 +36,9 @@ struct Domain {
   /// any domain that reaches the sides of the unit cell.
   bool is_endless = false;
 
+  /// Whether far layers lie beyond it. It then counts at no point, since none is in it or near it.
+  bool is_last = false;
+
   Complex wavenumber() const { return green->wavenumber(); }
   bool is_wall() const { return filling != Filling::material; }
 };
@@ -121,7 +124,8 @@ struct Interfaces {
   std::optional<CellInRoot> cell;
   std::optional<EdgeWindow> window;
   std::vector<BareEdges> bare;  ///< the first is for the layers alone
-  double fastest_along = 0;     ///< the largest wavenumber on an endless edge
+  std::vector<FarLayers> far_layers;
+  double fastest_along = 0;  ///< the largest wavenumber on an endless edge
   std::vector<Point>
       features;  ///< where the parts' fields are singular, as an endless edge sees them
 };

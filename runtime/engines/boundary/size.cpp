@@ -12,8 +12,7 @@ double top_rank_of(const Interfaces& interfaces, double digits) {
   // Each further interface of a stack adds about this much, as on mirrors of 20 layers. Beyond 30,
   // the solver's cuts run along them too.
   constexpr double per_interface = 100;
-  const double further =
-      interfaces.bare.empty() ? 0 : std::max(0, interfaces.bare[0].home->stack().last() - 2);
+  const double further = interfaces.bare.empty() ? 0 : std::max(0, interfaces.bare[0].meshed - 2);
   // The waves across the medium, and a few numbers for each digit and each network along a cut.
   // A soft wall has no waves inside, and half the unknowns outside.
   return per_interface * std::min(further, std::sqrt(30 * further)) +

@@ -23,6 +23,13 @@ double wavenumber_along(const Interfaces& interfaces, const Edge& edge) {
     }
   }
   if (!interfaces.window || !interfaces.is_endless(edge)) return largest;
+  // Gauss's rule must also integrate the traces times the waves that far layers reflect, and holds
+  // twice the phase that the traces' polynomials do.
+  for (const FarLayers& layers : interfaces.far_layers) {
+    if (layers.domain != edge.sides[left] && layers.domain != edge.sides[right]) continue;
+    largest =
+        std::max(largest, (interfaces.fastest_along + layers.steepest * interfaces.frame.size) / 2);
+  }
   // The window widens the traces' spectrum by up to twice this, but hardly matters that far out.
   return std::max(largest, interfaces.fastest_along) +
          interfaces.window->taper.sharpness() / interfaces.window->length;

@@ -153,6 +153,14 @@ System::System(const PanelMesh& mesh, ClusterTree clusters)
   });
 }
 
+RealVector System::all_weights(RealVector LeafWeights::*kind) const {
+  RealVector all(leaves() * leaf_nodes());
+  for (int leaf = 0; leaf < leaves(); ++leaf) {
+    all.segment(leaf * leaf_nodes(), leaf_nodes()) = weights_[leaf].*kind;
+  }
+  return all;
+}
+
 const Matrix* System::near_block(int target, int source) const {
   const auto& list = near_blocks_[source];
   const auto found = std::partition_point(list.begin(), list.end(),

@@ -62,6 +62,8 @@ class System final : public BlockSystem {
     return combined_on_walls(mesh_, fields, first);
   }
   const LeafWeights& weights(int leaf) const override { return weights_[leaf]; }
+  /// Those of all leaves, one after another.
+  RealVector all_weights(RealVector LeafWeights::*kind) const;
   Index least_to_compress() const override;
   std::vector<Channel> channels(const Cluster& cluster, const Rectangle& window,
                                 Direction direction) const override;

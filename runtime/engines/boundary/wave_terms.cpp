@@ -42,15 +42,22 @@ Matrix traces_where(const WaveTerms& terms, const PanelMesh& mesh, PanelRun run,
 
 }  // namespace
 
+WaveTerms plane_wave_terms(int domain, std::vector<ComplexWave> waves, Point origin) {
+  const Index count = std::ssize(waves);
+  return {domain, count,
+          [waves = std::move(waves), origin](std::span<const Point> points,
+                                             std::span<const Point> directions) {
+            return sample_waves(waves, origin, points, directions);
+          }};
+}
+
 Matrix WaveTerms::traces(const PanelMesh& mesh, PanelRun run) const {
   return traces_where(*this, mesh, run, false,
                       [&](Index panel) { return mesh.counts_on(domain, panel); });
 }
 
 Matrix WaveTerms::reactions(const PanelMesh& mesh, PanelRun run) const {
-  const auto borders_it = [&](Index panel) {
-    return mesh.edge(panel).sides[left] == domain || mesh.edge(panel).sides[right] == domain;
-  };
+  const auto borders_it = [&](Index panel) { return reads(mesh, panel); };
   Matrix result = traces_where(*this, mesh, run, !shifts.empty(), borders_it);
   for (Index panel = run.first; panel < run.first + run.count; ++panel) {
     if (!borders_it(panel)) continue;

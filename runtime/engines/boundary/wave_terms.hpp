@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engines/boundary/panels.hpp"
+#include "radiation/lattice_sum.hpp"
 
 namespace lipscat::detail::boundary {
 
@@ -13,14 +14,19 @@ struct PanelRun {
 };
 
 struct WaveTerms {
-  int domain;
-  Index count;
+  int domain = 0;
+  Index count = 0;
 
   /// Their values and derivatives, as `sample_waves` gives them.
   std::function<Matrix(std::span<const Point> points, std::span<const Point> directions)> sample;
 
   /// For each panel of the mesh, how far along x it is moved when it is read. It may be empty.
   std::span<const double> shifts = {};
+
+  /// Whether a panel borders the domain.
+  bool reads(const PanelMesh& mesh, Index panel) const {
+    return mesh.edge(panel).sides[left] == domain || mesh.edge(panel).sides[right] == domain;
+  }
 
   /// Their traces where the domain counts, with a row for each of the run's unknowns.
   Matrix traces(const PanelMesh& mesh, PanelRun run) const;
@@ -41,5 +47,7 @@ struct WaveTerms {
   void add_field(std::span<const Point> points, const Matrix& amplitudes, std::vector<Matrix>& sums,
                  Index first = 0) const;
 };
+
+WaveTerms plane_wave_terms(int domain, std::vector<ComplexWave> waves, Point origin);
 
 }  // namespace lipscat::detail::boundary

@@ -83,7 +83,13 @@ EdgeWindow first_window(const Problem& problem, const Enclosure& enclosure) {
       has_plasmons = has_plasmons || layer.a.real() < 0;
     }
   }
-  const Rectangle seen = hull(enclosure.zone(), finite_bounds(problem.medium));
+  Rectangle seen = hull(enclosure.zone(), finite_bounds(problem.medium));
+  for (const lipscat::Side side : {lipscat::Side::bottom, lipscat::Side::top}) {
+    if (const auto layer = last_meshed_layer(exterior, enclosure.zone(), side)) {
+      const std::vector<double>& heights = exterior.layers().stack().heights();
+      (sign_toward(side) > 0 ? seen.upper : seen.lower).y = heights[*layer];
+    }
+  }
   const double height = exterior.has_upright_leads() ? longer_side(seen) : extent(seen, 1);
   const double beat = slowest_beat(problem);
   // From a height, the window is seen at a steeper angle, and must span a few Fresnel zones.

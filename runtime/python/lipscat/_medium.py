@@ -10,7 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._inputs import Callbacks, Complexes, Function, Rectangle, Region, complexes, points_of, reals, shaped
+from ._inputs import (
+    Callbacks,
+    Complexes,
+    Function,
+    Rectangle,
+    Region,
+    complexes,
+    points_of,
+    reals,
+    shaped,
+)
 
 Coefficient = Union[ArrayLike, Function]
 Interpolation = Literal["pixels", "cubic"]
