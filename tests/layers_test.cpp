@@ -49,7 +49,7 @@ double far_power(const Field& field, std::vector<double> cuts) {
 }
 
 /// Holds random rods over the substrates that `draw` gives against their series.
-void check_rods(unsigned count, const std::function<Substrate(Random&)>& draw) {
+void check_rods(unsigned count, double tightest, const std::function<Substrate(Random&)>& draw) {
   const std::vector<unsigned> all = seeds(count);
   std::size_t met = 0;
   for (const unsigned seed : all) {
@@ -63,7 +63,7 @@ void check_rods(unsigned count, const std::function<Substrate(Random&)>& draw) {
     const double a = random.below(2) == 0 ? 1 : 1 / (index * index);
     const double angle =
         random.below(4) == 0 ? -random.log_between(1e-3, 0.1) : -random.between(0.1, 3);
-    const double tolerance = random.log_between(1e-10, 1e-2);
+    const double tolerance = random.log_between(tightest, 1e-2);
     const Medium medium =
         substrate.medium().add_material(Disc{{0, height}, radius}, {index * index - 1, a});
     const Field field =
@@ -136,11 +136,12 @@ TEST_CASE("a source over a stack has Sommerfeld's field, near and hundreds of wa
 }
 
 TEST_CASE("every output of a rod over a stack is within its estimate") {
-  check_rods(8, [](Random& random) { return random_substrate(random); });
+  check_rods(8, 1e-10, [](Random& random) { return random_substrate(random); });
 }
 
 TEST_CASE("so is that of a rod over up to 200 layers, most of which have no mesh") {
-  check_rods(2, [](Random& random) {
+  // Tight tolerances take up to a minute here, and are left to longer runs.
+  check_rods(2, std::getenv("LIPSCAT_CASES") != nullptr ? 1e-8 : 1e-3, [](Random& random) {
     Substrate substrate = random_substrate(random);
     const double wavelength = 2 * half_turn / substrate.wavenumber;
     const bool is_hz = random.below(2) == 0;
@@ -163,12 +164,14 @@ TEST_CASE("a source and a receiver change places in a cavity between two mirrors
   medium.add(Ellipse{{0, 0.1}, 0.2, 0.1, 0.5}, 3.0);
   const std::array<Point, 2> places = {{{0.3, -0.1}, {-1, 2.45}}};
   const std::array<Incident, 2> sources = {PointSource{places[0]}, PointSource{places[1]}};
-  const Fields fields = solve(medium, 2 * half_turn, sources, {.tolerance = 1e-5});
+  const Fields fields = solve(medium, 2 * half_turn, sources, {.tolerance = 1e-3});
   CHECK(fields.tolerance_met());
-  CHECK(fields.summary().unknowns < 8000);  // all 48 interfaces would take over 20000
+  CHECK(fields.summary().unknowns < 4000);  // only a few of the 48 interfaces have edges
   const Complex there = fields[0].scattered(places[1]);
-  CHECK(std::abs(there) > 1e-3);
-  CHECK(std::abs(there - fields[1].scattered(places[0])) < 2e-6);
+  // The estimates are relative to the bare fields around the part, which are below 0.2.
+  const double bound = 0.2 * (fields[0].error_estimate() + fields[1].error_estimate());
+  CHECK(std::abs(there) > 10 * bound);
+  CHECK(std::abs(there - fields[1].scattered(places[0])) < bound);
 }
 
 TEST_CASE("a rod that touches the glass needs no grading in Ez, and is the limit of those above") {

@@ -41,6 +41,15 @@ Size::Size(const Interfaces& interfaces, double panels, int order, double aim)
       unknowns_per_node_(interfaces.is_all_soft() ? 1 : 2),
       top_rank_(std::min(top_rank_of(interfaces, digits_), order * panels)),
       slowing_(slowing_of(interfaces)) {
+  // A reflection has a wave for each digit and each two radians across the mesh, and a rank of two
+  // for each three. Its integrals have three and a half digits more than the aim.
+  for (const FarLayers& layers : interfaces.far_layers) {
+    const EdgeWindow& window = interfaces.window.value();
+    const double radians =
+        layers.steepest * interfaces.frame.size * (extent(window.zone, 0) + 2 * window.length);
+    image_columns_ += (digits_ + 3.5) * radians / 2;
+    border_rank_ = std::min(unknowns(), border_rank_ + radians / 1.5);
+  }
   if (!interfaces.cell) return;
   // The rank has a part for each digit, one for the waves that run along a long period, and one
   // for the sides of a tall cell. The last also sets how many images are near.
@@ -63,28 +72,28 @@ double Size::seconds(double solves) const {
   // For each entry between the unknowns and the images, and each product for an angle's border.
   constexpr double per_entry = 3e-7;
   constexpr double per_product = 5e-10;
-  const double of_period = image_columns_ * (per_entry * unknowns() +
+  const double of_border = image_columns_ * (per_entry * unknowns() +
                                              per_product * solves * border_rank_ * border_rank_);
   return slowing_ * (2 * order_ * panels_ * std::sqrt(unknowns_per_node_ / 2) *
                          (per_digit * (2 + digits_) + per_solve * solves) +
                      per_cubed_rank * std::pow(top_rank_, 3)) +
-         of_period;
+         of_border;
 }
 
 double Size::bytes(Method method) const {
-  // A grating holds its responses and its skeletons, and a few copies of one run's entries.
+  // A border holds its responses and its skeletons, and a few copies of one run's entries.
   constexpr double per_rank = 2.5;
   constexpr double rows_held = 2400;
-  const double of_period =
+  const double of_border =
       per_rank * unknowns() * border_rank_ + std::min(rows_held, 3 * unknowns()) * image_columns_;
   if (method == Method::dense) {
-    return fixed_bytes + sizeof(Complex) * (3 * unknowns() * unknowns() + of_period);
+    return fixed_bytes + sizeof(Complex) * (3 * unknowns() * unknowns() + of_border);
   }
   // The near blocks, the solutions, and the bases for each digit and for the waves.
   const double per_unknown =
       8 * order_ + 160 + 95 * digits_ + (method == Method::hodlr ? 6 : 0.3) * top_rank_;
   return fixed_bytes +
-         sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank_ * top_rank_ + of_period);
+         sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank_ * top_rank_ + of_border);
 }
 
 }  // namespace lipscat::detail::boundary

@@ -25,9 +25,9 @@ class Size {
   double top_rank_;  ///< of the largest cluster
   double slowing_;
 
-  // Without a period, these are zero.
+  // These are zero without a period or far layers.
   double border_rank_ = 0;
-  double image_columns_ = 0;  ///< the near images' unknowns and the far ones' waves
+  double image_columns_ = 0;  ///< the near images' unknowns, and the waves that carry the rest
 };
 
 }  // namespace lipscat::detail::boundary
