@@ -217,6 +217,21 @@ TEST_CASE("each of many angles is within its own estimate") {
   }
 }
 
+TEST_CASE("so it is where a few of them stand for all, on a wall whose made-up field they share") {
+  const Medium medium = Medium()
+                            .add_wall(Rectangle::layer(-HUGE_VAL, 0), Wall::hard())
+                            .add_wall(Rectangle{{0, 0}, {0.44, 0.22}}, Wall::hard());
+  Random random(23);
+  std::vector<Incident> waves(60);
+  for (Incident& wave : waves) wave = PlaneWave{-random.between(0, half_turn)};
+  const Fields all = solve(medium, 2 * half_turn, waves);
+  const Fields few = solve(medium, 2 * half_turn, std::span(waves).first(8));
+  // Both have one mesh, so they differ by far less than their error.
+  const std::array<Point, 1> point = {{{0.66, 0.31}}};
+  const std::vector<Complex> mixed = all.total(point);
+  CHECK(largest_difference({mixed.begin(), mixed.begin() + 8}, few.total(point)) < 1e-9);
+}
+
 TEST_CASE("sources and receivers change places, around parts that cut the layers") {
   for (const unsigned seed : seeds(3)) {
     CAPTURE(seed);

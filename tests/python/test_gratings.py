@@ -1,4 +1,4 @@
-"""Gratings against exact answers and identities. LIPSCAT_CASES=first:end draws other cases."""
+"""Gratings against exact answers and identities. LIPSCAT_CASES=first:count draws others."""
 
 import csv
 import json
@@ -16,8 +16,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::lipscat.GainWarning")
 
 
 def cases(count):
-    first, end = map(int, os.environ.get("LIPSCAT_CASES", f"0:{count}").split(":"))
-    return pytest.mark.parametrize("seed", range(first, end))
+    first, count = map(int, os.environ.get("LIPSCAT_CASES", f"0:{count}").split(":"))
+    return pytest.mark.parametrize("seed", range(first, first + count))
 
 
 class Draw:

@@ -260,7 +260,8 @@ std::vector<Matrix> BareTerms::field(std::span<const Point> points, bool gradien
   return sum;
 }
 
-// g is linear in the bare field's traces on the hidden edges and on those that are not kept.
+// g is linear in the densities on the hidden edges, and in the bare field on those that are not
+// kept.
 std::optional<SpanningColumns> BareTerms::spanning(const PanelMesh& mesh) const {
   constexpr Index fewest_fields = 12;
   // Mixing has a cost too, so it must save this part of the solves.
@@ -273,16 +274,21 @@ std::optional<SpanningColumns> BareTerms::spanning(const PanelMesh& mesh) const 
   const Index count = std::ssize(fields_);
   if (count < fewest_fields || !std::all_of(fields_.begin(), fields_.end(), is_plane)) return {};
   const BareEdges& bare = interfaces_->bare[0];
-  std::vector<Node> nodes = hidden_.empty() ? std::vector<Node>() : hidden_[0].mesh->nodes();
+  std::vector<Node> nodes;
   for (Index n = 0; n < std::ssize(mesh.nodes()); ++n) {
     if (bare.is_kept[mesh.panels()[n / mesh.order()].edge] == 0) nodes.push_back(mesh.nodes()[n]);
   }
-  if (nodes.empty() || std::ssize(nodes) > most_nodes_per_field * count) return {};
+  const Index hidden_rows = hidden_.empty() ? 0 : hidden_[0].densities[0].rows();
+  const Index rows = 2 * std::ssize(nodes) + hidden_rows;
+  if (rows == 0 || rows / 2 > most_nodes_per_field * count) return {};
   Indices layers;
   for (const Node& node : nodes) layers.push_back(layer_of(bare, node.place));
-  Matrix traces(2 * std::ssize(nodes), count);
-  parallel_for(count, [&](Index j) { traces.col(j) = bare_traces(fields_[j], nodes, layers); });
-  traces(Eigen::seqN(1, nodes.size(), 2), every) /= interfaces_->fastest_along;
+  Matrix traces(rows, count);
+  parallel_for(count, [&](Index j) {
+    traces.col(j).head(rows - hidden_rows) = bare_traces(fields_[j], nodes, layers);
+  });
+  if (hidden_rows > 0) traces.bottomRows(hidden_rows) = hidden_[0].densities[0];
+  traces(Eigen::seqN(1, rows / 2, 2), every) /= interfaces_->fastest_along;
   return spanning_columns(std::move(traces),
                           std::max(finest_integrals, budget::spanning * mesh.accuracy()),
                           static_cast<Index>((1 - least_saving) * static_cast<double>(count)));

@@ -45,7 +45,11 @@ double drift_share(const Problem& problem, const Interfaces& interfaces) {
   // A leaky wave may be slower than all that are known. A window that absorbs nine tenths of it
   // spans more than twenty radians of its beat.
   constexpr double least_move = 0.05;
-  return std::max(least_move, 1 / (slowest_beat(problem) * interfaces.window.value().length *
+  // What comes back from deep in a tall stack meets the window almost head on. That halves the
+  // beat, and the rest is for the spread seen on random stacks of up to 200 layers.
+  constexpr double slowing_by_depth = 3;
+  return (interfaces.far_layers.empty() ? 1 : slowing_by_depth) *
+         std::max(least_move, 1 / (slowest_beat(problem) * interfaces.window.value().length *
                                    interfaces.frame.size));
 }
 
