@@ -21,7 +21,7 @@ lipscat_add_sources(layers api powers)
 lipscat_add_sources(gratings radiation lattice_sum rayleigh unit_cell)
 lipscat_add_sources(gratings solver skeleton)
 lipscat_add_sources(gratings engines grating_solution)
-lipscat_add_sources(gratings engines/boundary bordered cell faces far_layers images periodic periodic_solution
+lipscat_add_sources(gratings engines/boundary bordered cell faces far_layers free_waves images periodic periodic_solution
   wave_terms)
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
 lipscat_add_sources(solvers engines change_of_variable choice convergence engine graded

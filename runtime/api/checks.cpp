@@ -43,7 +43,9 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
   require_within_reach(*problem, options.points);
   require_no_poles(medium);
   require_arrival(*problem, options.expected);
-  if (!options.engine && options.solver != Method::nested) problem->options.engine = Engine::tree;
+  if (!options.engine && options.solver != Method::nested) {
+    problem->options.engine = problem->cell ? Engine::boundary : Engine::tree;
+  }
   return problem;
 }
 

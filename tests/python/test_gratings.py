@@ -12,6 +12,7 @@ from grating_series import Corrugation, RowOfRods, Stuff
 from lipscat import Disc, Material, Medium, PlaneWave, Polygon, Rectangle, Wall
 
 KAPPA = 2 * math.pi
+HARD = Stuff(admittance=0)
 pytestmark = pytest.mark.filterwarnings("ignore::lipscat.GainWarning")
 
 
@@ -312,6 +313,32 @@ def test_a_sharp_resonance_reflects_all_and_keeps_its_digits():
     field = hold_to(series(cosine), series(cosine, 8), medium, -math.acos(cosine), 1e-7, x, y)
     assert field.power_shares().reflectance > 0.9999
     assert abs(field.total(0.1, 0)) > 30
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [(Disc((0, 0), 0.3), Stuff())],
+        [(Rectangle((0, 0), (1, 0.2)), HARD)],
+        [(Rectangle((0.1, 0), (0.6, 0.2)), HARD)],
+        [(Rectangle.layer(top=0), HARD), (Rectangle((0.1, 0), (0.6, 0.3)), HARD)],
+        [(Rectangle.layer(top=-1), HARD), (Rectangle((0.1, 0), (0.6, 0.3)), HARD)],
+        [(Rectangle.layer(-0.1, 0), HARD), (Disc((0, 0.3), 0.2), Stuff(1.5))],
+    ],
+)
+def test_a_grazing_wave_that_nothing_scatters_is_left_out_as_in_the_limit(parts):
+    medium = Medium(period=1)
+    for region, stuff in parts:
+        paint(medium, region, stuff)
+    x, y = np.array([0.2, 0.8, 0.9, 0.45]), np.array([0.6, 0.1, -0.5, 3])
+    # The field changes in proportion to the grazing orders' wavenumber along y.
+    fields = [
+        lipscat.solve(medium, KAPPA * math.hypot(1, beta), PlaneWave(-math.pi / 2), tolerance=1e-4)
+        for beta in (0, 1e-3, 2e-3)
+    ]
+    at, near, farther = (field.total(x, y) for field in fields)
+    assert fields[0].tolerance_met
+    assert abs(at - (2 * near - farther)).max() < 3e-3
 
 
 def test_rounding_beside_an_anomaly_is_told():

@@ -66,12 +66,13 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
 
 std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   const std::set<std::string> names = power_names(rows);
-  // A table for reading leaves out cross-sections that no row has, if it has powers to show.
-  const bool has_sections =
-      csv || names.empty() || std::any_of(rows.begin(), rows.end(), [](const SpectrumRow& row) {
-        return !std::isnan(row.sections.scattering);
-      });
   const bool has_angles = !rows.empty() && rows[0].has_orders;
+  // A table for reading leaves out cross-sections that no row has, if it has powers to show. So
+  // does a grating's file.
+  const bool has_sections = (csv && !has_angles) || names.empty() ||
+                            std::any_of(rows.begin(), rows.end(), [](const SpectrumRow& row) {
+                              return !std::isnan(row.sections.scattering);
+                            });
   std::string text;
   const auto add = [&](const auto& cell, int width = 14) {
     text += csv ? fmt::format("{},", cell) : fmt::format("{:>{}}", cell, width);

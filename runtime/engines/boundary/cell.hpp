@@ -9,8 +9,9 @@ namespace lipscat::detail::boundary {
 struct CellInRoot {
   Rectangle box;
   double period = 0;
-  std::array<int, 2> domains = {};  ///< in which the bottom and the top lie
-  double steepest = 0;              ///< the largest wavenumber along x of an order that matters
+  std::array<int, 2> domains = {};             ///< in which the bottom and the top lie
+  std::vector<std::array<int, 2>> seams = {};  ///< the pairs of vertices on its sides that are one
+  double steepest = 0;  ///< the largest wavenumber along x of an order that matters
 };
 
 /// Drops the edges outside the cell, which must be one of the arrangement's regions. Returns the

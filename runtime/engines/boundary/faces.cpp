@@ -1,4 +1,5 @@
 #include "engines/boundary/faces.hpp"
+#include "engines/boundary/free_waves.hpp"
 
 namespace lipscat::detail::boundary {
 
@@ -37,6 +38,16 @@ FaceTerms::FaceTerms(const Images& images, std::shared_ptr<const Orders> orders,
     }
   }
   terms_.push_back(term_of(images, orders_->lit_face(), orders_->specular(), orders_->arriving()));
+  for (const FreeWave& wave : free_waves(images.mesh(), *orders_)) {
+    for (const FreeTerm& row : wave) {
+      for (const FreeTerm& column : wave) {
+        const int term = row.face * orders_->size() + row.order;
+        damping_.push_back({term, column.face * orders_->size() + column.order,
+                            Complex(0, std::abs(terms_[term].alpha)) * row.amplitude *
+                                std::conj(column.amplitude)});
+      }
+    }
+  }
 }
 
 FaceTerms::Term FaceTerms::term_of(const Images& images, int face, int order,
@@ -66,6 +77,7 @@ std::pair<WaveTerms, Indices> FaceTerms::waves_of(int face, const Indices& chose
   Indices places;
   for (int k = 0; k < std::ssize(chosen); ++k) {
     Term term = terms_[chosen[k]];
+    if (role == Role::damping) term.sheet = term.green;
     if (role == Role::probe) {
       term.alpha = -term.alpha;
       term.sheet = {term.green.value / cell.period, term.green.slope / cell.period};
@@ -100,7 +112,10 @@ std::pair<WaveTerms, Indices> FaceTerms::waves_of(int face, const Indices& chose
 
 Matrix FaceTerms::sheets(const PanelMesh& mesh, const Indices& chosen) const {
   Matrix all = Matrix::Zero(2 * std::ssize(mesh.nodes()), std::ssize(chosen));
-  for (const int face : {0, 1}) {
+  for (Index k = 0; k < all.cols() && !damping_.empty(); ++k) {
+    add_traces(mesh, Vector::Unit(std::ssize(terms_), chosen[k]), all.col(k));
+  }
+  for (int face = 0; face < 2 && damping_.empty(); ++face) {
     const auto [waves, places] = waves_of(face, chosen, Role::sheet);
     all(every, as_indices(places)) = waves.traces(mesh, {0, mesh.size()});
   }
@@ -116,12 +131,26 @@ Matrix FaceTerms::probes(const PanelMesh& mesh) const {
   return all;
 }
 
-Complex FaceTerms::coupling(int term, int other) const {
+Complex FaceTerms::seen_by(int term, int other, Profile profile) const {
   const CellInRoot& cell = interfaces_->cell.value();
   const Term& from = terms_[other];
   if (from.order != terms_[term].order) return 0;
-  if (from.face == terms_[term].face) return from.trace - from.sheet.value;
-  return cell.domains[0] == cell.domains[1] ? -from.at(from.sheet, extent(cell.box, 1)).value : 0;
+  if (from.face == terms_[term].face) return profile.value;
+  return cell.domains[0] == cell.domains[1] ? from.at(profile, extent(cell.box, 1)).value : 0;
+}
+
+Complex FaceTerms::through_sheets(int term, int other) const {
+  const Term& from = terms_[other];
+  const bool is_own = from.order == terms_[term].order && from.face == terms_[term].face;
+  return (is_own ? from.trace : 0) - seen_by(term, other, from.sheet);
+}
+
+Complex FaceTerms::coupling(int term, int other) const {
+  Complex sum = through_sheets(term, other);
+  for (const Damping& own : damping_) {
+    if (own.other == other) sum -= own.factor * seen_by(term, own.term, terms_[own.term].green);
+  }
+  return sum;
 }
 
 Matrix FaceTerms::readings(const PanelMesh& mesh, const View& unknowns) const {
@@ -135,8 +164,8 @@ Matrix FaceTerms::readings(const PanelMesh& mesh, const View& unknowns) const {
 
 Complex FaceTerms::from_others(int term, const Vector& amplitudes) const {
   const int opposite = (term + orders_->size()) % arriving();
-  return coupling(term, opposite) * amplitudes[opposite] +
-         coupling(term, arriving()) * amplitudes[arriving()];
+  return through_sheets(term, opposite) * amplitudes[opposite] +
+         through_sheets(term, arriving()) * amplitudes[arriving()];
 }
 
 Vector FaceTerms::completed(const Vector& of_active, double of_arriving,
@@ -158,24 +187,41 @@ Vector FaceTerms::residual(const Vector& amplitudes, const Vector& readings) con
   Vector misses(active_.size());
   for (Index k = 0; k < misses.size(); ++k) {
     const int t = active_[k];
-    misses[k] = readings[t] - from_others(t, amplitudes) - coupling(t, t) * amplitudes[t];
+    misses[k] = readings[t] - from_others(t, amplitudes) - through_sheets(t, t) * amplitudes[t];
+    for (const auto& [term, other, factor] : damping_) {
+      misses[k] += factor * seen_by(t, term, terms_[term].green) * amplitudes[other];
+    }
   }
   return misses;
 }
 
-void FaceTerms::add_traces(const PanelMesh& mesh, const Vector& amplitudes, MutableView sum) const {
+template <typename Add>
+void FaceTerms::for_all_sheets(const Vector& amplitudes, const Add& add) const {
+  Indices damped;
+  Vector gains(damping_.size());
+  for (const auto& [term, other, factor] : damping_) {
+    gains[std::ssize(damped)] = factor * amplitudes[other];
+    damped.push_back(term);
+  }
   for (const int face : {0, 1}) {
     const auto [waves, places] = waves_of(face, first_indices(amplitudes.size()), Role::sheet);
-    waves.add_traces(mesh, amplitudes(as_indices(places)), sum);
+    add(waves, amplitudes(as_indices(places)));
+    const auto [more, among] = waves_of(face, damped, Role::damping);
+    add(more, gains(as_indices(among)));
   }
+}
+
+void FaceTerms::add_traces(const PanelMesh& mesh, const Vector& amplitudes, MutableView sum) const {
+  for_all_sheets(amplitudes, [&](const WaveTerms& waves, const Matrix& own) {
+    waves.add_traces(mesh, own, sum);
+  });
 }
 
 void FaceTerms::add_field(std::span<const Point> points, const Vector& amplitudes,
                           std::vector<Matrix>& sums, Index column) const {
-  for (const int face : {0, 1}) {
-    const auto [waves, places] = waves_of(face, first_indices(amplitudes.size()), Role::sheet);
-    waves.add_field(points, amplitudes(as_indices(places)), sums, column);
-  }
+  for_all_sheets(amplitudes, [&](const WaveTerms& waves, const Matrix& own) {
+    waves.add_field(points, own, sums, column);
+  });
 }
 
 RayleighSeries FaceTerms::series(const Vector& amplitudes) const {

@@ -77,20 +77,39 @@ class FaceTerms {
     Profile at(Profile start, double depth) const;
   };
 
-  enum class Role : std::uint8_t { sheet, probe };
+  enum class Role : std::uint8_t { sheet, probe, damping };
 
   Term term_of(const Images& images, int face, int order, const LayeredWave& wave) const;
 
   /// The `chosen` terms that lie on a face and have a field, and their places in that list.
   std::pair<WaveTerms, Indices> waves_of(int face, const Indices& chosen, Role role) const;
 
-  /// Σ coupling(term, u) × amplitude(u) over the other terms.
+  /// Calls `add(waves, amplitudes)` for the sheets of all terms, and for their damping.
+  template <typename Add>
+  void for_all_sheets(const Vector& amplitudes, const Add& add) const;
+
+  /// The coefficient in a term's equation of a field with that profile, from another term's face.
+  Complex seen_by(int term, int other, Profile profile) const;
+
+  /// The coupling without any damping, which is zero unless the terms are of one order.
+  Complex through_sheets(int term, int other) const;
+
+  /// That times the amplitudes, summed over the other terms.
   Complex from_others(int term, const Vector& amplitudes) const;
 
   std::shared_ptr<const Interfaces> interfaces_;
   std::shared_ptr<const Orders> orders_;
   std::vector<Term> terms_;
   Indices active_;
+
+  /// Each wave v of free_waves.hpp is damped on its faces, where f' gains iαv (vᴴc). That makes the
+  /// system regular, and Green's identity then says that vᴴc = 0, so that it changes nothing.
+  struct Damping {
+    int term;   ///< whose f' gains
+    int other;  ///< whose amplitude it gains
+    Complex factor;
+  };
+  std::vector<Damping> damping_;
 };
 
 }  // namespace lipscat::detail::boundary

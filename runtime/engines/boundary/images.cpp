@@ -12,11 +12,10 @@ bool repeats(const Domain& domain) {
 /// For each panel, the periods to its first far image on the left, or else on the right. That one
 /// lies `nearest` or farther from the cell, and its own nodes integrate its field there.
 Indices steps_to_far(const PanelMesh& mesh, int side, double nearest) {
-  const auto& [box, period, domains, steepest] = mesh.interfaces().cell.value();
+  const Rectangle& box = mesh.interfaces().cell.value().box;
+  const double period = mesh.interfaces().cell.value().period;
   // An image on the left lies this far from the cell, less one period.
-  const auto depth = [&, &own = box](double x) {
-    return side == 0 ? own.upper.x - x : x - own.lower.x;
-  };
+  const auto depth = [&](double x) { return side == 0 ? box.upper.x - x : x - box.lower.x; };
   Indices steps(mesh.size(), 1);
   for (Index i = 0; i < mesh.size(); ++i) {
     if (!repeats(mesh.domain(i, left)) && !repeats(mesh.domain(i, right))) continue;

@@ -323,9 +323,9 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     cell = {{frame.from_user(box.lower), frame.from_user(box.upper)},
             problem.cell->period() / frame.size,
             {},
+            {},
             problem.cell->steepest(budget::entries * problem.options.tolerance) * frame.size};
   }
-  std::vector<std::array<int, 2>> seams;
   std::optional<Point> loose;
   for (const double factor : coarser) {
     snap = factor * rounding * std::max(1.0, length(center(limits)) / frame.size / 10);
@@ -334,7 +334,7 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     loose = loose_end(arrangement);
     if (cell) {
       const auto matched = trim_to_cell(*cell, snap, arrangement);
-      seams = matched.value_or(seams);
+      cell->seams = matched.value_or(cell->seams);
       if (!matched) loose = cell->box.lower;
     }
     if (ending) trim_to_stacks(*problem.exterior, frame, limits, snap, arrangement);
@@ -353,6 +353,7 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
     if (same) alike.join(edge.sides[left], edge.sides[right]);
     return same;
   });
+  const auto seams = cell ? cell->seams : std::vector<std::array<int, 2>>();
   const Indices endless_parts = endless_parts_of(problem, edges, seams);
   double largest = HUGE_VAL;
   if (cell) {
