@@ -4,13 +4,32 @@
 namespace lipscat::bench {
 namespace {
 
-/// Rods every half wavelength, a twentieth of one above the glass if there is any.
-Case row_of_rods(Case base, bool on_glass) {
+/// Rods every half wavelength, that far above the glass if there is any.
+Case row_of_rods(Case base, const char* name, std::optional<double> gap) {
   constexpr int rods = 200;
-  base.name = on_glass ? "The same over glass" : "200 rods over 100 wavelengths";
+  constexpr double radius = 0.15;
+  base.name = name;
   base.medium = {};
-  if (on_glass) base.medium.add(Rectangle::layer(-HUGE_VAL, 0), 1.25);
-  for (int k = 0; k < rods; ++k) base.medium.add(Disc{{0.5 * k, 0.2}, 0.15}, 3.0);
+  if (gap) base.medium.add(Rectangle::layer(-HUGE_VAL, 0), 1.25);
+  for (int k = 0; k < rods; ++k) {
+    base.medium.add(Disc{{0.5 * k, radius + gap.value_or(0)}, radius}, 3.0);
+  }
+  base.exact.clear();
+  return base;
+}
+
+/// Each layer is a quarter of its own wavelength thick.
+Case rod_over_mirror(Case base) {
+  constexpr int layers = 200;
+  base.name = "A rod over a mirror of 200 layers";
+  base.options.tolerance = 1e-4;
+  base.medium = Medium().add(Rectangle::layer(-HUGE_VAL, 0), 1.25).add(Disc{{0, 0.3}, 0.2}, 3.0);
+  double top = 0;
+  for (int k = 0; k < layers; ++k) {
+    const double index = k % 2 == 0 ? 2.3 : 1.45;
+    base.medium.add(Rectangle::layer(top - 0.25 / index, top), index * index - 1);
+    top -= 0.25 / index;
+  }
   base.exact.clear();
   return base;
 }
@@ -33,7 +52,10 @@ void run_layers(const Settings& settings) {
     scan.options.expected.emplace_back(PlaneWave{-std::numbers::pi * k / angles});
   }
   scan.options.field_count = angles;
-  cases.insert(cases.end(), {scan, row_of_rods(cases[2], false), row_of_rods(cases[2], true)});
+  cases.insert(cases.end(), {scan, rod_over_mirror(cases[2]),
+                             row_of_rods(cases[2], "200 rods over 100 wavelengths", {}),
+                             row_of_rods(cases[2], "The same 0.05 wavelengths above glass", 0.05),
+                             row_of_rods(cases[2], "The same on the glass", 0.0)});
   compare_cases("Layers and guides.", cases, settings.repeats);
 }
 
