@@ -9,8 +9,8 @@ endif()
 lipscat_needs(lipscat-tablegen Boost fmt CLI11 Threads MPFR)
 
 add_library(lipscat_generator STATIC
-  generate.cpp hankel_source.cpp log_rule_source.cpp moments.cpp nodes.cpp real.cpp sources.cpp
-  verify.cpp)
+  generate.cpp hankel_source.cpp interval_source.cpp log_rule_source.cpp moments.cpp nodes.cpp
+  real.cpp sources.cpp verify.cpp)
 target_include_directories(lipscat_generator
   PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/runtime)
 target_link_libraries(lipscat_generator
@@ -24,7 +24,7 @@ lipscat_configure(lipscat-tablegen)
 # `lipscat-regenerate` rewrites generated/; `lipscat-check-generated` fails if that would change it.
 set(fresh ${CMAKE_CURRENT_BINARY_DIR}/fresh)
 set(generate COMMAND ${CMAKE_COMMAND} -E rm -rf ${fresh}
-             COMMAND lipscat-tablegen --hankel --log-rules --output ${fresh})
+             COMMAND lipscat-tablegen --hankel --log-rules --intervals 24 --output ${fresh})
 foreach(table IN LISTS LIPSCAT_SHIPPED_TABLES)
   lipscat_table_arguments(${table} arguments)
   list(APPEND generate COMMAND lipscat-tablegen ${arguments} --output ${fresh})

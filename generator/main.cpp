@@ -83,6 +83,12 @@ int run(int argc, char** argv) {
   auto* log_rules = app.add_flag("--log-rules")
                         ->description("Write the boundary engine's singular rules")
                         ->needs(destination);
+  int highest_order = 0;
+  auto* intervals = app.add_option("--intervals", highest_order,
+                                   "Write the elements engine's bases, up to this order")
+                        ->transform(lipscat::tools::decimal())
+                        ->check(CLI::Range(4, 100))
+                        ->needs(destination);
   auto* check = app.add_option("--verify", directory,
                                "Check every number against exact formulas: those of --order, or "
                                "else of the tables in this directory")
@@ -90,8 +96,8 @@ int run(int argc, char** argv) {
                     ->capture_default_str();
   try {
     app.parse(argc, argv);
-    if (!*order && !*hankel && !*log_rules && !*check) {
-      throw CLI::RequiredError("--order, --hankel, --log-rules or --verify");
+    if (!*order && !*hankel && !*log_rules && !*intervals && !*check) {
+      throw CLI::RequiredError("--order, --hankel, --log-rules, --intervals or --verify");
     }
     if (*order && !*destination && !*check) throw CLI::RequiredError("--output");
     if (std::isnan(request.max_kappa_l)) {
@@ -109,6 +115,7 @@ int run(int argc, char** argv) {
   if (*destination) fs::create_directories(output);
   if (*hankel) write_sources(output, {hankel_source()});
   if (*log_rules) write_sources(output, {log_rule_source()});
+  if (*intervals) write_sources(output, {interval_source(highest_order)});
   if (!*order) return !*check || verify_directory(directory, threads) ? 0 : 1;
   const OwnedTable table =
       generate(request, threads, [&](int done, int total) { show_progress(request, done, total); });

@@ -21,6 +21,9 @@ SourceFile hankel_source();
 /// `log_rules.cpp`: the rules that `engines/boundary/log_rules.hpp` declares.
 SourceFile log_rule_source();
 
+/// `intervals.cpp`: the bases that `engines/elements/interval_tables.hpp` declares.
+SourceFile interval_source(int highest_order);
+
 /// Writes all files under temporary names and only then renames them, so that a failure leaves
 /// the earlier files as they were.
 void write_sources(const std::filesystem::path& directory, const std::vector<SourceFile>& files);

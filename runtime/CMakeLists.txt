@@ -33,8 +33,13 @@ lipscat_add_sources(tree engines/tree assessor densities discretization estimate
 lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
   close_quadrature corners discretization endless estimate excitation far_field grading interfaces
   kernel meshing panels representation size soft_system solution spacing system windowing)
-lipscat_add_sources(grid engines/grid convolution discretization dissection grid layout level
+lipscat_add_sources(grid engines/grid convolution discretization grid layout level
   linearization map preconditioner profile smooth solution source_cores two_grids)
+lipscat_add_sources(grid solver dissection)
+lipscat_add_sources(element_meshes engines/elements absorber basis corners demands formulas painting
+  planner space survey)
+lipscat_add_sources(elements engines/elements cells cusps discretization distant estimate excitation form
+  level linearization losses piecewise readings rim solutions system thin_cells total_field two_levels)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)
 lipscat_configure(lipscat_runtime)
 lipscat_add_tables(lipscat_runtime)

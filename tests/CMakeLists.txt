@@ -48,8 +48,8 @@ function(lipscat_add_suites program)
 endfunction()
 
 # These need the runtime alone, and run under the sanitizers too.
-lipscat_add_suites(lipscat-engine-tests SUITES layers guides grating wall curve parts grid engines solver
-  SOURCES map_solver_test.cpp support/stack_series.cpp)
+lipscat_add_suites(lipscat-engine-tests SUITES layers guides grating wall curve parts grid elements engines solver
+  SOURCES map_solver_test.cpp elements_derivative_test.cpp support/stack_series.cpp)
 
 find_library(LIPSCAT_MPC mpc)
 if(TARGET lipscat_generator AND LIPSCAT_MPC)

@@ -81,7 +81,7 @@ TEST_CASE("the C interface solves in one call, with materials, beams and arrays"
   std::size_t count = 0;
   CHECK(lipscat_forecast(medium, 4, nullptr, forecasts.size(), forecasts.data(), &count) ==
         LIPSCAT_OK);
-  CHECK((count == 3 && forecasts[0].refusal[0] == 0 && forecasts[1].refusal[0] != 0));
+  CHECK((count == 4 && forecasts[0].refusal[0] == 0 && forecasts[1].refusal[0] != 0));
   lipscat_fields* relaxed = nullptr;
   int met = 1;
   REQUIRE(lipscat_fields_relaxed(fields, 1e-2, &relaxed) == LIPSCAT_OK);

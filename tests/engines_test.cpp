@@ -58,7 +58,8 @@ std::vector<std::pair<Engine, Medium>> one_for_each(const Medium& empty = {}) {
   };
   return {{Engine::tree, Medium(empty).add(unit_square, bump)},
           {Engine::boundary, Medium(empty).add(Ellipse{{0.1, 0.2}, 0.3, 0.2, 1}, Complex(1, 0.2))},
-          {Engine::grid, Medium(empty).add(unit_square, bump)}};
+          {Engine::grid, Medium(empty).add(unit_square, bump)},
+          {Engine::elements, Medium(empty).add(unit_square, bump)}};
 }
 
 }  // namespace
@@ -204,11 +205,13 @@ TEST_CASE("the engines agree in a background that absorbs") {
   const Medium bath = Medium::in_background(Material::light({4, 1}, Polarization::ez));
   const Rectangle block = {{-0.3, -0.2}, {0.3, 0.2}};
   const std::vector<Point> points = Random(52).points(20, {}, 0.5);
-  const Field shape =
-      solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1}, {.tolerance = 1e-7});
+  const Field shape = solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1},
+                            {.tolerance = 1e-7, .engine = Engine::boundary});
   const Field map = solve(Medium(bath).add(block, Samples{1, 1, {{0.5, 0.1}}}), 4, PlaneWave{1},
                           {.tolerance = 1e-5, .engine = Engine::grid});
-  CHECK(shape.summary().engine == Engine::boundary);
+  const Field elements = solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1},
+                               {.tolerance = 1e-5, .engine = Engine::elements});
+  CHECK(largest_difference(shape.total(points), elements.total(points)) < 1e-5);
   CHECK(largest_difference(shape.total(points), map.total(points)) < 1e-5);
   const Field tree = solve(Medium(bath).add(block, Complex(0.5, 0.1)), 4, PlaneWave{1},
                            {.tolerance = 1e-5, .engine = Engine::tree});

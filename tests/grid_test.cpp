@@ -169,7 +169,7 @@ TEST_CASE("the grid finds a narrow feature, or says that it cannot do it") {
     return std::hypot(x - c.x, y - c.y) < 1e-3 ? 100.0 : 0.0;
   });
   CHECK_THROWS_WITH(solve(medium, 10, PlaneWave{}, {.engine = Engine::grid}),
-                    doctest::Contains("use the engine tree"));
+                    doctest::Contains("finds the medium too rough"));
 }
 
 TEST_SUITE_END();

@@ -1,6 +1,6 @@
 #include <doctest/doctest.h>
 
-#include "support/samples.hpp"
+#include "support/differences.hpp"
 
 using namespace lipscat;
 using namespace lipscat::testing;
@@ -15,18 +15,6 @@ Samples random_map(Random& random, Interpolation interpolation, double strength)
     value = strength * Complex(value.real(), std::abs(value.imag()) / 4);
   }
   return map;
-}
-
-std::vector<Complex> plus(std::vector<Complex> values, double factor,
-                          std::span<const Complex> change) {
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] += factor * change[i];
-  return values;
-}
-
-Complex inner(std::span<const Complex> a, std::span<const Complex> b) {
-  Complex sum = 0;
-  for (std::size_t i = 0; i < a.size(); ++i) sum += std::conj(a[i]) * b[i];
-  return sum;
 }
 
 }  // namespace
@@ -51,13 +39,12 @@ TEST_CASE("a map's derivative matches finite differences, and its adjoint the do
     CHECK(std::abs(inner(weights, response) - inner(derivative.adjoint(weights), change)) <
           1e-5 * size);
 
-    // A central difference of fourth order.
-    constexpr double step = 0.02;
-    std::vector<Complex> difference(response.size());
-    for (const auto& [place, weight] : {std::pair(-2, 1), {-1, -8}, {1, 8}, {2, -1}}) {
-      solver.update(plus(map.values, place * step, change));
-      difference = plus(difference, weight / (12 * step), solver.fields().scattered(receivers));
-    }
+    const auto at_receivers = [&](std::span<const Complex> contrast) {
+      solver.update(contrast);
+      return solver.fields().scattered(receivers);
+    };
+    const std::vector<Complex> difference =
+        central_difference(at_receivers, map.values, change, 0.02);
     CHECK(largest_difference(difference, response) < 1e-4 * size);
     CHECK(derivative.apply(change) == response);
   }

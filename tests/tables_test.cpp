@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engines/elements/basis.hpp"
+#include "engines/elements/interval_tables.hpp"
 #include "engines/tree/potential.hpp"
 #include "generator/sources.hpp"
 #include "generator/verify.hpp"
@@ -169,6 +171,34 @@ TEST_CASE("the generator is reproducible, and refuses to miss its target") {
         generator::table_sources(generator::generate(request, 3, quiet))[0].text);
   CHECK(generator::check_moments(one.view(), first_indices(one.targets), 2).error <= 1);
   CHECK_THROWS_AS(generator::generate({"gauss", 3, 16, 20}, 2, quiet), std::runtime_error);
+}
+
+// The integrals are taken here by Gauss's rule, which the generator does not use. Rounding its
+// nodes moves a slope by the square of the order.
+TEST_CASE("the elements' bubbles diagonalize the stiffness and the mass, for every order") {
+  for (const tables::IntervalTable& table : tables::interval_tables.subspan(1)) {
+    CAPTURE(table.order);
+    const elements::Tabulation own =
+        elements::Basis(table.order, false).at(gauss_rule(table.order + 1));
+    const auto integrals = [&](const RealMatrix& functions) -> RealMatrix {
+      const auto bubbles = functions.middleCols(1, table.order - 1);
+      return bubbles.transpose() *
+             RealVector::Map(own.rule.weights.data(), table.order + 1).asDiagonal() * bubbles;
+    };
+    const RealMatrix masses = RealVector::Map(table.masses.data(), table.order - 1).asDiagonal();
+    CHECK((integrals(own.slopes) - RealMatrix::Identity(masses.rows(), masses.rows()))
+              .cwiseAbs()
+              .maxCoeff() < 2e-16 * table.order * table.order);
+    CHECK((integrals(own.values) - masses).cwiseAbs().maxCoeff() < 3e-16);
+    // Lobatto's inner nodes are the extrema of Legendre's polynomial.
+    const std::vector<double> inner(table.lobatto.begin() + 1, table.lobatto.end() - 1);
+    const RealMatrix slopes = elements::legendre_at({inner, inner}, table.order).slopes;
+    CHECK(slopes.rightCols(1).cwiseAbs().maxCoeff() < 1e-15 * std::pow(table.order, 4));
+  }
+  // The bubbles tend to the sines, whose masses are 1/(nπ)².
+  for (const int n : {1, 2, 3, 4}) {
+    CHECK(std::abs(tables::interval_tables.back().masses[n - 1] * std::pow(n * pi, 2) - 1) < 1e-15);
+  }
 }
 
 TEST_SUITE_END();

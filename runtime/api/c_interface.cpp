@@ -1,5 +1,6 @@
 // The functions of lipscat.h.
 #include "api/c_conversions.hpp"
+#include "medium/materials.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming): these are C's names
 struct lipscat_medium : lipscat::Medium {};
@@ -442,9 +443,10 @@ lipscat_status lipscat_map_solver_create(const lipscat_medium* medium, double wa
                                          const lipscat_options* options,
                                          lipscat_map_solver** solver) {
   return create(solver, [&] {
-    return lipscat_map_solver{MapSolver(given(medium, "medium"), wavenumber,
-                                        to_incident(count, incident), to_options(options)),
-                              std::get<Samples>(medium->parts()[0].contrast.form()).values.size()};
+    return lipscat_map_solver{
+        MapSolver(given(medium, "medium"), wavenumber, to_incident(count, incident),
+                  to_options(options)),
+        detail::samples_of(*medium, detail::last_map(*medium).value()).values.size()};
   });
 }
 
@@ -454,6 +456,14 @@ lipscat_status lipscat_map_solver_update(lipscat_map_solver* solver, const doubl
   return guarded([&] {
     lipscat_map_solver& s = given(solver, "solver");
     s.update(read<Complex>(contrast, s.cells, "contrast"));
+  });
+}
+
+lipscat_status lipscat_map_solver_update_coefficients(lipscat_map_solver* solver, const double* a,
+                                                      const double* b) {
+  return guarded([&] {
+    lipscat_map_solver& s = given(solver, "solver");
+    s.update_coefficients(read<Complex>(a, s.cells, "a"), read<Complex>(b, s.cells, "b"));
   });
 }
 
@@ -469,5 +479,19 @@ lipscat_status lipscat_map_solver_sensitivity(const lipscat_map_solver* solver, 
     return lipscat_sensitivity{
         given(solver, "solver").sensitivity(read<Point>(receivers, count, "receivers")),
         solver->cells, count * solver->fields().size()};
+  });
+}
+
+lipscat_status lipscat_map_solver_coefficient_sensitivity(const lipscat_map_solver* solver,
+                                                          size_t count, const double* receivers,
+                                                          lipscat_sensitivity** sensitivity) {
+  return create(sensitivity, [&] {
+    const Fields fields = given(solver, "solver").fields();
+    size_t outputs = count * fields.size();
+    for (const auto& waves : fields.guided()) outputs += waves.size();
+    for (const auto& orders : fields.orders()) outputs += orders.size();
+    return lipscat_sensitivity{
+        solver->coefficient_sensitivity(read<Point>(receivers, count, "receivers")),
+        2 * solver->cells, outputs};
   });
 }

@@ -285,7 +285,8 @@ std::vector<double> Fields::error_estimates(std::span<const Point> points) const
   std::vector<double> errors = state_->solution->errors;
   // A field that the mesh does not resolve has its error in other places than the measured one.
   const double usual = std::max(problem.options.tolerance, state_->summary.error_estimate);
-  for (double& error : errors) error *= error <= usual ? fraction : 1;
+  const std::vector<double>& judged = state_->solution->judged_errors();
+  for (std::size_t j = 0; j < errors.size(); ++j) errors[j] *= judged[j] <= usual ? fraction : 1;
   return as_evaluated(std::move(errors), *state_->solution, accuracy_);
 }
 

@@ -15,7 +15,7 @@ struct OptionInfo {
 inline constexpr auto option_list = std::to_array<OptionInfo>({
     {"tolerance", "T", "The error allowed in the field, 1e-12 to 1e-2 (default 1e-6)"},
     {"tolerance_at", "PLACE", "anywhere (default), or only at the outputs"},
-    {"engine", "NAME", "auto (default), tree, boundary or grid"},
+    {"engine", "NAME", "auto (default), tree, boundary, grid or elements"},
     {"order", "P", "Nodes along a leaf's side (default: the fastest)"},
     {"nodes", "NAME", "gauss (default), chebyshev or uniform"},
     {"solver", "NAME", "nested (default), hodlr or dense"},

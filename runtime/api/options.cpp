@@ -18,10 +18,11 @@ constexpr int max_threads = 1024;
 constexpr std::array<std::string_view, 3> family_names = {"gauss", "chebyshev", "uniform"};
 constexpr std::array<std::string_view, 4> method_names = {"nested", "hodlr", "dense", "iterative"};
 constexpr std::size_t direct_methods = 3;
-constexpr std::array<std::string_view, 4> engine_names = {"auto", "tree", "boundary", "grid"};
+constexpr std::array<std::string_view, 5> engine_names = {"auto", "tree", "boundary", "grid",
+                                                          "elements"};
 constexpr std::array<std::string_view, 2> place_names = {"anywhere", "outputs"};
-constexpr std::array<std::string_view, 6> limit_names = {"none",  "memory",   "rounding",
-                                                         "stall", "attempts", "cutoff"};
+constexpr std::array<std::string_view, 7> limit_names = {"none",     "memory", "rounding", "stall",
+                                                         "attempts", "cutoff", "corners"};
 constexpr std::array<std::string_view, 4> side_names = {"left", "right", "bottom", "top"};
 
 template <typename Enum>

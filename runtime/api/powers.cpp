@@ -5,7 +5,6 @@
 #include "engines/exterior_solution.hpp"
 #include "engines/grating_solution.hpp"
 #include "medium/cross_section.hpp"
-#include "medium/materials.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/parallel.hpp"
 #include "radiation/flux.hpp"
@@ -75,22 +74,13 @@ std::vector<std::optional<PowerShares>> Fields::power_shares() const {
 
 std::vector<std::optional<double>> Fields::absorbed_power() const {
   const detail::Problem& problem = *state_->problem;
-  const Medium& medium = problem.medium;
   std::vector<std::optional<double>> all(size());
   const detail::ExteriorSolution* solution = state_->solution->exterior();
-  // The outlines' integrals give the power only relative to a background that has no loss.
-  if (solution == nullptr || problem.wavenumber.imag() != 0) return all;
+  if (solution == nullptr) return all;
   const detail::Call call(problem.options);
-  const auto is_in_absorber = [&](const std::pair<Complex, PointSource>& source) {
-    const auto part = detail::part_at(medium, source.second.position);
-    if (!part || detail::is_endless(medium.parts()[*part].region)) return false;
-    return detail::constant(medium.parts()[*part].contrast).value_or(0).imag() != 0 ||
-           detail::constant(medium.coefficients()[*part]).value_or(0).imag() != 0;
-  };
   const detail::RealVector absorbed = solution->absorbed();
   for (detail::Index j = 0; j < absorbed.size(); ++j) {
-    const auto sources = detail::point_sources(solution->incident[j]);
-    if (std::any_of(sources.begin(), sources.end(), is_in_absorber)) continue;
+    if (!problem.reports_absorption_of(solution->incident[j])) continue;
     all[j] = absorbed[j] / problem.wavenumber.real() / solution->unit_of_power(j);
   }
   return all;
@@ -113,8 +103,12 @@ std::vector<Flux> Fields::flux(std::span<const Segment> lines) const {
       }
     }
   }
-  std::vector<double> errors = error_estimates_anywhere();
-  for (std::size_t j = 0; j < errors.size(); ++j) errors[j] *= problem.scale_of(fields[j]).size;
+  const auto errors = [&](std::span<const Point> points) {
+    std::vector<double> own =
+        problem.judges_outputs() ? error_estimates(points) : error_estimates_anywhere();
+    for (std::size_t j = 0; j < own.size(); ++j) own[j] *= problem.scale_of(fields[j]).size;
+    return own;
+  };
   const auto sampled = [&](std::span<const Point> points) {
     detail::Sampled field = detail::zero_samples(std::ssize(points), std::ssize(fields));
     const std::vector<Complex> values = total(points);
@@ -126,7 +120,8 @@ std::vector<Flux> Fields::flux(std::span<const Segment> lines) const {
     }
     return field;
   };
-  return detail::flux_through(lines, {problem.medium, problem.wavenumber, sampled, errors});
+  return detail::flux_through(
+      lines, {problem.medium, problem.wavenumber, sampled, std::ssize(fields), errors});
 }
 
 }  // namespace lipscat

@@ -25,7 +25,7 @@ function(lipscat_add_tables target)
   list(SORT tables COMPARE NATURAL)
   set(directory ${CMAKE_CURRENT_BINARY_DIR}/generated)
   set(sources ${directory}/compiled_tables.cpp ${PROJECT_SOURCE_DIR}/generated/hankel.cpp
-    ${PROJECT_SOURCE_DIR}/generated/log_rules.cpp)
+    ${PROJECT_SOURCE_DIR}/generated/intervals.cpp ${PROJECT_SOURCE_DIR}/generated/log_rules.cpp)
   foreach(table IN LISTS tables)
     if(table IN_LIST LIPSCAT_GENERATED_TABLES)
       lipscat_table_arguments(${table} arguments)

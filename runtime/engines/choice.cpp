@@ -23,10 +23,11 @@ struct EngineEntry {
   bool has_interfaces;
 };
 
-std::array<EngineEntry, 3> engine_table() {
+std::array<EngineEntry, 4> engine_table() {
   return {{{Engine::tree, tree::offer, false},
            {Engine::boundary, boundary::offer, true},
-           {Engine::grid, grid::offer, false}}};
+           {Engine::grid, grid::offer, false},
+           {Engine::elements, elements::offer, true}}};
 }
 
 Answer ask(const EngineEntry& entry, GradedOffers& offers) {
@@ -189,6 +190,9 @@ Prepared prepare(const SharedProblem& problem) {
       watch.lap();
     } catch (const MemoryLimit&) {
       if (!refusal) refusal = std::current_exception();
+    } catch (const Refusal& late) {
+      // An offer takes only a glance at the medium.
+      if (!refusal) refusal = std::make_exception_ptr(late.by(answer.engine));
     }
   }
   if (!best) std::rethrow_exception(refusal);

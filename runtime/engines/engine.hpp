@@ -175,6 +175,12 @@ class Discretization {
                                                    std::span<const Point> /*receivers*/) const {
     return nullptr;
   }
+
+  /// The same as `MapSolver::coefficient_sensitivity` has it. Null if the engine has none.
+  virtual std::unique_ptr<Linearization> linearize_coefficients(
+      const Solution& /*solution*/, std::span<const Point> /*receivers*/) const {
+    return nullptr;
+  }
 };
 
 /// What an engine expects a problem to cost. Finding that must take far less time than solving it.
@@ -199,11 +205,20 @@ Offer offer(const SharedProblem& problem);
 namespace grid {
 Offer offer(const SharedProblem& problem);
 }
+namespace elements {
+Offer offer(const SharedProblem& problem);
+}
 
-/// The first mesh for a problem whose `varying_map` is set. It starts from what still holds of an
-/// `earlier` one, which may be null. That must differ in the map's values alone, and have been
-/// measured for the same fields.
+// The first mesh for a problem whose `varying_map` is set. It starts from what still holds of an
+// `earlier` one, which may be null. That must differ in the map's values alone, and have been
+// measured for the same fields.
+namespace grid {
 std::unique_ptr<Discretization> discretize_map(const SharedProblem& problem,
                                                const Discretization* earlier);
+}
+namespace elements {
+std::unique_ptr<Discretization> discretize_map(const SharedProblem& problem,
+                                               const Discretization* earlier);
+}
 
 }  // namespace lipscat::detail

@@ -28,13 +28,66 @@ PointSources sources_in(const Stack& stack, std::span<const Incident> fields) {
 
 }  // namespace
 
-std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem) {
+std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem, const Exterior& exterior) {
   std::vector<Point> sources;
   for (const Incident& field : problem.options.expected) {
     for (const auto& [weight, source] : point_sources(field)) sources.push_back(source.position);
   }
-  return std::make_shared<Enclosure>(*problem.exterior, sources, problem.options.points,
+  return std::make_shared<Enclosure>(exterior, sources, problem.options.points,
                                      bare_accuracy(problem.options.tolerance));
+}
+
+double error_of_modes(const Exterior& exterior, const Enclosure& enclosure) {
+  double error = enclosure.missed_tail();
+  for (const GuidedMode mode : exterior.all_modes()) {
+    error = std::max(error, exterior.mode(mode).uncertainty);
+  }
+  return error;
+}
+
+double slowest_beat(const Problem& problem) {
+  const Exterior& exterior = *problem.exterior;
+  double slowest = 2 * pi / exterior.wavelength();
+  for (const GuidedMode mode : exterior.all_modes()) {
+    slowest = std::min(slowest, exterior.mode(mode).wave.xi.real());
+  }
+  double beat = 2 * slowest;
+  // A lead scatters a plane wave all along itself, with that wave's own phase.
+  const Stack& stack = exterior.layers().stack();
+  for (const Incident& field : problem.options.expected) {
+    const auto* wave = std::get_if<PlaneWave>(&field);
+    const auto* beam = std::get_if<Beam>(&field);
+    if (wave == nullptr && beam == nullptr) continue;
+    const double angle = wave != nullptr ? wave->angle_radians : beam->angle_radians;
+    const Point direction = direction_at(angle);
+    const Point wavevector =
+        stack.layers()[source_layer(stack, direction)].wavenumber.real() * direction;
+    for (const Side side : all_sides) {
+      if (!exterior.has_leads(side)) continue;
+      beat = std::min(
+          beat, std::abs(slowest + sign_toward(side) * coordinate(wavevector, axis_toward(side))));
+    }
+  }
+  constexpr double least_beat = 1e-9;
+  return std::max(beat, least_beat * slowest);
+}
+
+std::vector<Matrix> joined_at_zone(const Rectangle& zone, std::span<const Point> points,
+                                   bool gradient, Index fields, const ZoneEvaluation& evaluate) {
+  std::vector<Matrix> values(gradient ? 2 : 1, Matrix(points.size(), fields));
+  for (const bool is_within : {true, false}) {
+    Indices rows;
+    std::vector<Point> some;
+    for (int i = 0; i < std::ssize(points); ++i) {
+      if (holds(zone, points[i]) != is_within) continue;
+      rows.push_back(i);
+      some.push_back(points[i]);
+    }
+    if (some.empty()) continue;
+    const std::vector<Matrix> own = evaluate(some, is_within);
+    for (std::size_t c = 0; c < own.size(); ++c) values[c](as_indices(rows), every) = own[c];
+  }
+  return values;
 }
 
 ExteriorSolution::ExteriorSolution(SharedProblem problem,
@@ -61,11 +114,9 @@ ExteriorSolution::ExteriorSolution(SharedProblem problem,
 
 PointSources ExteriorSolution::sources_on(std::size_t contour, const View& traces) const {
   if (!enclosure_) return {{}, traces};
-  const std::vector<Contour>& contours = enclosure_->contours();
-  Index first = 0;
-  for (std::size_t k = 0; k < contour; ++k) first += 2 * std::ssize(contours[k].points);
-  return contours[contour].sources_for(
-      traces.middleRows(first, 2 * std::ssize(contours[contour].points)));
+  const Contour& own = enclosure_->contours()[contour];
+  return own.sources_for(
+      traces.middleRows(enclosure_->first_trace(contour), 2 * std::ssize(own.points)));
 }
 
 std::shared_ptr<const ExteriorSolution> ExteriorSolution::widened_to(
@@ -96,32 +147,19 @@ std::shared_ptr<const ExteriorSolution> ExteriorSolution::widened_to(
 
 std::vector<Matrix> ExteriorSolution::scattered(std::span<const Point> points, bool gradient,
                                                 double evaluation_accuracy) const {
-  std::vector<Matrix> values(gradient ? 2 : 1, Matrix::Zero(std::ssize(points), traces_.cols()));
-  if (!near_) return values;
-  std::array<Indices, 2> indices;
-  std::array<std::vector<Point>, 2> groups;
-  for (int i = 0; i < std::ssize(points); ++i) {
-    const int group = holds(enclosure_->zone(), points[i]) ? 0 : 1;
-    indices[group].push_back(i);
-    groups[group].push_back(points[i]);
-  }
-  for (const int group : {0, 1}) {
-    if (groups[group].empty()) continue;
-    std::vector<Matrix> own;
-    if (group == 0 || exterior_.has_leads()) {
-      own = (group == 0 ? near_ : widened_to(groups[1])->near_)
-                ->scattered(groups[group], gradient, evaluation_accuracy);
-    } else {
-      const Sampled far = field_in_stack(exterior_.layers(), sources_on(0, traces_),
-                                         exterior_.layers().stack().places(groups[1]),
-                                         budget::summation * evaluation_accuracy);
-      own = gradient ? std::vector{far[1], far[2]} : std::vector{far[0]};
+  if (!near_)
+    return std::vector<Matrix>(gradient ? 2 : 1, Matrix::Zero(std::ssize(points), traces_.cols()));
+  const auto evaluate = [&](std::span<const Point> some, bool is_within) {
+    if (is_within || exterior_.has_leads()) {
+      return (is_within ? near_ : widened_to(some)->near_)
+          ->scattered(some, gradient, evaluation_accuracy);
     }
-    for (std::size_t c = 0; c < own.size(); ++c) {
-      values[c](as_indices(indices[group]), every) = own[c];
-    }
-  }
-  return values;
+    return asked_of(field_in_stack(exterior_.layers(), sources_on(0, traces_),
+                                   exterior_.layers().stack().places(some),
+                                   budget::summation * evaluation_accuracy),
+                    gradient);
+  };
+  return joined_at_zone(enclosure_->zone(), points, gradient, traces_.cols(), evaluate);
 }
 
 Matrix ExteriorSolution::far_field(std::span<const double> angles) const {
@@ -171,7 +209,7 @@ Matrix ExteriorSolution::amplitudes_of(const View& traces) const {
   PointSources sources;
   for (Index m = 0; m < amplitudes.rows(); ++m) {
     if (modes[m].number == 0) {
-      sources = sources_on(exterior_.has_leads() ? static_cast<int>(modes[m].from) : 0, traces);
+      sources = sources_on(enclosure_ ? enclosure_->contour_toward(modes[m].from) : 0, traces);
     }
     amplitudes.row(m) = mode_amplitude(exterior_, sources, modes[m]);
   }
@@ -181,13 +219,10 @@ Matrix ExteriorSolution::amplitudes_of(const View& traces) const {
 Matrix ExteriorSolution::guided_amplitudes() const {
   if (exterior_.has_leads()) {
     Matrix total = traces_;
-    Index first = 0;
-    for (const Contour& contour : enclosure_->contours()) {
-      for (Index j = 0; j < total.cols(); ++j) {
-        total.col(j).segment(first, 2 * std::ssize(contour.points)) += contour.traces_of(bare_field(
-            exterior_, incident[j], contour.points, bare_accuracy(problem_->options.tolerance)));
-      }
-      first += 2 * std::ssize(contour.points);
+    const std::vector<Point> points = enclosure_->points();
+    for (Index j = 0; j < total.cols(); ++j) {
+      total.col(j) += enclosure_->traces_of(
+          bare_field(exterior_, incident[j], points, bare_accuracy(problem_->options.tolerance)));
     }
     return amplitudes_of(total);
   }
@@ -232,31 +267,30 @@ std::vector<std::optional<CrossSections>> ExteriorSolution::cross_sections() con
   return all;
 }
 
-std::array<std::vector<double>, 2> ExteriorSolution::errors_from(
-    const std::array<Matrix, 2>& deviations) const {
+std::vector<double> ExteriorSolution::errors_from(const Matrix& deviations) const {
   const Index count = traces_.cols();
   std::vector<double> angles =
       probing_angles(2 * pi * longer_side(enclosure_->ring()) / exterior_.wavelength());
   std::erase_if(angles, [&](double angle) {
     return exterior_.has_leads() || exterior_.obstacle_toward(angle);
   });
-  Matrix all(traces_.rows(), 3 * count);
-  all << deviations[0], deviations[1], traces_;
+  Matrix all(traces_.rows(), deviations.cols() + count);
+  all << deviations, traces_;
   const RealMatrix far =
       far_field_in(exterior_.layers().stack(), sources_on(0, all), angles).cwiseAbs();
   const std::vector<GuidedMode> modes = exterior_.all_modes();
   const RealMatrix amplitudes = guided_amplitudes().cwiseAbs();
-  const RealMatrix changes = amplitudes_of(all.leftCols(2 * count)).cwiseAbs();
-  std::array<std::vector<double>, 2> errors;
-  for (Index column = 0; column < 2 * count; ++column) {
+  const RealMatrix changes = amplitudes_of(deviations).cwiseAbs();
+  // A layer of wall may hide the parts from a field. They then scatter nothing but rounding.
+  const bool has_wall = std::ranges::any_of(exterior_.layers().stack().layers(), &Layer::is_wall);
+  const double noise = has_wall ? budget::tightest * std::sqrt(exterior_.wavelength()) : 0;
+  std::vector<double> errors;
+  for (Index column = 0; column < deviations.cols(); ++column) {
     const Index j = column % count;
     const IncidentScale scale = problem_->scale_of(incident[j]);
-    double& found = errors[column / count].emplace_back();
-    for (Index i = 0; i < all.rows(); i += 2) {
-      found = std::max(found, std::abs(all(i, column)) / scale.size);
-    }
-    if (const double largest = angles.empty() ? 0 : far.col(2 * count + j).maxCoeff();
-        largest > 0) {
+    double& found = errors.emplace_back();
+    if (const double largest = angles.empty() ? 0 : far.col(deviations.cols() + j).maxCoeff();
+        largest > noise * scale.size) {
       found = std::max(
           found, scale.share * far.col(column).maxCoeff() / largest / budget::far_field_slack);
     }

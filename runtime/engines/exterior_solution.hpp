@@ -11,7 +11,20 @@
 namespace lipscat::detail {
 
 /// That which the problem's expected sources and its points need.
-std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem);
+std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem, const Exterior& exterior);
+
+/// What no mesh can mend: the modes' own uncertainty, and the tails that the contours miss.
+double error_of_modes(const Exterior& exterior, const Enclosure& enclosure);
+
+/// The least sum of the wavenumbers of a wave that runs into the window and one that comes back.
+double slowest_beat(const Problem& problem);
+
+/// Gives `Solution::scattered` at points that all lie within a zone, or else all beyond it.
+using ZoneEvaluation = std::function<std::vector<Matrix>(std::span<const Point>, bool is_within)>;
+
+/// The same at any points.
+std::vector<Matrix> joined_at_zone(const Rectangle& zone, std::span<const Point> points,
+                                   bool gradient, Index fields, const ZoneEvaluation& evaluate);
 
 class ExteriorSolution final : public Solution {
  public:
@@ -29,7 +42,13 @@ class ExteriorSolution final : public Solution {
   std::unique_ptr<Solution> combined(const Matrix& weights,
                                      std::vector<Incident> fields) const override;
   Index column_size() const override;
+  double error_fraction_at(std::span<const Point> points) const override {
+    return near_ ? near_->error_fraction_at(points) : 1;
+  }
   const ExteriorSolution* exterior() const override { return this; }
+
+  /// The engine's own solution, which may be null.
+  const Solution* near() const { return near_.get(); }
 
   /// F of the scattered field, with a row for each angle. Throws `InvalidInput` where there is
   /// none.
@@ -44,9 +63,9 @@ class ExteriorSolution final : public Solution {
   /// As `Fields` gives them. What is scattered is the scattered field's power through the ring.
   std::vector<std::optional<CrossSections>> cross_sections() const;
 
-  /// What each of two errors of the traces does to the outputs, for each field and on the scale of
-  /// the tolerance.
-  std::array<std::vector<double>, 2> errors_from(const std::array<Matrix, 2>& deviations) const;
+  /// What each of some errors of the traces does to the far field and the modes, on the scale of
+  /// the tolerance. They belong to the fields in turn, and may go through those several times.
+  std::vector<double> errors_from(const Matrix& deviations) const;
 
  private:
   PointSources sources_on(std::size_t contour, const View& traces) const;

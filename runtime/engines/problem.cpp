@@ -2,6 +2,7 @@
 
 #include "medium/bare_field.hpp"
 #include "medium/copies.hpp"
+#include "medium/materials.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/dense.hpp"
@@ -57,6 +58,19 @@ bool Problem::has_outputs_clear_of_outlines(double distance) const {
         return outline_enters(part.region, inflated({own, own}, distance));
       });
     });
+  });
+}
+
+bool Problem::reports_absorption_of(const Incident& field) const {
+  // The outlines' integrals give the power only relative to a background that has no loss.
+  if (wavenumber.imag() != 0 || cell) return false;
+  if (!exterior) return std::holds_alternative<PlaneWave>(field);
+  const auto sources = point_sources(field);
+  return std::none_of(sources.begin(), sources.end(), [&](const auto& source) {
+    const Point place = source.second.position;
+    const auto part = part_at(medium, place);
+    return part && !is_endless(medium.parts()[*part].region) && !medium.walls()[*part] &&
+           (medium.contrast(std::array{place})[0].imag() != 0 || a_at(medium, place).imag() != 0);
   });
 }
 

@@ -22,7 +22,7 @@ struct Problem {
   /// Null without a period.
   std::shared_ptr<const UnitCell> cell = {};
 
-  /// Whether the medium is one map whose values will change. The mesh must then cover all of it.
+  /// Whether the values of the medium's last map will change. The mesh must then cover all of it.
   bool varying_map = false;
 
   // After a change of variable, the gradient and the far field are not the ones that the user gets.
@@ -43,6 +43,10 @@ struct Problem {
 
   /// Whether that is so, and no outline passes within about `distance` of the points.
   bool has_outputs_clear_of_outlines(double distance) const;
+
+  /// Whether the power that the parts absorb of a field is among the outputs. A source within an
+  /// absorber leaves it without a value.
+  bool reports_absorption_of(const Incident& field) const;
 
   /// The `size` of each field's scale.
   std::vector<double> sizes_of(std::span<const Incident> fields) const;
@@ -72,6 +76,13 @@ struct Refusal : InvalidInput {
   explicit Refusal(const std::string& reason, std::optional<std::size_t> at_fault = {})
       : InvalidInput(reason) {
     part = at_fault;
+  }
+
+  /// As the user is to read it.
+  InvalidInput by(Engine engine) const {
+    InvalidInput error(text("the ", name(engine), " engine ", what()));
+    error.part = part;
+    return error;
   }
 };
 

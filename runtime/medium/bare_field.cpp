@@ -6,6 +6,19 @@
 #include "numerics/budget.hpp"
 
 namespace lipscat::detail {
+namespace {
+
+/// That of a plane wave or a mode.
+std::optional<LayeredWave> single_wave(const Exterior& exterior, const Incident& field) {
+  if (const auto* wave = std::get_if<PlaneWave>(&field)) {
+    return plane_wave_on(exterior.layers().stack(), direction_at(wave->angle_radians));
+  }
+  const auto* mode = std::get_if<GuidedMode>(&field);
+  if (mode == nullptr) return {};
+  return exterior.mode(*mode).toward(-sign_toward(mode->from));
+}
+
+}  // namespace
 
 double bare_accuracy(double tolerance) {
   constexpr double finest = 2e-15;
@@ -16,12 +29,7 @@ Sampled bare_samples(const Exterior& exterior, const Incident& field, std::span<
                      double accuracy) {
   const Waveguide& home = exterior.home_of(field);
   const Stack& stack = home.stack();
-  if (const auto* wave = std::get_if<PlaneWave>(&field)) {
-    return plane_wave_on(stack, direction_at(wave->angle_radians)).sample(stack, places);
-  }
-  if (const auto* mode = std::get_if<GuidedMode>(&field)) {
-    return exterior.mode(*mode).toward(-sign_toward(mode->from)).sample(stack, places);
-  }
+  if (const auto wave = single_wave(exterior, field)) return wave->sample(stack, places);
   if (const auto* beam = std::get_if<Beam>(&field)) return beam_on(stack, *beam, places, accuracy);
   Sampled sum = zero_samples(std::ssize(places), 1);
   if (const auto* source = std::get_if<PointSource>(&field)) {
@@ -47,6 +55,26 @@ Sampled bare_field(const Exterior& exterior, const Incident& field, std::span<co
     for (Matrix& component : values) component(i, 0) = 0;
   }
   return values;
+}
+
+// A plane wave or a mode is a profile across the layers times a phase along them.
+Vector bare_on_lines(const Exterior& exterior, const Incident& field, std::span<const double> x,
+                     std::span<const double> y, double accuracy) {
+  const Stack& stack = exterior.home_of(field).stack();
+  const std::optional<LayeredWave> wave = single_wave(exterior, field);
+  if (!wave) return bare_samples(exterior, field, stack.places(crossings(x, y)), accuracy)[0];
+  const std::span<const double> along = stack.axis() == 0 ? x : y;
+  const std::span<const double> across = stack.axis() == 0 ? y : x;
+  Vector phases(along.size());
+  Vector profile(across.size());
+  for (Index k = 0; k < phases.size(); ++k) phases[k] = std::exp(Complex(0, along[k]) * wave->xi);
+  for (Index k = 0; k < profile.size(); ++k) {
+    const int layer = stack.place(on_axis(stack.axis(), 0, across[k])).layer;
+    profile[k] = wave->at(stack, {layer, across[k]})[0];
+  }
+  return (stack.axis() == 0 ? Matrix(phases * profile.transpose())
+                            : Matrix(profile * phases.transpose()))
+      .reshaped();
 }
 
 IncidentScale bare_scale(const Exterior& exterior, const Incident& field, double tolerance) {

@@ -18,6 +18,10 @@ Sampled bare_samples(const Exterior& exterior, const Incident& field, std::span<
 Sampled bare_field(const Exterior& exterior, const Incident& field, std::span<const Point> points,
                    double accuracy);
 
+/// The values of `bare_samples` where the lines cross, with x running fastest.
+Vector bare_on_lines(const Exterior& exterior, const Incident& field, std::span<const double> x,
+                     std::span<const double> y, double accuracy);
+
 /// 1 for a plane wave, a mode's size on its axis beside the core, and otherwise the bare field's
 /// root mean square around the core.
 IncidentScale bare_scale(const Exterior& exterior, const Incident& field, double tolerance);

@@ -27,6 +27,15 @@ inline Sampled zero_samples(Index places, Index fields) {
   return {zero, zero, zero};
 }
 
+/// Its value alone, or else both derivatives.
+inline std::vector<Matrix> asked_of(Sampled field, bool gradient) {
+  std::vector<Matrix> asked;
+  for (const Component component : components_for(gradient)) {
+    asked.push_back(std::move(field[static_cast<int>(component)]));
+  }
+  return asked;
+}
+
 /// The field is the sum of charge × G + dipole × ∂G/∂(direction), the derivative being at the
 /// source.
 struct PointSources {
@@ -65,7 +74,17 @@ bool same_field(const Incident& a, const Incident& b);
 Vector incident_values(const Incident& incident, Complex wavenumber, std::span<const Point> points,
                        Component component = Component::value);
 
-/// The values where the lines cross, with x running fastest.
+/// The points where some lines cross, with x running fastest.
+inline std::vector<Point> crossings(std::span<const double> x, std::span<const double> y) {
+  std::vector<Point> points;
+  points.reserve(x.size() * y.size());
+  for (const double up : y) {
+    for (const double across : x) points.push_back({across, up});
+  }
+  return points;
+}
+
+/// The values at those.
 Vector incident_on_lines(const Incident& incident, Complex wavenumber, std::span<const double> x,
                          std::span<const double> y);
 

@@ -95,6 +95,17 @@ std::optional<std::size_t> first_part_with_a(const Medium& medium) {
   return {};
 }
 
+std::optional<std::size_t> last_map(const Medium& medium) {
+  for (std::size_t k = medium.parts().size(); k-- > 0;) {
+    if (std::holds_alternative<Rectangle>(medium.parts()[k].region) &&
+        (std::holds_alternative<Samples>(medium.parts()[k].contrast.form()) ||
+         std::holds_alternative<Samples>(medium.coefficients()[k].form()))) {
+      return k;
+    }
+  }
+  return {};
+}
+
 std::optional<std::size_t> first_varying_part(const Medium& medium) {
   for (std::size_t i = 0; i < medium.parts().size(); ++i) {
     if (!constant(medium.parts()[i].contrast) || !constant(medium.coefficients()[i])) return i;

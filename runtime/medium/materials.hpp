@@ -22,6 +22,26 @@ inline BatchFunction as_function(const Coefficient& coefficient, const Region& r
   };
 }
 
+/// Gives a part another material, which is relative to the background.
+struct Repainter {
+  static Medium repainted(Medium medium, std::size_t part, const Material& material);
+};
+
+/// Whether a coefficient is a map of constant cells.
+inline bool has_pixels(const Coefficient& coefficient) {
+  const auto* samples = std::get_if<Samples>(&coefficient.form());
+  return samples != nullptr && samples->interpolation == Interpolation::pixels;
+}
+
+/// The last part that is a rectangle with a map for either coefficient.
+std::optional<std::size_t> last_map(const Medium& medium);
+
+/// The map of such a part: that of its contrast, or else that of a.
+inline const Samples& samples_of(const Medium& medium, std::size_t part) {
+  const auto* own = std::get_if<Samples>(&medium.parts()[part].contrast.form());
+  return own != nullptr ? *own : std::get<Samples>(medium.coefficients()[part].form());
+}
+
 /// Where a sample lies within its cell. That is off the lines of symmetry, where a formula such as
 /// sin(r)/r is likely to have no value.
 inline constexpr double skew = 0.4876;

@@ -102,6 +102,11 @@ Coefficient a_in_hz(const Contrast& contrast, const Region& region) {
     invert({&*value, 1});
     return *value;
   }
+  if (has_pixels(contrast)) {
+    Samples map = std::get<Samples>(contrast.form());
+    invert(map.values);
+    return map;
+  }
   return BatchFunction([q = as_function(contrast, region), invert](std::span<const Point> points,
                                                                    std::span<Complex> values) {
     q(points, values);
@@ -167,6 +172,14 @@ void evaluate_parts(std::span<const PartView> views, std::span<const Point> poin
 }
 
 Complex background_a(const Medium& medium) { return medium.background_a_; }
+
+Medium Repainter::repainted(Medium medium, std::size_t part, const Material& material) {
+  Medium checked;
+  checked.add_relative(medium.parts_[part].region, material);
+  medium.parts_[part] = checked.parts_[0];
+  medium.coefficients_[part] = checked.coefficients_[0];
+  return medium;
+}
 
 }  // namespace detail
 

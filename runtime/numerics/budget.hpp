@@ -86,6 +86,12 @@ inline constexpr double change_of_variable = 0.2;
 /// What the window at the end of an endless edge sends back. It is measured.
 inline constexpr double window = 0.2;
 
+/// The error that is predicted for each interval of the elements' coarse mesh. It is measured.
+inline constexpr double elements = 0.5;
+
+/// What the absorber around the elements sends back, over their aim. It is measured.
+inline constexpr double absorber = 0.3;
+
 /// The panels on the stretches of interface that the parts hide, which carry only the bare field.
 inline constexpr double hidden_edges = 1e-3;
 
@@ -116,7 +122,7 @@ inline constexpr double boundary_measuring = 0.1;
 
 // Evaluating to an accuracy E, which is T or less.
 
-/// E over T on the boundary and the grid, where digits of evaluation are cheap.
+/// E over T on all engines but the tree, where digits of evaluation are cheap.
 inline constexpr double cheap_evaluation = 0.03;
 /// Fast summation, over E. Its cost grows only as log(1/E).
 inline constexpr double summation = 1e-2;

@@ -203,8 +203,16 @@ void bind_media(nb::module_& m) {
       .def("background_index", &Medium::background_index)
       .def("map_shape",
            [](const Medium& self) {
-             const auto& samples = std::get<Samples>(self.parts()[0].contrast.form());
-             return std::array{samples.rows, samples.columns};
+             std::array<std::size_t, 2> last = {};
+             for (std::size_t k = 0; k < self.parts().size(); ++k) {
+               for (const Coefficient* own : {&self.coefficients()[k], &self.parts()[k].contrast}) {
+                 const auto* map = std::get_if<Samples>(&own->form());
+                 if (map != nullptr && std::holds_alternative<Rectangle>(self.parts()[k].region)) {
+                   last = {map->rows, map->columns};
+                 }
+               }
+             }
+             return last;
            })
       .def("add_contrast", [](Medium& self, const Region& region,
                               const Coefficient& contrast) { self.add(region, contrast); })
@@ -400,7 +408,17 @@ void bind_solvers(nb::module_& m) {
              without_gil([&] { copy.update(view<Complex>(contrast)); });
              return copy;
            })
+      .def("with_coefficients",
+           [](MapSolver copy, const In<Complex>& a, const In<Complex>& b) {
+             without_gil([&] { copy.update_coefficients(view<Complex>(a), view<Complex>(b)); });
+             return copy;
+           })
       .def("fields", &MapSolver::fields)
+      .def("coefficient_sensitivity",
+           [](const MapSolver& self, const In<double>& receivers) {
+             return without_gil(
+                 [&] { return self.coefficient_sensitivity(view<Point>(receivers)); });
+           })
       .def("sensitivity", [](const MapSolver& self, const In<double>& receivers) {
         return without_gil([&] { return self.sensitivity(view<Point>(receivers)); });
       });

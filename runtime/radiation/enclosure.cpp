@@ -53,6 +53,10 @@ Matrix reactions(const PointSources& sources, const Stack& stack,
   return sum;
 }
 
+Complex amplitude_of_reaction(const StackMode& mode) {
+  return Complex(0, 0.5) / (mode.wave.xi * mode.norm);
+}
+
 }  // namespace
 
 // A singularity half a panel away lies on the Bernstein ellipse 1 + √2, so that each point gains
@@ -93,6 +97,16 @@ PointSources Contour::sources_for(const View& traces) const {
   return sources;
 }
 
+Matrix Contour::reaction_with(const Sampled& wave) const {
+  const Matrix own = traces_of(wave);
+  Matrix row(1, own.rows());
+  for (Index i = 0; i < std::ssize(points); ++i) {
+    row(2 * i) = weights[i] * own(2 * i + 1);
+    row(2 * i + 1) = -weights[i] * own(2 * i);
+  }
+  return row;
+}
+
 Matrix far_field_in(const Stack& stack, const PointSources& sources,
                     std::span<const double> angles) {
   constexpr Index angles_per_task = 32;
@@ -114,28 +128,34 @@ Matrix far_field_in(const Stack& stack, const PointSources& sources,
 
 Matrix mode_amplitude(const Exterior& exterior, const PointSources& sources, GuidedMode mode) {
   const StackMode& own = exterior.mode(mode);
-  return Complex(0, 0.5) / (own.wave.xi * own.norm) *
-         reactions(sources, exterior.toward(mode.from).stack(),
-                   std::array{own.toward(-sign_toward(mode.from))});
+  return amplitude_of_reaction(own) * reactions(sources, exterior.toward(mode.from).stack(),
+                                                std::array{own.toward(-sign_toward(mode.from))});
+}
+
+Matrix mode_reading(const Exterior& exterior, const Contour& contour, GuidedMode mode) {
+  const StackMode& own = exterior.mode(mode);
+  const Stack& stack = exterior.toward(mode.from).stack();
+  return amplitude_of_reaction(own) *
+         contour.reaction_with(
+             own.toward(-sign_toward(mode.from)).sample(stack, stack.places(contour.points)));
 }
 
 Enclosure::Enclosure(const Exterior& exterior, std::span<const Point> sources,
                      std::span<const Point> points, double accuracy)
-    : ring_(exterior.core()) {
-  const double gap = clearance * exterior.wavelength();
+    : gap_(clearance * exterior.wavelength()), ring_(exterior.core()) {
   for (const Point source : sources.first(exterior.has_leads() ? sources.size() : 0)) {
     ring_ = hull(ring_, {source, source});
   }
-  ring_ = inflated(ring_, gap);
-  zone_ = inflated(ring_, gap);
+  ring_ = inflated(ring_, gap_);
+  zone_ = inflated(ring_, gap_);
   if (!exterior.has_leads()) {
     Contour& contour = contours_.emplace_back();
     for (const Side side : {Side::left, Side::right}) {
       contour.add_crossing(exterior.layers(), limit_toward(ring_, side), ring_.lower.y,
-                           ring_.upper.y, sign_toward(side), accuracy, 2 * gap);
+                           ring_.upper.y, sign_toward(side), accuracy, 2 * gap_);
     }
     for (const Side side : {Side::bottom, Side::top}) {
-      add_level(exterior.layers(), ring_, side, contour_order(accuracy), 2 * gap, contour);
+      add_level(exterior.layers(), ring_, side, contour_order(accuracy), 2 * gap_, contour);
     }
     return;
   }
@@ -160,10 +180,34 @@ Enclosure::Enclosure(const Exterior& exterior, std::span<const Point> sources,
     const double place = limit_toward(ring_, side);
     const double from = guide.stack().heights().front() - tails[0];
     const double to = guide.stack().heights().back() + tails[1];
-    contour.add_crossing(guide, place, from, to, sign_toward(side), accuracy, 2 * gap);
+    contour.add_crossing(guide, place, from, to, sign_toward(side), accuracy, 2 * gap_);
     zone_ = hull(zone_, {on_axis(axis, place, from), on_axis(axis, place, to)});
   }
   for (const Point point : points) zone_ = hull(zone_, {point, point});
+}
+
+std::vector<Point> Enclosure::points() const {
+  std::vector<Point> all;
+  for (const Contour& own : contours_) all.insert(all.end(), own.points.begin(), own.points.end());
+  return all;
+}
+
+Matrix Enclosure::traces_of(const Sampled& field) const {
+  Matrix traces(2 * field[0].rows(), field[0].cols());
+  for (std::size_t k = 0; k < contours_.size(); ++k) {
+    const Index first = first_trace(k) / 2;
+    const Index count = std::ssize(contours_[k].points);
+    traces.middleRows(2 * first, 2 * count) = contours_[k].traces_of(
+        {field[0].middleRows(first, count), field[1].middleRows(first, count),
+         field[2].middleRows(first, count)});
+  }
+  return traces;
+}
+
+Index Enclosure::first_trace(std::size_t contour) const {
+  Index first = 0;
+  for (std::size_t k = 0; k < contour; ++k) first += 2 * std::ssize(contours_[k].points);
+  return first;
 }
 
 }  // namespace lipscat::detail

@@ -30,6 +30,9 @@ struct Contour {
 
   /// The sources that stand for the field with those traces.
   PointSources sources_for(const View& traces) const;
+
+  /// The row that takes any field's traces to its reaction with this wave.
+  Matrix reaction_with(const Sampled& wave) const;
 };
 
 /// F for each angle, with r measured from the origin. The half-spaces must be clear.
@@ -38,6 +41,9 @@ Matrix far_field_in(const Stack& stack, const PointSources& sources,
 
 /// The amplitude of a mode that leaves to a side.
 Matrix mode_amplitude(const Exterior& exterior, const PointSources& sources, GuidedMode mode);
+
+/// The row that takes a field's traces on a contour to that.
+Matrix mode_reading(const Exterior& exterior, const Contour& contour, GuidedMode mode);
 
 /// Where an engine must know the field, and the contours within that.
 class Enclosure {
@@ -52,13 +58,29 @@ class Enclosure {
   /// Within this, the field is the engine's own.
   const Rectangle& zone() const { return zone_; }
 
+  /// The least distance from the core to the ring, and from that to the zone's edge.
+  double gap() const { return gap_; }
+
   /// The ring alone, or with leads one for each side.
   const std::vector<Contour>& contours() const { return contours_; }
+
+  /// The one on which the modes that leave to a side are read.
+  std::size_t contour_toward(Side side) const {
+    return contours_.size() > 1 ? static_cast<int>(side) : 0;
+  }
+
+  /// The points of one contour after another, and the traces of a field that is given at those.
+  std::vector<Point> points() const;
+  Matrix traces_of(const Sampled& field) const;
+
+  /// The row at which a contour's own start among those.
+  Index first_trace(std::size_t contour) const;
 
   /// The share of a mode that lies beyond the ends of its line. It matters only near a cut-off.
   double missed_tail() const { return missed_tail_; }
 
  private:
+  double gap_;
   Rectangle ring_;
   Rectangle zone_;
   std::vector<Contour> contours_;

@@ -45,7 +45,7 @@ std::vector<double> outline_cuts(const Medium& medium, Segment line) {
 class FluxSums {
  public:
   FluxSums(const FluxInput& input, Index lines)
-      : values(RealMatrix::Zero(lines, std::ssize(input.errors))),
+      : values(RealMatrix::Zero(lines, input.fields)),
         errors(values),
         input_(input),
         rule_(gauss_rule(flux_order)) {}
@@ -63,6 +63,7 @@ class FluxSums {
       }
     }
     const Sampled field = input_.total(points);
+    const std::vector<double> field_errors = input_.errors(points);
     const std::vector<Complex> contrasts = input_.medium.contrast(points);
     RealMatrix bounds = RealMatrix::Zero(std::ssize(panels), values.cols());
     for (Index n = 0; n < std::ssize(points); ++n) {
@@ -79,7 +80,7 @@ class FluxSums {
       for (Index j = 0; j < values.cols(); ++j) {
         const Complex slope = along.y * field[1](n, j) - along.x * field[2](n, j);
         panel.sum[j] += (weight * std::conj(field[0](n, j)) * slope).imag();
-        bounds(n / flux_order, j) += std::abs(weight) * input_.errors[j] *
+        bounds(n / flux_order, j) += std::abs(weight) * field_errors[j] *
                                      (std::abs(slope) + steepness * std::abs(field[0](n, j)));
       }
     }

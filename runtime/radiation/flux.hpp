@@ -12,7 +12,10 @@ struct FluxInput {
   const Medium& medium;
   Complex wavenumber;  ///< the background's
   std::function<Sampled(std::span<const Point>)> total;
-  std::vector<double> errors;  ///< of each field's values, absolute
+  Index fields;
+
+  /// The largest absolute error of each field at some points.
+  std::function<std::vector<double>(std::span<const Point>)> errors;
 };
 
 /// Field by field, with one value for each line.

@@ -1,6 +1,7 @@
 #include "radiation/point_sum.hpp"
 
 #include "numerics/elementary.hpp"
+#include "numerics/green.hpp"
 #include "numerics/parallel.hpp"
 #include "radiation/fast_sum.hpp"
 
@@ -115,6 +116,64 @@ std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex waven
                .subspan(first, std::min(targets_per_task, std::ssize(targets) - first)));
   });
   return {};
+}
+
+std::vector<Matrix> field_of_sources(const PointSources& sources, Complex wavenumber,
+                                     double accuracy, std::span<const Point> targets,
+                                     std::span<const Component> components) {
+  std::vector<Matrix> sums(components.size(),
+                           Matrix::Zero(std::ssize(targets), sources.charges.cols()));
+  const DirectSum direct = [&](std::span<const int> from, std::span<const int> to) {
+    const Index count = std::ssize(from);
+    Matrix strengths(2 * count, sources.charges.cols());
+    strengths << sources.charges(as_indices(from), every), sources.dipoles(as_indices(from), every);
+    std::vector<Matrix> kernels(components.size(), Matrix(2 * count, to.size()));
+    std::vector<double> distances(count);
+    std::vector<Complex> values(count);
+    std::vector<Complex> slopes(count);
+    for (Index t = 0; t < std::ssize(to); ++t) {
+      for (Index s = 0; s < count; ++s)
+        distances[s] = length(targets[to[t]] - sources.points[from[s]]);
+      green_values(wavenumber, distances, values, slopes);
+      for (Index s = 0; s < count; ++s) {
+        const Point outward = 1 / distances[s] * (targets[to[t]] - sources.points[from[s]]);
+        const Point direction = sources.directions[from[s]];
+        const double cosine = dot(outward, direction);
+        const Complex bend = slopes[s] / distances[s];
+        // Bessel's equation gives G'' - G'/r.
+        const Complex radial = -wavenumber * wavenumber * values[s] - 2.0 * bend;
+        for (std::size_t c = 0; c < components.size(); ++c) {
+          const bool is_value = components[c] == Component::value;
+          const double along = coordinate(outward, axis_of(components[c]));
+          kernels[c](s, t) = is_value ? values[s] : slopes[s] * along;
+          kernels[c](count + s, t) =
+              is_value
+                  ? -slopes[s] * cosine
+                  : -radial * cosine * along - bend * coordinate(direction, axis_of(components[c]));
+        }
+      }
+    }
+    for (std::size_t c = 0; c < components.size(); ++c) {
+      sums[c](as_indices(to), every) += product(kernels[c], strengths, Transposed::left);
+    }
+  };
+
+  Rectangle limits = nowhere;
+  for (const Point point : sources.points) limits = hull(limits, {point, point});
+  const double size = 2 * longer_side(limits);
+  const Frame frame = {center(limits) - Point{size / 2, size / 2}, size};
+  PointSources scaled = sources;
+  scaled.dipoles /= size;
+  std::vector<Point> places(targets.begin(), targets.end());
+  for (std::vector<Point>* points : {&scaled.points, &places}) {
+    for (Point& point : *points) point = frame.from_user(point);
+  }
+  const std::vector<Matrix> far =
+      sum_point_sources(scaled, size * wavenumber, accuracy, places, components, direct);
+  for (std::size_t c = 0; c < far.size(); ++c) {
+    sums[c] += far[c] / (components[c] == Component::value ? 1 : size);
+  }
+  return sums;
 }
 
 Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<const double> angles,

@@ -19,6 +19,11 @@ std::vector<Matrix> sum_point_sources(const PointSources& sources, Complex waven
                                       std::span<const Component> components,
                                       const DirectSum& direct);
 
+/// The whole sum of charges and dipoles, in any units, at targets that keep away from all sources.
+std::vector<Matrix> field_of_sources(const PointSources& sources, Complex wavenumber,
+                                     double accuracy, std::span<const Point> targets,
+                                     std::span<const Component> components);
+
 /// Their Fourier transform on the circle of radius κ, about `origin`, with a row for each angle.
 Matrix fourier_of(const PointSources& sources, double wavenumber, std::span<const double> angles,
                   Point origin);

@@ -14,7 +14,7 @@ constexpr double rounding_of_orders = 2.2e-16;
 constexpr double grazing_roundings = 3;
 
 /// The largest field of a wave in the layers that are not walls, about.
-double peak_of(const Stack& stack, const LayeredWave& wave) {
+double largest_in_layers(const Stack& stack, const LayeredWave& wave) {
   const std::vector<Station> stations = stack.faces();
   double peak = 0;
   for (std::size_t i = 0; i < stations.size(); ++i) {
@@ -30,7 +30,7 @@ double peak_of(const Stack& stack, const LayeredWave& wave) {
 /// What a unit of one amplitude means to the field beyond its face, or to that field's gradient.
 double weight_of(const Orders& orders, int face, int index) {
   const Stack& stack = orders.cell().faces()[face].beyond;
-  return peak_of(stack, orders.outgoing(face, index)) *
+  return largest_in_layers(stack, orders.outgoing(face, index)) *
          std::max(1.0, std::abs(orders.along(index)) / (budget::derived_slack * stack.fastest()));
 }
 

@@ -20,9 +20,13 @@ LAYERS = ["barrier-on-ground", "buried-pipe", "ridge-on-glass", "slit-in-film", 
 LAYERS += ["wire-over-mirror"]
 GUIDES = ["disc-beside-guide", "notched-guide", "sharp-bend"]
 GRATINGS = ["blazed-mirror", "glass-at-anomaly", "metal-lamellar", "row-of-rods"]
+MAPS = ["grey-design", "rubble-in-soil", "skull", "slanted-hologram"]
 GRADED = ["faint-speck", "small-graded-hz", "weak-graded-hz"]
 
 CASES = [
+    *((f"maps/{name}", "auto", None) for name in MAPS),
+    ("maps/graded-block", "auto", 1e-4),
+    *((name, "elements", 1e-4) for name in ["gratings/glass-at-anomaly", "guides/sharp-bend"]),
     *((f"gratings/{name}", "auto", None) for name in GRATINGS),
     *((f"layers/{name}", "auto", None) for name in LAYERS),
     *((f"guides/{name}", "auto", None) for name in GUIDES),
@@ -42,6 +46,10 @@ CASES = [
     *(
         pytest.param(name, "tree", None, marks=slow)
         for name in ["lens", "plasma", THIN[1], THIN[3]]
+    ),
+    *(
+        pytest.param(f"maps/{name}", "auto", None, marks=slow)
+        for name in ["glass-pixels", "graded-block", "mode-converter", "source-in-map"]
     ),
     pytest.param("gratings/wide-deflector", "auto", None, marks=slow),
     pytest.param("shapes/crystal", "boundary", None, marks=slow),

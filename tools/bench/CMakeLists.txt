@@ -8,7 +8,7 @@ if(BUILD_SHARED_LIBS)
 endif()
 
 add_executable(lipscat-bench
-  ../address_space.cpp accuracy.cpp baseline.cpp case.cpp engines.cpp large.cpp main.cpp paper.cpp
+  ../address_space.cpp accuracy.cpp baseline.cpp case.cpp elements.cpp engines.cpp large.cpp main.cpp paper.cpp
   gratings.cpp layers.cpp paper_scheme.cpp scale.cpp speed.cpp walls.cpp)
 target_link_libraries(lipscat-bench PRIVATE lipscat_input lipscat_internals CLI11::CLI11
   nlohmann_json::nlohmann_json PkgConfig::fftw3 OpenMP::OpenMP_CXX)

@@ -104,6 +104,17 @@ void run_parts(const Settings& settings,
   }
 }
 
+Samples map_of(std::size_t cells, const std::function<Complex(double, double)>& contrast) {
+  const auto centre = [&](std::size_t i) {
+    return (static_cast<double>(i) + 0.5) / static_cast<double>(cells) - 0.5;
+  };
+  Samples map = {cells, cells, {}};
+  for (std::size_t n = 0; n < cells * cells; ++n) {
+    map.values.push_back(contrast(centre(n % cells), centre(n / cells)));
+  }
+  return map;
+}
+
 void compare_cases(std::string_view title, std::span<const Case> cases, int repeats) {
   std::vector<Runs> all(cases.size());
   for (int repeat = 0; repeat < repeats; ++repeat) {

@@ -68,6 +68,9 @@ struct Runs {
 /// Runs with each of the options in turn, `repeats` times over.
 std::vector<Runs> run_interleaved(const Case& problem, std::span<const Options> each, int repeats);
 
+/// A square map of side 1 about the origin, from the values at its cells' centres.
+Samples map_of(std::size_t cells, const std::function<Complex(double, double)>& contrast);
+
 /// Prints a table's heading, as Markdown.
 void heading(std::string_view title, const std::vector<std::string_view>& columns);
 
@@ -84,6 +87,7 @@ void run_large(const Settings& settings);
 void run_walls(const Settings& settings);
 void run_layers(const Settings& settings);
 void run_gratings(const Settings& settings);
+void run_elements(const Settings& settings);
 void run_scale(const Settings& settings);
 void run_accuracy(const Settings& settings);
 void run_paper(const Settings& settings);

@@ -63,17 +63,18 @@ void compare_engines(const Case& problem, const Settings& settings) {
     if (last.summary.tolerance_met) fastest = std::min(fastest, times.median());
   }
   const Run& chosen = all[0].last;
-  fmt::print("| {} | {:.0e} | {} | {} | {} | {}, {} | {:.1f} | {:.0e}, {:.0e} |\n", problem.name,
-             options.tolerance, cell(Engine::tree), cell(Engine::boundary), cell(Engine::grid),
-             name(chosen.summary.engine), chosen.summary.factorizations,
-             all[0].times.median() / fastest, chosen.error_estimate, problem.error(chosen.values));
+  fmt::print("| {} | {:.0e} | {} | {} | {} | {} | {}, {} | {:.1f} | {:.0e}, {:.0e} |\n",
+             problem.name, options.tolerance, cell(Engine::tree), cell(Engine::boundary),
+             cell(Engine::grid), cell(Engine::elements), name(chosen.summary.engine),
+             chosen.summary.factorizations, all[0].times.median() / fastest, chosen.error_estimate,
+             problem.error(chosen.values));
 }
 
 }  // namespace
 
 void run_engines(const Settings& settings) {
   heading("Each engine's time and memory for the first field, with its forecast in brackets.",
-          {"problem", "tolerance", "tree", "boundary", "grid", "chosen, its meshes",
+          {"problem", "tolerance", "tree", "boundary", "grid", "elements", "chosen, its meshes",
            "over the fastest", "its estimate, true error"});
   for (const std::string& name : known_problems(settings)) {
     try {

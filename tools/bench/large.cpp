@@ -34,18 +34,6 @@ std::vector<Point> ring(double radius, int count, double start = 0) {
   return points;
 }
 
-/// A square map of side 1 about the origin, from the contrast at its cells' centres.
-Samples map_of(std::size_t cells, const std::function<Complex(double, double)>& contrast) {
-  const auto centre = [&](std::size_t i) {
-    return (static_cast<double>(i) + 0.5) / static_cast<double>(cells) - 0.5;
-  };
-  Samples map = {cells, cells, {}};
-  for (std::size_t n = 0; n < cells * cells; ++n) {
-    map.values.push_back(contrast(centre(n % cells), centre(n / cells)));
-  }
-  return map;
-}
-
 constexpr Rectangle map_region = {{-0.5, -0.5}, {0.5, 0.5}};
 
 /// The crystal of the examples, with its waveguide along the middle row.

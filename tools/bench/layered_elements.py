@@ -21,6 +21,19 @@ def permittivity(part: dict[str, Any]) -> complex:
     return complex(*given) if isinstance(given, list) else complex(given)
 
 
+def slab_mode(kappa: float, epsilon: float, top: float) -> Any:
+    """The first mode in Ez of a slab in air between -top and top, by bisection."""
+    widest = kappa * math.sqrt(epsilon - 1)
+    low, high = 0.0, min(widest, math.pi / 2 / top)
+    while low < (across := (low + high) / 2) < high:
+        decay = math.sqrt(widest**2 - across**2)
+        low, high = (across, high) if across * math.tan(across * top) < decay else (low, across)
+    height = ng.IfPos(ng.y, ng.y, -ng.y)
+    tail = math.cos(across * top) * ng.exp(-decay * (height - top))
+    profile = ng.IfPos(height - top, tail, ng.cos(across * ng.y))
+    return profile * ng.exp(1j * math.hypot(kappa, decay) * ng.x)
+
+
 def bare_field(problem: dict[str, Any]) -> Any:
     """Fresnel's field above a half-space in Hz, or the first mode of a slab about y = 0 in Ez."""
     kappa, layer = problem["wavenumber"], problem["medium"][0]
@@ -33,15 +46,7 @@ def bare_field(problem: dict[str, Any]) -> Any:
         return ng.exp(1j * kappa * along * ng.x) * (
             1 / rising + (down - inside) / (down + inside) * rising
         )
-    widest = kappa * math.sqrt(epsilon.real - 1)
-    low, high = 0.0, min(widest, math.pi / 2 / top)
-    while low < (across := (low + high) / 2) < high:
-        decay = math.sqrt(widest**2 - across**2)
-        low, high = (across, high) if across * math.tan(across * top) < decay else (low, across)
-    height = ng.IfPos(ng.y, ng.y, -ng.y)
-    tail = math.cos(across * top) * ng.exp(-decay * (height - top))
-    profile = ng.IfPos(height - top, tail, ng.cos(across * ng.y))
-    return profile * ng.exp(1j * math.hypot(kappa, decay) * ng.x)
+    return slab_mode(kappa, epsilon.real, top)
 
 
 def box_mesh(problem: dict[str, Any], xs: list[float], ys: list[float], size: float) -> Any:

@@ -41,6 +41,7 @@ int run_benchmarks(int argc, char** argv) {
   command("walls", "Corners, walls and curves, beside a glass disc", run_walls, {});
   command("layers", "Substrates and guides", run_layers, {});
   command("gratings", "Periodic structures", run_gratings, {"rods", "angles", "pillars"});
+  command("elements", "Maps, and paintings of rectangles", run_elements, {"examples", "tissue"});
   command("large", "Large problems, with the automatic choice", run_large,
           {"rods", "lenses", "polygon", "spectrum", "imaging", "step"});
   command("scale", "The tree: large problems, threads, grids and solvers", run_scale,

@@ -1,4 +1,4 @@
-"""Times lipscat against NGSolve on rods and a grating, on one core. Run it as `tools/run peers`.
+"""Times lipscat against NGSolve on one core. Run it as `tools/run peers`.
 
 NGSolve gets curved elements, a perfectly matched layer, refinement towards corners, and the
 fastest of the orders and sizes whose true error at the problem's points is within the tolerance.
@@ -22,13 +22,23 @@ import tomllib
 from grating_elements import grating_system
 from layered_elements import layered_system, permittivity
 from netgen.geom2d import SplineGeometry
+from painted_elements import painted_system
 
 Field = Callable[[float, float], complex]
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROBLEMS = ["glass-disc", "lossy-disc", "shapes/hz-square"]
 LAYERED = ["layers/wire-over-mirror", "guides/disc-beside-guide", "gratings/metal-lamellar"]
+PAINTED = ["maps/skull", "maps/grey-design", "maps/rubble-in-soil", "maps/graded-block"]
+PAINTED += [
+    "layers/ridge-on-glass",
+    "layers/slit-in-film",
+    "guides/sharp-bend",
+    "walls/open-cavity",
+]
 REPEATS = 5
+# An order is given up if it takes so many seconds and still misses.
+LONGEST_TRY = 2
 # The layer starts just beyond the problems' farthest point.
 LAYER_RADIUS = 1.13
 
@@ -72,14 +82,32 @@ def rod_system(
     return mesh, {"rod": epsilon}, wave
 
 
-def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> Field:
-    """The total field. The unknown is the scattered field."""
+def system_of(
+    problem: dict[str, Any], order: int, per_wavelength: float
+) -> tuple[Any, tuple[Any, Any], Any, Any]:
+    """The mesh, a and b, the known field, and the load's integral for a test function."""
+    if problem["name"] in PAINTED:
+        mesh, coefficients, known, load = painted_system(problem, order, per_wavelength)
+        return mesh, coefficients, known, lambda v: load(v).Compile() * ng.dx(bonus_intorder=4)
     system = layered_system if len(problem["medium"]) > 1 else rod_system
     mesh, materials, wave = (grating_system if "period" in problem else system)(
         problem, order, per_wavelength
     )
     kappa, epsilon = problem["wavenumber"], mesh.MaterialCF(materials, default=1)
     a, b = (1 / epsilon, 1) if problem.get("polarization") == "Hz" else (1, epsilon)
+
+    def on_rod(v: Any) -> Any:
+        slope = wave.Diff(ng.x) * ng.grad(v)[0] + wave.Diff(ng.y) * ng.grad(v)[1]
+        load = (1 - a) * slope + kappa**2 * (b - 1) * wave * v
+        return load * ng.dx("rod", bonus_intorder=order)
+
+    return mesh, (a, b), wave, on_rod
+
+
+def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) -> Field:
+    """The total field. The unknown is that less a known one."""
+    mesh, (a, b), wave, load = system_of(problem, order, per_wavelength)
+    kappa = problem["wavenumber"]
     space = ng.H1(mesh, order=order, complex=True)
     if "period" in problem:
         along = kappa * math.cos(math.radians(problem["incident"][0]["angle"]))
@@ -90,9 +118,7 @@ def finite_elements(problem: dict[str, Any], order: int, per_wavelength: float) 
     left = ng.BilinearForm(space, symmetric="period" not in problem, condense=True)
     left += (a * ng.grad(u) * ng.grad(v) - kappa**2 * b * u * v) * ng.dx
     right = ng.LinearForm(space)
-    slope = wave.Diff(ng.x) * ng.grad(v)[0] + wave.Diff(ng.y) * ng.grad(v)[1]
-    load = (1 - a) * slope + kappa**2 * (b - 1) * wave * v
-    right += load * ng.dx("rod", bonus_intorder=order)
+    right += load(v)
     left.Assemble()
     right.Assemble()
     field = ng.GridFunction(space)
@@ -118,12 +144,13 @@ def timed_elements(
 def best_setting(problem: dict[str, Any], exact: list[complex]) -> tuple[int, float]:
     """The order and the elements on a wavelength that meet the tolerance soonest."""
     met: dict[tuple[int, float], float] = {}
-    for order in (6, 7, 8, 9, 10, 12):
+    is_map = any(".npy" in str(part) for part in problem["medium"])
+    for order in (2, 3, 4, 5, 6) if is_map else (6, 7, 8, 9, 10, 12):
         for per_wavelength in (0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0):
             seconds, error = timed_elements(problem, exact, order, per_wavelength)
             if error <= problem["tolerance"]:
                 met[order, per_wavelength] = seconds
-            if seconds >= min(met.values(), default=math.inf):
+            if seconds >= min(met.values(), default=LONGEST_TRY):
                 break
     if not met:
         sys.exit("NGSolve does not meet the tolerance with any of the settings")
@@ -133,7 +160,8 @@ def best_setting(problem: dict[str, Any], exact: list[complex]) -> tuple[int, fl
 def timed_lipscat(program: str, file: Path, exact: list[complex]) -> tuple[float, float]:
     """The seconds and the true error of one solve."""
     command = [program, "solve", str(file), "--json", "--threads", "1"]
-    command += ["--tolerance-at", "outputs"] if f"{file.parent.name}/{file.stem}" in LAYERED else []
+    if not any(file.match(f"{name}.toml") for name in PROBLEMS):
+        command += ["--tolerance-at", "outputs"]
     result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     values = [complex(*value) for value in result["fields"][0]["total"]]
     return result["seconds"]["total"], max(abs(a - b) for a, b in zip(values, exact, strict=True))
@@ -151,9 +179,9 @@ def main(program: str) -> None:
     ng.ngsglobals.msg_level = 0
     print("| problem | NGSolve: order, elements a wavelength | its time, error | lipscat | ratio |")
     print("| --- | --- | --- | --- | --- |")
-    for name in sys.argv[2:] or PROBLEMS + LAYERED:
+    for name in sys.argv[2:] or PROBLEMS + LAYERED + PAINTED:
         file = SOURCE / "examples" / f"{name}.toml"
-        problem = tomllib.loads(file.read_text())
+        problem = tomllib.loads(file.read_text()) | {"name": name, "folder": file.parent}
         answer = json.loads((SOURCE / "tests" / "references" / f"{name}.json").read_text())
         exact = [complex(*value) for value in answer["fields"][0]["total"]]
         order, per_wavelength = best_setting(problem, exact)

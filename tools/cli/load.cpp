@@ -11,8 +11,7 @@ void list_outputs(Problem& problem) {
   constexpr std::size_t most_points = 300'000;
   const auto& [points, grid, angles, gradient, lines] = problem.outputs;
   std::vector<Point>& listed = problem.options.points;
-  if (!lines.empty() ||
-      points.size() + (grid ? grid->x.size() * grid->y.size() : 0) > most_points) {
+  if (points.size() + (grid ? grid->x.size() * grid->y.size() : 0) > most_points) {
     problem.options.tolerance_at = ToleranceAt::anywhere;
   }
   if (problem.options.tolerance_at == ToleranceAt::outputs && grid) listed = grid->points();
@@ -21,7 +20,14 @@ void list_outputs(Problem& problem) {
     if (grid) listed = {{grid->x.front(), grid->y.front()}, {grid->x.back(), grid->y.back()}};
   }
   listed.insert(listed.end(), points.begin(), points.end());
-  for (const auto& [from, to] : lines) listed.insert(listed.end(), {from, to});
+  // These only guide the mesh. A flux has an estimate of its own.
+  const int steps = problem.options.tolerance_at == ToleranceAt::outputs ? 16 : 1;
+  for (const auto& [from, to] : lines) {
+    for (int k = 0; k <= steps; ++k) {
+      const double share = static_cast<double>(k) / steps;
+      listed.push_back({std::lerp(from.x, to.x, share), std::lerp(from.y, to.y, share)});
+    }
+  }
 }
 
 }  // namespace

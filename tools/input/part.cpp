@@ -10,6 +10,7 @@ namespace {
 
 using detail::as_function;
 using detail::constant;
+using detail::has_pixels;
 
 /// `operation` of two coefficients, point by point. A map times a number stays a map if that gives
 /// the same values, which it does on pixels, or if the operation is `linear` in the map.
@@ -21,6 +22,16 @@ Coefficient combine(const Region& region, const Coefficient& first, const Coeffi
   if (number && map != nullptr && (linear || map->interpolation == Interpolation::pixels)) {
     Samples result = *map;
     for (Complex& value : result.values) value = operation(value, *number);
+    return result;
+  }
+  const auto* other = std::get_if<Samples>(&second.form());
+  if (has_pixels(second) && (constant(first) || (has_pixels(first) && map->rows == other->rows &&
+                                                 map->columns == other->columns))) {
+    Samples result = *other;
+    for (std::size_t k = 0; k < result.values.size(); ++k) {
+      result.values[k] = operation(map != nullptr ? map->values[k] : constant(first).value_or(0),
+                                   other->values[k]);
+    }
     return result;
   }
   return BatchFunction([a = as_function(first, region), b = as_function(second, region), operation](

@@ -240,7 +240,7 @@ std::string describe_miss(const Results& results) {
         "{:.1e}",
         results.tolerance, results.flux_error);
   }
-  const char* cause = "";
+  std::string cause;
   switch (results.summary.limit) {
     case Limit::memory:
       cause = "A better answer is predicted to need more memory than --max-memory allows";
@@ -261,6 +261,17 @@ std::string describe_miss(const Results& results) {
           "A mode is too near its cut-off, or another wave hardly moves along the layers or leads, "
           "so that their edges cannot be ended";
       break;
+    case Limit::corners:
+      cause =
+          "The coefficient a jumps at so many corners that a better answer on them would take far "
+          "too long";
+      if (results.tolerance_at == ToleranceAt::anywhere) {
+        cause += fmt::format(
+            ". At the points and in the far field the error is about {:.1e}, and tolerance_at = "
+            "\"outputs\" would reach at least that",
+            results.error_at_points);
+      }
+      break;
     case Limit::none:
       cause =
           "The mesh suits the fields that were tried, but not all of them; solve the worst ones in "
@@ -270,8 +281,9 @@ std::string describe_miss(const Results& results) {
   return fmt::format(
       "the error is about {:.1e}, and the tolerance is {:g}. {}. This run's measured peak was "
       "{:.0f} MB",
-      results.error_anywhere, results.tolerance, cause,
-      static_cast<double>(results.peak_memory_bytes) / 1e6);
+      results.tolerance_at == ToleranceAt::outputs ? results.error_estimate()
+                                                   : results.error_anywhere,
+      results.tolerance, cause, static_cast<double>(results.peak_memory_bytes) / 1e6);
 }
 
 std::string to_text(const Summary& planned, std::span<const Forecast> forecasts, bool chosen) {

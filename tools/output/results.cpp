@@ -78,6 +78,15 @@ double relative_error(std::span<const Flux> fluxes, std::size_t lines, double fi
   return worst;
 }
 
+/// Only the elements know their error along a line. The others bound it by that anywhere.
+bool judges_lines(const Results& results) {
+  return results.tolerance_at == ToleranceAt::outputs && results.summary.engine == Engine::elements;
+}
+
+double error_for_fluxes(const Results& results) {
+  return judges_lines(results) ? results.error_estimate() : results.error_anywhere;
+}
+
 Results compute_results(const Solver& solver, const Problem& problem, const Medium& medium,
                         double wavenumber, Outputs outputs, const std::optional<Grid>& fallback) {
   using Clock = std::chrono::steady_clock;
@@ -137,6 +146,10 @@ Results compute_results(const Solver& solver, const Problem& problem, const Medi
                                         : fields.error_estimates(outputs.points));
     results.error_anywhere =
         std::max(results.error_anywhere, *std::max_element(anywhere.begin(), anywhere.end()));
+    if (results.summary.limit == Limit::corners) {
+      results.error_at_points = std::max(results.error_at_points,
+                                         std::ranges::max(fields.error_estimates(outputs.points)));
+    }
     results.tolerance_met = results.tolerance_met && fields.tolerance_met();
     results.solve_seconds += std::chrono::duration<double>(solved - start).count();
     results.evaluate_seconds += std::chrono::duration<double>(Clock::now() - solved).count();
@@ -147,7 +160,7 @@ Results compute_results(const Solver& solver, const Problem& problem, const Medi
     }
   }
   results.flux_error =
-      relative_error(results.flux, outputs.flux_lines.size(), results.error_anywhere);
+      relative_error(results.flux, outputs.flux_lines.size(), error_for_fluxes(results));
   results.outputs = std::move(outputs);
   results.peak_memory_bytes = peak_memory();
   return results;
@@ -220,19 +233,23 @@ std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& m
                                          const std::function<Solver(Problem&)>& build) {
   const double tolerance = problem.options.tolerance;
   const double allowed = detail::budget::derived_slack * tolerance;
-  const auto solve_to = [&](double aim) {
+  const auto solve_to = [&](double aim, ToleranceAt where) {
     Problem own = problem;
     own.options.tolerance = aim;
+    own.options.tolerance_at = where;
     const Solver solver = build(own);
     return std::pair(solver, compute_results(solver, own, medium, wavenumber, outputs, fallback));
   };
-  auto solved = solve_to(tolerance);
+  auto solved = solve_to(tolerance, problem.options.tolerance_at);
   Results& results = solved.second;
   if (results.flux_error > allowed && results.tolerance_met) {
-    solved = solve_to(
-        std::max(detail::budget::tightest, results.error_anywhere * allowed / results.flux_error));
+    const double aim =
+        std::min(tolerance, error_for_fluxes(results) * allowed / results.flux_error);
+    solved = solve_to(std::max(detail::budget::tightest, aim),
+                      judges_lines(results) ? ToleranceAt::outputs : ToleranceAt::anywhere);
+    results.tolerance_met = error_for_fluxes(results) <= tolerance && results.flux_error <= allowed;
     results.tolerance = tolerance;
-    results.tolerance_met = results.error_anywhere <= tolerance && results.flux_error <= allowed;
+    results.tolerance_at = problem.options.tolerance_at;
     if (results.tolerance_met) results.summary.limit = Limit::none;
   }
   return solved;

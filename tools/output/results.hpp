@@ -42,8 +42,9 @@ struct Results {
   std::vector<std::optional<double>> absorbed;
   std::vector<Flux> flux;
   std::vector<Complex> scattering_matrix;  ///< if the fields are all of the modes
-  double flux_error = 0;                   ///< the worst, relative to its field's largest flux
-  std::vector<double> error_estimates;     ///< at the outputs
+  double error_at_points = 0;  ///< and beyond the parts; it is found only if corners spoil the rest
+  double flux_error = 0;       ///< the worst, relative to its field's largest flux
+  std::vector<double> error_estimates;  ///< at the outputs
   double error_anywhere = 0;
   ToleranceAt tolerance_at = ToleranceAt::anywhere;
   bool tolerance_met = true;

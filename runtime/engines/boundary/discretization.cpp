@@ -367,7 +367,7 @@ Offer offer(const SharedProblem& problem) {
   const double aim = problem->options.tolerance;
   const bool has_windows = problem->exterior && !problem->cell;
   if (has_windows && problem->exterior->is_bare()) return offer_for_bare_stack(problem);
-  const auto enclosure = has_windows ? enclosure_for(*problem) : nullptr;
+  const auto enclosure = has_windows ? enclosure_for(*problem, *problem->exterior) : nullptr;
   const auto survey = std::make_shared<const Survey>(
       *problem, enclosure,
       enclosure ? std::optional(first_window(*problem, *enclosure)) : std::nullopt, aim);

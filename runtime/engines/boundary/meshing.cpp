@@ -177,8 +177,9 @@ void Mesher::add_within_faces(const Panel& panel, std::vector<Panel>& panels) co
   const double error =
       std::pow(std::numbers::e * phase / (8 * order_), 2 * order_) * std::exp(-worst * depth);
   if (error <= budget::measuring * aim_) return panels.push_back(panel);
-  for (const Panel& half : split(arc, panel, foot_at(panel, 0, 0.5)))
+  for (const Panel& half : split(arc, panel, foot_at(panel, 0, 0.5))) {
     add_within_faces(half, panels);
+  }
 }
 
 /// Grades a panel toward the corners in which it ends.

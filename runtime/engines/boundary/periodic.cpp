@@ -101,7 +101,7 @@ Measurement PeriodicScheme::measure(std::span<const Incident> fields,
       [&](Matrix& residual) { solver_.solve(factors, residual, errors.amplitudes); }, far_errors,
       [&](const Matrix& /*of_unknowns*/, std::span<const Point> points, bool gradient,
           double accuracy) { return errors.field(halves_->images, points, gradient, accuracy); }};
-  const Measurement found =
+  Measurement found =
       measure_error(*problem_, mesh_, halves, corners_, fields,
                     solutions.further_traces(halves_->images), consequences, solutions.unknowns);
   solutions = std::move(corrected);

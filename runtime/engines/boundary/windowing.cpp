@@ -12,34 +12,6 @@ namespace {
 /// In wavelengths.
 constexpr double longest_window = 300;
 
-/// The least sum of the wavenumbers of a wave that runs into the window and one that comes back.
-double slowest_beat(const Problem& problem) {
-  const Exterior& exterior = *problem.exterior;
-  double slowest = 2 * pi / exterior.wavelength();
-  for (const GuidedMode mode : exterior.all_modes()) {
-    slowest = std::min(slowest, exterior.mode(mode).wave.xi.real());
-  }
-  double beat = 2 * slowest;
-  // A lead scatters a plane wave all along itself, with that wave's own phase.
-  const Stack& stack = exterior.layers().stack();
-  for (const Incident& field : problem.options.expected) {
-    const auto* wave = std::get_if<PlaneWave>(&field);
-    const auto* beam = std::get_if<Beam>(&field);
-    if (wave == nullptr && beam == nullptr) continue;
-    const double angle = wave != nullptr ? wave->angle_radians : beam->angle_radians;
-    const Point direction = direction_at(angle);
-    const Point wavevector =
-        stack.layers()[source_layer(stack, direction)].wavenumber.real() * direction;
-    for (const lipscat::Side side : all_sides) {
-      if (!exterior.has_leads(side)) continue;
-      beat = std::min(
-          beat, std::abs(slowest + sign_toward(side) * coordinate(wavevector, axis_toward(side))));
-    }
-  }
-  constexpr double least_beat = 1e-9;
-  return std::max(beat, least_beat * slowest);
-}
-
 /// The move over which the phase turns by a radian, as a share of the window's length.
 double drift_share(const Problem& problem, const Interfaces& interfaces) {
   // A leaky wave may be slower than all that are known. A window that absorbs nine tenths of it
@@ -186,24 +158,28 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
   const Matrix of_window = mixed(traces.rightCols(count), mixing_);
   const ExteriorSolution outputs(problem_, enclosure_, nullptr, traces_,
                                  {fields_.begin(), fields_.end()});
-  std::array<std::vector<double>, 2> found = outputs.errors_from(
-      {mixed(traces.block(0, count, rows, count), mixing_), of_window.topRows(rows)});
+  Matrix deviations(rows, 2 * traces_.cols());
+  deviations << mixed(traces.block(0, count, rows, count), mixing_), of_window.topRows(rows);
+  std::vector<double> found = outputs.errors_from(deviations);
+  for (Index k = 0; k < deviations.cols(); ++k) {
+    const double size = problem_->scale_of(fields_[k % traces_.cols()]).size;
+    for (Index i = 0; i < rows; i += 2)
+      found[k] = std::max(found[k], std::abs(deviations(i, k)) / size);
+  }
   const RealVector peaks = peaks_on_edges(mixed(deviation_, mixing_));
-  window_errors_ = std::move(found[1]);
+  window_errors_.assign(found.begin() + traces_.cols(), found.end());
+  found.resize(window_errors_.size());
   for (Index j = 0; j < peaks.size(); ++j) {
     const double peak = of_window(Eigen::seqN(0, nodes.size(), 2), j).cwiseAbs().maxCoeff();
     window_errors_[j] =
         std::max(window_errors_[j], std::max(peak, peaks[j]) / problem_->scale_of(fields_[j]).size);
   }
-  return std::move(found[0]);
+  return found;
 }
 
 void WindowCheck::add_to(Measurement& measurement) const {
   const Exterior& exterior = *problem_->exterior;
-  measurement.irreducible = enclosure_->missed_tail();
-  for (const GuidedMode mode : exterior.all_modes()) {
-    measurement.irreducible = std::max(measurement.irreducible, exterior.mode(mode).uncertainty);
-  }
+  measurement.irreducible = error_of_modes(exterior, *enclosure_);
   for (std::size_t j = 0; j < fields_.size(); ++j) {
     const double more = window_errors_[j] + measurement.irreducible +
                         bare_error(exterior, fields_[j], problem_->options.tolerance);

@@ -195,17 +195,13 @@ Offer offer(const SharedProblem& problem) {
           [problem, profile] { return std::make_unique<GridDiscretization>(problem, profile); }};
 }
 
-}  // namespace lipscat::detail::grid
-
-namespace lipscat::detail {
-
 std::unique_ptr<Discretization> discretize_map(const SharedProblem& problem,
                                                const Discretization* earlier) {
-  auto result = std::make_unique<grid::GridDiscretization>(problem, grid::survey_map(*problem));
+  auto result = std::make_unique<GridDiscretization>(problem, survey_map(*problem));
   if (earlier != nullptr) {
-    result->start_from(dynamic_cast<const grid::GridDiscretization&>(*earlier));
+    result->start_from(dynamic_cast<const GridDiscretization&>(*earlier));
   }
   return result;
 }
 
-}  // namespace lipscat::detail
+}  // namespace lipscat::detail::grid

@@ -5,9 +5,12 @@
 // they need, however fine the solution's is.
 #pragma once
 
-#include "engines/grid/dissection.hpp"
+#include "engines/grid/grid.hpp"
+#include "solver/dissection.hpp"
 
 namespace lipscat::detail::grid {
+
+using Stencil = Dissection::Stencil;
 
 class Preconditioner {
  public:

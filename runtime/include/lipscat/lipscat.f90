@@ -18,8 +18,10 @@ module lipscat
     enumerator :: lipscat_gauss = 0, lipscat_chebyshev, lipscat_uniform
     enumerator :: lipscat_nested = 0, lipscat_hodlr, lipscat_dense, lipscat_iterative
     enumerator :: lipscat_automatic = 0, lipscat_tree, lipscat_boundary, lipscat_grid
+    enumerator :: lipscat_elements
     enumerator :: lipscat_limit_none = 0, lipscat_limit_memory, lipscat_limit_rounding
     enumerator :: lipscat_limit_stall, lipscat_limit_attempts, lipscat_limit_cutoff
+    enumerator :: lipscat_limit_corners
   end enum
 
   type, bind(c) :: lipscat_coefficient
@@ -641,6 +643,13 @@ module lipscat
       integer(c_int) :: status
     end function
 
+    function lipscat_map_solver_update_coefficients(solver, a, b) bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      complex(c_double_complex), intent(in) :: a(*), b(*)
+      integer(c_int) :: status
+    end function
+
     function lipscat_map_solver_fields(solver, fields) bind(c) result(status)
       import
       type(c_ptr), value :: solver
@@ -649,6 +658,16 @@ module lipscat
     end function
 
     function lipscat_map_solver_sensitivity(solver, count, receivers, sensitivity) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: solver
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: receivers(2, *)
+      type(c_ptr), intent(out) :: sensitivity
+      integer(c_int) :: status
+    end function
+
+    function lipscat_map_solver_coefficient_sensitivity(solver, count, receivers, sensitivity) &
         bind(c) result(status)
       import
       type(c_ptr), value :: solver

@@ -196,7 +196,8 @@ typedef enum lipscat_engine {
   LIPSCAT_AUTOMATIC = 0,
   LIPSCAT_TREE = 1,
   LIPSCAT_BOUNDARY = 2,
-  LIPSCAT_GRID = 3
+  LIPSCAT_GRID = 3,
+  LIPSCAT_ELEMENTS = 4
 } lipscat_engine;
 typedef enum lipscat_limit {
   LIPSCAT_LIMIT_NONE = 0,
@@ -204,7 +205,8 @@ typedef enum lipscat_limit {
   LIPSCAT_LIMIT_ROUNDING = 2,
   LIPSCAT_LIMIT_STALL = 3,
   LIPSCAT_LIMIT_ATTEMPTS = 4,
-  LIPSCAT_LIMIT_CUTOFF = 5
+  LIPSCAT_LIMIT_CUTOFF = 5,
+  LIPSCAT_LIMIT_CORNERS = 6
 } lipscat_limit;
 
 /* These two structs will not change. */
@@ -404,12 +406,20 @@ LIPSCAT_API void lipscat_map_solver_destroy(lipscat_map_solver* solver);
 /* A complex value for each cell, as in `lipscat_medium_add_samples`. */
 LIPSCAT_API lipscat_status lipscat_map_solver_update(lipscat_map_solver* solver,
                                                      const double* contrast);
-/* These two make new handles, which need destroying too. */
+/* The same for both coefficients, on the elements engine. */
+LIPSCAT_API lipscat_status lipscat_map_solver_update_coefficients(lipscat_map_solver* solver,
+                                                                  const double* a, const double* b);
+/* These three make new handles, which need destroying too. */
 LIPSCAT_API lipscat_status lipscat_map_solver_fields(const lipscat_map_solver* solver,
                                                      lipscat_fields** fields);
 LIPSCAT_API lipscat_status lipscat_map_solver_sensitivity(const lipscat_map_solver* solver,
                                                           size_t count, const double* receivers,
                                                           lipscat_sensitivity** sensitivity);
+/* As `MapSolver::coefficient_sensitivity`. It takes all changes of a and then all of b. For each
+ * field in turn, it gives the receivers' values and then the amplitudes of its modes or orders. */
+LIPSCAT_API lipscat_status lipscat_map_solver_coefficient_sensitivity(
+    const lipscat_map_solver* solver, size_t count, const double* receivers,
+    lipscat_sensitivity** sensitivity);
 
 #ifdef __cplusplus
 }

@@ -34,8 +34,9 @@ struct LIPSCAT_API Material;
 class LIPSCAT_API Medium;
 
 namespace detail {
+struct Repainter;
 Complex background_a(const Medium& medium);
-}
+}  // namespace detail
 
 /// The contrast within one region. A function may have jumps and kinks; its features are found if
 /// they are at least 1/500 as wide as the region. It is called only at points of the region.
@@ -177,6 +178,7 @@ class LIPSCAT_API Medium {
   std::vector<Complex> contrast(std::span<const Point> points) const;
 
  private:
+  friend struct detail::Repainter;
   friend Complex detail::background_a(const Medium& medium);
 
   void add_in(std::optional<Polarization> own, Region region, Material material,

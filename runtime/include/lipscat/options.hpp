@@ -20,6 +20,7 @@ enum class Engine {
   tree,       ///< an adaptive quad-tree, for any contrast
   boundary,   ///< panels on the interfaces, for constant parts
   grid,       ///< a uniform grid, for smooth media and maps
+  elements,   ///< finite elements of high order, for parts whose sides lie along the axes
 };
 
 /// Where the tolerance holds.
@@ -36,6 +37,7 @@ enum class Limit {
   stall,     ///< further refinement or iteration did not lower the error
   attempts,  ///< the error was still falling when the last attempt had been made
   cutoff,    ///< a mode is too near its cut-off, or another wave hardly moves along the layers
+  corners,   ///< a jumps at so many corners that a better answer there would take far too long
 };
 
 /// The enumerator's own name, which `Options::set` takes. That of `Engine::automatic` is "auto".

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
-from typing import ClassVar, Literal, Union
+from typing import ClassVar, Literal, Union, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,23 @@ def _is_hz(polarization: str) -> bool:
     return polarization == "Hz"
 
 
+def _maps(**given: ArrayLike) -> tuple[Complexes, Complexes]:
+    """Two properties on the same cells, of which one may be a number."""
+    first, second = (complexes(name, values) for name, values in given.items())
+    if first.size > 1 and second.size > 1 and first.shape != second.shape:
+        shapes = f"{first.shape} and {second.shape}"
+        raise ValueError(f"{' and '.join(given)} have the shapes {shapes}; they must be the same")
+    both = np.broadcast_arrays(first, second)
+    return both[0], both[1]
+
+
+def _inverse(values: Complexes) -> Coefficient:
+    """A number if the map is uniform, so that every engine can take it."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        inverse: Complexes = 1 / values
+    return complex(inverse.flat[0]) if np.all(values == values.flat[0]) else inverse
+
+
 @dataclass(frozen=True)
 class Material:
     """The coefficients of ∇·(a∇u) + κ²bu = 0, as the contrast q = b/a - 1 and a."""
@@ -49,18 +66,29 @@ class Material:
 
     @staticmethod
     def light(
-        permittivity: complex, polarization: Literal["Ez", "Hz"], permeability: complex = 1
+        permittivity: ArrayLike, polarization: Literal["Ez", "Hz"], permeability: ArrayLike = 1
     ) -> Material:
-        """From the relative ε and μ. The polarization names the field along z."""
-        given = (permittivity, _is_hz(polarization), permeability)
+        """From the relative ε and μ, or maps of them. The polarization names the field along z."""
+        is_hz = _is_hz(polarization)
+        if np.ndim(permittivity) or np.ndim(permeability):
+            epsilon, mu = _maps(permittivity=permittivity, permeability=permeability)
+            return Material(epsilon * mu - 1, _inverse(epsilon if is_hz else mu))
+        given = (cast(complex, permittivity), is_hz, cast(complex, permeability))
         material = Material(*_core.Material.light(*given).numbers())
         object.__setattr__(material, "_light", given)
         return material
 
     @staticmethod
-    def sound(index: complex, density: complex) -> Material:
-        """From the index, which is inversely proportional to the speed, and the density."""
-        material = Material(*_core.Material.sound(index, density).numbers())
+    def sound(index: ArrayLike, density: ArrayLike) -> Material:
+        """From the index, which is inversely proportional to the speed, and the density.
+
+        Either may be a map.
+        """
+        if np.ndim(index) or np.ndim(density):
+            indices, densities = _maps(index=index, density=density)
+            return Material(indices**2 - 1, _inverse(densities))
+        given = cast(complex, index), cast(complex, density)
+        material = Material(*_core.Material.sound(*given).numbers())
         object.__setattr__(material, "_density", density)
         return material
 

@@ -39,6 +39,7 @@ _CAUSES = {
     "stall": "further refinement or iteration did not lower it",
     "attempts": "it was still falling when the last attempt had been made",
     "cutoff": "a mode is too near its cut-off, or a wave hardly moves along the layers or leads",
+    "corners": "a jumps at too many corners; tolerance_at='outputs' reaches further",
 }
 
 
@@ -174,6 +175,7 @@ class Sensitivity:
     """The derivative J of the fields at receivers with respect to the contrast.
 
     That is the contrast at a `Solver`'s nodes, or in the cells of a `MapSolver`'s map.
+    `MapSolver.coefficient_sensitivity` gives one for both coefficients, and for more outputs.
     """
 
     def __init__(
@@ -283,8 +285,11 @@ class Solver:
 class MapSolver:
     """One map, solved again and again as its values change: for imaging and design.
 
-    The medium must have one part, a rectangle whose contrast is an array. The options are those of
-    `Solver`. Each solve gives a `ToleranceWarning` if a field misses the tolerance.
+    The map is the medium's last rectangle whose material is an array. One that is alone and has the
+    background's coefficient a is solved on the grid, unless `engine` is "elements". Any other is
+    solved on the elements, and must be one of pixels.
+    The options are those of `Solver`. Each solve gives a `ToleranceWarning` if a field misses the
+    tolerance.
     """
 
     def __init__(
@@ -307,6 +312,19 @@ class MapSolver:
         self._core = self._core.updated(_per_cell("contrast", contrast, self._cells))
         _checked(self.fields)
 
+    def update_coefficients(self, a: ArrayLike, b: ArrayLike) -> None:
+        """The same for a and b of ∇·(a∇u) + κ²bu = 0, over the background's.
+
+        A number fills the map. In Hz, a is 1/permittivity and b is 1. This needs the elements.
+        """
+
+        def of_cells(name: str, values: ArrayLike) -> Complexes:
+            filled = np.broadcast_to(values, self._cells) if np.ndim(values) == 0 else values
+            return _per_cell(name, filled, self._cells)
+
+        self._core = self._core.with_coefficients(of_cells("a", a), of_cells("b", b))
+        _checked(self.fields)
+
     @property
     def fields(self) -> Field:
         """The solutions for the present values."""
@@ -317,3 +335,20 @@ class MapSolver:
         points = points_of(x, y)
         shape = self._shape + points.shape[:-1]
         return Sensitivity(self._core.sensitivity(points), shape, self._callbacks, self._cells)
+
+    def coefficient_sensitivity(self, x: ArrayLike = (), y: ArrayLike = ()) -> Sensitivity:
+        """The same on the elements, for a and b in an array of the shape (2, rows, columns).
+
+        Each field's values lie along the last axis: those at the receivers, and then the amplitudes
+        of its `guided` waves or its `orders`. If the fields differ in their number of orders, all
+        lie along one axis. Among leads, the receivers must be listed in `points`.
+        """
+        points = points_of(x, y)
+        fields = self._core.fields()
+        counts = [
+            points.size // 2 + len(waves) + len(orders)
+            for waves, orders in zip(fields.guided(), fields.orders())
+        ]
+        shape = self._shape + (counts[0],) if len(set(counts)) == 1 else (sum(counts),)
+        core = self._core.coefficient_sensitivity(points)
+        return Sensitivity(core, shape, self._callbacks, (2, *self._cells))

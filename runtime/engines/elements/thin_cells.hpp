@@ -1,0 +1,14 @@
+// Grading toward a corner leaves very thin cells all along that corner's lines. The slope across
+// one is a difference of nearly equal values, and may be mostly rounding. The thicker cell beside
+// it has nearly the same slope, and knows it better.
+#pragma once
+
+#include "engines/elements/space.hpp"
+
+namespace lipscat::detail::elements {
+
+/// Gives each thin cell of a broken polynomial that neighbour's slope, wherever this changes its
+/// coefficients by less than `noise` times the size of the field.
+void settle_thin_cells(const Space& space, Block block, double noise, MutableView broken);
+
+}  // namespace lipscat::detail::elements
