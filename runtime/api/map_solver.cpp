@@ -40,8 +40,7 @@ Engine engine_for(const Medium& medium, const Options& options) {
   if (suits_grid && asked != Engine::elements) return Engine::grid;
   require(asked != Engine::grid,
           "engine is grid, on which a MapSolver needs a map alone, with the background's "
-          "coefficient a and "
-          "no period; use elements or auto");
+          "coefficient a and no period; use elements or auto");
   const auto is_of_pixels = [&](const Coefficient& own) {
     const auto* map = std::get_if<Samples>(&own.form());
     return constant(own) || (has_pixels(own) && map->rows == samples_of(medium, *part).rows &&

@@ -37,8 +37,13 @@ std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem, const Ext
                                      bare_accuracy(problem.options.tolerance));
 }
 
-double error_of_modes(const Exterior& exterior, const Enclosure& enclosure) {
+double error_of_modes(const Exterior& exterior, const Enclosure& enclosure, const Incident& field) {
   double error = enclosure.missed_tail();
+  // Unless a wave lights the tail's far end, only what spreads from the ring is found there.
+  if (std::holds_alternative<GuidedMode>(field) || !without_point_sources(field)) {
+    const double spread = longer_side(enclosure.ring()) / (longest_tail * exterior.wavelength());
+    error *= std::min(1.0, std::max(error, std::sqrt(spread)));
+  }
   for (const GuidedMode mode : exterior.all_modes()) {
     error = std::max(error, exterior.mode(mode).uncertainty);
   }

@@ -13,8 +13,9 @@ namespace lipscat::detail {
 /// That which the problem's expected sources and its points need.
 std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem, const Exterior& exterior);
 
-/// What no mesh can mend: the modes' own uncertainty, and the tails that the contours miss.
-double error_of_modes(const Exterior& exterior, const Enclosure& enclosure);
+/// What no mesh can mend in a field: the modes' own uncertainty, and the tails that the contours
+/// miss.
+double error_of_modes(const Exterior& exterior, const Enclosure& enclosure, const Incident& field);
 
 /// The least sum of the wavenumbers of a wave that runs into the window and one that comes back.
 double slowest_beat(const Problem& problem);

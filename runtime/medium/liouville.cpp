@@ -6,6 +6,37 @@
 #include "medium/materials.hpp"
 
 namespace lipscat::detail {
+namespace {
+
+/// A place in the region where √a steps by more than the tolerance from one pixel to the next. A
+/// fit would find that too, but only after thousands of pieces.
+std::optional<Point> step_between_pixels(const Coefficient& a, const Region& region,
+                                         double tolerance) {
+  constexpr double rounding = 1e-12;
+  if (!has_pixels(a)) return {};
+  const auto& [rows, columns, values, interpolation] = std::get<Samples>(a.form());
+  const Rectangle limits = bounds(region);
+  const Point size = {extent(limits, 0) / static_cast<double>(columns),
+                      extent(limits, 1) / static_cast<double>(rows)};
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    const std::array cell = {n % columns, n / columns};
+    const Point middle = limits.lower + Point{(static_cast<double>(cell[0]) + 0.5) * size.x,
+                                              (static_cast<double>(cell[1]) + 0.5) * size.y};
+    const Complex root = std::sqrt(values[n]);
+    for (const int axis : {0, 1}) {
+      if (cell[axis] == 0) continue;
+      const double step = std::abs(root - std::sqrt(values[n - (axis == 0 ? 1 : columns)]));
+      const Point edge = middle - on_axis(axis, coordinate(size, axis) / 2, 0);
+      if (step > std::max(tolerance, rounding) * std::max(1.0, std::abs(root)) &&
+          contains(region, edge)) {
+        return edge;
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace
 
 Liouville::Liouville(Medium medium, double tolerance)
     : medium_(std::move(medium)), fits_(medium_.parts().size()) {
@@ -19,8 +50,12 @@ Liouville::Liouville(Medium medium, double tolerance)
         value = value.imag() == 0 && value.real() > 0 ? std::sqrt(value.real()) : std::sqrt(value);
       }
     };
-    fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
-    if (const auto place = fits_[i]->rough_place()) {
+    std::optional<Point> place = step_between_pixels(medium_.coefficients()[i], region, tolerance);
+    if (!place) {
+      fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
+      place = fits_[i]->rough_place();
+    }
+    if (place) {
       flaw_ = {i, *place};
       error_ = HUGE_VAL;
       return;

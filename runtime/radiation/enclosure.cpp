@@ -12,9 +12,6 @@ namespace {
 /// is no round number, so that the ring does not run along an interface.
 constexpr double clearance = 0.2371;
 
-/// A line follows a mode's tail for at most this many wavelengths.
-constexpr double longest_tail = 60;
-
 /// Adds a line along the layers, unless it lies in a wall.
 void add_level(const Waveguide& guide, const Rectangle& ring, Side side, int order,
                double longest_panel, Contour& contour) {

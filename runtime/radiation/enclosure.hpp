@@ -15,6 +15,9 @@
 
 namespace lipscat::detail {
 
+/// A line follows a mode's tail for at most this many wavelengths.
+inline constexpr double longest_tail = 60;
+
 /// A quadrature rule on some lines, outside the walls.
 struct Contour {
   std::vector<Point> points;

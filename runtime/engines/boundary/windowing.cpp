@@ -179,9 +179,10 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
 
 void WindowCheck::add_to(Measurement& measurement) const {
   const Exterior& exterior = *problem_->exterior;
-  measurement.irreducible = error_of_modes(exterior, *enclosure_);
   for (std::size_t j = 0; j < fields_.size(); ++j) {
-    const double more = window_errors_[j] + measurement.irreducible +
+    const double of_modes = error_of_modes(exterior, *enclosure_, fields_[j]);
+    measurement.irreducible = std::max(measurement.irreducible, of_modes);
+    const double more = window_errors_[j] + of_modes +
                         bare_error(exterior, fields_[j], problem_->options.tolerance);
     measurement.of_window = std::max(measurement.of_window, window_errors_[j]);
     measurement.add(j, more);

@@ -251,7 +251,9 @@ Offer offer(const SharedProblem& problem) {
     const double aim = first_aim(*problem);
     const Meshes meshes(std::make_shared<const Survey>(problem, Survey::Care{aim}), aim);
     // An engine that can meet the tolerance sooner goes first, even if a fallback would be quick.
-    return {meshes.seconds,
+    // The error beside a corner is the hardest to predict, and often takes a second attempt.
+    const double attempts = problem->judges_outputs() ? 1.5 : 2.5;
+    return {attempts * meshes.seconds,
             meshes.is_spoilt_by_corners() ? fallback_for(meshes).bytes : meshes.bytes, discretize};
   } catch (const Refusal&) {
     throw;

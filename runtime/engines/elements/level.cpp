@@ -43,6 +43,7 @@ Solved Level::solve(std::span<const KnownFields> known, const CuspTerms& terms, 
   std::vector<decltype(Forcing::ramps)> ramps(count);
   parallel_for(count, [&](Index k) {
     Forcing own = excitation_.forcing(known[k]);
+    gather_wall_loads(space(), system_.is_free(), own.load);
     own.known.array() *= system_.is_free().array() - 1;
     loads.col(k) = reshaped(own.load, loads.rows(), 1);
     columns.col(k) = reshaped(own.known, loads.rows(), 1);

@@ -46,7 +46,29 @@ void settle_along(const Axis& axis, Run run, double noise, Array broken) {
   }
 }
 
+template <typename Marks, typename Array>
+void gather_along(const Axis& axis, const Marks& is_free, Array&& load) {
+  // What is left of the rounding is then 1e-12.
+  constexpr double thinnest_kept = 1e-4;
+  const Run run = axis.real();
+  const double widest = thinnest_kept * (axis[run.end - 1].upper - axis[run.first].lower);
+  for (const int step : {1, -1}) {
+    for (int i = step > 0 ? run.first : run.end - 1; run.holds(i); i += step) {
+      if (axis[i].toward != step || axis[i].upper - axis[i].lower > widest) continue;
+      const int from = axis.lines()[step > 0 ? i : i + 1];
+      const int to = axis.lines()[step > 0 ? i + 1 : i];
+      load.row(to).array() += load.row(from).array() * (1 - is_free.row(from).array());
+      load.row(from).array() *= is_free.row(from).array();
+    }
+  }
+}
+
 }  // namespace
+
+void gather_wall_loads(const Space& space, const RealMatrix& is_free, Matrix& load) {
+  gather_along(space[0], is_free, load);
+  gather_along(space[1], is_free.transpose(), load.transpose());
+}
 
 void settle_thin_cells(const Space& space, Block block, double noise, MutableView broken) {
   const double absolute = noise * std::sqrt(broken.cwiseAbs2().maxCoeff());

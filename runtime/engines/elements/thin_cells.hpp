@@ -11,4 +11,9 @@ namespace lipscat::detail::elements {
 /// coefficients by less than `noise` times the size of the field.
 void settle_thin_cells(const Space& space, Block block, double noise, MutableView broken);
 
+/// The rounding in a thin cell's load is equal and opposite on its two sides, and cancels unless
+/// one of them lies within a wall. So such a node hands its load on to the wall's surface. Without
+/// rounding that load is zero, since the known fields obey their equation there.
+void gather_wall_loads(const Space& space, const RealMatrix& is_free, Matrix& load);
+
 }  // namespace lipscat::detail::elements

@@ -66,7 +66,7 @@ TwoLevels::Batch TwoLevels::solve_open(std::span<const Incident> fields) const {
   auto [of_outputs, beyond] = distant_differences(coarse, fine, traces);
   std::vector<double> floors(fields.size());
   for (std::size_t k = 0; k < fields.size() && problem.exterior; ++k) {
-    floors[k] = error_of_modes(*problem.exterior, *survey_.enclosure()) +
+    floors[k] = error_of_modes(*problem.exterior, *survey_.enclosure(), all[k]) +
                 bare_error(*problem.exterior, all[k], problem.options.tolerance);
   }
   return {coarse.solved(),       std::move(solved), std::move(traces),
