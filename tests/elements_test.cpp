@@ -196,15 +196,15 @@ TEST_CASE("the gradient keeps its digits on the lines through a corner, where ce
     const Medium corner = Medium()
                               .add_wall(Rectangle::layer(-HUGE_VAL, 0), wall)
                               .add_wall(Rectangle{{0, 0}, {0.2, 0.1}}, wall);
-    const std::array points = {Point{0, 0.3}, Point{0.2, 0.25}, Point{-0.2, 0.1}};
+    const std::array points = {Point{0, 0.3}, Point{0.2, 0.25}, Point{-0.2, 0.1}, Point{0, 0.11}};
     const Field found =
-        solve(corner, 1, PlaneWave{-1}, {.tolerance = 1e-6, .engine = Engine::elements});
+        solve(corner, 1, PlaneWave{-1}, {.tolerance = 1e-7, .engine = Engine::elements});
     const Field exact =
-        solve(corner, 1, PlaneWave{-1}, {.tolerance = 1e-8, .engine = Engine::boundary});
+        solve(corner, 1, PlaneWave{-1}, {.tolerance = 1e-9, .engine = Engine::boundary});
     CHECK(found.tolerance_met());
-    CHECK(largest_difference(found.total(points), exact.total(points)) < 1e-6);
+    CHECK(largest_difference(found.total(points), exact.total(points)) < 1e-7);
     CHECK(largest_difference(flattened(found.total_gradient(points)),
-                             flattened(exact.total_gradient(points))) < 1e-5);
+                             flattened(exact.total_gradient(points))) < 1e-6);
   }
 }
 

@@ -1,5 +1,6 @@
 #include "engines/elements/thin_cells.hpp"
 
+#include <map>
 #include <utility>
 
 namespace lipscat::detail::elements {
@@ -15,47 +16,49 @@ double length_of(const Axis& axis, Run run) {
 }
 
 /// Continues the slope and the curvature of `beside` into `cell`, where that changes them by less
-/// than the noise. The rows of both are the degrees along the axis. The ratio is that of their
-/// widths, and `end` is -1 or 1 for the end of `beside` on which they meet.
-template <typename Rows>
-void follow(Rows cell, const Rows& beside, double ratio, double end, double noise) {
+/// than the noise. Both are Legendre coefficients. The ratio is that of their widths, and `end` is
+/// -1 or 1 for the end of `beside` on which they meet.
+template <typename Series>
+void follow(Series cell, const Series& beside, double ratio, double end, double noise) {
   const auto settle = [&](Complex& value, Complex continued) {
     if (std::norm(value - continued) < noise * noise) value = continued;
   };
-  for (Index k = 0; k < cell.cols(); ++k) {
-    Complex slope = 0;
-    double sign = 1;
-    for (Index n = 1; n < beside.rows(); ++n, sign *= end) {
-      const auto degree = static_cast<double>(n);
-      slope += sign * degree * (degree + 1) / 2 * std::sqrt((2 * degree + 1) / 3) * beside(n, k);
-    }
-    const Complex curvature = beside.rows() > 2 ? ratio * ratio * beside(2, k) : Complex(0);
-    settle(cell(1, k), ratio * slope + end * std::sqrt(15.0) * curvature);
-    if (cell.rows() > 2) settle(cell(2, k), curvature);
+  Complex slope = 0;
+  double sign = 1;
+  for (Index n = 1; n < beside.size(); ++n, sign *= end) {
+    const auto degree = static_cast<double>(n);
+    slope += sign * degree * (degree + 1) / 2 * std::sqrt((2 * degree + 1) / 3) * beside[n];
   }
+  const Complex curvature = beside.size() > 2 ? ratio * ratio * beside[2] : Complex(0);
+  settle(cell[1], ratio * slope + end * std::sqrt(15.0) * curvature);
+  if (cell.size() > 2) settle(cell[2], curvature);
 }
 
+/// Settles interval i of an axis, along which the rows of `broken` run.
 template <typename Array>
-void settle_along(const Axis& axis, Run run, double noise, Array broken) {
-  const auto rows = [&](int i) {
-    return broken.middleRows(axis.broken_start(i) - axis.broken_start(run.first),
-                             axis[i].order + 1);
+void settle_interval(const Space& space, Block block, int axis, int i, double noise, Array broken) {
+  const Axis& own = space[axis];
+  const Axis& other = space[1 - axis];
+  const auto series = [&](int k, Index column) {
+    return broken.col(column).segment(own.broken_start(k) - own.broken_start(block[axis].first),
+                                      own[k].order + 1);
   };
-  const auto is_thin = [&](int i) { return width_of(axis[i]) <= thin * length_of(axis, run); };
   // A ladder's wide end is never beyond an interface.
-  const auto follows = [&](int i) {
-    const int beside = i - axis[i].toward;
-    return is_thin(i) && beside != i && run.holds(beside) && axis[beside].strip == axis[i].strip;
-  };
-  for (int i = run.first; i < run.end; ++i) {
-    if (!is_thin(i)) continue;
-    auto bends = rows(i).bottomRows(std::max(0, axis[i].order - (follows(i) ? 2 : 1))).array();
-    bends = (bends.abs2() < noise * noise).select(Complex(0), bends);
-  }
-  for (const int step : {1, -1}) {
-    for (int i = step > 0 ? run.first : run.end - 1; run.holds(i); i += step) {
-      if (axis[i].toward != step || !follows(i)) continue;
-      follow(rows(i), rows(i - step), width_of(axis[i]) / width_of(axis[i - step]), step, noise);
+  const int beside = i - own[i].toward;
+  const bool follows =
+      beside != i && block[axis].holds(beside) && own[beside].strip == own[i].strip;
+  for (int j = block[1 - axis].first; j < block[1 - axis].end; ++j) {
+    const Index first = other.broken_start(j) - other.broken_start(block[1 - axis].first);
+    // Where a cell is thinner still the other way, all of its slope that way is below the noise and
+    // must be left alone. Only its mean is settled here.
+    const int degrees = width_of(other[j]) < width_of(own[i]) ? 1 : other[j].order + 1;
+    for (Index column = first; column < first + degrees; ++column) {
+      for (Complex& bend : series(i, column).tail(std::max(0, own[i].order - (follows ? 2 : 1)))) {
+        if (std::norm(bend) < noise * noise) bend = 0;
+      }
+      if (!follows) continue;
+      follow(series(i, column), series(beside, column), width_of(own[i]) / width_of(own[beside]),
+             own[i].toward, noise);
     }
   }
 }
@@ -99,9 +102,19 @@ void gather_wall_loads(const Space& space, const RealMatrix& is_free, Matrix& lo
 }
 
 void settle_thin_cells(const Space& space, Block block, double noise, MutableView broken) {
+  // The widest go first, whatever their axis, so that each follows one that is settled.
+  std::multimap<double, std::array<int, 2>, std::greater<>> by_width;
+  for (const int axis : {0, 1}) {
+    for (int i = block[axis].first; i < block[axis].end; ++i) {
+      const double width = width_of(space[axis][i]);
+      if (width <= thin * length_of(space[axis], block[axis])) by_width.insert({width, {axis, i}});
+    }
+  }
   const double absolute = noise * std::sqrt(broken.cwiseAbs2().maxCoeff());
-  settle_along(space[0], block[0], absolute, broken);
-  settle_along(space[1], block[1], absolute, broken.transpose());
+  for (const auto& [width, place] : by_width) {
+    if (place[0] == 0) settle_interval(space, block, 0, place[1], absolute, broken);
+    if (place[0] == 1) settle_interval(space, block, 1, place[1], absolute, broken.transpose());
+  }
 }
 
 }  // namespace lipscat::detail::elements
