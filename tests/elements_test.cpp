@@ -22,8 +22,9 @@ std::vector<Point> clear_points(const BlockScene& scene, std::vector<Point> poin
     for (const double height : {-0.3, -0.2, -0.1, 0.0}) rough.push_back({corner.x, height});
     for (const Point other : scene.corners) rough.push_back({corner.x, other.y});
   }
-  if (const auto* source = std::get_if<PointSource>(&scene.incident))
+  if (const auto* source = std::get_if<PointSource>(&scene.incident)) {
     rough.push_back(source->position);
+  }
   std::erase_if(points, [&](Point point) {
     return std::any_of(rough.begin(), rough.end(), [&](Point other) {
       return std::hypot(std::remainder(point.x - other.x, scene.medium.period().value_or(HUGE_VAL)),
@@ -107,8 +108,9 @@ TEST_CASE("random rectangles in random surroundings keep the promise for every o
           {scene.corners[k], random.near(scene.corners[k], random.log_between(1e-7, 0.03))});
     }
     // The boundary engine is slow where leads scatter a field along all of their length.
-    if (scene.surroundings == Surroundings::leads)
+    if (scene.surroundings == Surroundings::leads) {
       options.tolerance = std::sqrt(1e-2 * options.tolerance);
+    }
     Options reference = options;
     reference.engine = Engine::boundary;
     reference.tolerance = options.tolerance / 30;

@@ -159,8 +159,9 @@ TEST_CASE("nested dissection inverts a random nine-point operator on a grid of a
     const Index columns = first;
     const Index rows = second;
     std::vector<Dissection::Stencil> stencils(columns * rows);
-    for (Dissection::Stencil& stencil : stencils)
+    for (Dissection::Stencil& stencil : stencils) {
       (stencil = random_matrix(random, 3, 3))(1, 1) += 6;
+    }
     const Matrix exact = random_matrix(random, columns * rows, 2);
     Matrix values = Matrix::Zero(columns * rows, 2);
     for (Index n = 0; n < values.rows(); ++n) {

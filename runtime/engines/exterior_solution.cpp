@@ -152,8 +152,9 @@ std::shared_ptr<const ExteriorSolution> ExteriorSolution::widened_to(
 
 std::vector<Matrix> ExteriorSolution::scattered(std::span<const Point> points, bool gradient,
                                                 double evaluation_accuracy) const {
-  if (!near_)
+  if (!near_) {
     return std::vector<Matrix>(gradient ? 2 : 1, Matrix::Zero(std::ssize(points), traces_.cols()));
+  }
   const auto evaluate = [&](std::span<const Point> some, bool is_within) {
     if (is_within || exterior_.has_leads()) {
       return (is_within ? near_ : widened_to(some)->near_)

@@ -44,6 +44,7 @@ std::vector<double> shifts_meeting(const Medium& medium, const Rectangle& limits
           " meets ", count, " copies of a part, with the period ", *period, "; the limit is ",
           most_copies);
   std::vector<double> shifts;
+  shifts.reserve(static_cast<std::size_t>(std::max(0.0, count)));
   for (int n = 0; n < count; ++n) shifts.push_back((first + n) * *period);
   return shifts;
 }

@@ -132,8 +132,9 @@ std::vector<Matrix> field_of_sources(const PointSources& sources, Complex wavenu
     std::vector<Complex> values(count);
     std::vector<Complex> slopes(count);
     for (Index t = 0; t < std::ssize(to); ++t) {
-      for (Index s = 0; s < count; ++s)
+      for (Index s = 0; s < count; ++s) {
         distances[s] = length(targets[to[t]] - sources.points[from[s]]);
+      }
       green_values(wavenumber, distances, values, slopes);
       for (Index s = 0; s < count; ++s) {
         const Point outward = 1 / distances[s] * (targets[to[t]] - sources.points[from[s]]);

@@ -175,8 +175,9 @@ Matrix Dissection::assemble(Front& front, const Cell& cell, std::vector<Matrix>&
   const Index size = std::ssize(front.own) + std::ssize(front.boundary);
   Matrix whole(size, size);
   const Index above_diagonal = kind_.is_symmetric ? update_panel(size) : size;
-  for (Index j = 0; j < size; ++j)
+  for (Index j = 0; j < size; ++j) {
     whole.col(j).tail(std::min(size, size - j + above_diagonal)).setZero();
+  }
   if (!front.is_leaf()) {
     for (const int index : front.children) {
       Front& child = fronts_[index];

@@ -34,16 +34,18 @@ inline BlockScene random_surroundings(Random& random, Surroundings kind) {
   } else if (kind == Surroundings::leads) {
     medium.add_material(Rectangle{{-HUGE_VAL, -0.1}, {-0.2, 0.1}}, light(random.between(5, 7)));
     if (random.below(2) == 0) medium.add_material(Rectangle{{0.1, 0}, {HUGE_VAL, 0.2}}, light(6));
-    if (random.below(3) == 0)
+    if (random.below(3) == 0) {
       medium.add_material(Rectangle{{-0.1, 0.3}, {0.1, HUGE_VAL}}, light(6));
+    }
     scene.corners = {{-0.2, -0.1}, {-0.2, 0.1}, {0.1, 0}, {0.1, 0.2}, {-0.1, 0.3}, {0.1, 0.3}};
   }
   if (kind == Surroundings::grating) medium.set_period(0.1 * (6 + random.below(9)));
   if (kind == Surroundings::stack || (kind == Surroundings::grating && random.below(3) > 0)) {
     const std::array<Complex, 3> substrates = {2.25, {4, 0.5}, {-15, 2}};
     medium.add_material(Rectangle::layer(-HUGE_VAL, -0.2), light(substrates[random.below(3)]));
-    if (random.below(2) == 0)
+    if (random.below(2) == 0) {
       medium.add_material(Rectangle::layer(-0.2, 0), light(random.between(1, 6)));
+    }
   }
   if (kind == Surroundings::walled_stack ||
       (kind == Surroundings::grating && random.below(4) == 0)) {

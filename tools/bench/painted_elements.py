@@ -90,7 +90,7 @@ class Painting:
         places = [end for part in self.parts for end in part["rectangle"]["xy"[axis]]]
         for pixels in list(self.maps.values())[:1]:
             ends = self.parts[-1]["rectangle"]["xy"[axis]]
-            places += list(np.linspace(*ends, pixels.shape[1 - axis] + 1))
+            places += list(np.linspace(ends[0], ends[1], pixels.shape[1 - axis] + 1))
         return sorted({round(place, 12) for place in places if math.isfinite(place)})
 
 

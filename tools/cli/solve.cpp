@@ -154,8 +154,9 @@ void write_output(const fs::path& path, const Arguments& arguments, const Result
     }
     if (format == ".npy") {
       for (const Array& array : to_arrays(results)) {
-        if (array.name == npy_array(arguments, results.outputs, !results.orders[0].empty()))
+        if (array.name == npy_array(arguments, results.outputs, !results.orders[0].empty())) {
           write_npy(out, array);
+        }
       }
     }
     if (format == ".vtk") write_vtk_grid(out, results, results.grid.value());

@@ -146,8 +146,9 @@ double BorderedSolver::bytes_for(const FaceTerms& terms) const {
 std::vector<AngleFactors> BorderedSolver::factor(std::span<const FaceTerms> angles) const {
   const PanelMesh& mesh = system_.mesh();
   std::vector<Index> starts = {0};
-  for (const FaceTerms& terms : angles)
+  for (const FaceTerms& terms : angles) {
     starts.push_back(starts.back() + std::ssize(terms.active()));
+  }
   Matrix sheets(responses_.rows(), starts.back());
   parallel_for(std::ssize(angles), [&](Index j) {
     sheets.middleCols(starts[j], starts[j + 1] - starts[j]) =

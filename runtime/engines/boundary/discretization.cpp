@@ -33,8 +33,9 @@ Mesher mesher_for(const Problem& problem, const Interfaces& interfaces,
   constexpr double sharing_corners = 120;
   const auto sharp = std::count_if(corners.begin(), corners.end(),
                                    [](const Corner& corner) { return corner.sharp; });
-  if (problem.cell && sharp > 0)
+  if (problem.cell && sharp > 0) {
     ease = std::min(ease, sharing_corners / static_cast<double>(sharp));
+  }
   return {interfaces, corners, aim, ease};
 }
 

@@ -96,8 +96,9 @@ std::vector<FarLayers> far_layers_of(const Exterior& exterior, const EdgeWindow&
 Rectangle clipping_for(const Medium& medium, const EdgeWindow& window,
                        std::span<const FarLayers> far_layers) {
   Rectangle limits = inflated(hull(finite_bounds(medium), window.zone), window.length);
-  for (const FarLayers& own : far_layers)
+  for (const FarLayers& own : far_layers) {
     (own.sign > 0 ? limits.upper : limits.lower).y = own.height;
+  }
   return limits;
 }
 

@@ -100,8 +100,9 @@ std::pair<WaveTerms, Indices> FaceTerms::waves_of(int face, const Indices& chose
           profile = own[j].at(own[j].sheet, sign * (origin.y - points[i].y));
         }
         Complex* at = &field(rows * i, j);
-        if (rows == 2)
+        if (rows == 2) {
           at[1] = profile.value * at[1] - sign * directions[i].y * profile.slope * at[0];
+        }
         at[0] *= profile.value;
       }
     }

@@ -22,8 +22,9 @@ std::vector<std::pair<Complex, Complex>> path_for(double width, double steepest,
   const auto add_panel = [&](Complex from, Complex to) {
     for (std::size_t k = 0; k < gauss.nodes.size(); ++k) {
       const Complex xi = from + (gauss.nodes[k] + 0.5) * (to - from);
-      for (const double sign : {-1, 1})
+      for (const double sign : {-1, 1}) {
         nodes.emplace_back(sign * xi, gauss.weights[k] * (to - from));
+      }
     }
   };
   add_panel(0, {depth, -depth});

@@ -163,8 +163,9 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
   std::vector<double> found = outputs.errors_from(deviations);
   for (Index k = 0; k < deviations.cols(); ++k) {
     const double size = problem_->scale_of(fields_[k % traces_.cols()]).size;
-    for (Index i = 0; i < rows; i += 2)
+    for (Index i = 0; i < rows; i += 2) {
       found[k] = std::max(found[k], std::abs(deviations(i, k)) / size);
+    }
   }
   const RealVector peaks = peaks_on_edges(mixed(deviation_, mixing_));
   window_errors_.assign(found.begin() + traces_.cols(), found.end());

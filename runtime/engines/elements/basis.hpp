@@ -17,7 +17,7 @@ struct Tabulation {
 int highest_order();
 
 struct Basis {
-  Basis(int order, bool absorbs);
+  Basis(int p, bool absorbs);
 
   Tabulation at(Quadrature rule) const;
 

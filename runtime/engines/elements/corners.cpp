@@ -47,8 +47,9 @@ Complex defect_of(const Quadrants& around) {
   const auto is_walled_in = [&](int k) {
     return around[k].is_wall() || (around[(k + 1) % 4].is_wall() && around[(k + 3) % 4].is_wall());
   };
-  if (open < 3 && is_walled_in(0) && is_walled_in(1) && is_walled_in(2) && is_walled_in(3))
+  if (open < 3 && is_walled_in(0) && is_walled_in(1) && is_walled_in(2) && is_walled_in(3)) {
     return 0;
+  }
   const Complex mixed = a[0] * a[2] - a[1] * a[3];
   if (mixed == 0.0) return 0;
   const Complex squared =

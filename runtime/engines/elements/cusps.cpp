@@ -129,8 +129,9 @@ void Cusps::for_each_term(const Space& space, Block block, const View& guesses,
             const auto own =
                 weighted_cusp(std::lerp(key[1], key[2], x.rule.nodes[m] + 0.5),
                               std::lerp(key[4], key[5], y.rule.nodes[n] + 0.5), aspect);
-            for (int c = 0; c < 3; ++c)
+            for (int c = 0; c < 3; ++c) {
               values[c](m, n) = own[c] * x.rule.weights[m] * y.rule.weights[n];
+            }
           }
         }
         const double width = (key[2] - key[1]) * std::sqrt(aspect);

@@ -132,8 +132,9 @@ std::vector<double> Demands::cuts(int strip) const {
   }
   if (painting.varies(axis_, strip)) {
     for (const SmoothRange& range : survey_.smoothness().ranges[axis_]) {
-      for (const double end : {range.lower, range.upper})
+      for (const double end : {range.lower, range.upper}) {
         add(end, (range.upper - range.lower) / 16);
+      }
     }
   }
   return places;
@@ -255,8 +256,9 @@ int Demands::order_for_spot(const Spot& spot, double lower, double upper, int or
         touches && spot.exponent < 2 ? order / (2 * std::max(spot.exponent, 0.1)) : 0;
     const double seen = local * std::max(1.0, slowness);
     if ((is_seen ? seen : std::min(seen, energy * spot.echo * std::max(1.0, slowness / 2))) <=
-        aim_ * spot.slack)
+        aim_ * spot.slack) {
       break;
+    }
   }
   return order;
 }

@@ -75,8 +75,9 @@ Meshes fallback_for(Meshes meshes) {
     const double aim = std::max(wanted, at_corners / most_slack);
     Meshes looser(meshes.survey, aim, 0, at_corners / aim);
     // Nothing is gained once the corners are no longer the cost.
-    if (meshes.fits() && at_corners > budget::loosest && looser.seconds > meshes.seconds / 1.1)
+    if (meshes.fits() && at_corners > budget::loosest && looser.seconds > meshes.seconds / 1.1) {
       break;
+    }
     meshes = std::move(looser);
     at_corners *= step;
   }
@@ -221,8 +222,9 @@ class ElementsDiscretization final : public Discretization {
         has_gained && planned.unknowns[0] > least_growth * meshes_.unknowns[0];
     if (!has_window && miss < near_miss) {
       Meshes stepped(meshes_.survey, meshes_.aim, meshes_.steps + 1);
-      if (!is_promising || stepped.unknowns[1] < planned.unknowns[0] / 2 + planned.unknowns[1])
+      if (!is_promising || stepped.unknowns[1] < planned.unknowns[0] / 2 + planned.unknowns[1]) {
         return stepped;
+      }
     }
     return is_promising ? planned : Meshes(survey, lower, meshes_.steps + 1);
   }
@@ -268,8 +270,9 @@ Offer offer(const SharedProblem& problem) {
 
 std::unique_ptr<Discretization> discretize_map(const SharedProblem& problem,
                                                const Discretization* earlier) {
-  if (earlier != nullptr)
+  if (earlier != nullptr) {
     return dynamic_cast<const ElementsDiscretization&>(*earlier).successor(problem);
+  }
   return std::make_unique<ElementsDiscretization>(problem, first_aim(*problem), 0);
 }
 

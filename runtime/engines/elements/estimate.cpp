@@ -63,8 +63,9 @@ double ErrorMap::at(std::span<const Point> points) const {
   for (Point point : points) {
     if (problem->cell) point = problem->cell->folded(point);
     if (!holds({{places[0].front(), places[1].front()}, {places[0].back(), places[1].back()}},
-               point))
+               point)) {
       continue;
+    }
     const auto below = [&](int axis) {
       const std::vector<double>& own = places[axis];
       return std::upper_bound(own.begin() + 1, own.end() - 1, coordinate(point, axis)) -

@@ -189,8 +189,9 @@ void Excitation::add_outflow(const Patch& patch, const Samplings& rules, Mutable
     const Sampling& rule = rules[1 - normal];
     std::vector<Point> points;
     points.reserve(rule.places.size());
-    for (const double place : rule.places)
+    for (const double place : rule.places) {
       points.push_back(on_axis(normal, limit_toward(patch.area, side), place));
+    }
     const Matrix flux =
         sign_toward(side) * patch.local.a *
         patch.field(points)[1 + normal].cwiseProduct(reshaped(rule.weights, std::ssize(points), 1));

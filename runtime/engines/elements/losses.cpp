@@ -21,8 +21,9 @@ TileMarks counted_tiles(const Painting& painting, Complex factor) {
     for (int i = 0; i < counts.rows(); ++i) {
       counts(i, j) = is_lossy(painting(i, j), problem.wavenumber, factor);
       const bool is_on_rim = i == 0 || j == 0 || i + 1 == counts.rows() || j + 1 == counts.cols();
-      if (is_on_rim && !problem.cell && std::exchange(counts(i, j), false))
+      if (is_on_rim && !problem.cell && std::exchange(counts(i, j), false)) {
         endless.push_back({i, j});
+      }
     }
   }
   while (!endless.empty()) {

@@ -82,8 +82,9 @@ Lines Painting::lines_for(const Problem& problem, const Rectangle& box) {
     }
     for (const Coefficient* own :
          {&medium.parts()[painted.part].contrast, &medium.coefficients()[painted.part]}) {
-      if (const auto* map = std::get_if<Samples>(&own->form()))
+      if (const auto* map = std::get_if<Samples>(&own->form())) {
         add_lines_of_map(*map, limits, lines);
+      }
     }
   }
   for (std::vector<double>& own : lines) {
@@ -182,8 +183,9 @@ void Painting::drop_idle_lines(int axis, const std::vector<double>& kept) {
   std::vector<char> starts(strips(axis), 1);
   for (int k = 1; k < strips(axis); ++k) {
     bool is_idle = !std::binary_search(kept.begin(), kept.end(), lines_[axis][k]);
-    for (int n = 0; is_idle && n < strips(1 - axis); ++n)
+    for (int n = 0; is_idle && n < strips(1 - axis); ++n) {
       is_idle = continues(at(k - 1, n), at(k, n));
+    }
     starts[k] = is_idle ? 0 : 1;
   }
   std::size_t count = 0;
@@ -235,8 +237,9 @@ std::vector<Coefficients> Painting::evaluate(int region, std::vector<Point> poin
   }
   std::vector<Coefficients> values(points.size());
   for (std::size_t k = 0; k < points.size(); ++k) {
-    if (a[k] == 0.0)
+    if (a[k] == 0.0) {
       throw Refusal(text("cannot do a coefficient a that is 0, at ", points[k]), part);
+    }
     values[k] = from_contrast(q[k], a[k]);
   }
   return values;

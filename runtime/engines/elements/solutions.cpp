@@ -43,8 +43,9 @@ void NearSolution::mend_sources(const KnownFields& fields, std::span<const Point
       const bool is_finite =
           std::abs(own[0].topRows(2).mean() - own[0].bottomRows(2).mean()) <
           std::max(step * step * 1e3, problem.options.tolerance / 1e2) * std::abs(patch.weight);
-      for (int c = 0; c < 3; ++c)
+      for (int c = 0; c < 3; ++c) {
         values[c](n) = is_finite ? own[c].topRows(2).mean() : Complex(NAN, NAN);
+      }
     }
   }
 }

@@ -192,8 +192,9 @@ void Survey::add_source(Point source) {
     const Rectangle& core = exterior_->core();
     const Point nearest = {std::clamp(source.x, core.lower.x, core.upper.x),
                            std::clamp(source.y, core.lower.y, core.upper.y)};
-    if (away < exterior_->wavelength())
+    if (away < exterior_->wavelength()) {
       singularities_.push_back({nearest, 0, of_log, away, 0, away / 2});
+    }
     return;
   }
   if (own->local.a == 0.0) return;
@@ -213,8 +214,9 @@ void Survey::add_source(Point source) {
     for (int i = tiles.strip_at(0, around.lower.x); i <= tiles.strip_at(0, around.upper.x); ++i) {
       const Fill& fill = tiles(i, j);
       const double away = distance(source, tiles.tile(i, j));
-      if (away > rounding && (fill.a != under.a || fill.is_wall()))
+      if (away > rounding && (fill.a != under.a || fill.is_wall())) {
         to_image = std::min(to_image, away);
+      }
       if (!fill.is_wall()) {
         change = std::max(change, std::abs(std::pow(problem_->wavenumber, 2) * fill.b() / fill.a -
                                            std::pow(own->wavenumber, 2)));

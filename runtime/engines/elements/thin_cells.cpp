@@ -86,8 +86,9 @@ void gather_along(const Axis& axis, const RealVector& widest, const Marks& is_fr
       const int from = axis.lines()[step > 0 ? i : i + 1];
       const int to = axis.lines()[step > 0 ? i + 1 : i];
       for (Index k = 0; k < load.cols(); ++k) {
-        if (is_free(from, k) == 0 && width <= widest[k])
+        if (is_free(from, k) == 0 && width <= widest[k]) {
           load(to, k) += std::exchange(load(from, k), 0);
+        }
       }
     }
   }
