@@ -72,6 +72,20 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("a source in a cell and a receiver give the same derivative when they swap places") {
+  const auto derivative = [](Point source, Point receiver) {
+    Options options = {.tolerance = 1e-4, .engine = Engine::elements};
+    options.tolerance_at = ToleranceAt::outputs;
+    options.points = {receiver};
+    const std::array<Incident, 1> incident = {PointSource{source}};
+    return MapSolver(with_design({}), 5, incident, options)
+        .coefficient_sensitivity(options.points)
+        .apply(Random(1).values(2 * design_cells))[0];
+  };
+  const Complex outward = derivative({0.02, 0.21}, {0.7, 0.5});
+  CHECK(std::abs(outward - derivative({0.7, 0.5}, {0.02, 0.21})) < 1e-3 * std::abs(outward));
+}
+
 TEST_CASE("the elements and the grid give a map the same derivative for its contrast") {
   Random random(7);
   const std::array<Incident, 2> incident = {PlaneWave{1}, PointSource{{0.5, 0.1}}};

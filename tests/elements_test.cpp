@@ -226,6 +226,46 @@ TEST_CASE(
   CHECK(solve(Medium::from_contrast(unit_square, sinc), 2, PlaneWave{}, options).tolerance_met());
 }
 
+TEST_CASE("a block keeps its digits beside a side under a long wave, and far from the origin") {
+  const auto block_at = [](double x) {
+    return Medium().add_material(Rectangle{{x - 0.5, -0.3}, {x + 0.5, 0.3}},
+                                 Material::sound(1.3, 2));
+  };
+  for (const auto& [wavenumber, shift] : {std::pair(1e-3, 0.0), {8, 1e5}}) {
+    const Field found = solve(block_at(shift), wavenumber, PlaneWave{1},
+                              {.tolerance = 1e-5, .engine = Engine::elements});
+    const Field exact = solve(block_at(0), wavenumber, PlaneWave{1},
+                              {.tolerance = 1e-8, .engine = Engine::boundary});
+    CHECK(found.tolerance_met());
+    CHECK(
+        largest_difference(flattened(found.total_gradient(std::array{Point{shift + 0.25, -0.299}})),
+                           flattened(exact.total_gradient(std::array{Point{0.25, -0.299}}))) <
+        10 * found.error_estimate() * wavenumber);
+  }
+}
+
+TEST_CASE("a source on a jump of a, and a wall's surface wave, take no more than two attempts") {
+  const Medium halves =
+      Medium().add_material(Rectangle{{0, -0.3}, {0.3, 0.3}}, Material::sound(1.2, 1.5));
+  const Medium wall =
+      Medium().add_wall(Rectangle{{0, -0.2}, {0.4, 0}}, Wall::impedance({0.001, 0.1}));
+  for (const auto& [medium, source] : {std::pair(halves, Point{0, 0}), {wall, {0.2, 0.3}}}) {
+    const Field found =
+        solve(medium, 8, PointSource{source}, {.tolerance = 1e-5, .engine = Engine::elements});
+    const Field exact =
+        solve(medium, 8, PointSource{source}, {.tolerance = 1e-7, .engine = Engine::boundary});
+    const std::array points = {Point{0.1, 0.01}, Point{-0.2, 0.1}};
+    CHECK((found.tolerance_met() && found.summary().factorizations <= 2));
+    // The source's field on the parts is about a tenth.
+    const Complex phase = std::polar(1.0, wavenumber * std::cos(1) * shift);
+    const Complex slope =
+        flattened(found.total_gradient(std::array{Point{shift + 0.25, -0.299}}))[0];
+    CHECK(std::abs(slope / phase -
+                   flattened(exact.total_gradient(std::array{Point{0.25, -0.299}}))[0]) <
+          10 * found.error_estimate() * wavenumber);
+  }
+}
+
 TEST_CASE("a source meets the tolerance where nothing scatters it") {
   const Medium empty = Medium::from_contrast(unit_square, Samples{1, 2, {0.0, 0.0}});
   const Field held =

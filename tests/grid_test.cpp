@@ -110,6 +110,19 @@ TEST_CASE("the edges of a weak map need no finer grid than its waves do") {
   CHECK(solve(medium, 30, PlaneWave{0.3}, options).summary().factorizations == 1);
 }
 
+TEST_CASE("a map's grid does not grow finer as the wave grows longer") {
+  const Medium map = Medium::from_contrast(unit_square, Samples{2, 2, {0.5, 1.0, 2.0, {1, 0.3}}});
+  const auto solved = [&](double wavenumber, Engine engine) {
+    return solve(map, wavenumber, PlaneWave{1}, {.tolerance = 1e-4, .engine = engine});
+  };
+  const Field found = solved(1e-6, Engine::grid);
+  const std::array angles = {0.3};
+  const std::vector<Complex> exact = solved(1e-6, Engine::tree).far_field(angles);
+  CHECK(found.tolerance_met());
+  CHECK(found.summary().unknowns <= solved(0.1, Engine::grid).summary().unknowns);
+  CHECK(largest_difference(found.far_field(angles), exact) < 1e-3 * std::abs(exact[0]));
+}
+
 TEST_CASE("the estimate allows for a resonance that magnifies the residual of plain iterations") {
   constexpr int cells = 24;
   Samples disc = {cells, cells, {}};

@@ -57,3 +57,16 @@ def test_the_gradient_of_an_order_matches_differences():
 
     difference = (transmitted(2e-3) - transmitted(-2e-3)) / 4e-3
     assert np.vdot(gradient[0], change) == pytest.approx(difference, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [(0, "density is 0 in row 0, column 1"), (np.nan, "density is nan"), (-2, "is negative")],
+)
+def test_a_bad_density_is_named(cli, tmp_path, value, message):
+    np.save(tmp_path / "map.npy", [[1.0, value]])
+    (tmp_path / "p.toml").write_text(
+        "wavenumber = 5\n[[medium]]\nrectangle = { x = [0, 1], y = [0, 1] }\nindex = 1.2\n"
+        'density = { file = "map.npy" }\n'
+    )
+    assert message in cli("solve", "p.toml", status=2).stderr

@@ -15,6 +15,7 @@ import ceviche
 import lipscat
 import numpy as np
 from autograd import value_and_grad
+from ceviche.constants import C_0
 from scipy.ndimage import gaussian_filter
 
 CELLS = 160
@@ -70,7 +71,7 @@ def peer_step() -> Step:
     empty = np.ones((CELLS + 2 * RIM,) * 2)
     source = np.zeros_like(empty)
     source[SOURCE[0] + RIM, SOURCE[1] + RIM] = 1
-    simulation = ceviche.fdfd_hz(2e6 * np.pi * ceviche.C_0, 1e-6 * STEP, empty, [ABSORBER] * 2)
+    simulation = ceviche.fdfd_hz(2e6 * np.pi * C_0, 1e-6 * STEP, empty, [ABSORBER] * 2)
     centre = simulation.solve(source)[2][RIM + CELLS // 2, RIM + CELLS // 2]
     unit = complex(np.conj(size_of_source()) / centre)
 

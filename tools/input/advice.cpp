@@ -58,6 +58,21 @@ void advise_on_densities(const Problem& problem, double wavenumber, Warnings& fo
   }
 }
 
+void advise_on_signs(const Problem& problem, double wavenumber, Warnings& found) {
+  for (const Part& part : problem.parts) {
+    if (!part.density) continue;
+    const Coefficient density = part.density(wavenumber);
+    const auto* map = std::get_if<Samples>(&density.form());
+    const auto is_negative = [](Complex value) { return value.real() < 0 && value.imag() == 0; };
+    if (map != nullptr ? std::ranges::any_of(map->values, is_negative)
+                       : is_negative(detail::constant(density).value_or(1))) {
+      found.push_back(part.place +
+                      ": its density is negative, as only a metamaterial's is; a scan in "
+                      "Hounsfield's units needs converting");
+    }
+  }
+}
+
 // The panels at a conductor's corners must shrink to its skin depth, and those of a wall need not.
 // The text holds no number that changes with the wavenumber, so that a sweep gives it once.
 void advise_on_conductors(const Problem& problem, const Medium& medium, double wavenumber,
@@ -138,6 +153,7 @@ void advise_on_gain(const std::vector<Part>& parts, const Medium& whole, Warning
 void add_advice(const Problem& problem, const Medium& medium, double wavenumber, Warnings& found) {
   advise_on_rim(problem, medium, found);
   advise_on_densities(problem, wavenumber, found);
+  advise_on_signs(problem, wavenumber, found);
   advise_on_conductors(problem, medium, wavenumber, found);
   advise_on_hidden_walls(problem.parts, medium, found);
   advise_on_grazing(problem, found);

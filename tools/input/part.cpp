@@ -49,15 +49,26 @@ struct Surrounding {
   Complex squared_index = 1;
 };
 
+/// Refuses a constant, or a cell of a map, that is not finite or whose value plus `shift` is 0.
+void require_divisor(const Coefficient& given, double shift, std::string_view name,
+                     std::string_view where) {
+  if (constant(given) == Complex(-shift)) refuse("its {} is 0; {}it must not vanish", name, where);
+  const auto* map = std::get_if<Samples>(&given.form());
+  for (std::size_t k = 0; map != nullptr && k < map->values.size(); ++k) {
+    const Complex value = map->values[k] + shift;
+    if (value != 0.0 && std::isfinite(std::abs(value))) continue;
+    refuse("its {} is {} in row {}, column {}; {}it must be finite and must not vanish", name,
+           std::abs(value), k / map->columns, k % map->columns, where);
+  }
+}
+
 /// The absolute material, as `Medium` takes it.
 Material material_of(const Part& part, const Surrounding& around, bool hz, double wavenumber) {
   const Region& region = part.region;
   Contrast contrast = part.contrast(wavenumber);
   const Dispersive& given = part.density ? part.density : part.permeability;
   const Coefficient second = given ? given(wavenumber) : around.second;
-  if (constant(second) == Complex(0)) {
-    refuse("its {} is 0; it must not vanish", part.density ? "density" : "permeability");
-  }
+  require_divisor(second, 0, part.density ? "density" : "permeability", "");
   const Coefficient factor = part.quantity == Quantity::as_given
                                  ? around.squared_index
                                  : (part.quantity == Quantity::permittivity ? second : 1.0);
@@ -70,7 +81,7 @@ Material material_of(const Part& part, const Surrounding& around, bool hz, doubl
                           region, second, 1.0,
                           [](Complex value, Complex one) { return one / value; }, false)};
   }
-  if (constant(contrast) == Complex(-1)) refuse("its permittivity is 0; in Hz it must not vanish");
+  require_divisor(contrast, 1, "permittivity", "in Hz ");
   return {contrast, combine(
                         region, contrast, second,
                         [](Complex q, Complex mu) { return mu / (1.0 + q); }, false)};

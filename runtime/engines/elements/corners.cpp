@@ -61,6 +61,31 @@ Complex defect_of(const Quadrants& around) {
   return std::asin(std::sqrt(squared)) * 2.0 / pi;
 }
 
+/// The length of the longest interface that ends at a vertex, or `enough` if that is less.
+double longest_edge(const Painting& painting, std::array<int, 2> lines, double enough) {
+  double longest = 0;
+  for (const Side side : all_sides) {
+    const int axis = axis_toward(side);
+    const int step = sign_toward(side) > 0 ? 1 : -1;
+    const auto flank = [&](int strip, int before) -> const Fill& {
+      const int across = lines[1 - axis] - before;
+      return axis == 0 ? painting(strip, across) : painting(across, strip);
+    };
+    const int first = lines[axis] - (step < 0 ? 1 : 0);
+    const auto goes_on = [&](int strip) {
+      return strip >= 0 && strip < painting.strips(axis) && flank(strip, 0) == flank(first, 0) &&
+             flank(strip, 1) == flank(first, 1);
+    };
+    if (flank(first, 0) == flank(first, 1)) continue;
+    const std::vector<double>& places = painting.lines(axis);
+    for (int strip = first; longest < enough && goes_on(strip); strip += step) {
+      longest =
+          std::max(longest, std::abs(places[strip + (step > 0 ? 1 : 0)] - places[lines[axis]]));
+    }
+  }
+  return longest > 0 ? std::min(longest, enough) : enough;
+}
+
 void add_corner(const Painting& painting, std::array<int, 2> lines, const Quadrants& around,
                 bool takes_out_cusps, std::vector<Singularity>& all) {
   const Point place = {painting.lines(0)[lines[0]], painting.lines(1)[lines[1]]};
@@ -99,6 +124,7 @@ void add_corner(const Painting& painting, std::array<int, 2> lines, const Quadra
     const auto [narrow, wide] = std::minmax({line[1] - line[0], line[0] - line[-1]});
     widths = {std::min(widths[0], narrow), std::max(widths[1], wide)};
   }
+  edge = longest_edge(painting, lines, edge);
   const double reach = std::min(edge, 1 / wavenumber);
 
   const Complex defect = defect_of(around);

@@ -152,6 +152,13 @@ void Demands::focus(int strip, double lower, double upper) {
   fading_ = {};
   for (int other = 0; other < painting.strips(1 - axis_); ++other) {
     const Fill& fill = axis_ == 0 ? painting(strip, other) : painting(other, strip);
+    // A wall with Im Y < 0 guides a wave along itself.
+    if (fill.admittance.imag() < 0) {
+      const Complex guided = background * std::sqrt(1.0 - fill.admittance * fill.admittance);
+      const double size = std::abs(guided);
+      if (!is_damped({guided.real(), std::abs(guided.imag())}))
+        travelling_ = std::max(travelling_, size);
+    }
     if (fill.kind != Fill::Kind::constant) continue;
     const Complex squared =
         background * background * fill.b() * std::conj(fill.a) / std::norm(fill.a);

@@ -158,10 +158,10 @@ class ElementsDiscretization final : public Discretization {
 
   Limit refine() override {
     // Below this, an error that no longer halves is one of rounding.
-    constexpr double magnified_rounding = 1e-10;
+    constexpr double magnified_rounding = 1e-9;
     if (irreducible_ > std::max(aim(), error_ / 2)) return cause_of_irreducible();
     const bool has_gained = error_ < earlier_error_ / 2;
-    if (!has_gained && error_ < magnified_rounding) return Limit::rounding;
+    if (!has_gained && error_ < magnified_rounding * meshes_.survey->blur()) return Limit::rounding;
     Meshes next = better_meshes(has_gained);
     if (next.is_spoilt_by_corners()) return Limit::corners;
     if (!next.fits()) return Limit::memory;

@@ -117,7 +117,8 @@ void Estimator::mark_corners(const Space& coarse) {
       };
       nodes[axis] = {first_above(place - corner.excused), first_above(place + corner.excused)};
     }
-    const double ratio = std::min(least_gain, resolutions[1] / resolutions[0]);
+    const double ratio =
+        corner.amplitude == 0 ? 0 : std::min(least_gain, resolutions[1] / resolutions[0]);
     far_factor_ = std::max(far_factor_, factor_for(std::pow(ratio, 2 * corner.exponent)));
     // Where the gradient is finite it is judged right up to the corner, and converges more slowly.
     const double share = std::pow(ratio, corner.exponent - (corner.excused == 0 ? 1 : 0));

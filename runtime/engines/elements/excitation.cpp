@@ -82,9 +82,15 @@ KnownFields::KnownFields(const Survey& survey, const Space& anchor, const Incide
     }
     const Block block =
         anchor.within(inflated({source.position, source.position}, survey.patch_radius()));
-    const double resolution = std::max(
-        {held->clearance, survey.painting().rounding(length(source.position)),
-         budget::integration * survey.problem().options.tolerance * survey.patch_radius()});
+    // What the rules miss acts as a dipole, on the scale of the cell that holds the source.
+    double narrowest = survey.patch_radius();
+    for (const int axis : {0, 1}) {
+      const Interval& own = anchor[axis][anchor[axis].locate(coordinate(source.position, axis))];
+      narrowest = std::min(narrowest, own.upper - own.lower);
+    }
+    const double resolution =
+        std::max(survey.painting().rounding(length(source.position)),
+                 budget::integration * survey.problem().options.tolerance * narrowest);
     patches.push_back({*held, weight, anchor.extent_of(block), resolution});
   }
 }
@@ -207,11 +213,12 @@ void Excitation::add_patch(const Patch& patch, Forcing& all) const {
   const Block inner = space_.within(patch.area);
   const Cells is_inner = [&](int i, int j) { return inner[0].holds(i) && inner[1].holds(j); };
 
-  // Within the patch the field is singular, and is integrated as it is.
+  // Within the patch the field is singular, and is integrated as it is. The difference of the
+  // materials vanishes within the clearance.
+  const double resolution = std::max(patch.resolution, patch.clearance);
   const Form difference(
       survey_.painting(), space_, inner,
-      graded_samplings(space_, inner, std::array{std::pair(patch.position, patch.resolution)},
-                       true),
+      graded_samplings(space_, inner, std::array{std::pair(patch.position, resolution)}, true),
       [&](int /*i*/, int /*j*/, const Coefficients& actual) {
         return std::array{patch.local.a - actual.a, patch.local.excess - actual.excess};
       });

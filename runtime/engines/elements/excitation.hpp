@@ -22,7 +22,8 @@ namespace lipscat::detail::elements {
 struct Patch : HeldSource {
   Complex weight;
   Rectangle area;
-  double resolution;  ///< the distance from the source down to which its field is integrated
+  double resolution;  ///< the distance from the source down to which integrals of its field need
+                      ///< grading
 
   /// The known field, with its weight.
   Sampled field(std::span<const Point> points) const;

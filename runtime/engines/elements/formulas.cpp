@@ -242,8 +242,10 @@ Smoothness find_smoothness(const Painting& painting, double aim, int lines, bool
         if (found.breaks[axis].size() <= (may_break ? most_breaks : 0)) continue;
         throw Refusal(
             text("cannot do a formula that jumps or kinks along a curve, or in more than ",
-                 most_breaks, " places, as this one does near ", axis == 0 ? "x = " : "y = ",
-                 found.breaks[axis][0], "; the nearest that it can do is a map of pixels"),
+                 most_breaks, " places, as this one does near ",
+                 axis == 0 ? "x = " : "y = ", found.breaks[axis][0],
+                 " (an infinite slope at a tight tolerance counts too, as does a cubic map that "
+                 "overshoots through 0); the nearest that it can do is a map of pixels"),
             painting.regions()[region].part);
       }
     }

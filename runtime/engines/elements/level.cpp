@@ -22,8 +22,9 @@ Piecewise Level::broken(const Matrix& columns, Block block, const CuspTerms& ter
 }
 
 Piecewise Level::settled(Piecewise fields) const {
-  parallel_for(fields.count(),
-               [&](Index k) { settle_thin_cells(space(), fields.block(), noise_, fields[k]); });
+  parallel_for(fields.count(), [&](Index k) {
+    settle_thin_cells(space(), fields.block(), noise_, survey_->blur(), fields[k]);
+  });
   return fields;
 }
 

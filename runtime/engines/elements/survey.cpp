@@ -128,6 +128,12 @@ double Survey::find_fastest() const {
   return fastest;
 }
 
+double Survey::blur() const {
+  // The noise that a level allows for covers the rounding of this many radians.
+  constexpr double usual_phase = 30;
+  return std::max(1.0, fastest_ * length(center(zone_)) / usual_phase);
+}
+
 Sampled Survey::bare_field_at(const Incident& field, std::span<const Point> points) const {
   if (problem_->exterior) {
     return bare_field(*exterior_, field, points, bare_accuracy(problem_->options.tolerance));
@@ -209,6 +215,7 @@ void Survey::add_source(Point source) {
   double to_image = patch_radius();
   double change = 0;  // of the squared wavenumber
   double slope = 0;   // of log a, or of the field on an impedance
+  bool is_on_jump = false;
   const double wavenumber = std::max(std::abs(own->wavenumber), std::abs(problem_->wavenumber));
   for (int j = tiles.strip_at(1, around.lower.y); j <= tiles.strip_at(1, around.upper.y); ++j) {
     for (int i = tiles.strip_at(0, around.lower.x); i <= tiles.strip_at(0, around.upper.x); ++i) {
@@ -222,6 +229,7 @@ void Survey::add_source(Point source) {
                                            std::pow(own->wavenumber, 2)));
       }
       if (away > rounding) continue;
+      is_on_jump = is_on_jump || fill.a != under.a;
       const Point aside = source + (1 / wavenumber) * direction_at(1);
       slope = std::max({slope, wavenumber * std::abs(fill.admittance),
                         fill.is_wall() ? 0
@@ -234,6 +242,9 @@ void Survey::add_source(Point source) {
   if (to_image < patch_radius()) {
     singularities_.push_back({source, 0, amplitude, patch_radius(), 0, to_image});
   }
+  // On a jump of a, the load's rounding shows in the gradient, though the source's own is far
+  // larger there. A term without an amplitude only excuses that.
+  if (is_on_jump) singularities_.push_back({source, 2, 0, reach, reach / 20});
   if (own->clearance < patch_radius() && change > 0) {
     singularities_.push_back({source, 2, amplitude * change / 4, reach, 0,
                               own->clearance > rounding ? own->clearance : 0});

@@ -45,6 +45,9 @@ class Survey {
   /// The largest wavenumber of any wave that travels. It is the scale of the gradient.
   double fastest() const { return fastest_; }
 
+  /// How many times larger than usual the known fields' rounding is, far from the origin.
+  double blur() const;
+
   /// Null for a grating.
   const std::shared_ptr<const Enclosure>& enclosure() const { return enclosure_; }
 

@@ -102,16 +102,18 @@ void gather_wall_loads(const Space& space, const RealMatrix& is_free, Matrix& lo
   gather_along(space[1], widths_at_nodes(space[0]), is_free.transpose(), load.transpose());
 }
 
-void settle_thin_cells(const Space& space, Block block, double noise, MutableView broken) {
+void settle_thin_cells(const Space& space, Block block, double noise, double blur,
+                       MutableView broken) {
   // The widest go first, whatever their axis, so that each follows one that is settled.
   std::multimap<double, std::array<int, 2>, std::greater<>> by_width;
   for (const int axis : {0, 1}) {
     for (int i = block[axis].first; i < block[axis].end; ++i) {
       const double width = width_of(space[axis][i]);
-      if (width <= thin * length_of(space[axis], block[axis])) by_width.insert({width, {axis, i}});
+      if (width <= std::sqrt(blur) * thin * length_of(space[axis], block[axis]))
+        by_width.insert({width, {axis, i}});
     }
   }
-  const double absolute = noise * std::sqrt(broken.cwiseAbs2().maxCoeff());
+  const double absolute = blur * noise * std::sqrt(broken.cwiseAbs2().maxCoeff());
   for (const auto& [width, place] : by_width) {
     if (place[0] == 0) settle_interval(space, block, 0, place[1], absolute, broken);
     if (place[0] == 1) settle_interval(space, block, 1, place[1], absolute, broken.transpose());

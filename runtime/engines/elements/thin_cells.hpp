@@ -8,8 +8,10 @@
 namespace lipscat::detail::elements {
 
 /// Gives each thin cell of a broken polynomial that neighbour's slope, wherever this changes its
-/// coefficients by less than `noise` times the size of the field.
-void settle_thin_cells(const Space& space, Block block, double noise, MutableView broken);
+/// coefficients by less than `noise` times the size of the field. `blur` is how many times larger
+/// than usual the rounding is.
+void settle_thin_cells(const Space& space, Block block, double noise, double blur,
+                       MutableView broken);
 
 /// The rounding in a thin cell's load is equal and opposite on its two sides, and cancels unless
 /// one of them lies within a wall. So such a node hands its load on to the wall's surface. Without

@@ -14,9 +14,11 @@ namespace {
 constexpr double margin = 1.2;
 
 /// How much two solutions differ around the map's sharpest edges: in the field, or in its gradient
-/// at that one's wider limit.
+/// at that one's wider limit. A weak scattered field is judged against a share of the incident
+/// one's size, which `lowered` has. Its slope is then that over the medium's size, however long the
+/// wave.
 RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
-                           const Setting& setting) {
+                           const Setting& setting, const RealVector& lowered) {
   const Profile& profile = *setting.profile;
   const double tolerance = setting.problem->options.tolerance;
   std::vector<Point> points;
@@ -26,16 +28,17 @@ RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
           profile.frame.to_user(place + cells * setting.level.grid().step() * Point{1, 0.6}));
     }
   }
-  const double slope =
-      std::max(profile.largest_wavenumber, std::min(1.0, std::sqrt(profile.largest_strength))) /
-      profile.frame.size;
+  const double of_waves =
+      std::max(profile.largest_wavenumber, std::min(1.0, std::sqrt(profile.largest_strength)));
+  const RealVector slopes = (of_waves / lowered.array()).min(1).max(of_waves) / profile.frame.size;
   RealVector worst = RealVector::Zero(fine.total().cols());
   for (const bool gradient : {false, true}) {
     const std::vector<Matrix> before = coarse.scattered(points, gradient, tolerance);
     const std::vector<Matrix> after = fine.scattered(points, gradient, tolerance);
     for (std::size_t c = 0; c < before.size(); ++c) {
-      worst = worst.cwiseMax(column_peaks(after[c] - before[c]) /
-                             (gradient ? budget::derived_slack * slope : 1));
+      RealVector change = column_peaks(after[c] - before[c]);
+      if (gradient) change = change.cwiseQuotient(budget::derived_slack * slopes);
+      worst = worst.cwiseMax(change);
     }
   }
   return worst;
@@ -100,12 +103,12 @@ RealVector TwoGrids::goals(const RealVector& sizes, double seen) const {
 // potential falls only as the step does. The potentials themselves are compared instead: their
 // smooth parts everywhere, and the whole of them where the local part is largest.
 RealVector TwoGrids::change_on_map(const GridSolution& before, const GridSolution& after,
-                                   const Matrix& fine_density) const {
+                                   const Matrix& fine_density, const RealVector& lowered) const {
   const Prolongation way(coarse->level.grid().padded(coarse->level.margin()), fine->level.grid(),
                          coarse->level.reach());
   return column_peaks(fine->level.potential().apply(fine_density, 0, coarse->tau()) -
                       way.apply(before.smooth()))
-      .cwiseMax(change_at_edges(before, after, *fine));
+      .cwiseMax(change_at_edges(before, after, *fine, lowered));
 }
 
 TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
@@ -188,9 +191,11 @@ TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
   // The change is taken from the last step's potential, so that it counts even where the fine
   // grid's residual was too small to iterate on.
   const Matrix last = upper.strength().asDiagonal() * total;
-  const RealVector change = profile.has_edges()
-                                ? change_on_map(GridSolution(coarse, field, list), *solution, last)
-                                : column_peaks(upper.potential().apply(last - density));
+  const RealVector lowered = sizes.cwiseQuotient(RealVector::Map(incident.data(), sizes.size()));
+  const RealVector change =
+      profile.has_edges()
+          ? change_on_map(GridSolution(coarse, field, list), *solution, last, lowered)
+          : column_peaks(upper.potential().apply(last - density));
   const double seen = std::max(first.inverse_norm, second.inverse_norm);
   const RealVector peaks = column_peaks(total);
   // Neither grid sees what the box leaves out. The medium magnifies both the field that falls on

@@ -37,7 +37,7 @@ struct TwoGrids {
   Outcome solve_batch(std::span<const Incident> fields, std::optional<int> patience,
                       MutableView scattered) const;
   RealVector change_on_map(const GridSolution& before, const GridSolution& after,
-                           const Matrix& fine_density) const;
+                           const Matrix& fine_density, const RealVector& lowered) const;
   double amplification(double seen) const;
 };
 
