@@ -237,10 +237,12 @@ TEST_CASE("a block keeps its digits beside a side under a long wave, and far fro
     const Field exact = solve(block_at(0), wavenumber, PlaneWave{1},
                               {.tolerance = 1e-8, .engine = Engine::boundary});
     CHECK(found.tolerance_met());
-    CHECK(
-        largest_difference(flattened(found.total_gradient(std::array{Point{shift + 0.25, -0.299}})),
-                           flattened(exact.total_gradient(std::array{Point{0.25, -0.299}}))) <
-        10 * found.error_estimate() * wavenumber);
+    const Complex phase = std::polar(1.0, wavenumber * std::cos(1) * shift);
+    const Complex slope =
+        flattened(found.total_gradient(std::array{Point{shift + 0.25, -0.299}}))[0];
+    CHECK(std::abs(slope / phase -
+                   flattened(exact.total_gradient(std::array{Point{0.25, -0.299}}))[0]) <
+          10 * found.error_estimate() * wavenumber);
   }
 }
 
@@ -257,12 +259,8 @@ TEST_CASE("a source on a jump of a, and a wall's surface wave, take no more than
     const std::array points = {Point{0.1, 0.01}, Point{-0.2, 0.1}};
     CHECK((found.tolerance_met() && found.summary().factorizations <= 2));
     // The source's field on the parts is about a tenth.
-    const Complex phase = std::polar(1.0, wavenumber * std::cos(1) * shift);
-    const Complex slope =
-        flattened(found.total_gradient(std::array{Point{shift + 0.25, -0.299}}))[0];
-    CHECK(std::abs(slope / phase -
-                   flattened(exact.total_gradient(std::array{Point{0.25, -0.299}}))[0]) <
-          10 * found.error_estimate() * wavenumber);
+    CHECK(largest_difference(found.total(points), exact.total(points)) <
+          found.error_estimate() / 10);
   }
 }
 
