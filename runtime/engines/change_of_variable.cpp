@@ -16,10 +16,27 @@ bool can_integrate(const MaterialRule& rule, std::span<const Incident> fields) {
   });
 }
 
+Refusal refusal_for(const Liouville::Flaw& flaw) {
+  return Refusal(
+      text("needs a permeability, a density or a permittivity in Hz to be smooth and to join its "
+           "surroundings without a jump or a kink, and finds one near ",
+           flaw.place, " (let it fade out, or use constant shells)"),
+      flaw.part);
+}
+
+/// What rounding leaves of a jump is no reason to refuse. The estimate shows it.
+constexpr double harmless_jump = 1e-9;
+
+SharedProblem without_plain_jump(SharedProblem problem) {
+  const double tolerance = std::max(harmless_jump, problem->options.tolerance);
+  if (const auto flaw = Liouville::plain_jump(problem->medium, tolerance)) throw refusal_for(*flaw);
+  return problem;
+}
+
 }  // namespace
 
 ChangeOfVariable::ChangeOfVariable(SharedProblem problem)
-    : problem_(std::move(problem)),
+    : problem_(without_plain_jump(std::move(problem))),
       gradation_(problem_->medium),
       rule_(rule_if_needed()),
       magnification_(magnification_at(problem_->only_expected()
@@ -90,11 +107,10 @@ double ChangeOfVariable::fitting_tolerance() const {
 }
 
 void ChangeOfVariable::require_smooth() const {
-  // What rounding leaves is no reason to refuse. The estimate shows it.
-  constexpr double rounding = 1e-9;
   const double allowed =
       budget::accepted * budget::change_of_variable * problem_->options.tolerance;
-  if (liouville_.error() / std::pow(gradation_.least, 2) <= std::max(rounding, allowed)) return;
+  if (liouville_.error() / std::pow(gradation_.least, 2) <= std::max(harmless_jump, allowed))
+    return;
   if (gradation_.pole) {
     throw Refusal(
         text("finds that a permeability, a density or a permittivity in Hz passes through "
@@ -102,11 +118,7 @@ void ChangeOfVariable::require_smooth() const {
              gradation_.pole->first, ", where the field is singular (give it some loss)"),
         gradation_.pole->second);
   }
-  throw Refusal(
-      text("needs a permeability, a density or a permittivity in Hz to be smooth and to join its "
-           "surroundings without a jump or a kink, and finds one near ",
-           liouville_.flaw().place, " (let it fade out, or use constant shells)"),
-      liouville_.flaw().part);
+  throw refusal_for(liouville_.flaw());
 }
 
 std::vector<Incident> ChangeOfVariable::transformed(std::span<const Incident> fields) const {

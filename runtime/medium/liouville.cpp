@@ -8,11 +8,14 @@
 namespace lipscat::detail {
 namespace {
 
-/// A place in the region where √a steps by more than the tolerance from one pixel to the next. A
-/// fit would find that too, but only after thousands of pieces.
+bool differ(Complex a, Complex other, double tolerance) {
+  return std::abs(std::sqrt(a) - std::sqrt(other)) >
+         tolerance * std::max(1.0, std::sqrt(std::abs(a)));
+}
+
+/// A place in the region where √a steps by more than the tolerance from one pixel to the next.
 std::optional<Point> step_between_pixels(const Coefficient& a, const Region& region,
                                          double tolerance) {
-  constexpr double rounding = 1e-12;
   if (!has_pixels(a)) return {};
   const auto& [rows, columns, values, interpolation] = std::get<Samples>(a.form());
   const Rectangle limits = bounds(region);
@@ -22,12 +25,10 @@ std::optional<Point> step_between_pixels(const Coefficient& a, const Region& reg
     const std::array cell = {n % columns, n / columns};
     const Point middle = limits.lower + Point{(static_cast<double>(cell[0]) + 0.5) * size.x,
                                               (static_cast<double>(cell[1]) + 0.5) * size.y};
-    const Complex root = std::sqrt(values[n]);
     for (const int axis : {0, 1}) {
       if (cell[axis] == 0) continue;
-      const double step = std::abs(root - std::sqrt(values[n - (axis == 0 ? 1 : columns)]));
       const Point edge = middle - on_axis(axis, coordinate(size, axis) / 2, 0);
-      if (step > std::max(tolerance, rounding) * std::max(1.0, std::abs(root)) &&
+      if (differ(values[n], values[n - (axis == 0 ? 1 : columns)], tolerance) &&
           contains(region, edge)) {
         return edge;
       }
@@ -36,7 +37,48 @@ std::optional<Point> step_between_pixels(const Coefficient& a, const Region& reg
   return {};
 }
 
+Complex a_at(const Medium& medium, Point point) {
+  Complex value = 1;
+  if (const auto part = part_at(medium, point)) {
+    as_function(medium.coefficients()[*part], medium.parts()[*part].region)({&point, 1},
+                                                                            {&value, 1});
+  }
+  return value;
+}
+
+/// The same across the region's outline, on one line each way.
+std::optional<Point> step_at_outline(const Medium& medium, const Region& region, double tolerance) {
+  // No smooth a changes by the second over the first, which is a part of the region's size.
+  constexpr double nudge = 1e-9;
+  constexpr double least_step = 1e-4;
+  const Rectangle limits = bounds(region);
+  for (const int axis : {0, 1}) {
+    const double across = coordinate(limits.lower, 1 - axis) + skew * extent(limits, 1 - axis);
+    const Point aside = on_axis(axis, nudge * extent(limits, axis), 0);
+    std::vector<double> crossings;
+    add_crossings(region, axis, across, crossings);
+    for (const double along : crossings) {
+      const Point place = on_axis(axis, along, across);
+      if (differ(a_at(medium, place - aside), a_at(medium, place + aside),
+                 std::max(tolerance, least_step)))
+        return place;
+    }
+  }
+  return {};
+}
+
 }  // namespace
+
+std::optional<Liouville::Flaw> Liouville::plain_jump(const Medium& medium, double tolerance) {
+  for (std::size_t i = 0; i < medium.parts().size(); ++i) {
+    if (constant(medium.coefficients()[i])) continue;
+    const Region& region = medium.parts()[i].region;
+    std::optional<Point> place = step_between_pixels(medium.coefficients()[i], region, tolerance);
+    if (!place) place = step_at_outline(medium, region, tolerance);
+    if (place) return Flaw{i, *place};
+  }
+  return {};
+}
 
 Liouville::Liouville(Medium medium, double tolerance)
     : medium_(std::move(medium)), fits_(medium_.parts().size()) {
@@ -50,12 +92,8 @@ Liouville::Liouville(Medium medium, double tolerance)
         value = value.imag() == 0 && value.real() > 0 ? std::sqrt(value.real()) : std::sqrt(value);
       }
     };
-    std::optional<Point> place = step_between_pixels(medium_.coefficients()[i], region, tolerance);
-    if (!place) {
-      fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
-      place = fits_[i]->rough_place();
-    }
-    if (place) {
+    fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
+    if (const auto place = fits_[i]->rough_place()) {
       flaw_ = {i, *place};
       error_ = HUGE_VAL;
       return;

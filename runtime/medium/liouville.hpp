@@ -19,6 +19,9 @@ class Liouville {
   };
   const Flaw& flaw() const { return flaw_; }
 
+  /// A jump of w by more than the tolerance that a glance finds. That takes far less than a fit.
+  static std::optional<Flaw> plain_jump(const Medium& medium, double tolerance);
+
   /// What the change of variable adds to a field's error. It is infinite if w is not smooth.
   double error() const { return error_; }
 

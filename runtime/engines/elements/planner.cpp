@@ -257,7 +257,7 @@ MeshCost::MeshCost(const Survey& survey, const Mesh& mesh) {
   const auto cells = static_cast<double>(mesh[0].size() * mesh[1].size());
   unknowns = least * most;
   // A grating keeps its whole rim to the end.
-  const double of_rim = survey.problem().cell ? 2.5 : 1;
+  const double of_rim = survey.problem().cell ? 5 : 1;
   const double flops =
       of_rim * unknowns * least * (190 - 70 * least / most) + 15 * over_formulas(3);
   const double levels = std::log2(static_cast<double>(std::min(mesh[0].size(), mesh[1].size())));
