@@ -128,7 +128,7 @@ void compare_cases(std::string_view title, std::span<const Case> cases, int repe
   for (std::size_t k = 0; k < cases.size(); ++k) {
     const auto& [last, times] = all[k];
     const std::string check =
-        cases[k].exact.empty() ? fmt::format("unknown; it takes {:.2g} GB", last.peak_bytes / 1e9)
+        cases[k].exact.empty() ? fmt::format("unknown; it takes {:.3g} GB", last.peak_bytes / 1e9)
                                : fmt::format("{:.0e}", cases[k].error(last.values));
     fmt::print("| {} | {:.0e} | {} | {} | {:.1f} | {:.0e}, {} |\n", cases[k].name,
                cases[k].options.tolerance, last.summary.unknowns, times.text(),

@@ -38,7 +38,7 @@ PAINTED += [
 ]
 REPEATS = 5
 # An order is given up if it takes so many seconds and still misses.
-LONGEST_TRY = 2
+LONGEST_TRY = 6
 # The layer starts just beyond the problems' farthest point.
 LAYER_RADIUS = 1.13
 
