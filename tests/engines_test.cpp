@@ -108,6 +108,32 @@ TEST_CASE("the tree's forecast counts the waves in a wide medium, however weak i
   CHECK(forecast(rod, 2 * std::numbers::pi, options)[0].engine == Engine::boundary);
 }
 
+TEST_CASE("a plan passes over an engine that refuses on a closer look, as a solve does") {
+  const Medium speck = Medium::from_contrast(Rectangle{{-1, -1}, {1, 1}}, [](double x, double y) {
+    return std::hypot(x + 0.141, y - 0.513) < 0.0143 ? -2e-6 : 0.0;
+  });
+  Options options = {.tolerance = 1e-4, .field_count = 1};
+  options.engine = Engine::automatic;
+  REQUIRE(forecast(speck, 2.15, options)[0].engine == Engine::elements);
+  CHECK(plan(speck, 2.15, options).summary.engine == Engine::tree);
+}
+
+TEST_CASE("the forecast of the elements counts a grating's rim, for each angle") {
+  const auto fastest = [](int pillars, int angles) {
+    Medium medium = Medium().set_period(0.5 * pillars);
+    for (int k = 0; k < pillars; ++k) {
+      medium.add_material(Rectangle{{0.5 * k, 0}, {0.5 * k + 0.2, 0.6}},
+                          Material::light(5.8, Polarization::hz));
+    }
+    Options options = {.tolerance = 1e-4, .field_count = angles};
+    options.tolerance_at = ToleranceAt::outputs;
+    return forecast(medium, 2 * std::numbers::pi, options)[0].engine;
+  };
+  CHECK(fastest(1, 1) == Engine::elements);
+  CHECK(fastest(1, 90) == Engine::boundary);
+  CHECK(fastest(200, 1) == Engine::boundary);
+}
+
 TEST_CASE("one call chooses the engine, and a solver stays on the tree where that can do it") {
   const Medium rod = Medium::from_contrast(Disc{{}, 0.3}, 1.25);
   const Medium hz = Medium().add_material(Disc{{}, 0.3}, Material::light(2.25, Polarization::hz));

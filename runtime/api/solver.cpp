@@ -27,15 +27,6 @@ std::vector<Value> list_of(const Discretization& discretization,
   return found != nullptr ? (found->*list)() : std::vector<Value>();
 }
 
-/// The first mesh of the first engine that would be tried.
-std::pair<Engine, std::unique_ptr<Discretization>> first_mesh(const Medium& medium,
-                                                              double wavenumber,
-                                                              const Options& options) {
-  const SharedProblem problem = checked_problem(medium, wavenumber, options);
-  const Answer first = candidates(problem)[0];
-  return {first.engine, first.offer.discretize()};
-}
-
 }  // namespace
 
 Fields solve(const Medium& medium, double wavenumber, std::span<const Incident> incident,
@@ -55,7 +46,7 @@ Field solve(const Medium& medium, double wavenumber, const Incident& incident,
 Plan plan(const Medium& medium, double wavenumber, const Options& options) {
   const Call call(options);
   Stopwatch watch;
-  const auto [engine, discretization] = first_mesh(medium, wavenumber, options);
+  const auto [engine, discretization] = first_mesh(checked_problem(medium, wavenumber, options));
   Plan result{{.engine = engine}, list_of(*discretization, &Nodal::leaves)};
   discretization->describe(result.summary);
   result.summary.mesh_seconds = watch.lap();
@@ -65,7 +56,7 @@ Plan plan(const Medium& medium, double wavenumber, const Options& options) {
 std::vector<Polyline> planned_mesh(const Medium& medium, double wavenumber,
                                    const Options& options) {
   const Call call(options);
-  return first_mesh(medium, wavenumber, options).second->cells();
+  return first_mesh(checked_problem(medium, wavenumber, options)).second->cells();
 }
 
 std::vector<Forecast> forecast(const Medium& medium, double wavenumber, const Options& options) {

@@ -129,6 +129,19 @@ void try_tighter(Prepared& missed, double patience) {
   throw InvalidInput(error);
 }
 
+/// The engines that the options allow, in the order in which to try them.
+std::vector<Answer> candidates(const SharedProblem& problem) {
+  const Engine wanted = problem->options.engine.value_or(Engine::tree);
+  if (wanted != Engine::automatic) {
+    if (const Answer answer = ask_one(wanted, problem); !answer.refusal) return {answer};
+    if (problem->options.engine) refuse(ask_all(problem), wanted);
+  }
+  std::vector<Answer> all = ask_all(problem);
+  if (all[0].refusal) refuse(all, {});
+  std::erase_if(all, [](const Answer& answer) { return answer.refusal.has_value(); });
+  return all;
+}
+
 }  // namespace
 
 std::vector<Answer> ask_all(const SharedProblem& problem) {
@@ -145,16 +158,16 @@ std::vector<Answer> ask_all(const SharedProblem& problem) {
   return all;
 }
 
-std::vector<Answer> candidates(const SharedProblem& problem) {
-  const Engine wanted = problem->options.engine.value_or(Engine::tree);
-  if (wanted != Engine::automatic) {
-    if (const Answer answer = ask_one(wanted, problem); !answer.refusal) return {answer};
-    if (problem->options.engine) refuse(ask_all(problem), wanted);
+std::pair<Engine, std::unique_ptr<Discretization>> first_mesh(const SharedProblem& problem) {
+  std::exception_ptr refusal;
+  for (const Answer& answer : candidates(problem)) {
+    try {
+      return {answer.engine, answer.offer.discretize()};
+    } catch (const Refusal& late) {
+      if (!refusal) refusal = std::make_exception_ptr(late.by(answer.engine));
+    }
   }
-  std::vector<Answer> all = ask_all(problem);
-  if (all[0].refusal) refuse(all, {});
-  std::erase_if(all, [](const Answer& answer) { return answer.refusal.has_value(); });
-  return all;
+  std::rethrow_exception(refusal);
 }
 
 Prepared prepare(const SharedProblem& problem) {

@@ -15,11 +15,12 @@ struct Answer {
 /// One for each engine: the fastest that fits in memory first, and those that refuse last.
 std::vector<Answer> ask_all(const SharedProblem& problem);
 
-/// The engines that the options allow, in the order in which to try them. Throws `InvalidInput`,
-/// with the reason and with what would work, if there is none.
-std::vector<Answer> candidates(const SharedProblem& problem);
+/// The engine that `prepare` would factor first, with its first mesh.
+std::pair<Engine, std::unique_ptr<Discretization>> first_mesh(const SharedProblem& problem);
 
-/// Prepares the first candidate that meets the tolerance, or else the one that comes closest.
+/// Prepares the first engine that the options allow and that meets the tolerance, or else the one
+/// that comes closest. Throws `InvalidInput`, with the reason and with what would work, if there is
+/// none.
 Prepared prepare(const SharedProblem& problem);
 
 }  // namespace lipscat::detail

@@ -290,13 +290,15 @@ std::string to_text(const Summary& planned, std::span<const Forecast> forecasts,
   std::string text = fmt::format(
       "Mesh    {}\nEngine  {}, {}\n", describe_mesh(planned), name(planned.engine),
       chosen ? "which is forecast to be the fastest that can do the problem" : "as asked");
+  bool is_passed_over = chosen;
   for (const Forecast& each : forecasts) {
+    is_passed_over = is_passed_over && each.engine != planned.engine;
+    const std::string offer =
+        is_passed_over ? "refuses on a closer look; name it to see why"
+                       : fmt::format("roughly {:.2g} s on one core, and {:.0f} MB", each.seconds,
+                                     static_cast<double>(each.memory_bytes) / 1e6);
     text +=
-        fmt::format("  {:9} {}\n", name(each.engine),
-                    each.refusal.empty()
-                        ? fmt::format("roughly {:.2g} s on one core, and {:.0f} MB", each.seconds,
-                                      static_cast<double>(each.memory_bytes) / 1e6)
-                        : each.refusal);
+        fmt::format("  {:9} {}\n", name(each.engine), each.refusal.empty() ? offer : each.refusal);
   }
   return text;
 }

@@ -82,10 +82,12 @@ class RegionScan {
   }
 
  private:
+  using Across = std::span<const double>;  ///< some neighbours among the lines across the strip
+
   /// The range, with what the scan shows beyond the polynomials in their last coefficients.
-  SmoothRange look_at(double lower, double upper, double inset) const {
+  SmoothRange look_at(Across lines, double lower, double upper, double inset = 0) const {
     std::vector<Point> points;
-    for (const double height : across_) {
+    for (const double height : lines) {
       for (const double node : nodes_.lobatto) {
         const double place = std::lerp(lower, upper, node + 0.5);
         points.push_back(on_axis(axis_, std::clamp(place, lower + inset, upper - inset), height));
@@ -93,7 +95,7 @@ class RegionScan {
     }
     const std::vector<Coefficients> values = painting_.evaluate(region_, std::move(points));
     Quantities own;
-    own.fill(Matrix(SmoothRange::degree + 1, across_.size()));
+    own.fill(Matrix(SmoothRange::degree + 1, lines.size()));
     const Complex squared = std::pow(painting_.problem().wavenumber, 2);
     // Each is taken less the background's, which keeps the digits of a faint medium.
     for (Index n = 0; n < own[0].size(); ++n) {
@@ -114,11 +116,12 @@ class RegionScan {
                                          inverse.row(n).cwiseQuotient(inverse_sizes).maxCoeff()));
       range.of_b[n] = std::sqrt(b.row(n).cwiseAbs2().maxCoeff());
     }
-    if (is_resolved(range)) compare_with_scan(a, b, range);
+    if (is_resolved(range)) compare_with_scan(lines.data() - across_.data(), a, b, range);
     return range;
   }
 
-  void compare_with_scan(const Matrix& a, const Matrix& b, SmoothRange& range) const {
+  void compare_with_scan(Index first_line, const Matrix& a, const Matrix& b,
+                         SmoothRange& range) const {
     const std::vector<double>& places = places_[axis_];
     const auto first = std::upper_bound(places.begin(), places.end(), range.lower) - places.begin();
     std::vector<double> within;
@@ -136,7 +139,7 @@ class RegionScan {
       const Matrix fitted_b = product(legendre, b.middleCols(start, count));
       for (Index n = 0; n < count; ++n) {
         for (Index k = 0; k < legendre.rows(); ++k) {
-          const int line = scanned_[start + n];
+          const int line = scanned_[first_line + start + n];
           const Coefficients& seen = axis_ == 0 ? scan_[line][first + k] : scan_[first + k][line];
           const double over_size = 1 / std::norm(seen.a);
           misses[0] = std::max(misses[0], std::norm(fitted_a(k, n) - (seen.a - 1.0)) * over_size);
@@ -161,7 +164,7 @@ class RegionScan {
 
   void divide(double lower, double upper, Smoothness& found) const {
     const double inset = std::min(painting_.rounding(lower), (upper - lower) / 4);
-    const SmoothRange range = look_at(lower, upper, inset);
+    const SmoothRange range = look_at(across_, lower, upper, inset);
     if (is_resolved(range) || upper - lower < 8 * painting_.rounding(lower)) {
       return found.ranges[axis_].push_back(range);
     }
@@ -174,13 +177,22 @@ class RegionScan {
     if (found.breaks[axis_].size() <= most_breaks) divide(cut, upper, found);
   }
 
-  /// Of two parts that overlap, it follows the rougher one.
+  /// It follows the rougher half of the lines, and then the rougher of two parts that overlap.
   double break_within(double lower, double upper) const {
     constexpr double share = 0.6;
+    const auto roughness = [&](Across some, double from, double to) {
+      return unresolved(look_at(some, from, to));
+    };
+    Across lines = across_;
+    while (lines.size() > 1) {
+      const Across first = lines.first(lines.size() / 2);
+      const Across rest = lines.subspan(first.size());
+      lines = roughness(first, lower, upper) > roughness(rest, lower, upper) ? first : rest;
+    }
     while (upper - lower > painting_.rounding(lower) / 2) {
       const double end = std::lerp(lower, upper, share);
       const double start = std::lerp(upper, lower, share);
-      if (unresolved(look_at(lower, end, 0)) > unresolved(look_at(start, upper, 0))) {
+      if (roughness(lines, lower, end) > roughness(lines, start, upper)) {
         upper = end;
       } else {
         lower = start;

@@ -266,6 +266,12 @@ MeshCost::MeshCost(const Survey& survey, const Mesh& mesh) {
   bytes = 16 * (entries + arrays * unknowns + 20 * least * least) + 500 * cells;
   factor_seconds = flops / 25e9 + 1.5e-8 * entries + 3e-6 * cells + 3e-8 * over_formulas(2);
   solve_seconds = 2e-9 * entries + 3e-7 * unknowns + 1e-6 * cells;
+  if (!survey.problem().cell) return;
+  // Each angle copies and factors the rim's dense matrix, which dominates on a long period.
+  constexpr double copies = 4;
+  const double rim = 2 * nodes[0] + nodes[1];
+  bytes += 16 * copies * rim * rim;
+  solve_seconds += rim * rim * (8 * rim / 3 / 25e9 + 1e-8 * copies);
 }
 
 }  // namespace lipscat::detail::elements
