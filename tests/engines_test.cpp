@@ -119,19 +119,19 @@ TEST_CASE("a plan passes over an engine that refuses on a closer look, as a solv
 }
 
 TEST_CASE("the forecast of the elements counts a grating's rim, for each angle") {
-  const auto fastest = [](int pillars, int angles) {
+  const auto fastest = [](int pillars, Complex permittivity, double tolerance, int angles) {
     Medium medium = Medium().set_period(0.5 * pillars);
     for (int k = 0; k < pillars; ++k) {
       medium.add_material(Rectangle{{0.5 * k, 0}, {0.5 * k + 0.2, 0.6}},
-                          Material::light(5.8, Polarization::hz));
+                          Material::light(permittivity, Polarization::hz));
     }
-    Options options = {.tolerance = 1e-4, .field_count = angles};
+    Options options = {.tolerance = tolerance, .field_count = angles};
     options.tolerance_at = ToleranceAt::outputs;
     return forecast(medium, 2 * std::numbers::pi, options)[0].engine;
   };
-  CHECK(fastest(1, 1) == Engine::elements);
-  CHECK(fastest(1, 90) == Engine::boundary);
-  CHECK(fastest(200, 1) == Engine::boundary);
+  CHECK(fastest(1, 5.8, 1e-4, 1) == Engine::elements);
+  CHECK(fastest(200, 5.8, 1e-4, 1) == Engine::boundary);
+  CHECK(fastest(2, {-45, 3}, 1e-6, 90) == Engine::boundary);
 }
 
 TEST_CASE("one call chooses the engine, and a solver stays on the tree where that can do it") {
