@@ -109,8 +109,9 @@ double ChangeOfVariable::fitting_tolerance() const {
 void ChangeOfVariable::require_smooth() const {
   const double allowed =
       budget::accepted * budget::change_of_variable * problem_->options.tolerance;
-  if (liouville_.error() / std::pow(gradation_.least, 2) <= std::max(harmless_jump, allowed))
+  if (liouville_.error() / std::pow(gradation_.least, 2) <= std::max(harmless_jump, allowed)) {
     return;
+  }
   if (gradation_.pole) {
     throw Refusal(
         text("finds that a permeability, a density or a permittivity in Hz passes through "

@@ -37,15 +37,6 @@ std::optional<Point> step_between_pixels(const Coefficient& a, const Region& reg
   return {};
 }
 
-Complex a_at(const Medium& medium, Point point) {
-  Complex value = 1;
-  if (const auto part = part_at(medium, point)) {
-    as_function(medium.coefficients()[*part], medium.parts()[*part].region)({&point, 1},
-                                                                            {&value, 1});
-  }
-  return value;
-}
-
 /// The same across the region's outline, on one line each way.
 std::optional<Point> step_at_outline(const Medium& medium, const Region& region, double tolerance) {
   // No smooth a changes by the second over the first, which is a part of the region's size.
@@ -60,8 +51,9 @@ std::optional<Point> step_at_outline(const Medium& medium, const Region& region,
     for (const double along : crossings) {
       const Point place = on_axis(axis, along, across);
       if (differ(a_at(medium, place - aside), a_at(medium, place + aside),
-                 std::max(tolerance, least_step)))
+                 std::max(tolerance, least_step))) {
         return place;
+      }
     }
   }
   return {};

@@ -156,8 +156,9 @@ void Demands::focus(int strip, double lower, double upper) {
     if (fill.admittance.imag() < 0) {
       const Complex guided = background * std::sqrt(1.0 - fill.admittance * fill.admittance);
       const double size = std::abs(guided);
-      if (!is_damped({guided.real(), std::abs(guided.imag())}))
+      if (!is_damped({guided.real(), std::abs(guided.imag())})) {
         travelling_ = std::max(travelling_, size);
+      }
     }
     if (fill.kind != Fill::Kind::constant) continue;
     const Complex squared =

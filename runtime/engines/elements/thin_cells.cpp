@@ -109,8 +109,9 @@ void settle_thin_cells(const Space& space, Block block, double noise, double blu
   for (const int axis : {0, 1}) {
     for (int i = block[axis].first; i < block[axis].end; ++i) {
       const double width = width_of(space[axis][i]);
-      if (width <= std::sqrt(blur) * thin * length_of(space[axis], block[axis]))
+      if (width <= std::sqrt(blur) * thin * length_of(space[axis], block[axis])) {
         by_width.insert({width, {axis, i}});
+      }
     }
   }
   const double absolute = blur * noise * std::sqrt(broken.cwiseAbs2().maxCoeff());
