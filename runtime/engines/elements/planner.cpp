@@ -240,7 +240,7 @@ Mesh with_absorbers(const Survey& survey, Mesh mesh, double aim, int times) {
 }
 
 // The counts are George's for a square, with the rim of each further square of a long rectangle.
-// The times are fitted to `lipscat-bench elements`.
+// The times and the memory are fitted to `lipscat-bench elements`.
 MeshCost::MeshCost(const Survey& survey, const Mesh& mesh) {
   std::array<double, 2> nodes = {1, 1};
   std::array<std::array<double, 4>, 2> of_formulas = {};  // the sums of 1, p, p² and p³
@@ -261,10 +261,10 @@ MeshCost::MeshCost(const Survey& survey, const Mesh& mesh) {
   const double flops =
       of_rim * unknowns * least * (190 - 70 * least / most) + 15 * over_formulas(3);
   const double levels = std::log2(static_cast<double>(std::min(mesh[0].size(), mesh[1].size())));
-  const double entries = unknowns * std::max(12.0, 9 * levels - 8) + 2 * over_formulas(2);
-  constexpr double arrays = 24;  // of coefficients and of values at Gauss points
-  bytes = 16 * (entries + arrays * unknowns + 20 * least * least) + 500 * cells;
-  factor_seconds = flops / 25e9 + 1.5e-8 * entries + 3e-6 * cells + 3e-8 * over_formulas(2);
+  const double entries = unknowns * std::max(12.0, 9 * levels - 8) + over_formulas(2);
+  constexpr double arrays = 16;  // of coefficients and of values at Gauss points
+  bytes = 16 * (entries + arrays * unknowns) + 800 * cells;
+  factor_seconds = flops / 25e9 + 1.5e-8 * entries + 3e-6 * cells + 4.5e-8 * over_formulas(2);
   solve_seconds = 2e-9 * entries + 3e-7 * unknowns + 1e-6 * cells;
   if (!survey.problem().cell) return;
   // Each angle copies and factors the rim's dense matrix, which dominates on a long period.
