@@ -583,7 +583,7 @@ module lipscat
       import
       type(c_ptr), value :: fields
       integer(c_size_t), value :: field, capacity
-      type(lipscat_order), intent(out) :: orders(*)
+      type(lipscat_order), intent(inout) :: orders(*)
       integer(c_size_t), intent(out) :: count
       integer(c_int) :: status
     end function
