@@ -30,7 +30,8 @@ RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
   }
   const double of_waves =
       std::max(profile.largest_wavenumber, std::min(1.0, std::sqrt(profile.largest_strength)));
-  const RealVector slopes = (of_waves / lowered.array()).min(1).max(of_waves) / profile.frame.size;
+  const RealVector slopes =
+      (of_waves / lowered.array()).min(1.0).max(of_waves) / profile.frame.size;
   RealVector worst = RealVector::Zero(fine.total().cols());
   for (const bool gradient : {false, true}) {
     const std::vector<Matrix> before = coarse.scattered(points, gradient, tolerance);
