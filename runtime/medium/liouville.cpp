@@ -37,23 +37,41 @@ std::optional<Point> step_between_pixels(const Coefficient& a, const Region& reg
   return {};
 }
 
-/// The same across the region's outline, on one line each way.
-std::optional<Point> step_at_outline(const Medium& medium, const Region& region, double tolerance) {
-  // No smooth a changes by the second over the first, which is a part of the region's size.
-  constexpr double nudge = 1e-9;
-  constexpr double least_step = 1e-4;
+/// Where a line along an axis meets a region's outline.
+struct OutlineCrossing {
+  int axis;
+  Point place;
+  Point aside;     ///< a step along the line that just leaves the outline
+  double spacing;  ///< between the lines
+};
+
+/// Those of so many evenly spaced lines along each axis.
+std::vector<OutlineCrossing> outline_crossings(const Region& region, int lines) {
+  constexpr double nudge = 1e-9;  // of the region's size
   const Rectangle limits = bounds(region);
+  std::vector<OutlineCrossing> all;
   for (const int axis : {0, 1}) {
-    const double across = coordinate(limits.lower, 1 - axis) + skew * extent(limits, 1 - axis);
+    const double spacing = extent(limits, 1 - axis) / lines;
     const Point aside = on_axis(axis, nudge * extent(limits, axis), 0);
-    std::vector<double> crossings;
-    add_crossings(region, axis, across, crossings);
-    for (const double along : crossings) {
-      const Point place = on_axis(axis, along, across);
-      if (differ(a_at(medium, place - aside), a_at(medium, place + aside),
-                 std::max(tolerance, least_step))) {
-        return place;
+    for (int line = 0; line < lines; ++line) {
+      const double across = coordinate(limits.lower, 1 - axis) + (line + skew) * spacing;
+      std::vector<double> crossings;
+      add_crossings(region, axis, across, crossings);
+      for (const double along : crossings) {
+        all.push_back({axis, on_axis(axis, along, across), aside, spacing});
       }
+    }
+  }
+  return all;
+}
+
+/// A place where √a steps across the region's outline, on one line each way.
+std::optional<Point> step_at_outline(const Medium& medium, const Region& region, double tolerance) {
+  constexpr double least_step = 1e-4;  // no smooth a changes by so much over a step aside
+  for (const auto& [axis, place, aside, spacing] : outline_crossings(region, 1)) {
+    if (differ(a_at(medium, place - aside), a_at(medium, place + aside),
+               std::max(tolerance, least_step))) {
+      return place;
     }
   }
   return {};
@@ -105,33 +123,19 @@ std::vector<Jet> Liouville::root_of(std::optional<std::size_t> part,
 // A jump in w is one in the field. A jump in its gradient is a sheet of sources, which q̃ lacks.
 void Liouville::measure_jumps(std::size_t part) {
   constexpr int lines = 100;
-  constexpr double nudge = 1e-9;
   constexpr double typical_green = 0.3;  // close to a sheet
-  const Region& region = medium_.parts()[part].region;
-  const Rectangle limits = bounds(region);
   double largest = 0;
-  for (const int axis : {0, 1}) {
-    const double spacing = extent(limits, 1 - axis) / lines;
-    for (int line = 0; line < lines; ++line) {
-      const double across = coordinate(limits.lower, 1 - axis) + (line + skew) * spacing;
-      std::vector<double> crossings;
-      add_crossings(region, axis, across, crossings);
-      for (const double along : crossings) {
-        const Point place = on_axis(axis, along, across);
-        const auto beside = [&](double side) {
-          return root_of(part_at(medium_, place + on_axis(axis, side * extent(limits, axis), 0)),
-                         {&place, 1})[0];
-        };
-        const std::array sides = {beside(-nudge), beside(nudge)};
-        const double jump = std::abs(sides[1].value - sides[0].value);
-        const double sheet =
-            typical_green * spacing * std::abs(sides[1].gradient[axis] - sides[0].gradient[axis]);
-        largest = std::max(largest, jump);
-        error_ += sheet;
-        if (jump + sheet > worst_jump_) {
-          std::tie(worst_jump_, flaw_) = std::pair(jump + sheet, Flaw{part, place});
-        }
-      }
+  for (const auto& [axis, place, aside, spacing] :
+       outline_crossings(medium_.parts()[part].region, lines)) {
+    const std::array sides = {root_of(part_at(medium_, place - aside), {&place, 1})[0],
+                              root_of(part_at(medium_, place + aside), {&place, 1})[0]};
+    const double jump = std::abs(sides[1].value - sides[0].value);
+    const double sheet =
+        typical_green * spacing * std::abs(sides[1].gradient[axis] - sides[0].gradient[axis]);
+    largest = std::max(largest, jump);
+    error_ += sheet;
+    if (jump + sheet > worst_jump_) {
+      std::tie(worst_jump_, flaw_) = std::pair(jump + sheet, Flaw{part, place});
     }
   }
   error_ += largest;

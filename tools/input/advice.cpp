@@ -43,29 +43,22 @@ void advise_on_rim(const Problem& problem, const Medium& whole, Warnings& found)
 void advise_on_densities(const Problem& problem, double wavenumber, Warnings& found) {
   // Water is 830 times as dense as air, but a user who means that will have named the air.
   constexpr double like_kilograms = 100;
-  if (problem.background && problem.background->density) return;
+  bool doubts_unit = !(problem.background && problem.background->density);
   for (const Part& part : problem.parts) {
     if (!part.density) continue;
     const Coefficient density = part.density(wavenumber);
     const auto* map = std::get_if<Samples>(&density.form());
-    const Complex value = map != nullptr ? map->values[0] : detail::constant(density).value_or(1);
-    if (std::abs(value) < like_kilograms) continue;
-    found.push_back(fmt::format(
-        "{}: its density is {:g}, and the background's is 1; give both in one unit, as in "
-        "background = {{ index = 1, density = 1000 }}",
-        part.place, value.real()));
-    return;
-  }
-}
-
-void advise_on_signs(const Problem& problem, double wavenumber, Warnings& found) {
-  for (const Part& part : problem.parts) {
-    if (!part.density) continue;
-    const Coefficient density = part.density(wavenumber);
-    const auto* map = std::get_if<Samples>(&density.form());
+    const std::array single = {detail::constant(density).value_or(1)};
+    const auto values = map != nullptr ? std::span<const Complex>(map->values) : single;
+    if (doubts_unit && std::abs(values[0]) >= like_kilograms) {
+      found.push_back(fmt::format(
+          "{}: its density is {:g}, and the background's is 1; give both in one unit, as in "
+          "background = {{ index = 1, density = 1000 }}",
+          part.place, values[0].real()));
+      doubts_unit = false;
+    }
     const auto is_negative = [](Complex value) { return value.real() < 0 && value.imag() == 0; };
-    if (map != nullptr ? std::ranges::any_of(map->values, is_negative)
-                       : is_negative(detail::constant(density).value_or(1))) {
+    if (std::ranges::any_of(values, is_negative)) {
       found.push_back(part.place +
                       ": its density is negative, as only a metamaterial's is; a scan in "
                       "Hounsfield's units needs converting");
@@ -153,7 +146,6 @@ void advise_on_gain(const std::vector<Part>& parts, const Medium& whole, Warning
 void add_advice(const Problem& problem, const Medium& medium, double wavenumber, Warnings& found) {
   advise_on_rim(problem, medium, found);
   advise_on_densities(problem, wavenumber, found);
-  advise_on_signs(problem, wavenumber, found);
   advise_on_conductors(problem, medium, wavenumber, found);
   advise_on_hidden_walls(problem.parts, medium, found);
   advise_on_grazing(problem, found);
