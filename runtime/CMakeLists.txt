@@ -22,11 +22,11 @@ lipscat_add_sources(gratings radiation lattice_sum rayleigh unit_cell)
 lipscat_add_sources(gratings solver skeleton)
 lipscat_add_sources(gratings engines grating_solution)
 lipscat_add_sources(gratings engines/boundary bordered cell faces far_layers free_waves images periodic periodic_solution
-  wave_terms)
+  repeated_sources wave_terms)
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
 lipscat_add_sources(solvers engines change_of_variable choice convergence engine graded
   plane_waves problem)
-lipscat_add_sources(solvers api c_interface checks fields map_solver options solver)
+lipscat_add_sources(solvers api c_interface c_resonances checks fields map_solver options solver)
 lipscat_add_sources(tree engines/tree assessor densities discretization estimate evaluation
   inference memory multiplier multipole near_field nodal offer planner potential refinement refiner
   scheme sharpening summation system weights)
@@ -40,6 +40,9 @@ lipscat_add_sources(element_meshes engines/elements absorber basis corners deman
   planner space survey)
 lipscat_add_sources(elements engines/elements cells cusps discretization distant estimate excitation form
   level linearization losses piecewise readings rim solutions system thin_cells total_field two_levels)
+lipscat_add_sources(fits numerics barycentric loewner)
+lipscat_add_sources(spectra spectra contour_fit interpolation mode_field polishing probes response search tiles)
+lipscat_add_sources(spectra api resonances)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)
 lipscat_configure(lipscat_runtime)
 lipscat_add_tables(lipscat_runtime)

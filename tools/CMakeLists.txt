@@ -29,15 +29,15 @@ lipscat_configure(lipscat_input)
 
 add_executable(lipscat address_space.cpp
   output/archives.cpp output/arrays.cpp output/canvas.cpp output/charts.cpp output/colours.cpp
-  output/destination.cpp output/flow.cpp output/hdf5.cpp
-  output/pictures.cpp output/report.cpp output/results.cpp output/spectrum.cpp output/tabular.cpp
-  output/vtk.cpp
-  cli/console.cpp cli/load.cpp cli/main.cpp cli/modes.cpp cli/ranks.cpp cli/solve.cpp cli/sweep.cpp
-  cli/sweep_folder.cpp)
+  output/columns.cpp output/destination.cpp output/flow.cpp output/hdf5.cpp output/pictures.cpp
+  output/report.cpp output/resonances.cpp output/results.cpp output/series.cpp output/spectrum.cpp
+  output/tabular.cpp output/vtk.cpp
+  cli/console.cpp cli/load.cpp cli/main.cpp cli/modes.cpp cli/ranks.cpp cli/resonances.cpp cli/solve.cpp
+  cli/sweep.cpp cli/sweep_folder.cpp cli/sweep_interpolation.cpp cli/sweep_step.cpp)
 target_link_libraries(lipscat PRIVATE
   lipscat_input CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::cairo HDF5::HDF5 PkgConfig::libzip)
 lipscat_configure(lipscat)
-set_target_properties(lipscat PROPERTIES UNITY_BUILD_BATCH_SIZE 15)
+set_target_properties(lipscat PROPERTIES UNITY_BUILD_BATCH_SIZE 18)
 
 if(LIPSCAT_USE_MPI)
   find_package(MPI QUIET COMPONENTS C)

@@ -10,6 +10,8 @@
 #include "medium/curve_fit.hpp"
 #include "numerics/text.hpp"
 
+struct lipscat_medium : lipscat::Medium {};  // NOLINT(readability-identifier-naming): C's name
+
 namespace lipscat::detail::c {
 
 /// Of fixed size, so that reporting a failed allocation cannot fail.
@@ -50,6 +52,15 @@ template <typename Value>
 Value& given(Value* pointer, const char* name) {
   require(pointer != nullptr, name, " is null");
   return *pointer;
+}
+
+/// Gives the caller a new handle around what `make` returns.
+template <typename Handle, typename Make>
+lipscat_status create(Handle** handle, const Make& make) {
+  return guarded([&] {
+    Handle*& result = given(handle, "the place for the new handle");
+    result = new Handle(make());
+  });
 }
 
 /// Copies `count` values from memory that has their layout.

@@ -1,9 +1,8 @@
-// The functions of lipscat.h.
+// The functions of lipscat.h, but for those on resonances.
 #include "api/c_conversions.hpp"
 #include "medium/materials.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming): these are C's names
-struct lipscat_medium : lipscat::Medium {};
 struct lipscat_solver : lipscat::Solver {};
 struct lipscat_fields : lipscat::Fields {};
 struct lipscat_sensitivity : lipscat::Sensitivity {
@@ -27,15 +26,6 @@ lipscat_status evaluate(const lipscat_fields* fields,
   return guarded([&] {
     write((given(fields, "fields").*quantity)(read<Place>(places, count, "the list of places")),
           values);
-  });
-}
-
-/// Gives the caller a new handle around what `make` returns.
-template <typename Handle, typename Make>
-lipscat_status create(Handle** handle, const Make& make) {
-  return guarded([&] {
-    Handle*& result = given(handle, "the place for the new handle");
-    result = new Handle(make());
   });
 }
 

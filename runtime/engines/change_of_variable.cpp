@@ -55,6 +55,7 @@ ChangeOfVariable::ChangeOfVariable(SharedProblem problem)
   changed.options.expected = transformed(problem_->options.expected);
   // The far field may be integrated from the field all over the medium.
   changed.options.tolerance_at = ToleranceAt::anywhere;
+  changed.probing = problem_->probing;
   changed.least_steepness = 1 / gradation_.length;
   changed.judges_far_field = !rule_ && problem_->wavenumber.imag() == 0;
   // The second derivative of a fit that is good to rounding, over that of the function.

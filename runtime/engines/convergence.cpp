@@ -29,7 +29,8 @@ constexpr std::array<std::size_t, 2> most_tried = {4, 16};
 bool tries_only_expected(const Problem& problem, const Discretization& discretization) {
   constexpr double bytes_per_unknown = 64;
   constexpr double share_of_memory = 0.1;
-  if (problem.varying_map || !problem.only_expected()) return problem.varying_map;
+  if (problem.varying_map || problem.probing) return true;
+  if (!problem.only_expected()) return false;
   if (problem.options.expected.size() <= most_tried[1]) return true;
   if (!problem.exterior) return false;
   Summary planned;
@@ -90,7 +91,7 @@ double magnification_of(const Problem& problem, const Discretization& discretiza
   constexpr int lines = 24;
   constexpr double usual_peak = 3;
   constexpr double off_the_axes = 0.7;
-  if (problem.exterior) return 1;  // no other engine could take over
+  if (problem.exterior || problem.probing) return 1;  // no other engine could take over
   const std::array<Incident, 1> wave = {PlaneWave{off_the_axes}};
   const Matrix field = discretization.solve(wave)->scattered(
       skewed_grid(problem.medium.bounds(), lines), false, budget::loosest)[0];

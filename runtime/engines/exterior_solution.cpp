@@ -34,7 +34,8 @@ std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem, const Ext
     for (const auto& [weight, source] : point_sources(field)) sources.push_back(source.position);
   }
   return std::make_shared<Enclosure>(exterior, sources, problem.options.points,
-                                     bare_accuracy(problem.options.tolerance));
+                                     bare_accuracy(problem.options.tolerance),
+                                     problem.probing && problem.exterior);
 }
 
 double error_of_modes(const Exterior& exterior, const Enclosure& enclosure, const Incident& field) {

@@ -21,6 +21,15 @@ Point placed_in(const UnitCell& cell, Point point) {
 
 }  // namespace
 
+std::shared_ptr<const Orders> orders_for(const Problem& problem, const Incident& field,
+                                         double accuracy, bool perturbed) {
+  if (problem.probing) {
+    return std::make_shared<Orders>(*problem.cell, problem.exterior->layers().stack(),
+                                    problem.probing->bloch, accuracy);
+  }
+  return std::make_shared<Orders>(*problem.cell, std::get<PlaneWave>(field), accuracy, perturbed);
+}
+
 std::vector<Matrix> GratingSolution::scattered(std::span<const Point> points, bool gradient,
                                                double evaluation_accuracy) const {
   const UnitCell& cell = *problem_->cell;
@@ -40,8 +49,9 @@ std::vector<Matrix> GratingSolution::scattered(std::span<const Point> points, bo
   parallel_for(std::ssize(series_), [&](Index j) {
     const Orders& orders = *series_[j].orders;
     const std::array beyond = {series_[j].field(0, groups[0]), series_[j].field(1, groups[1])};
-    const Sampled bare = bare_field(*problem_->exterior, incident[j], points,
-                                    bare_accuracy(problem_->options.tolerance));
+    const Sampled bare = problem_->probing ? zero_samples(std::ssize(points), 1)
+                                           : bare_field(*problem_->exterior, incident[j], points,
+                                                        bare_accuracy(problem_->options.tolerance));
     for (std::size_t c = 0; c < components.size(); ++c) {
       const int which = static_cast<int>(components[c]);
       for (const int face : {0, 1}) values[c](as_indices(indices[face]), j) = beyond[face][which];

@@ -7,6 +7,10 @@
 
 namespace lipscat::detail {
 
+/// Those of a plane wave, or of a probe. `perturbed` is as `Orders` takes it.
+std::shared_ptr<const Orders> orders_for(const Problem& problem, const Incident& field,
+                                         double accuracy, bool perturbed = false);
+
 class GratingSolution : public Solution {
  public:
   std::vector<Matrix> scattered(std::span<const Point> points, bool gradient,

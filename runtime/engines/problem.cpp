@@ -63,7 +63,7 @@ bool Problem::has_outputs_clear_of_outlines(double distance) const {
 
 bool Problem::reports_absorption_of(const Incident& field) const {
   // The outlines' integrals give the power only relative to a background that has no loss.
-  if (wavenumber.imag() != 0 || cell) return false;
+  if (wavenumber.imag() != 0 || cell || probing) return false;
   if (!exterior) return std::holds_alternative<PlaneWave>(field);
   const auto sources = point_sources(field);
   return std::none_of(sources.begin(), sources.end(), [&](const auto& source) {
@@ -75,6 +75,7 @@ bool Problem::reports_absorption_of(const Incident& field) const {
 }
 
 IncidentScale Problem::scale_of(const Incident& field) const {
+  if (probing) return {probing->size};
   return exterior ? bare_scale(*exterior, field, options.tolerance)
                   : incident_scale(field, wavenumber, medium, options.tolerance);
 }

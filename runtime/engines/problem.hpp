@@ -11,6 +11,20 @@ namespace lipscat::detail {
 class Exterior;
 class UnitCell;
 
+/// A problem that is solved in a search for resonances. Its wavenumber may lie below the real axis,
+/// and its exterior is that of a real one nearby, which serves only to lay out the mesh.
+///
+/// Its fields are probes: point sources on the boundary engine, and on the others custom fields
+/// that act as a load. Its `Solution::scattered` is then some response to them that is meromorphic
+/// in κ, does not depend on the mesh, and has the resonances for its only poles. It has no other
+/// output, and among layers it holds only around `Options::points`.
+struct Probing {
+  double size = 1;          ///< to which all errors are relative
+  double bloch = 0;         ///< the wavenumber along x, under a period
+  Rectangle area;           ///< outside which a load is taken to vanish
+  double source_error = 0;  ///< to which the first mesh resolves a point source's traces
+};
+
 struct Problem {
   Medium medium;
   Complex wavenumber;  ///< the background's
@@ -33,6 +47,8 @@ struct Problem {
   bool judges_far_field = true;
   /// Changes of the contrast below this are the noise of a fit, and no jumps to be looked for.
   double contrast_noise = 0;
+
+  std::optional<Probing> probing = {};
 
   IncidentScale scale_of(const Incident& field) const;
 

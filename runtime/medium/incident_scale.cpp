@@ -5,17 +5,13 @@
 namespace lipscat::detail {
 namespace {
 
-/// A Kronecker sequence in each part's bounds: even, and never on a line of symmetry where a source
-/// is likely to be.
+/// Points that lie evenly in each part's bounds.
 std::vector<Point> spread_over_parts(const Medium& medium) {
   constexpr std::size_t wanted = 128;
   const auto parts = medium.parts();
   std::vector<Point> points;
   for (std::size_t i = 0; i < std::max(wanted, parts.size()); ++i) {
-    const Rectangle limits = bounds(parts[i % parts.size()].region);
-    const auto n = static_cast<double>(i + 1);
-    points.push_back({limits.lower.x + extent(limits, 0) * std::fmod(n * 0.7548776662, 1.0),
-                      limits.lower.y + extent(limits, 1) * std::fmod(n * 0.5698402910, 1.0)});
+    points.push_back(spread_point(bounds(parts[i % parts.size()].region), std::ssize(points)));
   }
   return points;
 }

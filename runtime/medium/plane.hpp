@@ -50,6 +50,15 @@ inline Rectangle inflated(const Rectangle& r, double margin) {
   return {{r.lower.x - margin, r.lower.y - margin}, {r.upper.x + margin, r.upper.y + margin}};
 }
 
+/// The n-th point of a sequence that fills a rectangle evenly, and meets no line of symmetry, where
+/// a source is likely to be. Its steps are the inverse of the plastic number, and the square of
+/// that.
+inline Point spread_point(const Rectangle& r, std::ptrdiff_t n) {
+  const auto steps = static_cast<double>(n + 1);
+  return {r.lower.x + extent(r, 0) * std::fmod(steps * 0.7548776662, 1.0),
+          r.lower.y + extent(r, 1) * std::fmod(steps * 0.5698402910, 1.0)};
+}
+
 /// Its edges included.
 inline bool holds(const Rectangle& r, Point point) {
   return point.x >= r.lower.x && point.x <= r.upper.x && point.y >= r.lower.y &&

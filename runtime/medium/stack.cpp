@@ -19,10 +19,10 @@ constexpr double rounding_loss = 4e-16;
 /// An angle whose sine is below this is along the layers, as far as its rounding tells.
 constexpr double grazing_sine = 1e-15;
 
-Layer layer_of(const Medium& medium, Complex background, std::size_t part) {
+Layer layer_of(const Medium& medium, Complex background, std::size_t part, bool is_continued) {
   if (part == medium.parts().size()) return {.wavenumber = background, .part = part};
-  const auto require_passive = [part](bool is_passive) {
-    if (is_passive) return;
+  const auto require_passive = [=](bool is_passive) {
+    if (is_passive || is_continued) return;
     InvalidInput error(
         "a layer or a lead has gain or a negative index, so that no wave in it is known to be "
         "outgoing; it must be passive (the time factor is exp(-iωt))");
@@ -34,8 +34,8 @@ Layer layer_of(const Medium& medium, Complex background, std::size_t part) {
     return {std::abs(background) * made_up_index, wall->admittance() ? 1 / extreme_a : extreme_a,
             true, wall->admittance().value_or(0), part};
   }
-  const Complex wavenumber =
-      wavenumber_in(constant(medium.parts()[part].contrast).value_or(0), background);
+  const Complex wavenumber = (is_continued ? outgoing_wavenumber : wavenumber_in)(
+      constant(medium.parts()[part].contrast).value_or(0), background);
   require_passive(wavenumber.real() >= -rounding_loss * std::abs(wavenumber));
   return {.wavenumber = wavenumber,
           .a = constant(medium.coefficients()[part]).value_or(1),
@@ -134,7 +134,7 @@ Complex power_factor(const Medium& medium, Complex background) {
 }
 
 Stack::Stack(const Medium& medium, Complex background, int axis,
-             const std::function<bool(const Rectangle&)>& chosen)
+             const std::function<bool(const Rectangle&)>& chosen, bool is_continued)
     : axis_(axis),
       background_(background),
       power_factor_(detail::power_factor(medium, background)) {
@@ -157,7 +157,7 @@ Stack::Stack(const Medium& medium, Complex background, int axis,
     for (const auto& [part, r] : painted) {
       if (across(r.lower) <= within && within <= across(r.upper)) top = part;
     }
-    const Layer layer = layer_of(medium, background, top);
+    const Layer layer = layer_of(medium, background, top, is_continued);
     if (layers_.empty() || !is_same_material(layers_.back(), layer)) {
       if (!layers_.empty()) heights_.push_back(from);
       layers_.push_back(layer);

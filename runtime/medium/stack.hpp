@@ -23,6 +23,13 @@ inline constexpr Complex made_up_index = {0.5, 0.5};
 /// The wavenumber of a contrast, with an imaginary part that is not negative.
 Complex wavenumber_in(Complex contrast, Complex background);
 
+/// The root that is outgoing, which in a passive material is the same. It stays so as the
+/// background's wavenumber goes below the real axis, where outgoing waves grow.
+inline Complex outgoing_wavenumber(Complex contrast, Complex background) {
+  const Complex own = wavenumber_in(contrast, background);
+  return own.real() + own.imag() < 0 ? -own : own;
+}
+
 struct Layer {
   Complex wavenumber;
   Complex a = 1;
@@ -51,9 +58,10 @@ struct Place {
 class Stack {
  public:
   /// That of the parts which are `chosen`. They are rectangles that are endless along the `axis`.
-  /// Without any interface, it has one at 0 between equal layers.
+  /// Without any interface, it has one at 0 between equal layers. They must be passive, unless it
+  /// `is_continued` to a complex frequency from a stack that is.
   Stack(const Medium& medium, Complex background, int axis,
-        const std::function<bool(const Rectangle&)>& chosen);
+        const std::function<bool(const Rectangle&)>& chosen, bool is_continued = false);
 
   int axis() const { return axis_; }
   double along(Point point) const { return coordinate(point, axis_); }

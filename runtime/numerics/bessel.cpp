@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "numerics/green.hpp"
 
@@ -39,8 +40,14 @@ BesselScale::BesselScale(double z, int max_order)
 }
 
 // On the real axis, the forward recurrence is stable below the turning point n = z. Off it, the
-// ratios go down to J₀, which exp(-iz) = J₀ + 2 Σ (-i)ⁿ J_n then fixes.
+// ratios go down to J₀, which exp(-iz) = J₀ + 2 Σ (-i)ⁿ J_n then fixes. That sum would cancel below
+// the axis, where the mirror image serves.
 void scaled_bessel_j(Complex z, const BesselScale& scale, std::span<Complex> values) {
+  if (z.imag() < 0) {
+    scaled_bessel_j(std::conj(z), scale, values);
+    for (Complex& value : values) value = std::conj(value);
+    return;
+  }
   const int count = static_cast<int>(values.size());
   const double x = z.real();
   const int turning = z.imag() == 0 ? std::min(static_cast<int>(x), count - 1) : 0;
@@ -58,7 +65,22 @@ void scaled_bessel_j(Complex z, const BesselScale& scale, std::span<Complex> val
   for (int n = turning + 1; n < count; ++n) values[n] *= values[n - 1] * (1 / scale.step(n));
 }
 
+// Below the real axis, H⁽¹⁾ at first shrinks with the order, and the recurrence would lose it. It
+// is 2J - H⁽²⁾ there, and H⁽²⁾(z) is the conjugate of H⁽¹⁾(z̄).
 void scaled_hankel(Complex z, const BesselScale& scale, std::span<Complex> values) {
+  if (z.imag() < 0) {
+    // J is found on its own scale, which keeps it in range.
+    const int count = static_cast<int>(values.size());
+    const BesselScale own(std::abs(z), count);
+    std::vector<Complex> bessels(count);
+    scaled_bessel_j(z, own, bessels);
+    scaled_hankel(std::conj(z), scale, values);
+    for (int n = 0; n < count; ++n) {
+      const double factor = std::ldexp(0.5, own.exponent(n) + scale.exponent(n));
+      values[n] = std::conj(values[n]) + Complex(0, factor) * bessels[n];
+    }
+    return;
+  }
   std::tie(values[0], values[1]) = first_hankels(z);
   values[1] *= scale.step(1);
   const Complex two_over = 2.0 / z;

@@ -1,4 +1,5 @@
-// Bessel and Hankel functions of many orders at once, for an argument in the upper half-plane.
+// Bessel and Hankel functions of many orders at once, for any argument with Re z > 0 or
+// Im z ≥ 0.
 #pragma once
 
 #include <lipscat/geometry.hpp>

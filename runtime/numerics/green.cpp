@@ -11,6 +11,7 @@
 #include "numerics/dense.hpp"
 #include "numerics/elementary.hpp"
 #include "numerics/hankel.hpp"
+#include "numerics/invariant.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -20,10 +21,12 @@ constexpr double series_limit = 2;
 constexpr double middle_limit = 8;
 
 /// I₀ √|w| and I₁/√|w|, by the trapezoidal rule. For |w| ≥ 2 and Re w ≥ 0 the branch points are at
-/// least 1.4 from the real axis, so that this step leaves an error of exp(-42).
+/// least 1.4 from the real axis, so that a step of 0.2 leaves an error of exp(-42). Down to
+/// arg κ = -π/4 they come half as near, and the step is halved.
 std::array<Complex, 2> laguerre_integrals(Complex w) {
-  constexpr double step = 0.2;
-  constexpr int points = 33;
+  invariant(w.real() >= std::min(0.0, w.imag()), "a wavenumber's argument is from -π/4 to π");
+  const double step = w.real() < 0 ? 0.1 : 0.2;
+  const int points = w.real() < 0 ? 66 : 33;
   std::array<Complex, 2> sums = {};
   for (int k = points; k >= 0; --k) {
     const double square = step * step * k * k;
@@ -113,7 +116,7 @@ inline void apply_wave(Complex wavenumber, const Lanes& sizes, bool whole, Green
   const Complex direction = wavenumber / magnitude;
   Lanes decay;
   decay.fill(1);
-  if (direction.imag() > 0) {
+  if (direction.imag() != 0) {
 #pragma omp simd
     for (int i = 0; i < lanes; ++i) decay[i] = exponential(-direction.imag() * sizes[i]);
 #pragma omp simd

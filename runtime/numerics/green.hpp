@@ -25,7 +25,7 @@ struct GreenValues {
 /// function would be without its decay.
 class Green {
  public:
-  /// The imaginary part must not be negative.
+  /// The argument must lie from -π/4 to π. Below the real axis, G grows with the distance.
   explicit Green(Complex wavenumber);
 
   Complex wavenumber() const { return wavenumber_; }
@@ -52,7 +52,8 @@ class Green {
 void green_values(Complex wavenumber, std::span<const double> distances, std::span<Complex> values,
                   std::span<Complex> slopes);
 
-/// (i/4) H₀(z) and (i/4) H₁(z), to full relative accuracy however far they have decayed.
+/// (i/4) H₀(z) and (i/4) H₁(z), to full relative accuracy however far they have decayed. z has the
+/// range of a wavenumber.
 std::pair<Complex, Complex> first_hankels(Complex z);
 
 }  // namespace lipscat::detail

@@ -14,7 +14,7 @@ lipscat_configure(lipscat_python)
 set_target_properties(lipscat_python PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
 nanobind_add_stub(lipscat_python_stub MODULE _core OUTPUT ${package}/_core.pyi
   PYTHON_PATH ${package} MARKER_FILE ${package}/py.typed DEPENDS lipscat_python)
-foreach(source __init__.py _field.py _inputs.py _machine.py _medium.py _solver.py)
+foreach(source __init__.py _field.py _inputs.py _machine.py _medium.py _resonances.py _solver.py)
   configure_file(lipscat/${source} ${package}/${source} COPYONLY)
 endforeach()
 

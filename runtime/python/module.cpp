@@ -266,7 +266,8 @@ void bind_solvers(nb::module_& m) {
             for (const auto& [option, value] : settings) options.set(option, value);
             new (self) Options(std::move(options));
           },
-          "settings"_a, "expected"_a, "points"_a, "progress"_a.none());
+          "settings"_a, "expected"_a, "points"_a, "progress"_a.none())
+      .def_ro("tolerance", &Options::tolerance);
   nb::class_<Fields>(m, "Fields")
       .def("summary", &Fields::summary)
       .def("relaxed", &Fields::relaxed)
@@ -351,6 +352,53 @@ void bind_solvers(nb::module_& m) {
   });
 }
 
+DispersiveMedium to_dispersive(const nb::object& callable) {
+  return [held = share(callable)](Complex wavenumber) {
+    const nb::gil_scoped_acquire acquired;
+    leave_if_exiting();
+    return nb::cast<Medium>((*held)(wavenumber));
+  };
+}
+
+void bind_resonances(nb::module_& m) {
+  m.def("permittivity", [](double infinity, const In<double>& terms, Complex wavenumber) {
+    const std::span<const Poles::Term> own = view<Poles::Term>(terms);
+    return Poles{infinity, {own.begin(), own.end()}}.permittivity(wavenumber);
+  });
+  nb::class_<Band>(m, "Band")
+      .def(nb::init<double, double, double, std::optional<double>>(), "start"_a, "end"_a,
+           "least_quality"_a, "bloch"_a.none())
+      .def_ro("start", &Band::from)
+      .def_ro("end", &Band::to);
+  nb::class_<Resonance>(m, "Resonance")
+      .def_ro("wavenumber", &Resonance::wavenumber)
+      .def_ro("quality", &Resonance::quality)
+      .def_ro("multiplicity", &Resonance::multiplicity)
+      .def_ro("error_estimate", &Resonance::error_estimate);
+  nb::class_<ModeField>(m, "ModeField")
+      .def("values", [](const ModeField& self) { return give<Complex>(self.values); })
+      .def_ro("error_estimate", &ModeField::error_estimate);
+  nb::class_<SearchForecast>(m, "SearchForecast")
+      .def_prop_ro("engine", by_name(&SearchForecast::engine))
+      .def_ro("modes", &SearchForecast::modes)
+      .def_ro("seconds", &SearchForecast::seconds);
+  nb::class_<Resonances>(m, "Resonances")
+      .def("found", &Resonances::list)
+      .def("doubts", &Resonances::doubts)
+      .def("summary", &Resonances::summary)
+      .def("field", [](const Resonances& self, std::size_t index, const In<double>& points,
+                       double tolerance) {
+        return without_gil([&] { return self.field(index, view<Point>(points), tolerance); });
+      });
+  m.def("resonances", [](const nb::object& medium, const Band& band, const Options& options) {
+    return without_gil([&, own = to_dispersive(medium)] { return Resonances(own, band, options); });
+  });
+  m.def("forecast_search", [](const nb::object& medium, const Band& band, const Options& options) {
+    return without_gil(
+        [&, own = to_dispersive(medium)] { return forecast_search(own, band, options); });
+  });
+}
+
 }  // namespace
 
 NB_MODULE(_core, m) {  // NOLINT(performance-unnecessary-value-param)
@@ -362,6 +410,7 @@ NB_MODULE(_core, m) {  // NOLINT(performance-unnecessary-value-param)
   bind_media(m);
   bind_reports(m);
   bind_solvers(m);
+  bind_resonances(m);
   m.def("before_fork", &before_fork);
   m.def("after_fork", &after_fork);
   m.def("before_exit", &before_exit);

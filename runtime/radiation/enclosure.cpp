@@ -138,13 +138,19 @@ Matrix mode_reading(const Exterior& exterior, const Contour& contour, GuidedMode
 }
 
 Enclosure::Enclosure(const Exterior& exterior, std::span<const Point> sources,
-                     std::span<const Point> points, double accuracy)
+                     std::span<const Point> points, double accuracy, bool stands_alone)
     : gap_(clearance * exterior.wavelength()), ring_(exterior.core()) {
   for (const Point source : sources.first(exterior.has_leads() ? sources.size() : 0)) {
     ring_ = hull(ring_, {source, source});
   }
   ring_ = inflated(ring_, gap_);
   zone_ = inflated(ring_, gap_);
+  if (stands_alone) {
+    for (const std::span<const Point> some : {sources, points}) {
+      for (const Point point : some) zone_ = hull(zone_, inflated({point, point}, gap_ / 2));
+    }
+    return;
+  }
   if (!exterior.has_leads()) {
     Contour& contour = contours_.emplace_back();
     for (const Side side : {Side::left, Side::right}) {

@@ -51,9 +51,10 @@ Matrix mode_reading(const Exterior& exterior, const Contour& contour, GuidedMode
 /// Where an engine must know the field, and the contours within that.
 class Enclosure {
  public:
-  /// With leads, the contours enclose the `sources`, and the zone holds the `points`.
+  /// With leads, the contours enclose the `sources`, and the zone holds the `points`. If it
+  /// `stands_alone`, the zone holds both and there are no contours.
   Enclosure(const Exterior& exterior, std::span<const Point> sources, std::span<const Point> points,
-            double accuracy);
+            double accuracy, bool stands_alone = false);
 
   /// The contours lie on this, or on the lines that continue its sides.
   const Rectangle& ring() const { return ring_; }

@@ -79,6 +79,28 @@ Orders::Orders(const UnitCell& cell, PlaneWave wave, double accuracy, bool pertu
   }
 }
 
+Orders::Orders(const UnitCell& cell, const Stack& real, double bloch, double accuracy)
+    : cell_(cell), lit_face_(1) {
+  const double spacing = 2 * pi / cell.period();
+  const double alpha = std::remainder(bloch, spacing);
+  const double steepest = cell.steepest(accuracy) + spacing;
+  first_ = -static_cast<int>((steepest + alpha) / spacing);
+  for (int m = first_; alpha + m * spacing <= steepest; ++m) {
+    const double along = alpha + m * spacing;
+    for (const int face : {0, 1}) {
+      const CellFace& own = cell.faces()[face];
+      std::vector<Complex> gammas = normal_wavenumbers(own.beyond, along);
+      const Layer& half_space = face == 0 ? real.layers().front() : real.layers().back();
+      const bool travels = !half_space.is_wall && std::abs(along) < half_space.wavenumber.real();
+      Complex& gamma = gammas[own.half_space()];
+      if (travels && gamma.real() < 0) gamma = -gamma;
+      outgoing_[face].push_back(outgoing_wave(own.beyond, along, std::move(gammas), face == 1));
+    }
+  }
+  arriving_ = outgoing(lit_face_, specular());
+  std::fill(arriving_.faces.begin(), arriving_.faces.end(), Cauchy{});
+}
+
 Complex Orders::across(int face, int index) const {
   const std::vector<Complex>& gammas = outgoing_[face][index].gammas;
   return face == 1 ? gammas.front() : gammas.back();

@@ -24,6 +24,11 @@ class Orders {
   /// the others are moved by as much as rounding may have moved them.
   Orders(const UnitCell& cell, PlaneWave wave, double accuracy, bool perturbed = false);
 
+  /// Those of a Bloch wavenumber, with no wave arriving. The cell's wavenumbers may be complex.
+  /// The orders that travel in the half-spaces of the `real` stack are continued as such, and so
+  /// are those that fade.
+  Orders(const UnitCell& cell, const Stack& real, double bloch, double accuracy);
+
   const UnitCell& cell() const { return cell_; }
   int size() const { return static_cast<int>(outgoing_[0].size()); }
   int number(int index) const { return first_ + index; }

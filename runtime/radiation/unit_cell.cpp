@@ -89,6 +89,15 @@ UnitCell::UnitCell(const Medium& medium, const Exterior& exterior)
   box_ = {{left, faces_[0].height}, {left + period_, faces_[1].height}};
 }
 
+UnitCell UnitCell::with_stack(Stack stack) const {
+  UnitCell cell = *this;
+  for (CellFace& face : cell.faces_) {
+    face.beyond = stack.beyond(face.height, face.sign > 0 ? Side::top : Side::bottom);
+  }
+  cell.stack_ = std::move(stack);
+  return cell;
+}
+
 double UnitCell::steepest(double accuracy) const {
   const double way = std::min(faces_[0].from_parts, faces_[1].from_parts);
   // The stack's own figure leaves out a material whose index is tiny, which is slower still.

@@ -30,6 +30,9 @@ class UnitCell {
   /// The medium must have a period.
   UnitCell(const Medium& medium, const Exterior& exterior);
 
+  /// The same cell with the layers of another wavenumber.
+  UnitCell with_stack(Stack stack) const;
+
   double period() const { return period_; }
   const Stack& stack() const { return stack_; }
 

@@ -24,6 +24,7 @@ IN_C = {
     "Solver.weights": "solver_nodes",
     "Solver.solve_density": "solve_density",
     "Solver.sensitivity": "sensitivity_create",
+    "resonances": "find_resonances",
     "Medium.add": "medium_add_constant",
     "Medium.from_contrast": "medium_create",
     "Medium.in_background": "medium_create_in_light",
@@ -38,10 +39,12 @@ IN_C = {
 IN_PYTHON = {
     "version": "__version__",
     "Fields.size": None,  # the first axis of any result
+    "Resonances.list": "Resonances.__iter__",
     "Fields.error_estimates": "Field.error_estimate",
     "Fields.error_estimates_anywhere": "Field.error_estimate_anywhere",
 }
 REPORTS = {"Summary": "summary", "TableInfo": "table_info", "Forecast": "engine_forecast"}
+REPORTS |= {"Resonance": "resonance", "SearchForecast": "search_forecast"}
 
 
 def without_comments(text):

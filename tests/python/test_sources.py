@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-LAYERS = ["numerics", "medium", "radiation", "solver", "engines", "api"]
+LAYERS = ["numerics", "medium", "radiation", "solver", "engines", "spectra", "api"]
 
 
 def test_includes_go_one_way_and_no_engine_includes_another(root):

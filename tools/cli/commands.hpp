@@ -28,6 +28,12 @@ struct Arguments {
   // For `sweep`.
   std::string folder;
   bool restart = false;
+  bool interpolate = false;
+
+  // For `resonances`, which also takes `shows`, `field` and `dry_run`.
+  std::optional<double> least_quality;
+  std::optional<double> bloch;
+  std::optional<std::size_t> mode;  ///< the resonance that pictures show, counted from 1
 };
 
 /// Reads the problem, applies the flags, and connects it to the console.
@@ -37,6 +43,7 @@ Problem load_problem(const Arguments& arguments, Console& console, Neighbours ne
 double wavenumber_of(const Arguments& arguments, const Problem& problem);
 
 ExitStatus run_modes(const Arguments& arguments, Console& console);
+ExitStatus run_resonances(const Arguments& arguments, Console& console);
 ExitStatus run_solve(const Arguments& arguments, Console& console);
 ExitStatus run_sweep(const Arguments& arguments, Console& console);
 

@@ -60,7 +60,9 @@ double wavenumber_of(const Arguments& arguments, const Problem& problem) {
   const std::string& text = by_wavelength ? arguments.wavelengths : arguments.wavenumbers;
   if (text.empty() && !problem.wavenumber) {
     refuse("{}:1: the key \"wavenumber\" or \"wavelength\" is missing{}", arguments.file,
-           problem.sweep.empty() ? "" : "; for [sweep], run lipscat sweep");
+           !problem.sweep.empty()
+               ? "; for [sweep], run lipscat sweep"
+               : (problem.band ? "; for [resonances], run lipscat resonances" : ""));
   }
   if (text.empty()) return problem.wavenumber.value_or(0);
   const double value = parse_real(text).value_or(0);

@@ -50,6 +50,14 @@ void add_wavenumber(CLI::App& command, Arguments& arguments) {
       ->excludes(wavenumber);
 }
 
+void add_range(CLI::App& command, Arguments& arguments, const char* type, const char* help) {
+  auto* wavenumbers =
+      command.add_option("--wavenumbers", arguments.wavenumbers, help)->type_name(type);
+  command.add_option("--wavelengths", arguments.wavelengths, "The same, as wavelengths")
+      ->type_name(type)
+      ->excludes(wavenumbers);
+}
+
 void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
   command.add_option("FILE", arguments.file, "The problem file")->required()->type_name("");
   command.add_flag("--json", arguments.json, "Print the results as one JSON object");
@@ -74,6 +82,38 @@ void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
         ->type_name(std::string(type))
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
   }
+}
+
+CLI::App& add_resonances(CLI::App& app, Arguments& arguments, bool& quiet) {
+  CLI::App& command = *app.add_subcommand("resonances", "Find every resonance in a band");
+  add_shared(command, arguments, quiet);
+  command.get_option("--field")->description("Which mode of that resonance pictures show, from 1");
+  add_range(command, arguments, "BAND", "from:to");
+  command.add_option("--least-quality", arguments.least_quality, "From 1 to 1e12 (default: 10)")
+      ->type_name("Q");
+  command.add_option("--bloch", arguments.bloch, "The wavenumber along x, with a period")
+      ->type_name("K");
+  add_repeated(command, "-o,--output", arguments.outputs,
+               "Write .csv, .npz, .h5 or .json; may be repeated");
+  add_repeated(command, "--plot", arguments.plots, "Draw a .png; may be repeated");
+  add_repeated(command, "--show", arguments.shows,
+               "What each --plot shows (default: poles, or real with --mode)")
+      ->type_name("KIND")
+      ->check(CLI::IsMember(std::vector<std::string>(resonance_picture_kinds.begin(),
+                                                     resonance_picture_kinds.end())));
+  command
+      .add_option("--mode", arguments.mode,
+                  "The resonance that pictures show, by its number in the list")
+      ->transform(decimal())
+      ->check(CLI::Range(1, int{limits::incident_fields}).description(""))
+      ->type_name("N");
+  command.add_flag("--dry-run", arguments.dry_run,
+                   "Print the expected count and time, without searching");
+  command.footer(
+      "Examples:\n  lipscat resonances examples/resonances/ring.toml --plot poles.png\n"
+      "  lipscat resonances ring.toml --wavelengths 1.5:1.6 --least-quality 1e3 --mode 2 --plot "
+      "mode.png");
+  return command;
 }
 
 int run(int argc, char** argv, Console& console) {
@@ -106,12 +146,9 @@ int run(int argc, char** argv, Console& console) {
 
   CLI::App& sweep = *app.add_subcommand("sweep", "Solve a problem at many wavenumbers");
   add_shared(sweep, arguments, quiet);
-  auto* wavenumbers =
-      sweep.add_option("--wavenumbers", arguments.wavenumbers, "a,b,c or from:to:count")
-          ->type_name("LIST");
-  sweep.add_option("--wavelengths", arguments.wavelengths, "The same, as wavelengths")
-      ->type_name("LIST")
-      ->excludes(wavenumbers);
+  add_range(sweep, arguments, "LIST", "a,b,c or from:to:count");
+  sweep.add_flag("--interpolate", arguments.interpolate,
+                 "Solve only the steps that a rational fit needs");
   sweep.add_option("--folder", arguments.folder, "Where each result is kept (default: NAME.sweep)")
       ->type_name("DIR");
   sweep.add_flag("--restart", arguments.restart,
@@ -123,6 +160,8 @@ int run(int argc, char** argv, Console& console) {
   sweep.footer(
       "Examples:\n  lipscat sweep rod.toml --wavenumbers 5:20:61 --plot spectrum.png\n"
       "  mpirun -n 4 lipscat sweep rod.toml --wavelengths 0.4,0.5,0.6,0.7");
+
+  const CLI::App& resonances = add_resonances(app, arguments, quiet);
 
   CLI::App& modes =
       *app.add_subcommand("modes", "List the modes that a problem's layers and leads guide");
@@ -145,6 +184,7 @@ int run(int argc, char** argv, Console& console) {
   console.set_quiet(quiet);
   if (solve) return run_solve(arguments, console);
   if (sweep) return run_sweep(arguments, console);
+  if (resonances) return run_resonances(arguments, console);
   if (modes) return run_modes(arguments, console);
   if (!tables) {
     std::fputs(app.help().c_str(), stderr);

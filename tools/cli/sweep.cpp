@@ -1,9 +1,8 @@
 #include <algorithm>
-#include <set>
 
 #include "cli/commands.hpp"
 #include "cli/ranks.hpp"
-#include "cli/sweep_folder.hpp"
+#include "cli/sweep_interpolation.hpp"
 #include "input/limits.hpp"
 #include "output/charts.hpp"
 #include "output/destination.hpp"
@@ -12,10 +11,6 @@
 
 namespace lipscat::tools {
 namespace {
-
-std::string sweep_format(const fs::path& path) {
-  return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"});
-}
 
 /// "a,b,c" or "from:to:count".
 std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
@@ -56,9 +51,7 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
   }
   const std::vector<Incident>& incident = problem.options.expected;
   const bool has_powers = !problem.outputs.flux_lines.empty() || problem.has_exterior();
-  const auto has_arrays = [](const std::string& path) {
-    return sweep_format(path) != ".csv" && sweep_format(path) != ".json";
-  };
+  const auto has_arrays = [](const std::string& path) { return holds_arrays(series_format(path)); };
   if (problem.feeds_all_modes &&
       (!arguments.plots.empty() ||
        std::any_of(arguments.outputs.begin(), arguments.outputs.end(), has_arrays))) {
@@ -78,13 +71,13 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
     }
   }
   for (const std::string& path : arguments.outputs) {
-    sweep_format(path);
+    series_format(path);
     check_destination(path, problem.inputs);
   }
   const auto is_source = [](const Incident& field) {
     return std::holds_alternative<PointSource>(field);
   };
-  const auto holds_fields = [](const std::string& path) { return sweep_format(path) != ".csv"; };
+  const auto holds_fields = [](const std::string& path) { return series_format(path) != ".csv"; };
   if (ranks.rank() == 0 && !arguments.json && !has_powers &&
       std::all_of(incident.begin(), incident.end(), is_source) &&
       std::none_of(arguments.outputs.begin(), arguments.outputs.end(), holds_fields)) {
@@ -100,60 +93,35 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
     }
   }
   problem.outputs.grid.reset();
+  problem.interpolates = problem.interpolates || arguments.interpolate;
   return problem;
 }
 
-/// A miss is tried again, since the memory limit may have been raised. The first release's results
-/// name no engine, and are the tree's.
-bool is_done(const std::optional<Json>& stored, const Options& options) {
-  const Engine engine = options.engine.value_or(Engine::automatic);
-  return stored && stored->at("tolerance_met") == true &&
-         (engine == Engine::automatic || stored->value("engine", "tree") == name(engine));
-}
-
-void solve_share(const Problem& problem, const SweepFolder& folder, std::span<const double> share,
-                 Console& console) {
-  using Clock = std::chrono::steady_clock;
-  const auto start = Clock::now();
-  const auto seconds = [&] { return std::chrono::duration<double>(Clock::now() - start).count(); };
-  std::set<std::string> warned;
+void solve_share(StepSolver& solver, std::span<const double> share, Console& console) {
+  const auto start = std::chrono::steady_clock::now();
   for (std::size_t i = 0; i < share.size(); ++i) {
-    const double before = seconds();
-    const double left = before * static_cast<double>(share.size() - i) /
+    const double spent =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const double left = spent * static_cast<double>(share.size() - i) /
                         static_cast<double>(std::max<std::size_t>(i, 1));
     console.set_task(fmt::format("step {} of {}{}: ", i + 1, share.size(),
                                  i > 0 ? fmt::format(", {:.0f} s to go", left) : ""));
-    std::vector<std::string> warnings;
-    const Medium medium = problem.medium(share[i], warnings);
-    for (const std::string& warning : warnings) {
-      if (warned.insert(warning).second) console.warn(warning);
-    }
-    try {
-      Problem step = problem;
-      step.expect_modes(medium, share[i]);
-      Results results =
-          solve_problem(step, medium, share[i], problem.outputs, {}, [&](const Problem& own) {
-            return own.naming_parts([&] { return Solver(medium, share[i], own.options); });
-          }).second;
-      results.total_seconds = seconds() - before;
-      if (!results.tolerance_met) {
-        console.warn(fmt::format("at wavenumber {:.7g}, {}", share[i], describe_miss(results)));
-      }
-      folder.store(share[i], to_json(results));
-    } catch (const MemoryLimit& error) {
-      console.error(fmt::format("at wavenumber {:.7g}, {}", share[i], error.what()));
-    }
+    solver.solve(share[i]);
   }
 }
 
 ExitStatus present(const Arguments& arguments, const Problem& problem, const SweepFolder& folder,
-                   Console& console) {
+                   const std::map<double, Json>& interpolated, Console& console) {
   Json results = Json::array();
   std::size_t missed = 0;
   for (const double wavenumber : problem.sweep) {
-    const std::optional<Json> result = folder.load(wavenumber);
+    std::optional<Json> result = folder.load(wavenumber);
+    const auto fitted = interpolated.find(wavenumber);
+    const bool is_fitted = fitted != interpolated.end() && !is_done(result, problem.options);
+    if (is_fitted) result.emplace(fitted->second);
+    if (result && problem.interpolates) (*result)["interpolated"] = is_fitted;
     missed += result && result->at("tolerance_met") == true ? 0 : 1;
-    if (result) results.push_back(*result);
+    if (result) results.push_back(std::move(*result));
   }
   if (const std::size_t absent = problem.sweep.size() - results.size(); absent > 0) {
     console.error(fmt::format(
@@ -164,19 +132,9 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
   const std::vector<SpectrumRow> rows = spectrum_rows(results);
   const auto as_json = [&] { return Json{{"results", results}}.dump() + '\n'; };
   for (const std::string& path : arguments.outputs) {
-    if (sweep_format(path) == ".npz") {
-      replace_file(path, [&](const fs::path& temporary) {
-        write_npz(temporary, spectrum_arrays(problem, results), conventions_of(problem));
-      });
-      continue;
-    }
-    write_file(path, [&, format = sweep_format(path)](std::ostream& out) {
-      if (format == ".csv") out << spectrum_table(rows, true);
-      if (format == ".json") out << as_json();
-      if (format == ".h5" || format == ".hdf5") {
-        write_hdf5(out, spectrum_arrays(problem, results), conventions_of(problem));
-      }
-    });
+    write_series(
+        path, conventions_of(problem), [&] { return spectrum_arrays(problem, results); },
+        [&](bool is_json) { return is_json ? as_json() : spectrum_table(rows, true); });
   }
   for (const std::string& path : arguments.plots) {
     write_file(path, [&](std::ostream& out) {
@@ -240,8 +198,15 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
       }
     }
   });
-  together([&] { solve_share(problem, folder, share, console); });
-  return ranks.rank() == 0 ? present(arguments, problem, folder, console) : success;
+  std::map<double, Json> interpolated;
+  together([&] {
+    StepSolver solver(problem, folder, console);
+    if (!problem.interpolates) return solve_share(solver, share, console);
+    // Each solve decides the next, so the ranks cannot share them.
+    if (ranks.rank() == 0 && !share.empty())
+      interpolated = interpolate_sweep(problem, solver, console);
+  });
+  return ranks.rank() == 0 ? present(arguments, problem, folder, interpolated, console) : success;
 }
 
 }  // namespace lipscat::tools

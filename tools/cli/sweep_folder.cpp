@@ -72,20 +72,19 @@ void SweepFolder::open(bool restart) const {
   write_file(manifest_path, [&](std::ostream& out) { out << wanted.dump(2) << '\n'; });
 }
 
-std::optional<Json> SweepFolder::load(double wavenumber) const {
+std::optional<Json> SweepFolder::load(double wavenumber, const char* key) const {
   const Json stored = read_json(file_for(wavenumber));
   if (!stored.is_object() || stored.value("problem", Json()) != identity_ ||
-      !stored.contains("result")) {
+      !stored.contains(key)) {
     return {};
   }
-  return std::optional<Json>(std::in_place, stored["result"]);
+  return std::optional<Json>(std::in_place, stored[key]);
 }
 
-void SweepFolder::store(double wavenumber, const Json& result) const {
-  write_file(file_for(wavenumber), [&](std::ostream& out) {
-    out << Json{{"format", format_version}, {"problem", identity_}, {"result", result}}.dump()
-        << '\n';
-  });
+void SweepFolder::store(double wavenumber, const Json& result, const Json& watched) const {
+  Json stored = {{"format", format_version}, {"problem", identity_}, {"result", result}};
+  if (!watched.is_null()) stored["watched"] = watched;
+  write_file(file_for(wavenumber), [&](std::ostream& out) { out << stored.dump() << '\n'; });
 }
 
 }  // namespace lipscat::tools

@@ -14,9 +14,10 @@ class SweepFolder {
   /// the results that it holds. Other files are never touched.
   void open(bool restart) const;
 
-  /// The stored result, unless there is none or it is damaged.
-  std::optional<Json> load(double wavenumber) const;
-  void store(double wavenumber, const Json& result) const;
+  /// The stored result, or else what an interpolation has `watched` beside it, unless there is none
+  /// or it is damaged.
+  std::optional<Json> load(double wavenumber, const char* key = "result") const;
+  void store(double wavenumber, const Json& result, const Json& watched = {}) const;
 
   const Json& identity() const { return identity_; }
 

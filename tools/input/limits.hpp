@@ -11,6 +11,7 @@ inline constexpr std::size_t formula_length = 19'000;  // muparser's own is 20,0
 inline constexpr int formula_nesting = 100;
 inline constexpr std::size_t map_cells = std::size_t{8192} * 8192;
 inline constexpr std::size_t parts = 100'000;
+inline constexpr std::size_t poles = 100;
 inline constexpr std::size_t vertices = 10'000;
 inline constexpr std::size_t points = 25'000'000;
 inline constexpr std::size_t incident_fields = 100'000;

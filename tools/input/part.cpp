@@ -63,7 +63,7 @@ void require_divisor(const Coefficient& given, double shift, std::string_view na
 }
 
 /// The absolute material, as `Medium` takes it.
-Material material_of(const Part& part, const Surrounding& around, bool hz, double wavenumber) {
+Material material_of(const Part& part, const Surrounding& around, bool hz, Complex wavenumber) {
   const Region& region = part.region;
   Contrast contrast = part.contrast(wavenumber);
   const Dispersive& given = part.density ? part.density : part.permeability;
@@ -87,7 +87,7 @@ Material material_of(const Part& part, const Surrounding& around, bool hz, doubl
                         [](Complex q, Complex mu) { return mu / (1.0 + q); }, false)};
 }
 
-Wall wall_of(const Part& part, Polarization polarization, double wavenumber) {
+Wall wall_of(const Part& part, Polarization polarization, Complex wavenumber) {
   if (part.wall == WallKind::soft) return Wall::soft();
   if (part.wall == WallKind::hard) return Wall::hard();
   if (part.wall == WallKind::conductor) return Wall::conductor(polarization);
@@ -132,7 +132,7 @@ void require_one_physics(std::span<const Part> parts, const std::optional<Part>&
 }  // namespace
 
 Medium assemble(std::span<const Part> parts, const std::optional<Part>& background,
-                std::optional<Polarization> polarization, double wavenumber) {
+                std::optional<Polarization> polarization, Complex wavenumber) {
   require_one_physics(parts, background, polarization.has_value());
   const bool hz = polarization == Polarization::hz;
   Medium medium;
@@ -140,6 +140,13 @@ Medium assemble(std::span<const Part> parts, const std::optional<Part>& backgrou
   if (background) {
     blame_once(*background, [&] {
       const Material material = material_of(*background, {}, hz, wavenumber);
+      if (wavenumber.imag() != 0 &&
+          constant(material.contrast) !=
+              constant(material_of(*background, {}, hz, wavenumber.real()).contrast)) {
+        refuse(
+            "it depends on the wavenumber, and resonances need a background that does not; paint "
+            "it as a layer that fills the plane");
+      }
       medium = Medium::in_background(material);
       const Dispersive& given =
           background->density ? background->density : background->permeability;

@@ -7,8 +7,8 @@
 
 namespace lipscat::tools {
 
-/// A value that may depend on the wavenumber.
-using Dispersive = std::function<Coefficient(double wavenumber)>;
+/// A value that may depend on the wavenumber. It refuses a complex one unless it is analytic.
+using Dispersive = std::function<Coefficient(Complex wavenumber)>;
 
 /// What a key gives. A permittivity and an index are kept as contrasts to the vacuum.
 enum class Quantity { as_given, permittivity, index };
@@ -28,6 +28,6 @@ struct Part {
 
 /// The medium at a wavenumber. The background has no region. Refuses a mixture of sound and light.
 Medium assemble(std::span<const Part> parts, const std::optional<Part>& background,
-                std::optional<Polarization> polarization, double wavenumber);
+                std::optional<Polarization> polarization, Complex wavenumber);
 
 }  // namespace lipscat::tools

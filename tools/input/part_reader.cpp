@@ -1,6 +1,7 @@
 #include "input/part_reader.hpp"
 
 #include <algorithm>
+#include <lipscat/resonances.hpp>
 #include <numbers>
 
 #include "input/formula.hpp"
@@ -105,16 +106,45 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
   return value;
 }
 
+/// The wavenumber, for a value that has none at a complex one.
+double real_only(Complex wavenumber, const std::string& place, const char* what) {
+  if (wavenumber.imag() == 0) return wavenumber.real();
+  refuse(
+      "{}: {} has no value at a complex wavenumber, which resonances need; give a number, or "
+      "permittivity = {{ infinity = ..., poles = [{{ plasma = ..., resonance = ..., damping = ... "
+      "}}] }}",
+      place, what);
+}
+
+Dispersive parse_poles(const Entry& entry, Quantity quantity) {
+  entry.allow({"infinity", "poles"});
+  if (quantity != Quantity::permittivity) entry.fail("only a permittivity may have poles");
+  Poles model = {entry.find("infinity") ? entry.at("infinity").number() : 1, {}};
+  for (const Entry& pole : entry.at("poles").items(limits::poles)) {
+    pole.allow({"plasma", "resonance", "damping"});
+    const auto number = [&](std::string_view key) {
+      const std::optional<Entry> given = pole.find(key);
+      const double value = given ? given->number() : 0;
+      if (given && value < 0) given->fail(fmt::format("it is {}; it must not be negative", value));
+      return value;
+    };
+    model.terms.push_back({pole.at("plasma").positive(), number("resonance"), number("damping")});
+  }
+  return [model](Complex wavenumber) { return model.permittivity(wavenumber) - 1.0; };
+}
+
 Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
   if (entry.find("table")) {
-    return [table = MaterialTable(entry, quantity, files), quantity](double wavenumber) {
-      return to_contrast(quantity, table.at(wavenumber));
+    return [table = MaterialTable(entry, quantity, files), quantity,
+            place = entry.place()](Complex wavenumber) {
+      return to_contrast(quantity, table.at(real_only(wavenumber, place, "a table")));
     };
   }
+  if (entry.find("poles") || entry.find("infinity")) return parse_poles(entry, quantity);
   if (entry.is_table()) {
     Samples samples = parse_map(entry, files);
     for (Complex& value : samples.values) value = to_contrast(quantity, value);
-    return [map = Contrast(std::move(samples))](double) { return map; };
+    return [map = Contrast(std::move(samples))](Complex) { return map; };
   }
   const std::vector<Entry> components =
       entry.is_list() ? entry.items(limits::parts) : std::vector{entry};
@@ -128,8 +158,16 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
     if (has_imaginary_number(texts.back())) component.fail(complex_advice);
     blame(component.place(), [&] { return Formula(texts.back(), 1); });
   }
-  return [texts, quantity, place = entry.place()](double wavenumber) {
-    return compile(texts, quantity, wavenumber, place);
+  const bool disperses = std::ranges::any_of(texts, [](const std::string& text) {
+    return text.find("wavenumber") != std::string::npos ||
+           text.find("wavelength") != std::string::npos;
+  });
+  return [texts, quantity, disperses, place = entry.place()](Complex wavenumber) {
+    return compile(
+        texts, quantity,
+        disperses ? real_only(wavenumber, place, "a formula in the wavenumber or the wavelength")
+                  : 1,
+        place);
   };
 }
 

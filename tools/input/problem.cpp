@@ -73,7 +73,29 @@ double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
   return wavenumber;
 }
 
+Band parse_band(const Entry& entry) {
+  entry.allow({"wavenumbers", "wavelengths", "least_quality", "bloch"});
+  const auto given = entry.one_of({"wavenumbers", "wavelengths"});
+  if (!given) entry.fail("it has no band; give wavenumbers or wavelengths, as [from, to]");
+  const Point ends = given->second.pair();
+  for (const double end : {ends.x, ends.y})
+    to_wavenumber(given->second, end, given->first == "wavelengths");
+  if (ends.x == ends.y)
+    given->second.fail(fmt::format("both ends are {}; they must differ", ends.x));
+  Band band = band_between({}, ends.x, ends.y, given->first == "wavelengths");
+  if (const auto quality = entry.find("least_quality")) band.least_quality = quality->positive();
+  if (const auto bloch = entry.find("bloch")) band.bloch = bloch->number();
+  return band;
+}
+
 }  // namespace
+
+Band band_between(Band band, double first, double second, bool are_wavelengths) {
+  const auto wavenumber = [&](double end) { return are_wavelengths ? reciprocal_wave(end) : end; };
+  band.from = std::min(wavenumber(first), wavenumber(second));
+  band.to = std::max(wavenumber(first), wavenumber(second));
+  return band;
+}
 
 std::vector<Point> source_positions(const Incident& incident) {
   if (const auto* source = std::get_if<PointSource>(&incident)) return {source->position};
@@ -99,9 +121,14 @@ Polarization parse_polarization(std::string_view text) {
                 : "");
 }
 
-Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
+Medium Problem::medium(Complex at_wavenumber) const {
   Medium whole = assemble(parts, background, polarization, at_wavenumber);
   if (period) whole.set_period(*period);
+  return whole;
+}
+
+Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
+  Medium whole = medium(at_wavenumber);
   if (has_exterior()) {
     std::vector<double> angles = outputs.angles_degrees;
     for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
@@ -143,7 +170,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   const toml::table table = parse_toml(bytes, path);
   const Entry root(table, "");
   Entry::Keys keys = top_level_settings();
-  keys.insert(keys.end(), {"medium", "incident", "output", "sweep"});
+  keys.insert(keys.end(), {"medium", "incident", "output", "sweep", "resonances"});
   root.allow(keys);
 
   Problem problem;
@@ -153,7 +180,8 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
         to_wavenumber(given->second, given->second.positive(), given->first == "wavelength");
   }
   if (const auto sweep = root.find("sweep")) {
-    sweep->allow({"wavenumbers", "wavelengths"});
+    sweep->allow({"wavenumbers", "wavelengths", "interpolate"});
+    if (const auto flag = sweep->find("interpolate")) problem.interpolates = flag->flag();
     const auto given = sweep->one_of({"wavenumbers", "wavelengths"});
     if (!given) sweep->fail("it is empty; give wavenumbers or wavelengths");
     problem.sweep_by_wavelength = given->first == "wavelengths";
@@ -161,6 +189,7 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
       problem.sweep.push_back(to_wavenumber(given->second, value, problem.sweep_by_wavelength));
     }
   }
+  if (const auto entry = root.find("resonances")) problem.band = parse_band(*entry);
   for (const auto& option : detail::option_list) {
     if (const auto entry = root.find(option.name)) {
       blame(entry->place(), [&] { problem.options.set(option.name, entry->written()); });

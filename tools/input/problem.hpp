@@ -2,7 +2,7 @@
 #pragma once
 
 #include <filesystem>
-#include <lipscat/options.hpp>
+#include <lipscat/resonances.hpp>
 
 #include "input/grid.hpp"
 #include "input/part.hpp"
@@ -22,6 +22,8 @@ struct Problem {
   std::optional<double> wavenumber;
   std::vector<double> sweep;  ///< wavenumbers
   bool sweep_by_wavelength = false;
+  bool interpolates = false;     ///< whether a sweep may
+  std::optional<Band> band;      ///< of the resonances
   Options options;               ///< `expected` holds the incident fields, in the file's order
   bool feeds_all_modes = false;  ///< then `expect_modes` must list those
   Outputs outputs;
@@ -35,6 +37,9 @@ struct Problem {
   /// The medium at a wavenumber. Adds the files' warnings to `found`, and one for each part that
   /// has gain.
   Medium medium(double at_wavenumber, std::vector<std::string>& found) const;
+
+  /// The same at any wavenumber, without those checks and warnings.
+  Medium medium(Complex at_wavenumber) const;
 
   /// Whether the medium has layers, leads or a period.
   bool has_exterior() const;
@@ -59,6 +64,9 @@ struct Problem {
 
 /// Takes a wavelength to its wavenumber, and a wavenumber to its wavelength.
 inline double reciprocal_wave(double value) { return 2 * std::numbers::pi / value; }
+
+/// The band between two wavenumbers, or two wavelengths in either order. All else is kept.
+Band band_between(Band band, double first, double second, bool are_wavelengths);
 
 /// Where the point sources lie that a field is or holds.
 std::vector<Point> source_positions(const Incident& incident);

@@ -13,6 +13,15 @@ void write_npz(const std::filesystem::path& path, std::span<const Array> arrays,
                std::string_view conventions);
 void write_hdf5(std::ostream& out, std::span<const Array> arrays, std::string_view conventions);
 
+/// The extension of a file for a sweep or for resonances, and whether it has arrays or else text.
+std::string series_format(const std::filesystem::path& path);
+inline bool holds_arrays(std::string_view format) { return format != ".csv" && format != ".json"; }
+
+/// Writes such a file, from whichever of the two it needs.
+void write_series(const std::filesystem::path& path, std::string_view conventions,
+                  const std::function<std::vector<Array>()>& arrays,
+                  const std::function<std::string(bool as_json)>& text);
+
 /// A row for each incident field and place.
 void write_csv(std::ostream& out, const Results& results);
 

@@ -19,9 +19,6 @@ using std::numbers::pi;
 
 constexpr std::size_t picture_points = 700;
 
-/// The eye tells about a hundred shades apart.
-constexpr double picture_tolerance = 1e-2;
-
 constexpr Colour dark = {0.1, 0.1, 0.1};
 constexpr Colour light = {0.95, 0.95, 0.95};
 
@@ -167,33 +164,37 @@ void Painter::draw_map(std::span<const double> values, const ColourScale& scale,
   canvas.finish(out);
 }
 
-void Painter::draw_field(std::string_view kind, std::ostream& out) {
-  const std::vector<Point> points = grid_.points();
-  if (scattered_.empty()) scattered_ = field_.value().scattered(points);
-  const bool total = !kind.starts_with("scattered");
+void Painter::draw_values(std::string_view kind, std::span<const Complex> field,
+                          const std::string& u, std::string heading, std::ostream& out,
+                          std::span<const Polyline> arrows) const {
   const bool squared = kind == "intensity" || kind == "flow";
   std::vector<double> values;
-  for (const Complex z :
-       total ? add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points)
-             : scattered_) {
+  for (const Complex z : field) {
     if (kind.ends_with("real")) values.push_back(z.real());
     if (kind.ends_with("magnitude")) values.push_back(std::abs(z));
     if (squared) values.push_back(std::norm(z));
     if (kind.ends_with("phase")) values.push_back(std::arg(z) * 180 / pi);
   }
   const double peak = typical_peak(values);
-  const std::string u = total ? "u" : "u_scat";
   ColourScale scale = {ColourMap::diverging, -peak, peak, "Re " + u};
   if (kind.ends_with("magnitude")) scale = {ColourMap::sequential, 0, peak, fmt::format("|{}|", u)};
   if (kind.ends_with("phase")) {
     scale = {ColourMap::cyclic, -180, 180, fmt::format("arg {} (degrees)", u)};
   }
   if (squared) scale = {ColourMap::sequential, 0, peak, "|u|²"};
-  if (kind == "flow") {
-    return draw_map(values, scale, title("Flow of power"), out,
-                    flow_arrows(medium_, wavenumber_, incident_, field_.value(), area_of(grid_)));
+  draw_map(values, scale, std::move(heading), out, arrows);
+}
+
+void Painter::draw_field(std::string_view kind, std::ostream& out) {
+  if (scattered_.empty()) scattered_ = field_.value().scattered(points());
+  if (kind.starts_with("scattered")) {
+    return draw_values(kind, scattered_, "u_scat", title("Scattered field"), out);
   }
-  draw_map(values, scale, title(total ? "Total field" : "Scattered field"), out);
+  const std::vector<Complex> total =
+      add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points());
+  if (kind != "flow") return draw_values(kind, total, "u", title("Total field"), out);
+  draw_values(kind, total, "u", title("Flow of power"), out,
+              flow_arrows(medium_, wavenumber_, incident_, field_.value(), area_of(grid_)));
 }
 
 void Painter::draw_contrast(bool imaginary, std::ostream& out) const {

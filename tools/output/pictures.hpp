@@ -14,6 +14,13 @@ inline constexpr std::array<std::string_view, 13> picture_kinds = {
     "far-field", "contrast",       "contrast-imaginary",  "mesh",
     "orders"};
 
+/// Those of a search for resonances.
+inline constexpr std::array<std::string_view, 5> resonance_picture_kinds = {
+    "poles", "real", "magnitude", "intensity", "phase"};
+
+/// The eye tells about a hundred shades apart.
+inline constexpr double picture_tolerance = 1e-2;
+
 /// Whether the picture shows a solution, and not just the medium or the mesh.
 bool needs_solution(std::string_view kind);
 
@@ -32,6 +39,12 @@ class Painter {
 
   /// Any kind but the orders, which `draw_orders` draws.
   void draw(std::string_view kind, std::ostream& out);
+
+  /// The points of a picture, and one of any complex field `u` that is given at those.
+  std::vector<Point> points() const { return grid_.points(); }
+  void draw_values(std::string_view kind, std::span<const Complex> field, const std::string& u,
+                   std::string heading, std::ostream& out,
+                   std::span<const Polyline> arrows = {}) const;
 
  private:
   std::string title(std::string_view what) const;

@@ -5,17 +5,13 @@
 #include <algorithm>
 
 #include "input/text.hpp"
+#include "output/columns.hpp"
 
 namespace lipscat::tools {
 namespace {
 
-/// The readable form shows at most this many fields, and rows of each.
+/// The readable form shows at most this many fields.
 constexpr std::size_t most_fields = 12;
-constexpr std::size_t most_rows = 40;
-
-Json pair(Complex z) { return Json::array({z.real(), z.imag()}); }
-Json pair(Point p) { return Json::array({p.x, p.y}); }
-Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
 
 Json field_json(const Incident& incident) {
   if (const auto* wave = std::get_if<PlaneWave>(&incident)) return {{"angle", degrees(*wave)}};
@@ -32,16 +28,6 @@ Json field_json(const Incident& incident) {
     return {{"mode", {{"from", name(mode->from)}, {"number", mode->number}}}};
   }
   return {{"source", pair(std::get<PointSource>(incident).position)}};
-}
-
-/// The values of field j, of which there are `count` for each field.
-template <typename Value>
-Json pairs(const std::vector<Value>& values, std::size_t j, std::size_t count) {
-  Json list = Json::array();
-  for (const Value& value : std::span(values).subspan(j * count, count)) {
-    list.push_back(pair(value));
-  }
-  return list;
 }
 
 /// Shows the digits that the tolerance vouches for, relative to the largest of the values.
@@ -69,36 +55,6 @@ class Shown {
   int decimals_;
   bool fixed_;
 };
-
-using Cells = std::vector<std::string>;
-
-std::size_t columns_taken(std::string_view text) {
-  return std::count_if(text.begin(), text.end(), [](char c) { return (c & 0xC0) != 0x80; });
-}
-
-/// Right-aligns the columns of a heading and the first rows of `count`.
-std::string table(Cells heading, std::size_t count, const std::function<Cells(std::size_t)>& row) {
-  if (count == 0) return "";
-  std::vector<Cells> rows = {std::move(heading)};
-  for (std::size_t i = 0; i < std::min(count, most_rows); ++i) rows.push_back(row(i));
-  std::vector<std::size_t> widths(rows[0].size());
-  for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c) {
-      widths[c] = std::max(widths[c], columns_taken(cells[c]));
-    }
-  }
-  std::string text;
-  for (const Cells& cells : rows) {
-    for (std::size_t c = 0; c < cells.size(); ++c) {
-      text.append(widths[c] - columns_taken(cells[c]) + 2, ' ') += cells[c];
-    }
-    text += '\n';
-  }
-  if (count > most_rows) {
-    text += fmt::format("  and {} more; --json and --output give all\n", count - most_rows);
-  }
-  return text + '\n';
-}
 
 Cells mode_cells(const Mode& mode) {
   const Complex index = mode.index;
@@ -233,6 +189,32 @@ std::string describe_mesh(const Summary& summary) {
                      name(summary.solver), static_cast<double>(summary.memory_bytes) / 1e6);
 }
 
+std::string_view describe(Limit limit) {
+  switch (limit) {
+    case Limit::memory:
+      return "A better answer is predicted to need more memory than --max-memory allows";
+    case Limit::rounding:
+      return "A better answer is beyond double precision";
+    case Limit::stall:
+      return "Further refinement or iteration did not lower the error";
+    case Limit::attempts:
+      return "The error was still falling when the last attempt had been made; a tighter tolerance "
+             "starts from a finer mesh";
+    case Limit::cutoff:
+      return "A mode is too near its cut-off, or another wave hardly moves along the layers or "
+             "leads, "
+             "so that their edges cannot be ended";
+    case Limit::corners:
+      return "The coefficient a jumps at so many corners that a better answer on them would take "
+             "far "
+             "too long";
+    case Limit::none:
+      break;
+  }
+  return "The mesh suits the fields that were tried, but not all of them; solve the worst ones in "
+         "a run of their own";
+}
+
 std::string describe_miss(const Results& results) {
   if (results.flux_error > 0 && results.error_anywhere <= results.tolerance) {
     return fmt::format(
@@ -240,43 +222,12 @@ std::string describe_miss(const Results& results) {
         "{:.1e}",
         results.tolerance, results.flux_error);
   }
-  std::string cause;
-  switch (results.summary.limit) {
-    case Limit::memory:
-      cause = "A better answer is predicted to need more memory than --max-memory allows";
-      break;
-    case Limit::rounding:
-      cause = "A better answer is beyond double precision";
-      break;
-    case Limit::stall:
-      cause = "Further refinement or iteration did not lower the error";
-      break;
-    case Limit::attempts:
-      cause =
-          "The error was still falling when the last attempt had been made; a tighter tolerance "
-          "starts from a finer mesh";
-      break;
-    case Limit::cutoff:
-      cause =
-          "A mode is too near its cut-off, or another wave hardly moves along the layers or leads, "
-          "so that their edges cannot be ended";
-      break;
-    case Limit::corners:
-      cause =
-          "The coefficient a jumps at so many corners that a better answer on them would take far "
-          "too long";
-      if (results.tolerance_at == ToleranceAt::anywhere) {
-        cause += fmt::format(
-            ". At the points and in the far field the error is about {:.1e}, and tolerance_at = "
-            "\"outputs\" would reach at least that",
-            results.error_at_points);
-      }
-      break;
-    case Limit::none:
-      cause =
-          "The mesh suits the fields that were tried, but not all of them; solve the worst ones in "
-          "a run of their own";
-      break;
+  std::string cause(describe(results.summary.limit));
+  if (results.summary.limit == Limit::corners && results.tolerance_at == ToleranceAt::anywhere) {
+    cause += fmt::format(
+        ". At the points and in the far field the error is about {:.1e}, and tolerance_at = "
+        "\"outputs\" would reach at least that",
+        results.error_at_points);
   }
   return fmt::format(
       "the error is about {:.1e}, and the tolerance is {:g}. {}. This run's measured peak was "

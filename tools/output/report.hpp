@@ -9,6 +9,20 @@ namespace lipscat::tools {
 
 using Json = nlohmann::ordered_json;
 
+inline Json pair(Complex z) { return Json::array({z.real(), z.imag()}); }
+inline Json pair(Point p) { return Json::array({p.x, p.y}); }
+inline Json pair(const Gradient& g) { return Json::array({pair(g[0]), pair(g[1])}); }
+
+/// The values of field j, of which there are `count` for each field.
+template <typename Value>
+Json pairs(const std::vector<Value>& values, std::size_t j, std::size_t count) {
+  Json list = Json::array();
+  for (const Value& value : std::span(values).subspan(j * count, count)) {
+    list.push_back(pair(value));
+  }
+  return list;
+}
+
 Json to_json(const Summary& summary);
 Json to_json(const Results& results);
 Json to_json(const Mode& mode);
@@ -22,7 +36,8 @@ std::string describe_mesh(const Summary& summary);
 /// As "plane wave at 30°".
 std::string describe(const Incident& incident);
 
-/// Why the tolerance was not met.
+/// Why the tolerance was not met, as a sentence without its stop; and that with the figures.
+std::string_view describe(Limit limit);
 std::string describe_miss(const Results& results);
 
 /// A dry run's report. `chosen` says that the engine was not named.

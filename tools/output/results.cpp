@@ -192,6 +192,14 @@ double Results::error_estimate() const {
   return *std::max_element(error_estimates.begin(), error_estimates.end());
 }
 
+void Results::judge_by(double looser) {
+  const double error = tolerance_at == ToleranceAt::outputs ? error_estimate() : error_anywhere;
+  tolerance = looser;
+  tolerance_met =
+      tolerance_met || (error <= looser && flux_error <= detail::budget::derived_slack * looser);
+  if (tolerance_met) summary.limit = Limit::none;
+}
+
 double cell_size(const Polyline& cell) {
   const auto between = [&](std::size_t i, std::size_t j) {
     return std::hypot(cell[i].x - cell[j].x, cell[i].y - cell[j].y);

@@ -55,6 +55,9 @@ struct Results {
   double total_seconds = 0;
 
   double error_estimate() const;
+
+  /// Takes results that were solved to a tighter tolerance as those of a looser one.
+  void judge_by(double looser);
 };
 
 /// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`. If they

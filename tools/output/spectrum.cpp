@@ -59,6 +59,8 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
                       powers_in(field),
                       number(field.value("angle", Json())),
                       field.contains("orders")});
+      if (result.contains("interpolated"))
+        rows.back().is_interpolated = result["interpolated"] == true;
     }
   }
   return rows;
@@ -88,6 +90,7 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   }
   for (const std::string& heading : names) add(heading, 16);
   add("error_estimate", 16);
+  if (!rows.empty() && rows[0].is_interpolated) add("interpolated");
   // Only a file, which may travel alone, gets the last cell.
   text += csv ? "time_factor\n" : "\n";
   for (const SpectrumRow& row : rows) {
@@ -102,6 +105,7 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
       add_number(row.power(key), 16);
     }
     add_number(row.error_estimate, 16, 2);
+    if (row.is_interpolated) add(*row.is_interpolated ? "true" : "false");
     text += csv ? "exp(-iwt)\n" : "\n";
   }
   return text;
@@ -122,6 +126,11 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
     flatten(result.value(indices.name, Json::array({1, 0})), indices.numbers);
   }
   arrays.push_back(std::move(indices));
+  if (problem.interpolates) {
+    Array& marks = arrays.emplace_back(Array{"interpolated", {steps}, {}});
+    for (const Json& result : results)
+      marks.numbers.push_back(result.at("interpolated") == true ? 1 : 0);
+  }
 
   Array sections = {"cross_sections", {steps, fields, 3}, {}};
   const std::vector<SpectrumRow> rows = spectrum_rows(results);

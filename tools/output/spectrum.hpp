@@ -19,6 +19,7 @@ struct SpectrumRow {
       {};              ///< its shares, efficiencies, guided powers and fluxes
   double angle = NAN;  ///< of a plane wave, in degrees
   bool has_orders = false;
+  std::optional<bool> is_interpolated = {};  ///< none unless the sweep may interpolate
 
   /// An order that is not listed carries nothing. Any other power that is absent is not a number.
   double power(const std::string& name) const {

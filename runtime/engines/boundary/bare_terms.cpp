@@ -86,7 +86,8 @@ void BareTerms::split_fields(std::span<const Incident> fields) {
       PhasedArray rest = smooth ? std::get<PhasedArray>(*smooth) : PhasedArray{};
       const std::vector<PlacedSource> placed = placed_sources(*problem_, *interfaces_, field);
       for (std::size_t k = 0; k < given.size(); ++k) {
-        if (stays_direct(exterior, *interfaces_, placed[k], given[k].second.position)) {
+        if (problem_->probing ||
+            stays_direct(exterior, *interfaces_, placed[k], given[k].second.position)) {
           split.direct.emplace_back(placed[k], given[k].second);
         } else {
           rest.elements.push_back({given[k].first, given[k].second});
@@ -215,7 +216,7 @@ Sampled BareTerms::closed_forms(std::span<const Point> points) const {
     };
     if (fields_[j].bare) add(1, *fields_[j].bare, true);
     for (const auto& [placed, source] : fields_[j].direct) {
-      add(-placed.weight, source, false);
+      if (!problem_->probing) add(-placed.weight, source, false);
       const Domain& domain = interfaces_->domains[placed.domain];
       for (int c = 0; c < 3; ++c) {
         const Vector own = incident_values(PointSource{placed.position}, domain.wavenumber(),

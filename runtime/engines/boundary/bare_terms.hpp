@@ -9,8 +9,8 @@
 // scattered field is K x - K_hidden x₀. Hidden edges are bounded, but for those of a lead that
 // would go straight on. There x₀ is outgoing too, and ends in the window.
 //
-// A point source in a part, on a hidden edge or among leads is not treated so. It belongs to its
-// own domain, as it does without layers, since its whole field is outgoing.
+// A point source in a part, on a hidden edge or among leads is not treated so, and nor is a probe.
+// It belongs to its own domain, as it does without layers, since its whole field is outgoing.
 #pragma once
 
 #include "engines/boundary/excitation.hpp"

@@ -105,7 +105,7 @@ void CloseQuadrature::add_side(Index panel, const Focus& focus, double reach, Ru
     for (const Side side : {left, right}) {
       const Complex wavenumber = mesh_.domain(panel, side).wavenumber();
       if (wavenumber.imag() * away < digits_ * std::numbers::ln10) {
-        largest = std::max(largest, std::abs(wavenumber.real()) + wavenumber.imag());
+        largest = std::max(largest, std::abs(wavenumber.real()) + std::abs(wavenumber.imag()));
       }
     }
     return largest * longest;

@@ -65,6 +65,12 @@ struct Survey {
   Survey& operator=(const Survey&) = delete;
   ~Survey() = default;
 
+  std::vector<Panel> first_panels(const Problem& problem) const {
+    return mesher.first_panels(
+        expected_sources(problem, *interfaces),
+        problem.probing ? std::optional(problem.probing->source_error) : std::nullopt);
+  }
+
   double entries_share() const {
     if (window || has_layers) return budget::endless_entries;
     return mesher.has_gaps() || interfaces->cell ? budget::gap_entries : budget::boundary_entries;
@@ -87,7 +93,7 @@ class BoundaryDiscretization final : public Discretization {
         precision_(survey_->entries_share() * aim() *
                    std::min(1.0, budget::derived_slack * survey_->interfaces->flatness())) {
     require_fit(survey_->mesher.panel_count() / 2, "more than ");
-    panels_ = survey_->mesher.first_panels(expected_sources(*problem_, *survey_->interfaces));
+    panels_ = survey_->first_panels(*problem_);
   }
 
   void describe(Summary& summary) const override {
@@ -222,8 +228,7 @@ class BoundaryDiscretization final : public Discretization {
     auto survey = std::make_shared<const Survey>(
         *problem_, survey_->enclosure, window,
         std::max(finest_integrals, survey_->aim * std::clamp(miss, tightening[0], tightening[1])));
-    std::vector<Panel> panels =
-        survey->mesher.first_panels(expected_sources(*problem_, *survey->interfaces));
+    std::vector<Panel> panels = survey->first_panels(*problem_);
     const Size size(*survey->interfaces, static_cast<double>(panels.size()), survey->mesher.order(),
                     aim());
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
@@ -323,7 +328,7 @@ class BoundaryDiscretization final : public Discretization {
     auto near = std::make_unique<BoundarySolution>(
         problem_, halves_, std::move(unknowns), all,
         survey_->enclosure ? std::optional(BareTerms(problem_, *halves_, fields)) : std::nullopt);
-    if (!survey_->enclosure) return near;
+    if (!survey_->enclosure || problem_->probing) return near;
     near->errors = measurement.errors;
     return std::make_unique<ExteriorSolution>(problem_, survey_->enclosure, std::move(near),
                                               std::move(contours), all);
@@ -377,11 +382,10 @@ Offer offer(const SharedProblem& problem) {
   // A source on an edge needs many panels of its own. Only making the mesh shows how many, and that
   // is quick while the mesh is small enough for them to matter.
   constexpr double few_panels = 2000;
-  const std::vector<Point> sources = mesher.panel_count() < few_panels
-                                         ? expected_sources(*problem, *interfaces)
-                                         : std::vector<Point>();
-  const double panels = sources.empty() ? mesher.panel_count()
-                                        : static_cast<double>(mesher.first_panels(sources).size());
+  const bool counts_them =
+      mesher.panel_count() < few_panels && !expected_sources(*problem, *interfaces).empty();
+  const double panels = counts_them ? static_cast<double>(survey->first_panels(*problem).size())
+                                    : mesher.panel_count();
   const Size size(*interfaces, panels, mesher.order(), aim);
   return {size.seconds(expected_solves(*problem, problem->size() / 2)),
           size.bytes(problem->options.solver),

@@ -141,7 +141,7 @@ std::vector<double> relative_far_errors(const Problem& problem, const PanelMesh&
                                         const Matrix& errors) {
   std::vector<double> relative(unknowns.cols());
   const Complex wavenumber = halves.interfaces().domains[0].wavenumber();
-  if (wavenumber.imag() != 0) return relative;
+  if (wavenumber.imag() != 0 || problem.probing) return relative;
   const std::vector<double> angles = probing_angles(wavenumber.real());
   Matrix both(unknowns.rows(), 2 * unknowns.cols());
   both << unknowns, errors;

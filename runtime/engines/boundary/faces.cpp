@@ -22,7 +22,10 @@ FaceTerms::FaceTerms(const Images& images, std::shared_ptr<const Orders> orders,
     const CellFace& own = cell.faces()[face];
     for (int m = 0; m < orders_->size(); ++m) {
       Term term = term_of(images, face, m, orders_->outgoing(face, m));
-      if (!term.grazes && !own.reflects()) term.sheet = {};  // it is zero but for rounding
+      // Below the real axis, an order that travels grows outward, and the Green function does not.
+      const bool only_leaves =
+          !own.reflects() && orders_->outgoing(face, m).gammas[own.half_space()].imag() >= 0;
+      if (!term.grazes && only_leaves) term.sheet = {};  // it is zero but for rounding
       // It fades on its way from the parts to the face, and back to the nearest edge.
       const double rate = std::sqrt(
           std::max(0.0, std::pow(orders_->along(m), 2) - std::pow(cell.stack().fastest(), 2)));
@@ -159,6 +162,15 @@ Matrix FaceTerms::readings(const PanelMesh& mesh, const View& unknowns) const {
   for (const int face : {0, 1}) {
     const auto [waves, places] = waves_of(face, first_indices(arriving()), Role::probe);
     all(as_indices(places), every) = waves.read(mesh, unknowns);
+  }
+  return all;
+}
+
+Vector FaceTerms::readings_of_source(int domain, Point point) const {
+  Vector all = Vector::Zero(arriving());
+  for (const int face : {0, 1}) {
+    const auto [waves, places] = waves_of(face, first_indices(arriving()), Role::probe);
+    if (waves.domain == domain) all(as_indices(places)) = waves.sample({&point, 1}, {}).transpose();
   }
   return all;
 }

@@ -44,6 +44,9 @@ class FaceTerms {
   /// Those of all terms but the arriving wave, with a column for each of `unknowns`.
   Matrix readings(const PanelMesh& mesh, const View& unknowns) const;
 
+  /// The same for the Green function of a domain, with its source at a point.
+  Vector readings_of_source(int domain, Point point) const;
+
   /// All amplitudes, from those of the active terms and of the arriving wave.
   Vector completed(const Vector& of_active, double of_arriving, const Vector& readings) const;
 

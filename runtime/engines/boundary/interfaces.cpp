@@ -28,8 +28,10 @@ MaterialKey material_of(const Medium& medium, std::size_t part) {
   return {Filling::material, {q.real(), q.imag(), a.real(), a.imag()}};
 }
 
-/// A domain without its networks. `wavenumber` is the background's, in units of the root.
-Domain domain_of(const MaterialKey& key, Complex wavenumber) {
+/// A domain without its networks. `wavenumber` is the background's, in units of the root. Green's
+/// formula holds with either root for its own, unless it `is_open` to infinity. So the one is taken
+/// whose kernel does not grow.
+Domain domain_of(const MaterialKey& key, Complex wavenumber, bool is_open) {
   // Only the exponents at corners depend on a wall's a, and those are wanted to a few digits.
   constexpr double extreme = 1e9;
   const auto& [filling, numbers] = key;
@@ -44,9 +46,10 @@ Domain domain_of(const MaterialKey& key, Complex wavenumber) {
             .filling = filling,
             .admittance = first};
   }
-  return {std::make_shared<Green>(wavenumber_in(first, wavenumber)),
-          {numbers[2], numbers[3]},
-          numbers[1] != 0 || numbers[3] != 0};
+  return {
+      std::make_shared<Green>((is_open ? outgoing_wavenumber : wavenumber_in)(first, wavenumber)),
+      {numbers[2], numbers[3]},
+      numbers[1] != 0 || numbers[3] != 0};
 }
 
 /// A vertex at which the outline of some part's visible piece does not close, if there is one.
@@ -155,7 +158,7 @@ void find_domains(const Problem& problem, DisjointSets& alike, const Indices& en
     std::sort(list.begin(), list.end());
     list.erase(std::unique(list.begin(), list.end()), list.end());
   }
-  std::map<MaterialKey, Domain> prototypes;
+  std::map<std::pair<MaterialKey, bool>, Domain> prototypes;
   std::vector<char> is_endless_set(parts + 1);
   for (const int part : endless_parts) is_endless_set[alike.find(part)] = 1;
   std::map<std::tuple<MaterialKey, Indices, bool>, int> known;
@@ -170,10 +173,11 @@ void find_domains(const Problem& problem, DisjointSets& alike, const Indices& en
       const bool endless = is_endless_set[alike.find(part)] != 0;
       domain = known.try_emplace({key, own, endless}, known.size()).first->second;
       if (domain == std::ssize(interfaces.domains)) {
-        if (!prototypes.contains(key)) {
-          prototypes[key] = domain_of(key, problem.wavenumber * interfaces.frame.size);
-        }
-        Domain& made = interfaces.domains.emplace_back(prototypes[key]);
+        // A grating's faces close all of its domains. Only a complex frequency parts the two roots.
+        const bool is_open = problem.probing && !problem.cell && (endless || part == parts);
+        Domain& prototype = prototypes[{key, is_open}];
+        if (!prototype.green) prototype = domain_of(key, interfaces.wavenumber, is_open);
+        Domain& made = interfaces.domains.emplace_back(prototype);
         made.is_endless = endless;
         for (const int network : own) {
           made.bounds = hull(made.bounds, networks[network]);
@@ -305,7 +309,7 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
   constexpr double rounding = 4e-14;
   constexpr std::array coarser = {1.0, 10.0, 100.0, 1000.0};
   const Medium& medium = problem.medium;
-  if (ending) {
+  if (ending && !problem.probing) {
     far_layers =
         far_layers_of(*problem.exterior, *ending, budget::entries * problem.options.tolerance);
   }
@@ -316,6 +320,7 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
   std::vector<PaintedRegion> painted = regions_within(medium, limits);
   // A power of two scales without rounding.
   frame = {limits.lower, std::ldexp(1.0, std::ilogb(longer_side(limits)) + 1)};
+  wavenumber = problem.wavenumber * frame.size;
   if (problem.cell) {
     // Painted first and with the background, the cell changes nothing but cuts what crosses it.
     const Rectangle& box = problem.cell->box();
@@ -391,7 +396,8 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
 
 Interfaces::Interfaces(std::vector<Edge> between, const Rectangle& bounds,
                        std::array<Complex, 2> wavenumbers)
-    : edges(std::move(between)),
+    : wavenumber(wavenumbers[0]),
+      edges(std::move(between)),
       network_of_edge(edges.size(), 0),
       domains_of_network{{0, 1}},
       network_sizes{longer_side(bounds)} {
@@ -440,7 +446,7 @@ SideSlope Interfaces::slope_on(const Edge& edge, Side side) const {
   if (own.filling == other.filling) return {2.0 * other.a / (own.a + other.a)};
   // The material's side has a ∂u/∂n = -iκYu, and the wall's side what is left of the mean.
   const Side wall = own.is_wall() ? side : opposite(side);
-  const Complex outside = Complex(0, -sign_of(wall)) * domains[0].wavenumber() *
+  const Complex outside = Complex(0, -sign_of(wall)) * wavenumber *
                           domains[edge.sides[wall]].admittance /
                           domains[edge.sides[opposite(wall)]].a;
   return own.is_wall() ? SideSlope{2, -outside} : SideSlope{0, outside};

@@ -109,7 +109,8 @@ struct Interfaces {
   double spread_of_a() const;
 
   Frame frame;
-  double snap = 0;        ///< outlines that are closer than this were taken to meet
+  Complex wavenumber;  ///< the background's own; that of its Green function may have the other sign
+  double snap = 0;     ///< outlines that are closer than this were taken to meet
   double snap_error = 0;  ///< what that may do to the field, if it is more than rounding
   std::vector<Point> vertices;
   std::vector<Edge> edges;

@@ -222,7 +222,8 @@ Panel Mesher::add_cuts(Panel panel, int end, std::span<const double> cuts,
   return panel;
 }
 
-std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
+std::vector<Panel> Mesher::first_panels(std::span<const Point> sources,
+                                        std::optional<double> of_sources) const {
   std::vector<Panel> even;
   for (int i = 0; i < std::ssize(interfaces_.edges); ++i) {
     const Edge& edge = interfaces_.edges[i];
@@ -233,15 +234,17 @@ std::vector<Panel> Mesher::first_panels(std::span<const Point> sources) const {
     };
     add_spaced({i, {joint(0), joint(1)}, edge.arc.span()}, spacings_[i].spans(order_), even);
   }
-  std::vector<Point> singular = images_;
-  singular.insert(singular.end(), sources.begin(), sources.end());
   std::vector<Panel> resolved;
   // In a gap, the field is often this many times the incident one.
   constexpr double enhancement = 100;
   for (const Panel& panel : even) {
     std::vector<Panel> pieces;
     add_passing(panel, pieces);
-    for (const Panel& piece : pieces) add_resolving(piece, singular, aim_ / enhancement, resolved);
+    std::vector<Panel> finer;
+    for (const Panel& piece : pieces) add_resolving(piece, images_, aim_ / enhancement, finer);
+    for (const Panel& piece : finer) {
+      add_resolving(piece, sources, of_sources.value_or(aim_ / enhancement), resolved);
+    }
   }
   std::vector<Panel> plain;
   for (const Panel& panel : resolved) add_within_faces(panel, plain);

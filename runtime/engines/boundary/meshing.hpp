@@ -23,8 +23,10 @@ class Mesher {
   /// Whether a jumps on both sides of some narrow gap, where the field is then much enhanced.
   bool has_gaps() const { return !images_.empty(); }
 
-  /// `sources` are point sources, which may lie very close to an edge.
-  std::vector<Panel> first_panels(std::span<const Point> sources) const;
+  /// `sources` are point sources, which may lie very close to an edge. The error of their own
+  /// traces follows from the aim, unless it is given.
+  std::vector<Panel> first_panels(std::span<const Point> sources,
+                                  std::optional<double> of_sources = {}) const;
 
   /// Cuts the panels that the measurement finds at fault, as far as any can be cut.
   std::vector<Panel> refined(const PanelMesh& mesh, const Measurement& measurement) const;

@@ -15,6 +15,7 @@ std::vector<Vector> complete(const PanelMesh& mesh, CellFields& fields, double o
   std::vector<Vector> readings(fields.terms.size());
   parallel_for(fields.unknowns.cols(), [&](Index j) {
     readings[j] = fields.terms[j].readings(mesh, fields.unknowns.col(j));
+    if (!fields.sources.empty()) readings[j] += fields.sources[j].readings(fields.terms[j]);
     fields.amplitudes[j] =
         fields.terms[j].completed(fields.amplitudes[j], of_arriving, readings[j]);
   });
@@ -50,21 +51,24 @@ PeriodicScheme::PeriodicScheme(SharedProblem problem, const System& system,
 
 FaceTerms PeriodicScheme::terms_for(const Incident& field, bool perturbed) const {
   const double accuracy = budget::orders * mesh_.accuracy();
-  return {
-      images_,
-      std::make_shared<Orders>(*problem_->cell, std::get<PlaneWave>(field), accuracy, perturbed),
-      mesh_.accuracy()};
+  return {images_, orders_for(*problem_, field, accuracy, perturbed), mesh_.accuracy()};
 }
 
 CellFields PeriodicScheme::solved(std::vector<FaceTerms> terms,
-                                  std::span<const AngleFactors> factors) const {
+                                  std::span<const AngleFactors> factors,
+                                  std::vector<RepeatedSources> sources) const {
   CellFields fields = {Matrix(2 * std::ssize(mesh_.nodes()), std::ssize(terms)), std::move(terms),
-                       std::vector<Vector>(factors.size())};
+                       std::vector<Vector>(factors.size()), std::move(sources)};
   parallel_for(fields.unknowns.cols(), [&](Index j) {
     const FaceTerms& own = fields.terms[j];
-    fields.unknowns.col(j) = combined_on_walls(mesh_, own.sheets(mesh_, {own.arriving()}));
-    fields.amplitudes[j] = own.residual(Vector::Unit(own.arriving() + 1, own.arriving()),
-                                        Vector::Zero(own.arriving()));
+    Matrix traces = own.sheets(mesh_, {own.arriving()});
+    Vector readings = Vector::Zero(own.arriving());
+    if (!fields.sources.empty()) {
+      traces += fields.sources[j].traces(mesh_);
+      readings = fields.sources[j].readings(own);
+    }
+    fields.unknowns.col(j) = combined_on_walls(mesh_, traces);
+    fields.amplitudes[j] = own.residual(Vector::Unit(own.arriving() + 1, own.arriving()), readings);
   });
   solver_.solve(factors, fields.unknowns, fields.amplitudes);
   return fields;
@@ -81,13 +85,14 @@ Measurement PeriodicScheme::measure(std::span<const Incident> fields,
   for (std::size_t j = 0; j < fields.size(); ++j) {
     errors.amplitudes.push_back(solutions.terms[j].residual(solutions.amplitudes[j], readings[j]));
   }
-  CellFields corrected = {{}, solutions.terms, of_active};
+  CellFields corrected = {{}, solutions.terms, of_active, solutions.sources};
   const auto far_errors = [&](const Matrix& unknowns, const Matrix& of_unknowns) {
     corrected.unknowns = unknowns;
     errors.unknowns = of_unknowns;
     for (std::size_t j = 0; j < fields.size(); ++j) corrected.amplitudes[j] += errors.amplitudes[j];
     complete(halves, corrected, 1);
     complete(halves, errors, 0);
+    if (problem_->probing) return std::vector<double>(fields.size());
     CellFields moved = corrected;
     moved.unknowns += errors.unknowns;
     for (std::size_t j = 0; j < fields.size(); ++j) moved.amplitudes[j] += errors.amplitudes[j];
@@ -123,8 +128,26 @@ double PeriodicScheme::rounding_error(const Incident& field, CellFields solution
   return margin * largest;
 }
 
+std::unique_ptr<Solution> PeriodicScheme::solve_probes(std::span<const Incident> fields,
+                                                       Measurement& measurement) const {
+  const std::vector<FaceTerms> terms(fields.size(), terms_for(fields[0]));
+  const std::vector<AngleFactors> factors(fields.size(),
+                                          solver_.factor(std::span(terms).first(1))[0]);
+  const auto sources_on = [&](const Images& images) {
+    std::vector<RepeatedSources> all;
+    for (const Incident& field : fields)
+      all.emplace_back(*problem_, images, field, terms[0].alpha());
+    return all;
+  };
+  CellFields all = solved(terms, factors, sources_on(images_));
+  all.sources = sources_on(halves_->images);
+  measurement = measure(fields, factors, all);
+  return std::make_unique<PeriodicSolution>(problem_, halves_, std::move(all));
+}
+
 std::unique_ptr<Solution> PeriodicScheme::solve(std::span<const Incident> fields,
                                                 Measurement& measurement) const {
+  if (problem_->probing) return solve_probes(fields, measurement);
   // A batch is wide enough to share the kernels' cost, and bounds the memory of its factors.
   constexpr std::size_t widest_batch = 96;
   constexpr double most_bytes = 2e8;

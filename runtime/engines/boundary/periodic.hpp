@@ -24,7 +24,12 @@ class PeriodicScheme {
   FaceTerms terms_for(const Incident& field, bool perturbed = false) const;
 
   /// The solutions on the mesh, with the amplitudes of the active terms alone.
-  CellFields solved(std::vector<FaceTerms> terms, std::span<const AngleFactors> factors) const;
+  CellFields solved(std::vector<FaceTerms> terms, std::span<const AngleFactors> factors,
+                    std::vector<RepeatedSources> sources = {}) const;
+
+  /// Probes all have one Bloch wavenumber, and share their factors.
+  std::unique_ptr<Solution> solve_probes(std::span<const Incident> fields,
+                                         Measurement& measurement) const;
 
   /// Takes those to the halves, and corrects them.
   Measurement measure(std::span<const Incident> fields, std::span<const AngleFactors> factors,

@@ -21,8 +21,10 @@ std::vector<RayleighSeries> CellFields::series() const {
 
 Matrix CellFields::further_traces(const Images& images) const {
   Matrix sum = images.traces(unknowns, alphas());
-  parallel_for(sum.cols(),
-               [&](Index j) { terms[j].add_traces(images.mesh(), amplitudes[j], sum.col(j)); });
+  parallel_for(sum.cols(), [&](Index j) {
+    terms[j].add_traces(images.mesh(), amplitudes[j], sum.col(j));
+    if (!sources.empty()) sum.col(j) += sources[j].traces(images.mesh());
+  });
   return sum;
 }
 
@@ -32,8 +34,10 @@ std::vector<Matrix> CellFields::field(const Images& images, std::span<const Poin
   const std::vector<Matrix> own =
       represented_field_to(accuracy, images.mesh(), unknowns, points, gradient);
   for (std::size_t c = 0; c < sums.size(); ++c) sums[c] += own[c];
-  parallel_for(unknowns.cols(),
-               [&](Index j) { terms[j].add_field(points, amplitudes[j], sums, j); });
+  parallel_for(unknowns.cols(), [&](Index j) {
+    terms[j].add_field(points, amplitudes[j], sums, j);
+    if (!sources.empty()) sources[j].add_field(points, sums, j);
+  });
   return sums;
 }
 
@@ -77,6 +81,7 @@ CellFields CellFields::picked(const Indices& chosen) const {
   for (const int j : chosen) {
     part.terms.push_back(terms[j]);
     part.amplitudes.push_back(amplitudes[j]);
+    if (!sources.empty()) part.sources.push_back(sources[j]);
   }
   return part;
 }

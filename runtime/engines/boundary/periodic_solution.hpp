@@ -1,7 +1,7 @@
 // Solutions of the boundary engine for a grating.
 #pragma once
 
-#include "engines/boundary/faces.hpp"
+#include "engines/boundary/repeated_sources.hpp"
 #include "engines/grating_solution.hpp"
 
 namespace lipscat::detail::boundary {
@@ -11,11 +11,13 @@ struct CellFields {
   Matrix unknowns;
   std::vector<FaceTerms> terms;
   std::vector<Vector> amplitudes;
+  std::vector<RepeatedSources> sources = {};  ///< for each field, if they are probes
 
   std::vector<double> alphas() const;
   std::vector<RayleighSeries> series() const;
 
-  /// What the images and the faces add to the cell's own representations, at the nodes.
+  /// What the images, the faces and the sources add to the cell's own representations, at the
+  /// nodes.
   Matrix further_traces(const Images& images) const;
 
   /// The whole field at points of the cell, as `represented_field_to` gives it.

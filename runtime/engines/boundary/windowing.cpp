@@ -61,7 +61,8 @@ EdgeWindow first_window(const Problem& problem, const Enclosure& enclosure) {
   }
   Rectangle seen = hull(enclosure.zone(), finite_bounds(problem.medium));
   for (const lipscat::Side side : {lipscat::Side::bottom, lipscat::Side::top}) {
-    if (const auto layer = last_meshed_layer(exterior, enclosure.zone(), side)) {
+    if (const auto layer = last_meshed_layer(exterior, enclosure.zone(), side);
+        layer && !problem.probing) {
       const std::vector<double>& heights = exterior.layers().stack().heights();
       (sign_toward(side) > 0 ? seen.upper : seen.lower).y = heights[*layer];
     }
@@ -156,11 +157,13 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
 
   traces_ = mixed(traces.topLeftCorner(rows, count), mixing_);
   const Matrix of_window = mixed(traces.rightCols(count), mixing_);
-  const ExteriorSolution outputs(problem_, enclosure_, nullptr, traces_,
-                                 {fields_.begin(), fields_.end()});
   Matrix deviations(rows, 2 * traces_.cols());
   deviations << mixed(traces.block(0, count, rows, count), mixing_), of_window.topRows(rows);
-  std::vector<double> found = outputs.errors_from(deviations);
+  std::vector<double> found = problem_->probing
+                                  ? std::vector<double>(deviations.cols())
+                                  : ExteriorSolution(problem_, enclosure_, nullptr, traces_,
+                                                     {fields_.begin(), fields_.end()})
+                                        .errors_from(deviations);
   for (Index k = 0; k < deviations.cols(); ++k) {
     const double size = problem_->scale_of(fields_[k % traces_.cols()]).size;
     for (Index i = 0; i < rows; i += 2) {
@@ -181,12 +184,12 @@ std::vector<double> WindowCheck::operator()(const Matrix& unknowns, const Matrix
 void WindowCheck::add_to(Measurement& measurement) const {
   const Exterior& exterior = *problem_->exterior;
   for (std::size_t j = 0; j < fields_.size(); ++j) {
+    measurement.of_window = std::max(measurement.of_window, window_errors_[j]);
+    measurement.add(j, window_errors_[j]);
+    if (problem_->probing) continue;
     const double of_modes = error_of_modes(exterior, *enclosure_, fields_[j]);
     measurement.irreducible = std::max(measurement.irreducible, of_modes);
-    const double more = window_errors_[j] + of_modes +
-                        bare_error(exterior, fields_[j], problem_->options.tolerance);
-    measurement.of_window = std::max(measurement.of_window, window_errors_[j]);
-    measurement.add(j, more);
+    measurement.add(j, of_modes + bare_error(exterior, fields_[j], problem_->options.tolerance));
   }
 }
 

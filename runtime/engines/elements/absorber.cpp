@@ -27,7 +27,7 @@ double worst_reflection(const Arrivals& arrivals, std::span<const Complex> width
     double travelling = gamma < step * arrivals.fastest ? 1 : 0;
     double fading = std::exp(-gamma * arrivals.clearance);
     for (const Complex width : widths) {
-      travelling *= round_trip(Complex(0, gamma) * width);
+      travelling *= round_trip(std::polar(gamma, pi / 2 - arrivals.tilt) * width);
       fading *= round_trip(-gamma * width);
     }
     worst = std::max({worst, travelling, fading});
@@ -48,7 +48,7 @@ std::vector<Complex> absorber_widths(const Arrivals& arrivals, double reflection
       widths.clear();
       for (int k = 0; k < count; ++k) {
         const double gamma = highest * std::pow(arrivals.slowest / highest, (k + 0.6) / count);
-        widths.push_back(std::polar(zero_of_pade / gamma, pi / 4));
+        widths.push_back(std::polar(zero_of_pade / gamma, pi / 4 + arrivals.tilt / 2));
       }
       if (worst_reflection(arrivals, widths, reflection) <= reflection) return widths;
     }

@@ -15,6 +15,7 @@ struct Arrivals {
   double slowest = 0;    ///< the least |γ| that matters, of waves that travel or fade
   double fastest = 0;    ///< the largest γ of those that travel
   double clearance = 0;  ///< the distance over which the others have faded on their way
+  double tilt = 0;       ///< -arg γ of those that travel, at a frequency below the real axis
 };
 
 /// The fewest widths that reflect no more of each.

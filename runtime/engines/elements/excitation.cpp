@@ -64,6 +64,10 @@ Sampled Patch::field(const Samplings& rules) const {
 }
 
 KnownFields::KnownFields(const Survey& survey, const Space& anchor, const Incident& field) {
+  if (survey.problem().probing) {
+    probe = field;
+    return;
+  }
   if (const auto* mode = std::get_if<GuidedMode>(&field); mode && survey.exterior().has_leads()) {
     fed = *mode;
     return;
@@ -256,12 +260,37 @@ void Excitation::add_mode(GuidedMode mode, Forcing& all) const {
   add_known(block, is_absorbing, cutoff.cwiseProduct(field), form, all);
 }
 
+// The load falls to zero on the area's outline, whose corners would otherwise be singular.
+void Excitation::add_probe(const Incident& probe, Forcing& all) const {
+  const Problem& problem = survey_.problem();
+  const Rectangle& area = problem.probing.value().area;
+  const Block block = space_.within(area);
+  const Form& mass = probed_.get(0, [&] {
+    return form_on(block, [&](int i, int j, const Coefficients& /*actual*/) {
+      return std::array<Complex, 2>{0, fills_(i, j).is_wall() ? 0.0 : 1.0};
+    });
+  });
+  const std::vector<double>& x = mass.rules()[0].places;
+  const std::vector<double>& y = mass.rules()[1].places;
+  const auto taper = [&](int axis, double place) {
+    const double share = (place - coordinate(area.lower, axis)) / extent(area, axis);
+    return axis == 0 && problem.cell ? 1 : std::max(0.0, 4 * share * (1 - share));
+  };
+  Sampled field = zero_samples(std::ssize(x), std::ssize(y));
+  field[0] =
+      reshaped(incident_on_lines(probe, problem.wavenumber, x, y), std::ssize(x), std::ssize(y));
+  for (Index i = 0; i < std::ssize(x); ++i) field[0].row(i) *= taper(0, x[i]);
+  for (Index j = 0; j < std::ssize(y); ++j) field[0].col(j) *= taper(1, y[j]);
+  space_.nodes_of(all.load, block) += mass.tested(std::move(field));
+}
+
 Forcing Excitation::forcing(const KnownFields& fields) const {
   Forcing all;
   all.known = all.load = Matrix::Zero(space_.nodes(0), space_.nodes(1));
   if (!fields.smooth.empty()) add_smooth(fields, all);
   for (const Patch& patch : fields.patches) add_patch(patch, all);
   if (fields.fed) add_mode(*fields.fed, all);
+  if (fields.probe) add_probe(*fields.probe, all);
   return all;
 }
 

@@ -10,6 +10,8 @@
 // - A smooth field's f is its bare field, on all cells but the hollows in the stack's walls.
 // - A source among the parts has its field in the local material, on a patch around it.
 // - A lead's mode is itself, on the absorber through which it arrives.
+//
+// A probe has no f. It is a load of its own, and u = w.
 #pragma once
 
 #include <mutex>
@@ -45,6 +47,7 @@ struct KnownFields {
   std::vector<std::pair<Complex, Incident>> smooth;
   std::vector<Patch> patches;
   std::optional<GuidedMode> fed;
+  std::optional<Incident> probe;
 };
 
 /// The load of one field, and what else it takes to make u of w.
@@ -79,6 +82,7 @@ class Excitation {
   void add_smooth(const KnownFields& fields, Forcing& all) const;
   void add_patch(const Patch& patch, Forcing& all) const;
   void add_mode(GuidedMode mode, Forcing& all) const;
+  void add_probe(const Incident& probe, Forcing& all) const;
   void add_outflow(const Patch& patch, const Samplings& rules, MutableView load) const;
 
   /// Adds χ f, and its load -A χ f.
@@ -91,6 +95,7 @@ class Excitation {
   Fills fills_;
   Fills bare_;
   Cache<int, SmoothForms> smooth_;  ///< made on first use
+  Cache<int, Form> probed_;         ///< the mass on a probe's area
 };
 
 }  // namespace lipscat::detail::elements

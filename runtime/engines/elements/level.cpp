@@ -59,14 +59,21 @@ Solved Level::solve(std::span<const KnownFields> known, const CuspTerms& terms, 
   return {settled(std::move(fields)), {}, std::move(errors)};
 }
 
-Solved Level::solve(std::span<const std::shared_ptr<const Orders>> orders, const CuspTerms& terms,
-                    double accuracy, bool measured) const {
+Solved Level::solve(std::span<const std::shared_ptr<const Orders>> orders,
+                    std::span<const KnownFields> known, const CuspTerms& terms, double accuracy,
+                    bool measured) const {
   const Index count = std::ssize(orders);
   Matrix loads = Matrix::Zero(system_.is_free().size(), count);
   Matrix columns = loads;
-  std::vector<std::unique_ptr<const Rim>> rims(count);
+  // Probes all have the same orders.
+  std::vector<std::shared_ptr<const Rim>> rims(
+      count, known[0].probe ? std::make_shared<Rim>(system_, *orders[0]) : nullptr);
   parallel_for(count, [&](Index k) {
-    rims[k] = std::make_unique<Rim>(system_, *orders[k]);
+    if (known[k].probe) {
+      loads.col(k) = reshaped(excitation_.forcing(known[k]).load, loads.rows(), 1);
+      return;
+    }
+    rims[k] = std::make_shared<Rim>(system_, *orders[k]);
     rims[k]->add_arriving(loads.col(k));
   });
   std::vector<RayleighSeries> series(count);

@@ -41,8 +41,9 @@ class Level {
   /// Both keep the fields on a block, and solve as `System::solve` does.
   Solved solve(std::span<const KnownFields> known, const CuspTerms& terms, Block block,
                double accuracy, bool measured) const;
-  Solved solve(std::span<const std::shared_ptr<const Orders>> orders, const CuspTerms& terms,
-               double accuracy, bool measured) const;
+  Solved solve(std::span<const std::shared_ptr<const Orders>> orders,
+               std::span<const KnownFields> known, const CuspTerms& terms, double accuracy,
+               bool measured) const;
 
   /// The broken polynomials on a block, from columns of coefficients on the whole mesh.
   Piecewise broken(const Matrix& columns, Block block, const CuspTerms& terms = {}) const;

@@ -226,7 +226,7 @@ Mesh with_absorbers(const Survey& survey, Mesh mesh, double aim, int times) {
     const Arrivals arrivals = {
         slowest_toward(survey, side, reflection) / std::pow(slowest_gain, times),
         std::max(survey.exterior().toward(side).fastest(), std::abs(survey.problem().wavenumber)),
-        2 * survey.enclosure()->gap()};
+        2 * survey.enclosure()->gap(), std::max(0.0, -std::arg(survey.problem().wavenumber))};
     Intervals& intervals = mesh[axis_toward(side)];
     const bool is_upper = sign_toward(side) > 0;
     const double edge = limit_toward(survey.painting().box(), side);

@@ -19,7 +19,7 @@ constexpr double least_bytes_per_tile = 4000;
 
 bool needs_window(const Problem& problem) {
   const std::vector<Incident>& expected = problem.options.expected;
-  return problem.exterior && problem.exterior->has_leads() &&
+  return problem.exterior && problem.exterior->has_leads() && !problem.probing &&
          (expected.empty() ||
           std::any_of(expected.begin(), expected.end(), [](const Incident& own) {
             return !std::holds_alternative<GuidedMode>(own) && without_point_sources(own);
@@ -41,9 +41,10 @@ double window_length(const Problem& problem, const Rectangle& zone, double growt
 Survey::Survey(std::shared_ptr<const Problem> problem, Care care) : problem_(std::move(problem)) {
   // This refuses a curved part before any work is done.
   Painting::lines_for(*problem_, problem_->bounds());
-  exterior_ = problem_->exterior
-                  ? problem_->exterior
-                  : std::make_shared<Exterior>(problem_->medium, problem_->wavenumber);
+  const Complex background =
+      problem_->probing ? std::abs(problem_->wavenumber) : problem_->wavenumber;
+  exterior_ = problem_->exterior ? problem_->exterior
+                                 : std::make_shared<Exterior>(problem_->medium, background);
   if (problem_->cell) {
     zone_ = problem_->cell->box();
   } else {
@@ -98,6 +99,11 @@ void Survey::paint(Care care) {
   if (enclosure_ && std::any_of(layers.begin(), layers.end(), std::mem_fn(&Layer::is_wall))) {
     const Rectangle margin = inflated(exterior_->core(), held_within() / 2);
     breaks = {{{margin.lower.x, margin.upper.x}, {margin.lower.y, margin.upper.y}}};
+  }
+  if (problem_->probing) {
+    const auto [lower, upper] = problem_->probing->area;
+    breaks = {{{lower.x, upper.x}, {lower.y, upper.y}}};
+    if (problem_->cell) breaks[0].clear();
   }
   const int count = care.is_thorough ? thorough_lines : glance_lines;
   painting_.emplace(problem_, box(), lines, breaks);

@@ -63,6 +63,10 @@ TwoLevels::Batch TwoLevels::solve_open(std::span<const Incident> fields) const {
   Solved solved = fine_->solve(known, terms, blocks_[1], budget::solver * aim_, false);
   const NearSolution fine(solved.fields, anchor, all);
   Matrix traces = fine.traces();
+  if (problem.probing) {
+    const std::vector<double> none(fields.size());
+    return {coarse.solved(), std::move(solved), std::move(traces), none, none, none};
+  }
   auto [of_outputs, beyond] = distant_differences(coarse, fine, traces);
   std::vector<double> floors(fields.size());
   for (std::size_t k = 0; k < fields.size() && problem.exterior; ++k) {
@@ -79,15 +83,21 @@ TwoLevels::Batch TwoLevels::solve_periodic(std::span<const Incident> fields) con
   const Problem& problem = survey_.problem();
   std::vector<std::shared_ptr<const Orders>> orders;
   std::vector<std::shared_ptr<const Orders>> moved;
+  std::vector<KnownFields> known(fields.size());
   for (const Incident& field : fields) {
-    const auto wave = std::get<PlaneWave>(field);
-    orders.push_back(std::make_shared<Orders>(*problem.cell, wave, budget::exterior * aim_));
-    moved.push_back(std::make_shared<Orders>(*problem.cell, wave, budget::exterior * aim_, true));
+    if (problem.probing) known[orders.size()].probe = field;
+    orders.push_back(orders_for(problem, field, budget::exterior * aim_));
+    moved.push_back(orders_for(problem, field, budget::exterior * aim_, true));
   }
-  const CuspTerms terms = guess_cusps([&] { return coarse_->solve(moved, {}, 1, false); },
-                                      std::vector<KnownFields>(fields.size()));
-  Solved coarse = coarse_->solve(moved, terms, budget::solver * aim_, true);
-  Solved fine = fine_->solve(orders, terms, budget::solver * aim_, false);
+  const CuspTerms terms =
+      guess_cusps([&] { return coarse_->solve(moved, known, {}, 1, false); }, known);
+  Solved coarse = coarse_->solve(moved, known, terms, budget::solver * aim_, true);
+  Solved fine = fine_->solve(orders, known, terms, budget::solver * aim_, false);
+  if (problem.probing) {
+    const std::vector<double> none(fields.size());
+    return {
+        std::move(coarse.fields), std::move(fine), Matrix(0, std::ssize(fields)), none, none, none};
+  }
   const RealVector change =
       absorbed_shares(fine.fields, fine.series) - absorbed_shares(coarse.fields, coarse.series);
   Batch batch = {
@@ -150,7 +160,10 @@ std::unique_ptr<Solution> TwoLevels::solve(std::span<const Incident> fields,
   } else {
     auto near = std::make_shared<NearSolution>(std::move(solved), coarse_->system().shared_space(),
                                                all, shares);
-    if (problem.exterior) {
+    if (problem.exterior && problem.probing) {
+      solution = std::make_unique<NearSolution>(near->solved(), coarse_->system().shared_space(),
+                                                all, shares);
+    } else if (problem.exterior) {
       solution = std::make_unique<ExteriorSolution>(survey_.shared_problem(), survey_.enclosure(),
                                                     std::move(near), std::move(traces), all);
     } else {

@@ -72,6 +72,21 @@ module lipscat
     type(c_ptr) :: elements = c_null_ptr, weights = c_null_ptr
   end type
 
+  type, bind(c) :: lipscat_band
+    real(c_double) :: from = 0, to = 0, least_quality = 10, bloch = 0
+  end type
+
+  type, bind(c) :: lipscat_resonance
+    complex(c_double_complex) :: wavenumber = 0
+    real(c_double) :: quality = 0, error_estimate = 0
+    integer(c_int) :: multiplicity = 0
+  end type
+
+  type, bind(c) :: lipscat_search_forecast
+    integer(c_int) :: engine = 0
+    real(c_double) :: modes = 0, seconds = 0
+  end type
+
   ! In these two, set size to the variable's c_sizeof.
   type, bind(c) :: lipscat_options
     integer(c_size_t) :: size = 0
@@ -103,6 +118,14 @@ module lipscat
       integer(c_size_t), value :: count
       real(c_double), intent(in) :: points(2, count)
       complex(c_double_complex), intent(out) :: values(count)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_medium_function(context, wavenumber, medium) bind(c) result(status)
+      import
+      type(c_ptr), value :: context
+      complex(c_double_complex), intent(in) :: wavenumber
+      type(c_ptr), intent(out) :: medium
       integer(c_int) :: status
     end function
   end interface
@@ -674,6 +697,90 @@ module lipscat
       integer(c_size_t), value :: count
       real(c_double), intent(in) :: receivers(2, *)
       type(c_ptr), intent(out) :: sensitivity
+      integer(c_int) :: status
+    end function
+
+    function lipscat_poles_permittivity(infinity, count, terms, wavenumber, permittivity) &
+        bind(c) result(status)
+      import
+      real(c_double), value :: infinity
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: terms(3, *)
+      complex(c_double_complex), intent(in) :: wavenumber
+      complex(c_double_complex), intent(out) :: permittivity
+      integer(c_int) :: status
+    end function
+
+    function lipscat_find_resonances(medium, band, options, resonances) bind(c) result(status)
+      import
+      type(c_ptr), value :: medium
+      type(lipscat_band), intent(in) :: band
+      type(lipscat_options), intent(in) :: options
+      type(c_ptr), intent(out) :: resonances
+      integer(c_int) :: status
+    end function
+
+    function lipscat_resonances_create(medium, context, band, options, resonances) &
+        bind(c) result(status)
+      import
+      type(c_funptr), value :: medium
+      type(c_ptr), value :: context
+      type(lipscat_band), intent(in) :: band
+      type(lipscat_options), intent(in) :: options
+      type(c_ptr), intent(out) :: resonances
+      integer(c_int) :: status
+    end function
+
+    function lipscat_forecast_search(medium, context, band, options, forecast) &
+        bind(c) result(status)
+      import
+      type(c_funptr), value :: medium
+      type(c_ptr), value :: context
+      type(lipscat_band), intent(in) :: band
+      type(lipscat_options), intent(in) :: options
+      type(lipscat_search_forecast), intent(out) :: forecast
+      integer(c_int) :: status
+    end function
+
+    subroutine lipscat_resonances_destroy(resonances) bind(c)
+      import
+      type(c_ptr), value :: resonances
+    end subroutine
+
+    function lipscat_resonances_list(resonances, capacity, list, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: resonances
+      integer(c_size_t), value :: capacity
+      type(lipscat_resonance), intent(out) :: list(*)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_resonances_doubts(resonances, capacity, doubts, count) bind(c) result(status)
+      import
+      type(c_ptr), value :: resonances
+      integer(c_size_t), value :: capacity
+      type(lipscat_band), intent(out) :: doubts(*)
+      integer(c_size_t), intent(out) :: count
+      integer(c_int) :: status
+    end function
+
+    function lipscat_resonances_summary(resonances, summary) bind(c) result(status)
+      import
+      type(c_ptr), value :: resonances
+      type(lipscat_summary), intent(inout) :: summary
+      integer(c_int) :: status
+    end function
+
+    function lipscat_resonances_field(resonances, index, count, points, tolerance, values, error_estimate) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: resonances
+      integer(c_size_t), value :: index, count
+      real(c_double), intent(in) :: points(2, *)
+      real(c_double), value :: tolerance
+      complex(c_double_complex), intent(out) :: values(count, *)
+      real(c_double), intent(out) :: error_estimate
       integer(c_int) :: status
     end function
   end interface

@@ -421,6 +421,70 @@ LIPSCAT_API lipscat_status lipscat_map_solver_coefficient_sensitivity(
     const lipscat_map_solver* solver, size_t count, const double* receivers,
     lipscat_sensitivity** sensitivity);
 
+/* Resonances. These three structs will not change. */
+
+typedef struct lipscat_band {
+  double from;
+  double to;
+  double least_quality;
+  double bloch; /* it is read only if the medium has a period */
+} lipscat_band;
+
+typedef struct lipscat_resonance {
+  double wavenumber[2];
+  double quality;
+  double error_estimate;
+  int multiplicity;
+} lipscat_resonance;
+
+typedef struct lipscat_search_forecast {
+  int engine;
+  double modes;
+  double seconds;
+} lipscat_search_forecast;
+
+/* Each of the `count` terms is its plasma wavenumber, its resonance and its damping. The wavenumber
+ * and the permittivity are complex. */
+LIPSCAT_API lipscat_status lipscat_poles_permittivity(double infinity, size_t count,
+                                                      const double* terms, const double* wavenumber,
+                                                      double* permittivity);
+
+/* Creates the medium at a complex wavenumber and returns 0, or else fails the call. The library
+ * destroys that medium. It is called for as long as resonances found with it exist. */
+typedef int (*lipscat_medium_function)(void* context, const double* wavenumber,
+                                       lipscat_medium** medium);
+
+typedef struct lipscat_resonances lipscat_resonances;
+
+/* Searches a medium whose materials do not depend on the wavenumber, or else any. */
+LIPSCAT_API lipscat_status lipscat_find_resonances(const lipscat_medium* medium,
+                                                   const lipscat_band* band,
+                                                   const lipscat_options* options,
+                                                   lipscat_resonances** resonances);
+LIPSCAT_API lipscat_status lipscat_resonances_create(lipscat_medium_function medium, void* context,
+                                                     const lipscat_band* band,
+                                                     const lipscat_options* options,
+                                                     lipscat_resonances** resonances);
+LIPSCAT_API lipscat_status lipscat_forecast_search(lipscat_medium_function medium, void* context,
+                                                   const lipscat_band* band,
+                                                   const lipscat_options* options,
+                                                   lipscat_search_forecast* forecast);
+LIPSCAT_API void lipscat_resonances_destroy(lipscat_resonances* resonances);
+LIPSCAT_API lipscat_status lipscat_resonances_list(const lipscat_resonances* resonances,
+                                                   size_t capacity, lipscat_resonance* list,
+                                                   size_t* count);
+LIPSCAT_API lipscat_status lipscat_resonances_doubts(const lipscat_resonances* resonances,
+                                                     size_t capacity, lipscat_band* doubts,
+                                                     size_t* count);
+LIPSCAT_API lipscat_status lipscat_resonances_summary(const lipscat_resonances* resonances,
+                                                      lipscat_summary* summary);
+/* A complex value for each of one resonance's modes and each point. The index counts from 0, and a
+ * tolerance of 0 means the search's. */
+LIPSCAT_API lipscat_status lipscat_resonances_field(const lipscat_resonances* resonances,
+                                                    size_t index, size_t count,
+                                                    const double* points, double tolerance,
+                                                    double* values, double* error_estimate);
+
 #ifdef __cplusplus
 }
 #endif

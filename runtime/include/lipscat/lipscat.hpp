@@ -8,4 +8,5 @@
 #include <lipscat/map_solver.hpp>
 #include <lipscat/medium.hpp>
 #include <lipscat/options.hpp>
+#include <lipscat/resonances.hpp>
 #include <lipscat/solver.hpp>

@@ -49,8 +49,9 @@ LIPSCAT_API std::string_view name(ToleranceAt place);
 LIPSCAT_API std::string_view name(Side side);
 
 struct Progress {
-  std::string_view phase;  ///< "mesh", "bases", "factor", "estimate", "solve" or "evaluate"
-  double fraction = 0;     ///< of this phase, from 0 to 1
+  /// "mesh", "bases", "factor", "estimate", "solve", "evaluate", or for resonances "search".
+  std::string_view phase;
+  double fraction = 0;  ///< of this phase, from 0 to 1
 };
 
 struct LIPSCAT_API Options {

@@ -25,6 +25,15 @@ from ._inputs import (
     Rectangle,
 )
 from ._medium import Material, Medium, Wall
+from ._resonances import (
+    ModeField,
+    Poles,
+    Resonance,
+    Resonances,
+    SearchForecast,
+    forecast_search,
+    resonances,
+)
 from ._solver import (
     GainWarning,
     MapSolver,
@@ -60,13 +69,18 @@ __all__ = [
     "Medium",
     "MemoryLimit",
     "Mode",
+    "ModeField",
     "PhasedArray",
     "Plan",
     "PlaneWave",
     "PointSource",
+    "Poles",
     "Polygon",
     "PowerShares",
     "Rectangle",
+    "Resonance",
+    "Resonances",
+    "SearchForecast",
     "Sensitivity",
     "Solver",
     "Summary",
@@ -75,10 +89,12 @@ __all__ = [
     "Wall",
     "compiled_tables",
     "forecast",
+    "forecast_search",
     "incident_field",
     "modes",
     "plan",
     "planned_mesh",
+    "resonances",
     "solve",
 ]
 __version__: str = _core.version()

@@ -1,0 +1,214 @@
+#include "spectra/interpolation.hpp"
+
+#include <map>
+
+#include "numerics/barycentric.hpp"
+
+namespace lipscat::detail {
+namespace {
+
+/// A step's estimate is this many times the fits' difference or their worst miss, and the solves'
+/// own error besides. Each of the two may take half of the tolerance.
+constexpr double fit_margin = 3;
+constexpr double share_of_solves = 0.5;
+
+/// The scale of each value's error, with a row for each step.
+RealMatrix scales_of(const RealMatrix& values, std::span<const OutputGroup> groups) {
+  constexpr double least = 1e-150;  // for outputs that are exactly zero
+  RealMatrix scales(values.rows(), values.cols());
+  Index first = 0;
+  for (const OutputGroup& group : groups) {
+    const auto count = static_cast<Index>(group.count);
+    const RealVector peaks = values.middleCols(first, count).cwiseAbs().rowwise().maxCoeff();
+    scales.middleCols(first, count).colwise() =
+        (group.factor * peaks).cwiseMax(std::max(least, group.floor));
+    first += count;
+  }
+  return scales;
+}
+
+/// For each step, how far some values are from others on their scales.
+RealVector distances(const RealMatrix& values, const RealMatrix& others,
+                     std::span<const OutputGroup> groups) {
+  const RealMatrix each = (values - others).cwiseAbs().cwiseQuotient(scales_of(values, groups));
+  return each.array().isFinite().select(each, HUGE_VAL).rowwise().maxCoeff();
+}
+
+class Interpolator {
+ public:
+  Interpolator(std::span<const double> wavenumbers, double tolerance,
+               const std::function<SolvedStep(std::size_t)>& solve)
+      : wavenumbers_(RealVector::Map(wavenumbers.data(), std::ssize(wavenumbers))),
+        tolerance_(tolerance),
+        solve_(solve),
+        results_(wavenumbers.size()) {}
+
+  std::vector<std::optional<InterpolatedStep>> run() {
+    for (open_ = {{0, static_cast<int>(wavenumbers_.size()) - 1}}; !open_.empty();) {
+      const Stretch next = open_.back();
+      open_.pop_back();
+      cover(next);
+    }
+    return std::move(results_);
+  }
+
+ private:
+  /// The steps from one to another, both included.
+  struct Stretch {
+    int first;
+    int last;
+  };
+
+  /// What two fits give for each step of a stretch.
+  struct Fits {
+    RealMatrix values;
+    RealVector differences;
+    std::vector<OutputGroup> groups;  ///< with the least floors of any step
+    double noise = 0;                 ///< the largest error of a solve
+  };
+
+  const SolvedStep& solved(int step) {
+    const auto found = solved_.find(step);
+    return found != solved_.end() ? found->second : solved_[step] = solve_(step);
+  }
+
+  Indices solved_in(Stretch stretch) const;
+  int middle_of_widest_gap(const Indices& known) const;
+  bool are_alike(int one, int other);
+  bool splits_at_a_change(Stretch stretch, const Indices& known);
+  Fits fits_on(Stretch stretch, const Indices& known);
+  void cover(Stretch stretch);
+
+  RealVector wavenumbers_;
+  double tolerance_;
+  const std::function<SolvedStep(std::size_t)>& solve_;
+  std::map<int, SolvedStep> solved_;
+  std::vector<Stretch> open_;
+  std::vector<std::optional<InterpolatedStep>> results_;
+};
+
+Indices Interpolator::solved_in(Stretch stretch) const {
+  Indices known;
+  for (auto own = solved_.lower_bound(stretch.first); own != solved_.upper_bound(stretch.last);
+       ++own) {
+    known.push_back(own->first);
+  }
+  return known;
+}
+
+// A gap near an end counts for more, as it does between Chebyshev's points.
+int Interpolator::middle_of_widest_gap(const Indices& known) const {
+  const auto angle = [&](int step) {
+    return std::acos(1 - 2 * (wavenumbers_[step] - wavenumbers_[known.front()]) /
+                             (wavenumbers_[known.back()] - wavenumbers_[known.front()]));
+  };
+  int best = known[0];
+  double widest = 0;
+  for (std::size_t k = 1; k < known.size(); ++k) {
+    const double width = angle(known[k]) - angle(known[k - 1]);
+    if (known[k] - known[k - 1] < 2 || width <= widest) continue;
+    widest = width;
+    best = (known[k] + known[k - 1]) / 2;
+  }
+  return best;
+}
+
+bool Interpolator::are_alike(int one, int other) {
+  const auto is_usable = [&](int step) {
+    return solved(step).error <= share_of_solves * tolerance_;
+  };
+  return is_usable(one) && is_usable(other) && solved(one).form == solved(other).form;
+}
+
+// An order or a mode that appears is a branch point, and each side of it gets its own fit.
+bool Interpolator::splits_at_a_change(Stretch stretch, const Indices& known) {
+  const auto change =
+      std::ranges::adjacent_find(known, [&](int one, int next) { return !are_alike(one, next); });
+  if (change == known.end()) return false;
+  Stretch around = {change[0], change[1]};
+  while (around.last - around.first > 1) {
+    const int middle = (around.first + around.last) / 2;
+    (are_alike(around.first, middle) ? around.first : around.last) = middle;
+  }
+  open_.insert(open_.end(), {{around.last, stretch.last}, {stretch.first, around.first}});
+  return true;
+}
+
+Interpolator::Fits Interpolator::fits_on(Stretch stretch, const Indices& known) {
+  // The fits aim at this share of the tolerance, and the second is of a somewhat higher degree.
+  constexpr std::array aims = {0.02, 0.005};
+  Fits fits = {{}, {}, solved(known[0]).groups};
+  RealMatrix values(known.size(), solved(known[0]).values.size());
+  for (Index i = 0; i < values.rows(); ++i) {
+    const SolvedStep& own = solved(known[i]);
+    values.row(i) = RealVector::Map(own.values.data(), values.cols());
+    fits.noise = std::max(fits.noise, own.error);
+    for (std::size_t g = 0; g < own.groups.size(); ++g) {
+      fits.groups[g].floor = std::min(fits.groups[g].floor, own.groups[g].floor);
+    }
+  }
+  const RealVector places = wavenumbers_(as_indices(known));
+  const RealVector steps = wavenumbers_.segment(stretch.first, stretch.last - stretch.first + 1);
+  const RealMatrix allowed = tolerance_ * scales_of(values, fits.groups);
+  fits.values = BarycentricFit(places, values, aims[1] * allowed, values.rows() / 2).at(steps);
+  fits.differences = distances(
+      fits.values, BarycentricFit(places, values, aims[0] * allowed, 0).at(steps), fits.groups);
+  for (const int step : known) fits.differences[step - stretch.first] = 0;
+  return fits;
+}
+
+void Interpolator::cover(Stretch stretch) {
+  // Fewer solves show nothing, and a fit to more takes longer than they do.
+  constexpr std::size_t fewest_solves = 7;
+  constexpr std::size_t most_solves = 120;
+  constexpr int checks = 4;
+  const double allowed = (1 - share_of_solves) * tolerance_ / fit_margin;
+  for (const int end : {stretch.first, stretch.last}) solved(end);
+  int passes = 0;
+  double worst_miss = 0;
+  for (Indices known = solved_in(stretch); std::ssize(known) <= stretch.last - stretch.first;
+       known = solved_in(stretch)) {
+    if (splits_at_a_change(stretch, known)) return;
+    if (known.size() < fewest_solves) {
+      solved(middle_of_widest_gap(known));
+      continue;
+    }
+    if (known.size() > most_solves) {
+      const int middle = known[known.size() / 2];
+      open_.insert(open_.end(), {{middle, stretch.last}, {stretch.first, middle}});
+      return;
+    }
+    const Fits fits = fits_on(stretch, known);
+    Index worst = 0;
+    const double difference = fits.differences.maxCoeff(&worst);
+    if (passes >= checks && difference <= allowed) {
+      for (int step = stretch.first; step <= stretch.last; ++step) {
+        const RealVector own = fits.values.row(step - stretch.first);
+        const double error =
+            fit_margin * std::max(worst_miss, fits.differences[step - stretch.first]) + fits.noise;
+        if (!solved_.contains(step))
+          results_[step] = {
+              {own.begin(), own.end()}, error, static_cast<std::size_t>(stretch.first)};
+      }
+      return;
+    }
+    const bool tries_gap = difference == 0 || (difference <= allowed && passes % 2 == 0);
+    const int next =
+        tries_gap ? middle_of_widest_gap(known) : stretch.first + static_cast<int>(worst);
+    if (!are_alike(stretch.first, next)) continue;
+    const RealMatrix exact = RealMatrix::Map(solved(next).values.data(), 1, fits.values.cols());
+    const double miss = distances(exact, fits.values.row(next - stretch.first), fits.groups)[0];
+    passes = miss <= allowed ? passes + 1 : 0;
+    worst_miss = passes > 0 ? std::max(worst_miss, miss) : 0;
+  }
+}
+
+}  // namespace
+
+std::vector<std::optional<InterpolatedStep>> interpolate_steps(
+    std::span<const double> wavenumbers, double tolerance,
+    const std::function<SolvedStep(std::size_t)>& solve) {
+  return Interpolator(wavenumbers, tolerance, solve).run();
+}
+
+}  // namespace lipscat::detail

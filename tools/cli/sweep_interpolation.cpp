@@ -1,0 +1,127 @@
+#include "cli/sweep_interpolation.hpp"
+
+#include "numerics/budget.hpp"
+#include "spectra/interpolation.hpp"
+
+namespace lipscat::tools {
+namespace {
+
+/// Some real numbers of a result that share a key, and the incident field that they belong to.
+struct Quantities {
+  std::string key;
+  std::size_t field;
+  std::vector<Json*> numbers;
+};
+
+void collect(Json& value, const std::string& key, std::size_t field, std::vector<Quantities>& all) {
+  if (key.ends_with("error_estimate")) return;
+  if (value.is_number_float()) {
+    if (all.empty() || all.back().key != key || all.back().field != field)
+      all.push_back({key, field, {}});
+    all.back().numbers.push_back(&value);
+  }
+  if (!value.is_structured()) return;
+  for (const auto& item : value.items())
+    collect(item.value(), value.is_object() ? item.key() : key, field, all);
+}
+
+/// All of a result that changes with the wavenumber. Its whole numbers and its words do not.
+std::vector<Quantities> quantities_in(Json& result) {
+  std::vector<Quantities> all;
+  for (const char* key : {"background_index", "scattering_matrix"}) {
+    if (result.contains(key)) collect(result[key], key, 0, all);
+  }
+  for (std::size_t j = 0; j < result.at("fields").size(); ++j)
+    collect(result["fields"][j], "", j, all);
+  return all;
+}
+
+/// The scale that the promise about the error gives to a key. Real and imaginary parts are fitted
+/// apart, so each gets half of it. `size` is that of the incident field.
+detail::OutputGroup group_for(const Quantities& own, double size, double wavenumber) {
+  constexpr double derived = detail::budget::derived_slack / 2;
+  constexpr double radian = 57;  // an order's angle is in degrees
+  const std::string& key = own.key;
+  const std::size_t count = own.numbers.size();
+  if (key == "total" || key == "scattered" || key == "amplitude") return {count, 0, size / 2};
+  if (key == "gradient") return {count, derived, derived * size * wavenumber};
+  if (key == "efficiency" || key == "power" || key.ends_with("ance"))
+    return {count, 0, derived * size * size};
+  if (key == "angle") return {count, 0, radian};
+  if (key == "scattering_matrix") return {count, 0, 0.5};
+  return {count, key.ends_with("index") ? 0.5 : derived, 0};
+}
+
+detail::SolvedStep solved_step(Json result, const Json& watched) {
+  const auto sizes = watched.at("sizes").get<std::vector<double>>();
+  detail::SolvedStep step = {{}, {}, result.at("error_estimate").get<double>(), {}};
+  for (const Quantities& own : quantities_in(result)) {
+    step.groups.push_back(
+        group_for(own, sizes.at(own.field), result.at("wavenumber").get<double>()));
+    for (Json* number : own.numbers) step.values.push_back(std::exchange(*number, 0).get<double>());
+  }
+  // The watched field only leads the fit to its poles, and is wanted no better than a derived one.
+  for (const Json& value : watched.at("values")) {
+    for (const Json& part : value) step.values.push_back(part.is_number() ? part.get<double>() : 0);
+  }
+  const double slack = detail::budget::derived_slack;
+  step.groups.push_back({2 * watched.at("values").size(), slack, slack * std::ranges::max(sizes)});
+  for (Json& field : result["fields"]) {
+    for (const char* key : {"error_estimate", "flux_error_estimate"}) field.erase(key);
+  }
+  step.form = result["fields"].dump();
+  return step;
+}
+
+Json interpolated_result(Json result, double wavenumber, const detail::InterpolatedStep& step) {
+  auto value = step.values.begin();
+  for (const Quantities& own : quantities_in(result)) {
+    for (Json* number : own.numbers) *number = *value++;
+  }
+  result.update({{"wavenumber", wavenumber},
+                 {"error_estimate", step.error},
+                 {"error_estimate_anywhere", nullptr},
+                 {"factorizations", 0}});
+  for (Json& seconds : result["seconds"]) seconds = 0.0;
+  for (Json& field : result["fields"]) {
+    field["error_estimate"] = step.error;
+    if (!field.contains("flux")) continue;
+    double largest = 0;
+    for (const Json& flux : field["flux"])
+      largest = std::max(largest, std::abs(flux.get<double>()));
+    for (Json& error : field["flux_error_estimate"])
+      error = detail::budget::derived_slack * step.error * largest;
+  }
+  return result;
+}
+
+}  // namespace
+
+std::map<double, Json> interpolate_sweep(const Problem& problem, StepSolver& solver,
+                                         Console& console) {
+  const std::set<double> distinct(problem.sweep.begin(), problem.sweep.end());
+  const std::vector<double> wavenumbers(distinct.begin(), distinct.end());
+  const SweepFolder& folder = solver.folder();
+  std::map<std::size_t, Json> solved;
+  const auto solve = [&](std::size_t i) -> detail::SolvedStep {
+    const double wavenumber = wavenumbers[i];
+    console.set_task(fmt::format("solve {} for {} steps: ", solved.size() + 1, wavenumbers.size()));
+    Console::check_interrupt();
+    // A result from a sweep that did not interpolate has nothing watched, and is solved again.
+    if (!is_done(folder.load(wavenumber), problem.options) || !folder.load(wavenumber, "watched"))
+      solver.solve(wavenumber);
+    const std::optional<Json> result = folder.load(wavenumber);
+    const std::optional<Json> watched = folder.load(wavenumber, "watched");
+    if (!result || !watched || !is_done(result, problem.options)) return {{}, {}, HUGE_VAL, {}};
+    return solved_step(solved[i] = *result, *watched);
+  };
+  const auto steps = detail::interpolate_steps(wavenumbers, problem.options.tolerance, solve);
+  std::map<double, Json> results;
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    if (const auto& step = steps[i])
+      results[wavenumbers[i]] = interpolated_result(solved.at(step->like), wavenumbers[i], *step);
+  }
+  return results;
+}
+
+}  // namespace lipscat::tools

@@ -1,0 +1,241 @@
+#include "output/resonances.hpp"
+
+#include <fmt/format.h>
+
+#include "numerics/budget.hpp"
+#include "output/charts.hpp"
+#include "output/columns.hpp"
+
+namespace lipscat::tools {
+namespace {
+
+/// The least that a quality can be, if the error leaves it without a digit.
+std::optional<double> bound_on_quality(const Resonance& own) {
+  constexpr double one_digit = 0.3;
+  const double error = own.error_estimate * std::abs(own.wavenumber);
+  if (error <= one_digit * -own.wavenumber.imag()) return {};
+  return own.wavenumber.real() / (2 * (error - own.wavenumber.imag()));
+}
+
+/// The values of one mode at the points, or else on the grid.
+std::span<const Complex> mode_values(const ResonanceResults& results, std::size_t index, int mode,
+                                     bool on_grid) {
+  const std::vector<Complex>& all = results.fields[index].values;
+  const std::size_t count = all.size() / results.list[index].multiplicity;
+  const auto own = std::span(all).subspan(mode * count, count);
+  return on_grid ? own.subspan(results.points.size()) : own.first(results.points.size());
+}
+
+Cells resonance_cells(const Resonance& own, std::size_t index, double tolerance) {
+  constexpr int most_digits = 4;
+  const int digits = 1 + static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9));
+  const double error = own.error_estimate * std::abs(own.wavenumber);
+  const int known = std::clamp(
+      static_cast<int>(std::log10(std::max(1.0, -own.wavenumber.imag() / error))), 1, digits);
+  const std::optional<double> bound = bound_on_quality(own);
+  return {std::to_string(index + 1),
+          fmt::format("{:#.{}g}", own.wavenumber.real(), digits),
+          bound ? fmt::format("above {:.0e}", own.wavenumber.imag() - error)
+                : fmt::format("{:.{}e}", own.wavenumber.imag(), known - 1),
+          fmt::format("{:#.{}g}", reciprocal_wave(own.wavenumber.real()), digits),
+          bound ? fmt::format("above {:.0e}", *bound)
+                : fmt::format("{:.{}g}", own.quality, std::min(known, most_digits)),
+          std::to_string(own.multiplicity),
+          fmt::format("{:.0e}", own.error_estimate)};
+}
+
+std::string modes_text(const ResonanceResults& results) {
+  constexpr std::size_t most_shown = 12;
+  std::string text;
+  for (std::size_t k = 0; k < std::min(most_shown, results.fields.size()); ++k) {
+    Cells heading = {fmt::format("resonance {} at", k + 1)};
+    for (int mode = 0; mode < results.list[k].multiplicity; ++mode)
+      heading.push_back(fmt::format("mode {}", mode + 1));
+    const int decimals = static_cast<int>(-std::log10(results.field_tolerance()) + 1e-9);
+    text += table(heading, results.points.size(), [&](std::size_t i) {
+      Cells cells = {fmt::format("({:.6g}, {:.6g})", results.points[i].x, results.points[i].y)};
+      for (int mode = 0; mode < results.list[k].multiplicity; ++mode) {
+        const Complex value = mode_values(results, k, mode, false)[i];
+        cells.push_back(fmt::format("{1:.{0}f} {2:+.{0}f}i", decimals, value.real(), value.imag()));
+      }
+      return cells;
+    });
+  }
+  return text;
+}
+
+}  // namespace
+
+double ResonanceResults::field_tolerance() const {
+  return std::min(detail::budget::loosest, detail::budget::derived_slack * tolerance);
+}
+
+double ResonanceResults::field_error() const {
+  return fields.empty() ? 0
+                        : std::ranges::max(fields, {}, &ModeField::error_estimate).error_estimate;
+}
+
+Json to_json(const ResonanceResults& results) {
+  const Summary& summary = results.summary;
+  Json json = to_json(summary);
+  json.update({{"conventions", results.conventions},
+               {"wavenumbers", {results.band.from, results.band.to}},
+               {"least_quality", results.band.least_quality},
+               {"tolerance", results.tolerance},
+               {"error_estimate", summary.error_estimate},
+               {"tolerance_met", results.tolerance_met()},
+               {"limit", name(summary.limit)},
+               {"factorizations", summary.factorizations},
+               {"seconds", {{"total", results.seconds}}},
+               {"points", pairs(results.points, 0, results.points.size())},
+               {"doubts", Json::array()},
+               {"resonances", Json::array()}});
+  if (results.band.bloch) json["bloch"] = *results.band.bloch;
+  for (const Band& doubt : results.doubts) json["doubts"].push_back({doubt.from, doubt.to});
+  for (std::size_t k = 0; k < results.list.size(); ++k) {
+    const Resonance& own = results.list[k];
+    Json entry = {{"wavenumber", pair(own.wavenumber)},
+                  {"wavelength", reciprocal_wave(own.wavenumber.real())},
+                  {"quality", own.quality},
+                  {"multiplicity", own.multiplicity},
+                  {"error_estimate", own.error_estimate}};
+    for (int mode = 0; mode < own.multiplicity && !results.points.empty(); ++mode) {
+      const std::span<const Complex> values = mode_values(results, k, mode, false);
+      entry["modes"].push_back(pairs(std::vector(values.begin(), values.end()), 0, values.size()));
+      entry["modes_error_estimate"] = results.fields[k].error_estimate;
+    }
+    json["resonances"].push_back(std::move(entry));
+  }
+  return json;
+}
+
+std::string to_text(const ResonanceResults& results) {
+  constexpr std::size_t most_rows = 1000;
+  const Band& band = results.band;
+  int modes = 0;
+  for (const Resonance& own : results.list) modes += own.multiplicity;
+  const std::string found =
+      results.list.empty()
+          ? "no resonances"
+          : fmt::format("{} resonance{} with {} mode{}", results.list.size(),
+                        results.list.size() == 1 ? "" : "s", modes, modes == 1 ? "" : "s");
+  return table(
+             {"", "wavenumber", "its imaginary part", "wavelength", "quality", "modes", "error"},
+             results.list.size(),
+             [&](std::size_t i) { return resonance_cells(results.list[i], i, results.tolerance); },
+             most_rows) +
+         modes_text(results) +
+         fmt::format(
+             "Found    {} from {:.6g} to {:.6g}, of a quality of {:g} or more{}\nMesh     "
+             "{}\nSeconds  {:.2f}, for {} factorizations\n",
+             found, band.from, band.to, band.least_quality,
+             results.doubts.empty() ? "" : "; the count is NOT sure",
+             describe_mesh(results.summary), results.seconds, results.summary.factorizations);
+}
+
+std::string to_csv(const ResonanceResults& results) {
+  std::string text =
+      "wavenumber_re,wavenumber_im,wavelength,quality,multiplicity,error_estimate,time_factor\n";
+  for (const Resonance& own : results.list) {
+    text += fmt::format("{},{},{},{},{},{},exp(-iwt)\n", own.wavenumber.real(),
+                        own.wavenumber.imag(), reciprocal_wave(own.wavenumber.real()), own.quality,
+                        own.multiplicity, own.error_estimate);
+  }
+  return text;
+}
+
+std::vector<Array> to_arrays(const ResonanceResults& results) {
+  const std::size_t count = results.list.size();
+  Array wavenumbers = {"wavenumber", {count}, {}, true};
+  Array qualities = {"quality", {count}, {}};
+  Array multiplicities = {"multiplicity", {count}, {}};
+  Array errors = {"error_estimate", {count}, {}};
+  Array owners = {"mode_resonance", {0}, {}};
+  for (const Resonance& own : results.list) {
+    owners.numbers.insert(owners.numbers.end(), own.multiplicity,
+                          static_cast<double>(errors.numbers.size()));
+    wavenumbers.numbers.insert(wavenumbers.numbers.end(),
+                               {own.wavenumber.real(), own.wavenumber.imag()});
+    qualities.numbers.push_back(own.quality);
+    multiplicities.numbers.push_back(own.multiplicity);
+    errors.numbers.push_back(own.error_estimate);
+  }
+  const std::size_t modes = owners.shape[0] = owners.numbers.size();
+  std::vector<Array> arrays = {wavenumbers, qualities, multiplicities,
+                               errors,      owners,    {"tolerance", {}, {results.tolerance}}};
+  const auto add_modes = [&](Array array, bool on_grid) {
+    for (std::size_t k = 0; k < count; ++k) {
+      for (int mode = 0; mode < results.list[k].multiplicity; ++mode) {
+        for (const Complex value : mode_values(results, k, mode, on_grid)) {
+          array.numbers.insert(array.numbers.end(), {value.real(), value.imag()});
+        }
+      }
+    }
+    arrays.push_back(std::move(array));
+  };
+  if (!results.points.empty()) {
+    Array& points = arrays.emplace_back(Array{"points", {results.points.size(), 2}, {}});
+    for (const auto [x, y] : results.points) points.numbers.insert(points.numbers.end(), {x, y});
+    add_modes({"modes", {modes, results.points.size()}, {}, true}, false);
+  }
+  if (const std::optional<Grid>& grid = results.grid) {
+    arrays.insert(arrays.end(),
+                  {{"grid_x", {grid->x.size()}, grid->x}, {"grid_y", {grid->y.size()}, grid->y}});
+    add_modes({"grid_modes", {modes, grid->y.size(), grid->x.size()}, {}, true}, true);
+  }
+  return arrays;
+}
+
+std::string describe_miss(const ResonanceResults& results) {
+  const Summary& summary = results.summary;
+  if (summary.tolerance_met) {
+    return fmt::format(
+        "the modes' fields are good only to about {:.1e}, and they are held to {:g}; the "
+        "wavenumbers are within the tolerance",
+        results.field_error(), results.field_tolerance());
+  }
+  if (results.doubts.empty()) {
+    return fmt::format("the error is about {:.1e}, and the tolerance is {:g}. {}",
+                       summary.error_estimate, results.tolerance, describe(summary.limit));
+  }
+  std::string where;
+  for (const Band& doubt : results.doubts) {
+    where +=
+        fmt::format("{}from {:.6g} to {:.6g}", where.empty() ? "" : " and ", doubt.from, doubt.to);
+  }
+  return fmt::format(
+      "resonances may be missing {}. {}. Raise least_quality, or leave out any cut-off of a guide "
+      "and any pole of a material",
+      where,
+      summary.limit == Limit::stall ? "No fit with a finite number of poles passed its check there"
+                                    : describe(summary.limit));
+}
+
+void draw_poles(const ResonanceResults& results, std::ostream& out) {
+  constexpr Colour doubtful = {1, 0.92, 0.85};
+  constexpr std::array kinds = {"one mode", "two modes", "more modes", "at least this quality"};
+  const Band& band = results.band;
+  const auto height = [](const Resonance& own) {
+    return std::log10(bound_on_quality(own).value_or(own.quality));
+  };
+  const double bottom = std::log10(band.least_quality);
+  double top = bottom + 1;
+  for (const Resonance& own : results.list) top = std::max(top, height(own));
+  // The legend needs room above the highest.
+  const Rectangle limits = {{band.from, bottom}, {band.to, top + (top - bottom) / 4}};
+  Canvas canvas({limits, "Resonances", "Re κ", "log₁₀ of the quality, Re κ / (-2 Im κ)", false});
+  for (const Band& doubt : results.doubts)
+    canvas.box({{doubt.from, bottom}, {doubt.to, limits.upper.y}}, doubtful);
+  std::array<bool, kinds.size()> is_used = {};
+  for (const Resonance& own : results.list) {
+    const int kind = bound_on_quality(own) ? 3 : std::min(own.multiplicity, 3) - 1;
+    canvas.dot({own.wavenumber.real(), height(own)}, line_colours[kind], 5);
+    is_used[kind] = true;
+  }
+  for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+    if (is_used[kind]) canvas.legend(kinds[kind], line_colours[kind]);
+  }
+  canvas.finish(out);
+}
+
+}  // namespace lipscat::tools
