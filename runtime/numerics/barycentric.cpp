@@ -24,7 +24,7 @@ RealVector least_vector(const RealMatrix& a) {
 
 /// A few random sums of the functions, each on its own scale. They have the poles of all.
 RealMatrix sketch_of(const RealMatrix& values, const RealMatrix& allowed) {
-  constexpr Index sums = 12;
+  constexpr Index sums = 24;
   std::mt19937 random;  // NOLINT(cert-msc*): the same sums each time
   RealMatrix mixer(values.cols(), sums);
   for (Index j = 0; j < values.cols(); ++j) {
@@ -44,7 +44,9 @@ BarycentricFit::BarycentricFit(const RealVector& places, const RealMatrix& value
   const RealMatrix sketch = sketch_of(values, allowed);
   Indices chosen;
   Indices others = first_indices(places.size());
-  for (Index next = first; 3 * std::ssize(chosen) < 2 * (places.size() - 1);) {
+  // Each sample that is left gives an equation for each sum, so a few decide many weights.
+  const Index most = places.size() - 2 - places.size() / 10;
+  for (Index next = first; std::ssize(chosen) < most;) {
     chosen.push_back(static_cast<int>(next));
     std::erase(others, next);
     support_ = places(as_indices(chosen));

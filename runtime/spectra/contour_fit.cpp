@@ -72,7 +72,7 @@ void sort_out_terms(const Response& response, ContourFit& found) {
   // In the tile's variable. Beyond this, the contour says little of a pole.
   constexpr double near = 0.05;
   // Over the error. Noise gives poles below the first, and a mode must be above the second.
-  constexpr double noise = 0.3;
+  constexpr double noise = 0.1;
   constexpr double clear = 30;
   const Tile& tile = response.tile();
   const double entries = static_cast<double>(response.probes().count()) *

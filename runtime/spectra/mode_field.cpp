@@ -1,5 +1,6 @@
 #include "spectra/mode_field.hpp"
 
+#include "medium/plane.hpp"
 #include "medium/walls.hpp"
 #include "numerics/budget.hpp"
 
@@ -49,6 +50,28 @@ Matrix scaled_modes(const FoundResonance& found) {
   return modes;
 }
 
+/// Two solves on opposite sides of a pole.
+struct SolvePair {
+  std::array<std::shared_ptr<const Solution>, 2> sides;
+  Matrix scaling;  ///< takes their difference to the scaled modes
+
+  Matrix difference(std::span<const Point> points) const {
+    const auto at = [&](const Solution& own) {
+      return own.scattered(points, false, own.accuracy)[0];
+    };
+    return at(*sides[0]) - at(*sides[1]);
+  }
+
+  Matrix modes(const Medium& medium, std::span<const Point> points) const {
+    Matrix values = product(difference(points), scaling);
+    const WallFinder walls(medium);
+    for (Index i = 0; first_wall(medium) && i < values.rows(); ++i) {
+      if (!walls.outside(points[i])) values.row(i).setZero();
+    }
+    return values;
+  }
+};
+
 }  // namespace
 
 ModeField field_of(const FoundResonance& found, std::span<const Point> points, double tolerance) {
@@ -57,42 +80,46 @@ ModeField field_of(const FoundResonance& found, std::span<const Point> points, d
   constexpr double nearer = 4;
   constexpr double finer = 30;
   constexpr int most_pairs = 4;
+  // Of more points than this, an even sample shows the error as well as all.
+  constexpr std::size_t most_compared = 5003;
   const Response& response = found.tile->response;
+  const std::vector<Point>& receivers = response.probes().receivers();
   const Tile& tile = response.tile();
-  const BoundedTerm& pole = found.tile->poles[found.members[0]];
-  const auto [weights, gap] = selective_weights(found);
-  const Matrix modes = scaled_modes(found);
-  std::vector<Point> all(points.begin(), points.end());
-  all.insert(all.end(), response.probes().receivers().begin(), response.probes().receivers().end());
-  const Complex wavenumber = tile.wavenumber(pole.term.place).value();
+  const PoleTerm& pole = found.tile->poles[found.members[0]].term;
+  const Complex wavenumber = tile.wavenumber(pole.place).value();
   const Medium medium = response.search().medium(tile.middle());
-  const WallFinder walls(medium);
-  Indices in_walls;
-  for (int i = 0; first_wall(medium) && i < std::ssize(points); ++i) {
-    if (!walls.outside(points[i])) in_walls.push_back(i);
-  }
+  const auto [weights, gap] = selective_weights(found);
+  Rectangle reach = response.probes().area();
+  for (const Point point : points) reach = hull(reach, {point, point});
+  std::vector<Point> compared = receivers;
+  const std::size_t count = std::min(most_compared, points.size());
+  for (std::size_t k = 0; k < count; ++k) compared.push_back(points[k * points.size() / count]);
 
   double aim = tolerance;
-  double distance = 0.3 * std::sqrt(tolerance) * gap;
+  double distance = std::sqrt(tolerance) * gap / nearer;
+  SolvePair best;
   Matrix values;
   double error = HUGE_VAL;
-  for (int pair = 0; pair < most_pairs && error > tolerance; ++pair) {
-    const double size = pole.term.left.cwiseAbs().maxCoeff() * pole.term.right.norm() / distance;
-    const Complex step = {0, distance * tile.stretch(pole.term.place)};
-    const Matrix difference = response.field(wavenumber + step, aim, size, weights, all) -
-                              response.field(wavenumber - step, aim, size, weights, all);
-    Matrix own = product(difference, least_squares(difference.bottomRows(modes.rows()), modes));
-    own(as_indices(in_walls), every).setZero();
-    const double change = pair == 0 ? HUGE_VAL
-                                    : ((own - values).array().abs() / own.array().abs().max(1.0))
-                                          .maxCoeff<Eigen::PropagateNaN>();
-    if (pair > 1 && !(change < error)) break;  // rounding has taken over
+  for (int k = 0; k < most_pairs && error > tolerance; ++k, aim /= finer, distance /= nearer) {
+    const double size = pole.left.cwiseAbs().maxCoeff() * pole.right.norm() / distance;
+    const Complex step = {0, distance * tile.stretch(pole.place)};
+    SolvePair pair = {{response.solve(wavenumber + step, aim, size, weights, reach),
+                       response.solve(wavenumber - step, aim, size, weights, reach)},
+                      {}};
+    pair.scaling = least_squares(pair.difference(receivers), scaled_modes(found));
+    Matrix own = pair.modes(medium, compared);
+    const double change =
+        k == 0 || !own.allFinite()
+            ? HUGE_VAL
+            : ((own - values).array().abs() / own.array().abs().max(1.0)).maxCoeff();
+    if (k > 1 && !(change < error)) break;  // rounding has taken over
+    best = std::move(pair);
     values = std::move(own);
-    error = std::isnan(change) ? HUGE_VAL : change;
-    aim /= finer;
-    distance /= nearer;
+    error = change;
   }
-  return {to_vector(values.topRows(std::ssize(points))), error};
+  return {to_vector(count == points.size() ? Matrix(values.bottomRows(std::ssize(points)))
+                                           : best.modes(medium, points)),
+          error};
 }
 
 }  // namespace lipscat::detail

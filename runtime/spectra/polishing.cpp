@@ -172,9 +172,9 @@ PolishedPoles Polisher::run() {
       for (const int member : cluster) is_done[member] = true;
       if (std::ssize(cluster) + spare_probes > response_.probes().count()) {
         result.is_crowded = true;
-        return result;
+      } else {
+        polish(cluster);
       }
-      polish(cluster);
     }
   }
   for (const Pole& pole : poles_) {

@@ -60,9 +60,24 @@ class OutlineWalk {
     double depth;
   };
 
+  /// A place on an outline, and the way from it to the full depth on one side.
+  struct Foot {
+    Point place;
+    Point step;
+
+    Point at(double share) const { return place + share * step; }
+  };
+
+  /// No point lies at a smaller share of the depth.
+  static constexpr double nearest = 1e-3;
+
   bool is_opaque(Point point) const;
+  bool sees(const Foot& foot, Point point) const;
   bool is_clear(Point point, double radius) const;
-  std::optional<Point> beside(const Loop& loop, double share, double side, double least) const;
+  static Foot foot_on(const Loop& loop, Index n, double start, int side);
+
+  /// The farthest point along its step that has room, unless that is less than the `least` share.
+  std::optional<Point> beside(const Foot& foot, double least) const;
 
   const Problem& problem_;
   Rectangle area_;
@@ -107,60 +122,80 @@ bool OutlineWalk::is_opaque(Point point) const {
              outgoing_wavenumber(problem_.medium.contrast({&point, 1})[0], problem_.wavenumber));
 }
 
+bool OutlineWalk::sees(const Foot& foot, Point point) const {
+  constexpr double farthest = 2;  // in depths
+  constexpr int steps = 32;
+  const Point start = foot.at(nearest / 2);
+  if (length(point - start) > farthest * length(foot.step)) return false;
+  for (int k = 1; k <= steps; ++k) {
+    if (is_opaque(start + (1.0 * k / steps) * (point - start))) return false;
+  }
+  return true;
+}
+
 bool OutlineWalk::is_clear(Point point, double radius) const {
   return std::ranges::none_of(obstacles_, [&](const auto& obstacle) {
     return distance(point, obstacle.first) < radius && obstacle.second.distance_to(point) < radius;
   });
 }
 
-// A point that is nearer to an outline takes more panels. So a thin layer gets none, unless it
-// lies against a wall or a metal, which would hide it from the other side.
-std::optional<Point> OutlineWalk::beside(const Loop& loop, double share, double side,
-                                         double least) const {
-  constexpr double nearest = 1e-3;
-  constexpr double clearance = 0.45;
-  const double along = share * loop.ends.back();
+OutlineWalk::Foot OutlineWalk::foot_on(const Loop& loop, Index n, double start, int side) {
+  const double along =
+      std::fmod(start + std::numbers::phi * static_cast<double>(n), 1.0) * loop.ends.back();
   const auto end = std::lower_bound(loop.ends.begin(), loop.ends.end(), along);
   const Arc& arc = loop.arcs[end - loop.ends.begin()];
   const double t = arc.to() - (*end - along) / arc.top_speed();
   const Point tangent = arc.tangent(t);
-  const Point step = side * loop.depth / length(tangent) * Point{tangent.y, -tangent.x};
-  const Point foot = arc.at(t);
-  const auto part = part_at(problem_.medium, foot + nearest / 2 * step);
-  if (is_opaque(foot - nearest / 2 * step)) least = nearest;
-  for (double way = 1; way >= least; way /= 2) {
-    const Point point =
-        problem_.cell ? problem_.cell->folded(foot + way * step) : foot + way * step;
+  return {arc.at(t), side * loop.depth / length(tangent) * Point{tangent.y, -tangent.x}};
+}
+
+std::optional<Point> OutlineWalk::beside(const Foot& foot, double least) const {
+  constexpr double clearance = 0.45;
+  const auto part = part_at(problem_.medium, foot.at(nearest / 2));
+  for (int halvings = 0; std::ldexp(1.0, -halvings) >= std::max(least, nearest); ++halvings) {
+    const double way = std::ldexp(1.0, -halvings);
+    const Point point = problem_.cell ? problem_.cell->folded(foot.at(way)) : foot.at(way);
     if (holds(area_, point) && part_at(problem_.medium, point) == part && !walls_.is_wall(point) &&
-        is_clear(point, clearance * way * loop.depth)) {
+        is_clear(point, clearance * way * length(foot.step))) {
       return point;
     }
   }
   return {};
 }
 
+// A point that is nearer to an outline takes more panels. So a thin layer gets none, unless no
+// other is near it and in sight.
 std::vector<Point> OutlineWalk::points(Index count, Index series) const {
   // In radians, on each side. No mode fades by more than a few e-folds along an outline over this.
   constexpr double widest_spacing = 24;
-  constexpr double least_depth = 0.25;
-  constexpr Index rounds = 400;
+  constexpr double deep_enough = 0.6;
+  const auto start = [&](int side) { return spread_point(unit_square, 4 * series + side + 1).x; };
   std::vector<Point> all;
-  const auto add = [&](const Loop& loop, Index n, double least) {
-    for (const int side : {-1, 1}) {
-      const double share = std::fmod(std::numbers::phi * static_cast<double>(n) +
-                                         spread_point(unit_square, 2 * series + side + 1).x,
-                                     1.0);
-      if (const auto point = beside(loop, share, side, least)) all.push_back(*point);
-    }
+  const auto add = [&](const Foot& foot, double least) {
+    const std::optional<Point> point = beside(foot, least);
+    if (point) all.push_back(*point);
+    return point.has_value();
   };
+  std::vector<Foot> lacking;
   Index next = 0;
   for (const Loop& loop : loops_) {
     const auto needed = static_cast<Index>(std::ceil(loop.ends.back() * fastest_ / widest_spacing));
-    for (const Index end = next + needed; next < end; ++next) add(loop, next, least_depth);
+    for (const Index end = next + needed; next < end; ++next) {
+      for (const int side : {-1, 1}) {
+        const Foot foot = foot_on(loop, next, start(side), side);
+        if (!add(foot, deep_enough) && !is_opaque(foot.at(nearest / 2))) lacking.push_back(foot);
+      }
+    }
   }
-  for (Index round = 0; round < rounds && std::ssize(all) < count; ++round) {
-    const double least = least_depth / static_cast<double>(1 + round * round / count);
-    add(loops_[round % loops_.size()], next++, least);
+  // The rest only make up the number, and so lie as deep as they may while there is hope of that.
+  for (Index round = 0; round < 20 * count && std::ssize(all) < count; ++round) {
+    for (const int side : {-1, 1}) {
+      add(foot_on(loops_[round % loops_.size()], next + round, start(side), side),
+          std::ldexp(1.0, -static_cast<int>(round / (2 * count))));
+    }
+  }
+  for (const Foot& foot : lacking) {
+    if (std::ranges::none_of(all, [&](Point point) { return sees(foot, point); })) add(foot, 0);
   }
   return all;
 }

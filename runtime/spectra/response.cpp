@@ -71,13 +71,11 @@ std::pair<MatrixSample, Summary> Response::sample(Complex wavenumber, MeshAim ai
           prepared.summary};
 }
 
-Matrix Response::field(Complex wavenumber, double tolerance, double size, const Matrix& weights,
-                       std::vector<Point> points) const {
+std::shared_ptr<const Solution> Response::solve(Complex wavenumber, double tolerance, double size,
+                                                const Matrix& weights,
+                                                const Rectangle& reach) const {
   Problem problem = problem_at(wavenumber, {tolerance}, tolerance * std::min(1.0, size), weights);
-  problem.probing->size = size;
-  // The mesh needs to know only how far they reach.
-  Rectangle reach = probes_.area();
-  for (const Point point : points) reach = hull(reach, {point, point});
+  problem.probing.value().size = size;
   problem.options.tolerance_at = ToleranceAt::anywhere;
   problem.options.points = {reach.lower, reach.upper};
   const std::vector<Incident> fields = problem.options.expected;
@@ -85,9 +83,8 @@ Matrix Response::field(Complex wavenumber, double tolerance, double size, const 
       first_mesh(std::make_shared<const Problem>(std::move(problem))).second;
   mesh->factor();
   // Some engines finish their factors only as they measure.
-  std::shared_ptr<const Solution> solution = mesh->measure(fields).solution;
-  if (!solution) solution = mesh->solve(fields);
-  return solution->scattered(points, false, solution->accuracy)[0];
+  const std::shared_ptr<const Solution> solution = mesh->measure(fields).solution;
+  return solution ? solution : mesh->solve(fields);
 }
 
 MatrixSample Sampler::operator()(const Response& response, Complex wavenumber, MeshAim& aim,

@@ -46,10 +46,10 @@ class Response {
   /// errs by more than `allowed`, or a limit is met.
   std::pair<MatrixSample, Summary> sample(Complex wavenumber, MeshAim aim, double allowed) const;
 
-  /// The field of some combinations of the probes at any points, from the first mesh alone. It is
-  /// about as large as `size`.
-  Matrix field(Complex wavenumber, double tolerance, double size, const Matrix& weights,
-               std::vector<Point> points) const;
+  /// The field of some combinations of the probes, from the first mesh alone. It is about as large
+  /// as `size`, and holds within the `reach`.
+  std::shared_ptr<const Solution> solve(Complex wavenumber, double tolerance, double size,
+                                        const Matrix& weights, const Rectangle& reach) const;
 
  private:
   Problem problem_at(Complex wavenumber, MeshAim aim, double allowed, const Matrix& weights) const;

@@ -116,7 +116,7 @@ void Search::look_at(const Tile& tile, Effort effort) {
   const Effort sharper = {effort.probes, effort.accuracy * sharpening, effort.halvings};
   if (!found.is_sharp && can_sharpen) return look_at(tile, sharper);
   PolishedPoles result = polished(response, sampler_, found);
-  if (result.is_crowded && effort.probes < most_probes) {
+  if (result.is_crowded && found.is_sharp && result.is_confirmed && effort.probes < most_probes) {
     effort.probes *= 2;
     return look_at(tile, effort);
   }

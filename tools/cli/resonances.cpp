@@ -97,11 +97,12 @@ void draw_pictures(const Arguments& arguments, const Problem& problem, const Res
       const Painter painter(medium, wavenumber, results.summary.engine, {}, problem.outputs);
       if (values.empty()) values = found.field(index, painter.points(), picture_tolerance).values;
       const std::size_t count = values.size() / own.multiplicity;
-      painter.draw_values(kind_of_picture(arguments, i),
-                          std::span(values).subspan((arguments.field - 1) * count, count), "u",
-                          fmt::format("Resonance {}, κ = {:.6g}, λ = {:.6g}, Q = {:.3g}", index + 1,
-                                      wavenumber, reciprocal_wave(wavenumber), own.quality),
-                          out);
+      painter.draw_values(
+          kind_of_picture(arguments, i),
+          std::span(values).subspan((arguments.field - 1) * count, count), "u",
+          fmt::format("Resonance {}, κ = {:.6g}, λ = {:.6g}, Q {}", index + 1, wavenumber,
+                      reciprocal_wave(wavenumber), describe_quality(own)),
+          out);
     });
   }
 }

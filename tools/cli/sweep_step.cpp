@@ -64,7 +64,7 @@ Json StepSolver::watched(const Solver& solver, std::span<const Incident> inciden
 
 void StepSolver::solve(double wavenumber) {
   // The rest of the tolerance is for the fit.
-  constexpr double share_for_interpolation = 0.1;
+  constexpr double share_for_interpolation = 0.4;
   const auto start = std::chrono::steady_clock::now();
   std::vector<std::string> warnings;
   const Medium medium = problem_.medium(wavenumber, warnings);

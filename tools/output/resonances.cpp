@@ -14,7 +14,14 @@ std::optional<double> bound_on_quality(const Resonance& own) {
   constexpr double one_digit = 0.3;
   const double error = own.error_estimate * std::abs(own.wavenumber);
   if (error <= one_digit * -own.wavenumber.imag()) return {};
-  return own.wavenumber.real() / (2 * (error - own.wavenumber.imag()));
+  const double least = own.wavenumber.real() / (2 * (error - own.wavenumber.imag()));
+  const double unit = std::pow(10, std::floor(std::log10(least)));
+  return unit * std::floor(least / unit);
+}
+
+int digits_of_loss(const Resonance& own) {
+  const double error = own.error_estimate * std::abs(own.wavenumber);
+  return static_cast<int>(std::log10(std::max(10.0, -own.wavenumber.imag() / error)));
 }
 
 /// The values of one mode at the points, or else on the grid.
@@ -27,19 +34,14 @@ std::span<const Complex> mode_values(const ResonanceResults& results, std::size_
 }
 
 Cells resonance_cells(const Resonance& own, std::size_t index, double tolerance) {
-  constexpr int most_digits = 4;
   const int digits = 1 + static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9));
-  const double error = own.error_estimate * std::abs(own.wavenumber);
-  const int known = std::clamp(
-      static_cast<int>(std::log10(std::max(1.0, -own.wavenumber.imag() / error))), 1, digits);
+  const int known = std::min(digits, digits_of_loss(own));
   const std::optional<double> bound = bound_on_quality(own);
   return {std::to_string(index + 1),
           fmt::format("{:#.{}g}", own.wavenumber.real(), digits),
-          bound ? fmt::format("above {:.0e}", own.wavenumber.imag() - error)
-                : fmt::format("{:.{}e}", own.wavenumber.imag(), known - 1),
+          bound ? "unresolved" : fmt::format("{:.{}e}", own.wavenumber.imag(), known - 1),
           fmt::format("{:#.{}g}", reciprocal_wave(own.wavenumber.real()), digits),
-          bound ? fmt::format("above {:.0e}", *bound)
-                : fmt::format("{:.{}g}", own.quality, std::min(known, most_digits)),
+          describe_quality(own),
           std::to_string(own.multiplicity),
           fmt::format("{:.0e}", own.error_estimate)};
 }
@@ -65,6 +67,12 @@ std::string modes_text(const ResonanceResults& results) {
 }
 
 }  // namespace
+
+std::string describe_quality(const Resonance& own) {
+  constexpr int most_digits = 4;
+  if (const auto bound = bound_on_quality(own)) return fmt::format("above {:.0e}", *bound);
+  return fmt::format("{:.{}g}", own.quality, std::min(most_digits, digits_of_loss(own)));
+}
 
 double ResonanceResults::field_tolerance() const {
   return std::min(detail::budget::loosest, detail::budget::derived_slack * tolerance);
@@ -213,7 +221,7 @@ std::string describe_miss(const ResonanceResults& results) {
 
 void draw_poles(const ResonanceResults& results, std::ostream& out) {
   constexpr Colour doubtful = {1, 0.92, 0.85};
-  constexpr std::array kinds = {"one mode", "two modes", "more modes", "at least this quality"};
+  constexpr std::array kinds = {"one mode", "two modes", "more modes", "a lower bound"};
   const Band& band = results.band;
   const auto height = [](const Resonance& own) {
     return std::log10(bound_on_quality(own).value_or(own.quality));
@@ -221,8 +229,7 @@ void draw_poles(const ResonanceResults& results, std::ostream& out) {
   const double bottom = std::log10(band.least_quality);
   double top = bottom + 1;
   for (const Resonance& own : results.list) top = std::max(top, height(own));
-  // The legend needs room above the highest.
-  const Rectangle limits = {{band.from, bottom}, {band.to, top + (top - bottom) / 4}};
+  const Rectangle limits = {{band.from, bottom}, {band.to, top + (top - bottom) / 20}};
   Canvas canvas({limits, "Resonances", "Re κ", "log₁₀ of the quality, Re κ / (-2 Im κ)", false});
   for (const Band& doubt : results.doubts)
     canvas.box({{doubt.from, bottom}, {doubt.to, limits.upper.y}}, doubtful);

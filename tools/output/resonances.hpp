@@ -32,6 +32,9 @@ std::string to_text(const ResonanceResults& results);
 std::string to_csv(const ResonanceResults& results);
 std::vector<Array> to_arrays(const ResonanceResults& results);
 
+/// With the digits that its error leaves, or else as a lower bound.
+std::string describe_quality(const Resonance& own);
+
 /// Why the tolerance was not met, or the count is not sure.
 std::string describe_miss(const ResonanceResults& results);
 

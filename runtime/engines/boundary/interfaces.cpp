@@ -28,10 +28,21 @@ MaterialKey material_of(const Medium& medium, std::size_t part) {
   return {Filling::material, {q.real(), q.imag(), a.real(), a.imag()}};
 }
 
-/// A domain without its networks. `wavenumber` is the background's, in units of the root. Green's
-/// formula holds with either root for its own, unless it `is_open` to infinity. So the one is taken
-/// whose kernel does not grow.
-Domain domain_of(const MaterialKey& key, Complex wavenumber, bool is_open) {
+/// Green's formula holds with either root for a domain's wavenumber, unless the domain is open to
+/// infinity. Below the real axis the outgoing kernel grows, and the other one is taken where that
+/// would cost digits or, in a grating, would make the sum over the copies diverge.
+Complex kernel_wavenumber(const Problem& problem, Complex contrast, Complex background,
+                          bool is_endless) {
+  constexpr double harmless_growth = 3;  // in e-folds across the root square
+  const Complex outgoing = outgoing_wavenumber(contrast, background);
+  const bool keeps_it =
+      problem.probing && (is_endless ? !problem.cell : outgoing.imag() > -harmless_growth);
+  return keeps_it ? outgoing : wavenumber_in(contrast, background);
+}
+
+/// A domain without its networks. `wavenumber` is the background's, in units of the root.
+Domain domain_of(const Problem& problem, const MaterialKey& key, Complex wavenumber,
+                 bool is_endless) {
   // Only the exponents at corners depend on a wall's a, and those are wanted to a few digits.
   constexpr double extreme = 1e9;
   const auto& [filling, numbers] = key;
@@ -46,10 +57,9 @@ Domain domain_of(const MaterialKey& key, Complex wavenumber, bool is_open) {
             .filling = filling,
             .admittance = first};
   }
-  return {
-      std::make_shared<Green>((is_open ? outgoing_wavenumber : wavenumber_in)(first, wavenumber)),
-      {numbers[2], numbers[3]},
-      numbers[1] != 0 || numbers[3] != 0};
+  return {std::make_shared<Green>(kernel_wavenumber(problem, first, wavenumber, is_endless)),
+          {numbers[2], numbers[3]},
+          numbers[1] != 0 || numbers[3] != 0};
 }
 
 /// A vertex at which the outline of some part's visible piece does not close, if there is one.
@@ -173,10 +183,9 @@ void find_domains(const Problem& problem, DisjointSets& alike, const Indices& en
       const bool endless = is_endless_set[alike.find(part)] != 0;
       domain = known.try_emplace({key, own, endless}, known.size()).first->second;
       if (domain == std::ssize(interfaces.domains)) {
-        // A grating's faces close all of its domains. Only a complex frequency parts the two roots.
-        const bool is_open = problem.probing && !problem.cell && (endless || part == parts);
+        const bool is_open = problem.probing && (endless || part == parts);
         Domain& prototype = prototypes[{key, is_open}];
-        if (!prototype.green) prototype = domain_of(key, interfaces.wavenumber, is_open);
+        if (!prototype.green) prototype = domain_of(problem, key, interfaces.wavenumber, is_open);
         Domain& made = interfaces.domains.emplace_back(prototype);
         made.is_endless = endless;
         for (const int network : own) {
