@@ -53,7 +53,7 @@ lipscat_add_suites(lipscat-engine-tests SUITES layers guides grating wall curve 
 
 find_library(LIPSCAT_MPC mpc)
 if(TARGET lipscat_generator AND LIPSCAT_MPC)
-  lipscat_add_suites(lipscat-tests SUITES accuracy promise boundary tables operator medium input
+  lipscat_add_suites(lipscat-tests SUITES accuracy promise boundary tables operator medium input spectra
     SOURCES support/brute_force.cpp support/hankel_mpc.cpp support/rod_series.cpp)
   target_link_libraries(lipscat-tests PRIVATE lipscat_input lipscat_generator ${LIPSCAT_MPC})
   set_tests_properties(promise accuracy PROPERTIES COST 2)  # the longest start first
@@ -79,8 +79,10 @@ if(LIPSCAT_BUILD_PYTHON)
     set_tests_properties(${name} PROPERTIES COST 1 ENVIRONMENT
       "PYTHONPATH=${PROJECT_BINARY_DIR}/runtime/python;LIPSCAT_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
   endfunction()
-  add_pytest(python --ignore test_references.py)
+  add_pytest(python --ignore test_references.py --ignore test_resonances.py)
+  add_pytest(resonances test_resonances.py -m "not slow")
+  add_pytest(slow-resonances test_resonances.py -m slow)
   add_pytest(references test_references.py -m "not slow")
   add_pytest(slow-references test_references.py -m slow)
-  set_tests_properties(slow-references PROPERTIES LABELS slow)
+  set_tests_properties(slow-references slow-resonances PROPERTIES LABELS slow)
 endif()

@@ -268,4 +268,53 @@ TEST_CASE("C gets the orders of a grating, which here is a film of half a wave")
   lipscat_medium_destroy(medium);
 }
 
+TEST_CASE("the C interface finds the resonance of a dispersive filling") {
+  // A soft circle of radius 1 rings at κ²ε = j², for the first zero j of J₀. With Drude's ε and no
+  // damping, that is κ² = j² + 9.
+  const lipscat_medium_function make = [](void*, const double* wavenumber,
+                                          lipscat_medium** medium) -> int {
+    const std::array<double, 3> term = {3, 0, 0};
+    const std::array<double, 6> discs = {0, 0, 2, 0, 0, 1};
+    const std::array<double, 2> one = {1, 0};
+    std::array<double, 2> permittivity = {};
+    lipscat_poles_permittivity(1, 1, term.data(), wavenumber, permittivity.data());
+    lipscat_medium_create(medium);
+    lipscat_medium_add_wall(*medium, LIPSCAT_DISC, 3, discs.data(), LIPSCAT_SOFT, nullptr,
+                            LIPSCAT_EZ);
+    return lipscat_medium_add_light(*medium, LIPSCAT_DISC, 3, &discs[3], permittivity.data(),
+                                    LIPSCAT_EZ, one.data());
+  };
+  constexpr double zero = 2.404825557695773;
+  const lipscat_band band = {3.8, 3.9, 100, 0};
+  lipscat_options options{};
+  options.size = sizeof options;
+  options.tolerance = 1e-4;
+  lipscat_search_forecast forecast{};
+  REQUIRE(lipscat_forecast_search(make, nullptr, &band, &options, &forecast) == LIPSCAT_OK);
+  CHECK(forecast.engine == LIPSCAT_BOUNDARY);
+  lipscat_resonances* found = nullptr;
+  REQUIRE(lipscat_resonances_create(make, nullptr, &band, &options, &found) == LIPSCAT_OK);
+  lipscat_resonance first{};
+  std::size_t count = 0;
+  REQUIRE(lipscat_resonances_list(found, 1, &first, &count) == LIPSCAT_OK);
+  CHECK((count == 1 && first.multiplicity == 1));
+  CHECK(std::abs(first.wavenumber[0] / std::hypot(zero, 3) - 1) <= first.error_estimate);
+  CHECK(lipscat_resonances_doubts(found, 0, nullptr, &count) == LIPSCAT_OK);
+  CHECK(count == 0);
+
+  const std::array<double, 6> points = {0, 0, 0.5, 0, 1.5, 0};
+  std::array<Complex, 3> values;
+  double error = 0;
+  CHECK(lipscat_resonances_field(found, 0, 3, points.data(), 0,
+                                 reinterpret_cast<double*>(values.data()), &error) == LIPSCAT_OK);
+  CHECK(std::abs(values[1] - values[0] * j0(zero / 2)) <= 2 * error);
+  CHECK(values[2] == 0.0);
+  CHECK(lipscat_resonances_field(found, 1, 0, nullptr, 0, nullptr, &error) ==
+        LIPSCAT_INVALID_INPUT);
+  lipscat_resonances_destroy(found);
+  const lipscat_medium_function failing = [](void*, const double*, lipscat_medium**) { return 7; };
+  CHECK(lipscat_resonances_create(failing, nullptr, &band, nullptr, &found) ==
+        LIPSCAT_CALLBACK_FAILED);
+}
+
 TEST_SUITE_END();

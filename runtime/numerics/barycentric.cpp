@@ -40,46 +40,68 @@ RealMatrix sketch_of(const RealMatrix& values, const RealMatrix& allowed) {
 }  // namespace
 
 BarycentricFit::BarycentricFit(const RealVector& places, const RealMatrix& values,
-                               const RealMatrix& allowed, Index first) {
-  const RealMatrix sketch = sketch_of(values, allowed);
-  Indices chosen;
-  Indices others = first_indices(places.size());
+                               const RealMatrix& allowed, Index first)
+    : places_(places),
+      values_(values),
+      sketch_(sketch_of(values, allowed)),
+      others_(first_indices(places.size())) {
   // Each sample that is left gives an equation for each sum, so a few decide many weights.
   const Index most = places.size() - 2 - places.size() / 10;
-  for (Index next = first; std::ssize(chosen) < most;) {
-    chosen.push_back(static_cast<int>(next));
-    std::erase(others, next);
-    support_ = places(as_indices(chosen));
-    values_ = values(as_indices(chosen), every);
-    RealMatrix loewner(std::ssize(others) * sketch.cols(), support_.size());
-    for (Index j = 0; j < loewner.cols(); ++j) {
-      for (Index i = 0; i < std::ssize(others); ++i) {
-        loewner.col(j).segment(i * sketch.cols(), sketch.cols()) =
-            (sketch.row(others[i]) - sketch.row(chosen[j])) / (places[others[i]] - support_[j]);
-      }
-    }
-    weights_ = least_vector(loewner);
+  for (Index next = first; std::ssize(form_.support) < most;) {
+    form_.support.push_back(static_cast<int>(next));
+    std::erase(others_, next);
+    form_ = form_on(form_.support, others_);
     const RealVector misses =
         (at(places) - values).cwiseAbs().cwiseQuotient(allowed).rowwise().maxCoeff();
     if (!(misses.maxCoeff(&next) > 1)) break;
   }
 }
 
+BarycentricFit::Form BarycentricFit::form_on(Indices support, const Indices& others) const {
+  const Index sums = sketch_.cols();
+  RealMatrix loewner = RealMatrix::Zero(std::max(std::ssize(others) * sums, std::ssize(support)),
+                                        std::ssize(support));
+  for (Index j = 0; j < loewner.cols(); ++j) {
+    for (Index i = 0; i < std::ssize(others); ++i) {
+      loewner.col(j).segment(i * sums, sums) = (sketch_.row(others[i]) - sketch_.row(support[j])) /
+                                               (places_[others[i]] - places_[support[j]]);
+    }
+  }
+  return {std::move(support), least_vector(loewner)};
+}
+
+// A support point that is left out gives its place to the nearest sample that is none.
+RealMatrix BarycentricFit::cross_validation() const {
+  RealMatrix foretold(values_.rows(), values_.cols());
+  for (int i = 0; i < places_.size(); ++i) {
+    const int nearest =
+        std::ranges::min(others_, {}, [&](int j) { return std::abs(places_[j] - places_[i]); });
+    Indices support = form_.support;
+    Indices others = others_;
+    std::ranges::replace(support, i, nearest);
+    std::erase(others, nearest);
+    foretold.row(i) = at(places_.segment(i, 1), form_on(std::move(support), others));
+  }
+  return foretold;
+}
+
 // Measuring from one of the values keeps a constant function exact.
-RealMatrix BarycentricFit::at(const RealVector& places) const {
-  RealMatrix shares(places.size(), support_.size());
+RealMatrix BarycentricFit::at(const RealVector& places, const Form& form) const {
+  const RealVector support = places_(as_indices(form.support));
+  RealMatrix shares(places.size(), support.size());
   for (Index i = 0; i < places.size(); ++i) {
-    const RealVector ways = places[i] - support_.array();
+    const RealVector ways = places[i] - support.array();
     Index nearest = 0;
     if (ways.cwiseAbs().minCoeff(&nearest) == 0) {
-      shares.row(i) = RealVector::Unit(support_.size(), nearest);
+      shares.row(i) = RealVector::Unit(support.size(), nearest);
     } else {
-      shares.row(i) = weights_.cwiseQuotient(ways);
+      shares.row(i) = form.weights.cwiseQuotient(ways);
       shares.row(i) /= shares.row(i).sum();
     }
   }
   RealMatrix result = values_.row(0).replicate(places.size(), 1);
-  multiply(result, shares, RealMatrix(values_.rowwise() - values_.row(0)), 1);
+  multiply(result, shares,
+           RealMatrix(values_(as_indices(form.support), every).rowwise() - values_.row(0)), 1);
   return result;
 }
 

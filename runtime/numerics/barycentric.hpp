@@ -19,12 +19,25 @@ class BarycentricFit {
                  Index first);
 
   /// With a row for each place.
-  RealMatrix at(const RealVector& places) const;
+  RealMatrix at(const RealVector& places) const { return at(places, form_); }
+
+  /// The value at each sample of a fit of the same degree that has not seen that sample.
+  RealMatrix cross_validation() const;
 
  private:
-  RealVector support_;
-  RealVector weights_;
+  struct Form {
+    Indices support;
+    RealVector weights;
+  };
+
+  Form form_on(Indices support, const Indices& others) const;
+  RealMatrix at(const RealVector& places, const Form& form) const;
+
+  RealVector places_;
   RealMatrix values_;
+  RealMatrix sketch_;
+  Indices others_;  ///< the samples that are no support points
+  Form form_;
 };
 
 }  // namespace lipscat::detail

@@ -7,8 +7,8 @@
 namespace lipscat::detail {
 namespace {
 
-/// A step's estimate is this many times the fits' difference or their worst miss, and the solves'
-/// own error besides. Each of the two may take half of the tolerance.
+/// A step's estimate is this many times what the fits may differ and miss by, and the solves' own
+/// error besides. Each of the two may take half of the tolerance.
 constexpr double fit_margin = 3;
 constexpr double share_of_solves = 0.5;
 
@@ -65,6 +65,9 @@ class Interpolator {
     RealVector differences;
     std::vector<OutputGroup> groups;  ///< with the least floors of any step
     double noise = 0;                 ///< the largest error of a solve
+
+    /// For each solved step, by how much it is missed when it is left out.
+    std::function<RealVector()> cross_validation = {};
   };
 
   const SolvedStep& solved(int step) {
@@ -77,6 +80,7 @@ class Interpolator {
   bool are_alike(int one, int other);
   bool splits_at_a_change(Stretch stretch, const Indices& known);
   Fits fits_on(Stretch stretch, const Indices& known);
+  std::optional<int> step_beside_doubt(const Fits& fits, const Indices& known) const;
   void cover(Stretch stretch);
 
   RealVector wavenumbers_;
@@ -150,22 +154,43 @@ Interpolator::Fits Interpolator::fits_on(Stretch stretch, const Indices& known) 
   const RealVector places = wavenumbers_(as_indices(known));
   const RealVector steps = wavenumbers_.segment(stretch.first, stretch.last - stretch.first + 1);
   const RealMatrix allowed = tolerance_ * scales_of(values, fits.groups);
-  fits.values = BarycentricFit(places, values, aims[1] * allowed, values.rows() / 2).at(steps);
+  const BarycentricFit fit(places, values, aims[1] * allowed, values.rows() / 2);
+  fits.values = fit.at(steps);
+  fits.cross_validation = [=, groups = fits.groups] {
+    return distances(values, fit.cross_validation(), groups);
+  };
   fits.differences = distances(
       fits.values, BarycentricFit(places, values, aims[0] * allowed, 0).at(steps), fits.groups);
   for (const int step : known) fits.differences[step - stretch.first] = 0;
   return fits;
 }
 
+// A fit can bend through a kink, as that of a table, and is then wrong between the steps beside it.
+// It cannot foretell those steps, though.
+std::optional<int> Interpolator::step_beside_doubt(const Fits& fits, const Indices& known) const {
+  const RealVector misses = fits.cross_validation();
+  double worst = (1 - share_of_solves) * tolerance_;
+  std::optional<int> step;
+  int widest = 0;
+  for (std::size_t k = 1; k < known.size(); ++k) {
+    const double miss = misses.segment(static_cast<Index>(k) - 1, 2).maxCoeff();
+    const int width = known[k] - known[k - 1];
+    if (width < 2 || std::pair(miss, width) <= std::pair(worst, widest)) continue;
+    worst = miss;
+    widest = width;
+    step = known[k - 1] + width / 2;
+  }
+  return step;
+}
+
 void Interpolator::cover(Stretch stretch) {
   // Fewer solves show nothing, and a fit to more takes longer than they do.
   constexpr std::size_t fewest_solves = 7;
   constexpr std::size_t most_solves = 120;
-  constexpr int checks = 4;
+  constexpr int checks = 3;
   const double allowed = (1 - share_of_solves) * tolerance_ / fit_margin;
   for (const int end : {stretch.first, stretch.last}) solved(end);
   int passes = 0;
-  double worst_miss = 0;
   for (Indices known = solved_in(stretch); std::ssize(known) <= stretch.last - stretch.first;
        known = solved_in(stretch)) {
     if (splits_at_a_change(stretch, known)) return;
@@ -181,11 +206,13 @@ void Interpolator::cover(Stretch stretch) {
     const Fits fits = fits_on(stretch, known);
     Index worst = 0;
     const double difference = fits.differences.maxCoeff(&worst);
-    if (passes >= checks && difference <= allowed) {
+    const bool may_end = passes >= checks && difference <= allowed;
+    const std::optional<int> doubt = may_end ? step_beside_doubt(fits, known) : std::nullopt;
+    if (may_end && !doubt) {
+      // Beside a kink, both fits and the checks may by chance be far better than they had to be.
+      const double error = fit_margin * allowed + fits.noise;
       for (int step = stretch.first; step <= stretch.last; ++step) {
         const RealVector own = fits.values.row(step - stretch.first);
-        const double error =
-            fit_margin * std::max(worst_miss, fits.differences[step - stretch.first]) + fits.noise;
         if (!solved_.contains(step))
           results_[step] = {
               {own.begin(), own.end()}, error, static_cast<std::size_t>(stretch.first)};
@@ -193,13 +220,12 @@ void Interpolator::cover(Stretch stretch) {
       return;
     }
     const bool tries_gap = difference == 0 || (difference <= allowed && passes % 2 == 0);
-    const int next =
-        tries_gap ? middle_of_widest_gap(known) : stretch.first + static_cast<int>(worst);
+    const int next = doubt.value_or(tries_gap ? middle_of_widest_gap(known)
+                                              : stretch.first + static_cast<int>(worst));
     if (!are_alike(stretch.first, next)) continue;
     const RealMatrix exact = RealMatrix::Map(solved(next).values.data(), 1, fits.values.cols());
     const double miss = distances(exact, fits.values.row(next - stretch.first), fits.groups)[0];
     passes = miss <= allowed ? passes + 1 : 0;
-    worst_miss = passes > 0 ? std::max(worst_miss, miss) : 0;
   }
 }
 

@@ -3,8 +3,9 @@
 //
 // Two fits are made to the steps that are solved, with different support points. The next step to
 // be solved is one where they differ most, or one in the widest gap. That ends when they agree
-// everywhere, and have foretold several steps in a row that they had not seen. This header names no
-// type of Eigen's, so that the programs can use it.
+// everywhere, have foretold several steps in a row that they had not seen, and can foretell any
+// solved step from the others. This header names no type of Eigen's, so that the programs can use
+// it.
 #pragma once
 
 #include <functional>

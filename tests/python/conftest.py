@@ -10,6 +10,12 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("LIPSCAT_BIN", ROOT / "build" / "bin"))
 
 
+def cases(count):
+    """Gives a test that many seeds, unless LIPSCAT_CASES=first:count chooses others."""
+    first, count = map(int, os.environ.get("LIPSCAT_CASES", f"0:{count}").split(":"))
+    return pytest.mark.parametrize("seed", range(first, first + count))
+
+
 class Program:
     """Runs one of the programs in a test's own folder."""
 

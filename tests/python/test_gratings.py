@@ -6,17 +6,13 @@ import os
 import lipscat
 import numpy as np
 import pytest
+from conftest import cases
 from grating_series import Corrugation, RowOfRods, Stuff
 from lipscat import Disc, Material, Medium, PlaneWave, Polygon, Rectangle, Wall
 
 KAPPA = 2 * math.pi
 HARD = Stuff(admittance=0)
 pytestmark = pytest.mark.filterwarnings("ignore::lipscat.GainWarning")
-
-
-def cases(count):
-    first, count = map(int, os.environ.get("LIPSCAT_CASES", f"0:{count}").split(":"))
-    return pytest.mark.parametrize("seed", range(first, first + count))
 
 
 class Draw:

@@ -1,22 +1,17 @@
 """Resonances against the zeros of series and closed forms, and against identities."""
 
-import os
+import json
 import warnings
 
 import lipscat
 import numpy as np
 import pytest
+from conftest import cases
 from lipscat import Disc, Material, Medium, Rectangle, Wall
 from resonance_series import LayeredDisc, film_resonances
 from scipy.special import hankel1, jv
 
 pytestmark = pytest.mark.filterwarnings("error::lipscat.ToleranceWarning")
-
-
-def seeds(count):
-    """LIPSCAT_CASES=first:count in the environment chooses others."""
-    first, count = map(int, os.environ.get("LIPSCAT_CASES", f"0:{count}").split(":"))
-    return range(first, first + count)
 
 
 def layer(bottom, top):
@@ -64,7 +59,7 @@ def medium_of(disc, center=(0, 0)):
     return at
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@cases(4)
 def test_random_layered_discs_have_the_roots_of_their_series(seed):
     random = np.random.default_rng(seed)
     size = log_between(random, 1e-3, 1e3)
@@ -82,6 +77,46 @@ def test_random_layered_discs_have_the_roots_of_their_series(seed):
     medium = medium_of(disc, size * random.uniform(-3, 3, 2))
     found = lipscat.resonances(medium, band, least_quality, tolerance=tolerance)
     assert_are(found, disc.resonances(band, least_quality, int(1.5 * top * index * size) + 6))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["ring", "drude-tube", "square-cavity"],
+        *(
+            pytest.param(name, marks=pytest.mark.slow)
+            for name in ["disc-over-glass", "gallery-disc", "graded-well"]
+        ),
+    ],
+)
+def test_known_resonances(cli, root, name):
+    result = cli.json("resonances", root / "examples" / "resonances" / f"{name}.toml")
+    answer = json.loads((root / "tests" / "references" / "resonances" / f"{name}.json").read_text())
+    found = [
+        lipscat.Resonance(
+            complex(*own["wavenumber"]), own["quality"], own["multiplicity"], own["error_estimate"]
+        )
+        for own in result["resonances"]
+    ]
+    exact = [
+        complex(*own["wavenumber"])
+        for own in answer["resonances"]
+        for _ in range(own["multiplicity"])
+    ]
+    assert_are(found, exact, answer["accuracy"])
+    assert result["error_estimate"] <= result["tolerance"]
+
+
+@pytest.mark.slow
+def test_the_tree_and_the_grid_agree_on_a_bump():
+    bump = Medium().add(
+        Rectangle((-1, -1), (1, 1)), lambda x, y: 30 * np.exp(-20 * (x**2 + 1.2 * y**2))
+    )
+    tree, grid = (
+        lipscat.resonances(bump, (2.4, 2.8), 4, tolerance=1e-4, engine=engine)
+        for engine in ["tree", "grid"]
+    )
+    assert_agree(tree, grid)
 
 
 def test_a_quality_of_a_million_millions_is_found_and_told_from_lower_ones():
@@ -116,7 +151,7 @@ def test_a_wall_alone_has_no_resonance_at_its_inner_eigenvalues():
         assert len(lipscat.resonances(Medium().add_wall(Disc((0, 0), 1), wall), (1.5, 3.5), 3)) == 0
 
 
-@pytest.mark.parametrize("seed", seeds(2))
+@cases(2)
 def test_a_film_with_a_period_has_the_modes_of_each_order(seed):
     random = np.random.default_rng(seed)
     polarization, engine = random.choice(["Ez", "Hz"]), ["boundary", "elements"][seed % 2]
@@ -139,6 +174,7 @@ def test_a_film_with_a_period_has_the_modes_of_each_order(seed):
     )
 
 
+@pytest.mark.slow
 def test_two_engines_agree_on_a_grating_across_an_anomaly():
     medium = Medium(period=1).add(layer(-np.inf, 0), 1.1).add(Rectangle((0, 0), (0.6, 0.4)), 8)
     boundary, elements = (
@@ -164,6 +200,19 @@ def test_mirrors_keep_the_even_and_the_odd_modes_of_a_pair():
     assert_are(pair, [own.wavenumber for own in halves], max(own.error_estimate for own in halves))
 
 
+def test_a_mode_of_a_grating_solves_the_equation_and_repeats_with_its_phase():
+    medium = Medium(period=1).add(Disc((0.1, 0), 0.3), 7)
+    found = lipscat.resonances(medium, (4.0, 4.6), 10, bloch=0.7, tolerance=1e-8)
+    step, wavenumber = 1e-3, found[0].wavenumber
+    for x, y, permittivity in [(0.2, 0.1, 8), (0.55, -0.2, 1), (0.3, 1.5, 1)]:
+        xs = x + np.array([0, step, -step, 0, 0, 3])
+        (u,), _ = found.field(0, xs, y + np.array([0, 0, 0, step, -step, 0]), 1e-6)
+        laplacian = (u[1:5].sum() - 4 * u[0]) / step**2
+        assert laplacian == pytest.approx(-(wavenumber**2) * permittivity * u[0], abs=1e-2)
+        assert u[5] == pytest.approx(u[0] * np.exp(3j * 0.7), abs=2e-6)
+        assert abs(u[0]) > 1e-2
+
+
 def test_turning_and_scaling_a_medium_only_scales_its_resonances():
     def search(size, angle):
         medium = Medium().add(
@@ -174,6 +223,7 @@ def test_turning_and_scaling_a_medium_only_scales_its_resonances():
     assert_agree(search(1e-6, 0.8), search(1, 0), 1e6)
 
 
+@pytest.mark.slow
 def test_a_map_in_a_stack_rings_as_its_rectangles_do():
     def search(medium):
         return lipscat.resonances(
@@ -192,7 +242,8 @@ def test_the_modes_of_a_disc_are_its_bessel_functions():
     found = lipscat.resonances(medium_of(disc), (3.2, 3.3), 300, tolerance=1e-7)
     order = min(range(9), key=lambda m: abs(disc.mismatch(m, exact) / hankel1(m, exact)))
     random = np.random.default_rng(0)
-    r, angle = random.uniform(0, 4, 60), random.uniform(0, 7, 60)
+    # So many points take the fast sums, and only some of them are compared.
+    r, angle = random.uniform(0, 4, 12_000), random.uniform(0, 7, 12_000)
     radial = np.where(r < 1, jv(order, 3 * exact * r), 0) + np.where(
         r < 1, 0, hankel1(order, exact * r) * jv(order, 3 * exact) / hankel1(order, exact)
     )
@@ -204,6 +255,7 @@ def test_the_modes_of_a_disc_are_its_bessel_functions():
     assert 0.3 < abs(values).max() < 5
 
 
+@pytest.mark.slow
 def test_poles_without_end_leave_a_doubt():
     """The plasmons of a rod crowd toward the wavenumber at which its permittivity is -1."""
     metal = lipscat.Poles(1, [(2**0.5, 0, 0.002)])

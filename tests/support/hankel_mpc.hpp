@@ -18,7 +18,7 @@ inline Complex rounded(const Wide& value) {
   return {static_cast<double>(value.real()), static_cast<double>(value.imag())};
 }
 
-/// H₀ and H₁ in the upper half-plane, to 29 digits or more.
+/// H₀ and H₁ for arguments from -π/4 to π, to 29 digits or more.
 std::pair<Wide, Wide> wide_hankels(const Wide& z);
 
 /// G, and G'(r)/r + 1/2πr², for the given r².
