@@ -152,7 +152,9 @@ TEST_CASE(
     "a spectrum with narrow lines, a kink and a change of form is interpolated within its "
     "estimates") {
   constexpr std::size_t steps = 1500;
-  for (const unsigned seed : seeds(12)) {
+  std::vector<unsigned> cases = seeds(6);
+  cases.insert(cases.end(), {148, 484});  // the kink lies just beside a step
+  for (const unsigned seed : cases) {
     CAPTURE(seed);
     Random random(seed);
     const double tolerance = random.log_between(1e-9, 1e-3);

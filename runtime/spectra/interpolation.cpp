@@ -75,6 +75,8 @@ class Interpolator {
     return found != solved_.end() ? found->second : solved_[step] = solve_(step);
   }
 
+  double allowed_miss() const { return (1 - share_of_solves) * tolerance_ / fit_margin; }
+
   Indices solved_in(Stretch stretch) const;
   int middle_of_widest_gap(const Indices& known) const;
   bool are_alike(int one, int other);
@@ -166,10 +168,13 @@ Interpolator::Fits Interpolator::fits_on(Stretch stretch, const Indices& known) 
 }
 
 // A fit can bend through a kink, as that of a table, and is then wrong between the steps beside it.
-// It cannot foretell those steps, though.
+// It can seldom foretell those steps, though. Where it can, they have closed in on the kink, and so
+// a step that is left alone between two solved ones is always in doubt.
 std::optional<int> Interpolator::step_beside_doubt(const Fits& fits, const Indices& known) const {
+  const auto lone = std::ranges::adjacent_find(known, [](int a, int b) { return b == a + 2; });
+  if (lone != known.end()) return *lone + 1;
   const RealVector misses = fits.cross_validation();
-  double worst = (1 - share_of_solves) * tolerance_;
+  double worst = allowed_miss();
   std::optional<int> step;
   int widest = 0;
   for (std::size_t k = 1; k < known.size(); ++k) {
@@ -188,7 +193,7 @@ void Interpolator::cover(Stretch stretch) {
   constexpr std::size_t fewest_solves = 7;
   constexpr std::size_t most_solves = 120;
   constexpr int checks = 3;
-  const double allowed = (1 - share_of_solves) * tolerance_ / fit_margin;
+  const double allowed = allowed_miss();
   for (const int end : {stretch.first, stretch.last}) solved(end);
   int passes = 0;
   for (Indices known = solved_in(stretch); std::ssize(known) <= stretch.last - stretch.first;

@@ -113,7 +113,7 @@ def test_the_tree_and_the_grid_agree_on_a_bump():
         Rectangle((-1, -1), (1, 1)), lambda x, y: 30 * np.exp(-20 * (x**2 + 1.2 * y**2))
     )
     tree, grid = (
-        lipscat.resonances(bump, (2.4, 2.8), 4, tolerance=1e-4, engine=engine)
+        lipscat.resonances(bump, (3.3, 3.6), 10, tolerance=1e-4, engine=engine)
         for engine in ["tree", "grid"]
     )
     assert_agree(tree, grid)
@@ -255,7 +255,12 @@ def test_the_modes_of_a_disc_are_its_bessel_functions():
     assert 0.3 < abs(values).max() < 5
 
 
-@pytest.mark.slow
+def test_the_listing_of_the_manual_prints_the_ring(root, capsys):
+    page = (root / "docs" / "resonances.md").read_text()
+    exec(page.split("```python")[1].split("```")[0], {"lipscat": lipscat})  # noqa: S102
+    assert capsys.readouterr().out.startswith("[77, 344, 1634, 8112]")
+
+
 def test_poles_without_end_leave_a_doubt():
     """The plasmons of a rod crowd toward the wavenumber at which its permittivity is -1."""
     metal = lipscat.Poles(1, [(2**0.5, 0, 0.002)])

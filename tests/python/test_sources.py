@@ -30,9 +30,10 @@ def test_the_manual_quotes_the_examples_as_they_are(root, examples):
     manual = (root / "docs" / "embedding.md").read_text()
     for name in ["embed/gaussian.cpp", "embed/rod.c", "embed/rod.f90", "gaussian.py"]:
         assert (examples / name).read_text() in manual
-    for page in ["README.md", "docs/problem-file.md", "docs/layers.md", "docs/gratings.md"]:
-        for block in re.findall(r"```toml\n(.*?)```", (root / page).read_text(), re.DOTALL):
-            assert any(block in path.read_text() for path in examples.glob("*.toml")), page
+    for page in ["../README", "problem-file", "layers", "gratings", "resonances"]:
+        text = (root / "docs" / f"{page}.md").read_text()
+        for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
+            assert any(block in path.read_text() for path in examples.rglob("*.toml")), page
 
 
 def test_the_library_has_no_global_state_and_cannot_print_exit_or_open_files(cli):
