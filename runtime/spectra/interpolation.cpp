@@ -3,6 +3,7 @@
 #include <map>
 
 #include "numerics/barycentric.hpp"
+#include "numerics/parallel.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -143,6 +144,7 @@ bool Interpolator::splits_at_a_change(Stretch stretch, const Indices& known) {
 Interpolator::Fits Interpolator::fits_on(Stretch stretch, const Indices& known) {
   // The fits aim at this share of the tolerance, and the second is of a somewhat higher degree.
   constexpr std::array aims = {0.02, 0.005};
+  const Call serial({.threads = 1});  // the products are too small for BLAS's threads
   Fits fits = {{}, {}, solved(known[0]).groups};
   RealMatrix values(known.size(), solved(known[0]).values.size());
   for (Index i = 0; i < values.rows(); ++i) {
@@ -173,6 +175,7 @@ Interpolator::Fits Interpolator::fits_on(Stretch stretch, const Indices& known) 
 std::optional<int> Interpolator::step_beside_doubt(const Fits& fits, const Indices& known) const {
   const auto lone = std::ranges::adjacent_find(known, [](int a, int b) { return b == a + 2; });
   if (lone != known.end()) return *lone + 1;
+  const Call serial({.threads = 1});
   const RealVector misses = fits.cross_validation();
   double worst = allowed_miss();
   std::optional<int> step;
