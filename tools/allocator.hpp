@@ -2,9 +2,13 @@
 #pragma once
 
 #include <cstdlib>
+#include <vector>
 
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
 #endif
 
 namespace lipscat::tools {
@@ -15,6 +19,24 @@ inline void keep_freed_memory() {
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
+}
+
+/// Faulting in the heap takes up to a fifth of a small solve, unless its pages are huge. Many
+/// systems give those only on request, and a request covers only what the heap already spans. So it
+/// is first grown, which takes addresses and no memory.
+inline void ask_for_huge_pages() {
+#ifdef __GLIBC__
+  constexpr int span = 240 << 20;  // just under what `keep_freed_memory` keeps
+  constexpr int usual_padding = 128 << 10;
+  rlimit addresses = {};
+  if (getrlimit(RLIMIT_AS, &addresses) != 0 || addresses.rlim_cur != RLIM_INFINITY) return;
+  auto* const start = static_cast<char*>(sbrk(0));
+  mallopt(M_TOP_PAD, span);
+  std::vector<char> more_than_is_free;
+  more_than_is_free.reserve(4 << 20);
+  mallopt(M_TOP_PAD, usual_padding);
+  madvise(start, static_cast<char*>(sbrk(0)) - start, MADV_HUGEPAGE);
 #endif
 }
 

@@ -66,6 +66,7 @@ int run_benchmarks(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   lipscat::tools::keep_freed_memory();
+  lipscat::tools::ask_for_huge_pages();
   std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
   try {
     return run_benchmarks(argc, argv);

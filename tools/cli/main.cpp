@@ -198,6 +198,7 @@ int run(int argc, char** argv, Console& console) {
 
 int main(int argc, char** argv) {
   keep_freed_memory();
+  ask_for_huge_pages();
   Console console;
   const auto fail = [&](ExitStatus status, std::string_view message) {
     console.error(message);
