@@ -102,8 +102,9 @@ TEST_CASE("a Loewner fit finds each pole as often as its rank, and parts those t
     std::vector<detail::PoleTerm> terms;
     for (int k = 0; k < 5; ++k) {
       const Complex place = 0.3 * random.complex();
-      for (const double split : {0.0, 0.0, 1e-6})
+      for (const double split : {0.0, 0.0, 1e-6}) {
         terms.push_back(random_term(random, place + split));
+      }
     }
     std::vector<detail::MatrixSample> samples;
     for (int k = 0; k < 20; ++k) {
@@ -177,16 +178,18 @@ TEST_CASE(
                          inside.imag()};
     };
     std::vector<double> wavenumbers;
-    for (std::size_t i = 0; i < steps; ++i)
+    for (std::size_t i = 0; i < steps; ++i) {
       wavenumbers.push_back(1 + static_cast<double>(i) / steps);
+    }
     std::size_t solves = 0;
-    const auto found = detail::interpolate_steps(wavenumbers, tolerance, [&](std::size_t i) {
-      ++solves;
-      return detail::SolvedStep{exact(wavenumbers[i]),
-                                {{2, 0, 1}, {1, 0, 10}, {2, 10, 10}},
-                                tolerance / 100,
-                                wavenumbers[i] < anomaly ? "fades" : "travels"};
-    });
+    const auto found = detail::interpolate_steps(
+        wavenumbers, std::vector<Complex>(steps), tolerance, [&](std::size_t i) {
+          ++solves;
+          return detail::SolvedStep{exact(wavenumbers[i]),
+                                    {{2, 0, 1}, {1, 0, 10}, {2, 10, 10}},
+                                    tolerance / 100,
+                                    wavenumbers[i] < anomaly ? "fades" : "travels"};
+        });
     double worst = 0;
     for (std::size_t i = 0; i < steps; ++i) {
       if (!found[i]) continue;

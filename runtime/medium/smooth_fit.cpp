@@ -92,7 +92,7 @@ std::vector<double> even_places(int count) {
 
 /// The polynomial of limited total degree that fits the values best, by modified Gram-Schmidt. A
 /// term that the points cannot tell from lower ones is left out.
-Matrix least_squares(const std::array<RealMatrix, 2>& polynomials, Vector values) {
+Matrix fitted_series(const std::array<RealMatrix, 2>& polynomials, Vector values) {
   constexpr double dependent = 1e-11;
   const Index rows = values.size();
   const Index most = fit_degrees * (fit_degrees + 1) / 2;
@@ -152,7 +152,7 @@ void SmoothFit::fit(Piece& piece, const Region& region, const BatchFunction& fun
   piece.offset = values[0];
   values.array() -= piece.offset;
   if (cut) {
-    piece.series = least_squares(polynomials_at(piece.frame, points), values);
+    piece.series = fitted_series(polynomials_at(piece.frame, points), values);
   } else {
     const RealMatrix projection = legendre_projection(rule, fit_degrees);
     piece.series = tensor_apply(projection, projection, values);

@@ -12,8 +12,9 @@ RealVector least_vector(const RealMatrix& a) {
   constexpr int steps = 4;
   RealMatrix lower = Eigen::HouseholderQR<RealMatrix>(a).matrixQR().topRows(a.cols()).transpose();
   const double floor = 1e-17 * lower.diagonal().cwiseAbs().maxCoeff() + 1e-100;
-  for (double& pivot : lower.diagonal())
+  for (double& pivot : lower.diagonal()) {
     pivot = std::copysign(std::max(std::abs(pivot), floor), pivot);
+  }
   RealMatrix vector = RealVector::LinSpaced(a.cols(), 1, 2);
   for (int k = 0; k < 2 * steps; ++k) {
     solve_lower(lower, vector, k % 2 == 1);

@@ -21,8 +21,9 @@ Matrix solved(Matrix a, Matrix b) {
 Matrix row_mixer(const Matrix& value, std::mt19937& random) {
   Matrix mixer(value.cols(), value.rows());
   const double size = 1 / std::sqrt(static_cast<double>(value.rows()));
-  for (Complex& entry : mixer.reshaped())
+  for (Complex& entry : mixer.reshaped()) {
     entry = std::polar(size, 2 * pi * std::ldexp(random(), -32));
+  }
   return mixer;
 }
 
@@ -82,8 +83,9 @@ std::vector<PoleTerm> LoewnerFit::terms() const {
   std::vector<PoleTerm> all;
   for (Index k = 0; k < step_.rows(); ++k) {
     const Complex value = eigen.eigenvalues()[k];
-    if (value != 0.0)
+    if (value != 0.0) {
       all.push_back({pencil_shift + 1.0 / value, -lefts.col(k) / value, rights.row(k)});
+    }
   }
   return all;
 }

@@ -83,8 +83,9 @@ void sort_out_terms(const Response& response, ContourFit& found) {
     const double strength = term.strength() / std::sqrt(entries) / found.error;
     if (!wavenumber || !tile.holds(*wavenumber, near * tile.stretch(term.place))) continue;
     if (strength < noise) continue;
-    if (strength < clear && tile.holds(*wavenumber, near / 5 * tile.stretch(term.place)))
+    if (strength < clear && tile.holds(*wavenumber, near / 5 * tile.stretch(term.place))) {
       found.is_sharp = false;
+    }
     found.terms.push_back(std::move(term));
   }
 }

@@ -37,15 +37,16 @@ RealVector distances(const RealMatrix& values, const RealMatrix& others,
 
 class Interpolator {
  public:
-  Interpolator(std::span<const double> wavenumbers, double tolerance,
-               const std::function<SolvedStep(std::size_t)>& solve)
+  Interpolator(std::span<const double> wavenumbers, std::span<const Complex> materials,
+               double tolerance, const std::function<SolvedStep(std::size_t)>& solve)
       : wavenumbers_(RealVector::Map(wavenumbers.data(), std::ssize(wavenumbers))),
+        materials_(as_real(Matrix::Map(materials.data(), 1, std::ssize(materials))).transpose()),
         tolerance_(tolerance),
         solve_(solve),
         results_(wavenumbers.size()) {}
 
   std::vector<std::optional<InterpolatedStep>> run() {
-    for (open_ = {{0, static_cast<int>(wavenumbers_.size()) - 1}}; !open_.empty();) {
+    for (open_ = smooth_stretches(); !open_.empty();) {
       const Stretch next = open_.back();
       open_.pop_back();
       cover(next);
@@ -78,6 +79,10 @@ class Interpolator {
 
   double allowed_miss() const { return (1 - share_of_solves) * tolerance_ / fit_margin; }
 
+  RealMatrix allowed_in_materials(const RealMatrix& materials) const;
+  bool is_rough(int step) const;
+  std::vector<Stretch> smooth_stretches() const;
+  std::optional<int> step_with_unseen_material(Stretch stretch, const Indices& known) const;
   Indices solved_in(Stretch stretch) const;
   int middle_of_widest_gap(const Indices& known) const;
   bool are_alike(int one, int other);
@@ -87,12 +92,67 @@ class Interpolator {
   void cover(Stretch stretch);
 
   RealVector wavenumbers_;
+  RealMatrix materials_;  ///< a row for each step, with a real and an imaginary part
   double tolerance_;
   const std::function<SolvedStep(std::size_t)>& solve_;
   std::map<int, SolvedStep> solved_;
   std::vector<Stretch> open_;
   std::vector<std::optional<InterpolatedStep>> results_;
 };
+
+RealMatrix Interpolator::allowed_in_materials(const RealMatrix& materials) const {
+  // A large or resonant medium magnifies a change of its material by about this much.
+  constexpr double magnification = 1e3;
+  constexpr double rounding = 1e-12;
+  return std::max(rounding, tolerance_ / magnification) *
+         materials.rowwise().norm().cwiseMax(1).replicate(1, 2);
+}
+
+/// Whether the polynomial through the materials at the nearest steps misses those at this one.
+bool Interpolator::is_rough(int step) const {
+  constexpr int neighbours = 6;
+  const int count = static_cast<int>(wavenumbers_.size());
+  if (count <= neighbours) return true;
+  const int first = std::clamp(step - neighbours / 2, 0, count - 1 - neighbours);
+  RealMatrix miss = RealMatrix::Zero(1, 2);
+  for (int j = first; j <= first + neighbours; ++j) {
+    double lagrange = 1;
+    for (int k = first; k <= first + neighbours && j != step; ++k) {
+      if (k == j || k == step) continue;
+      lagrange *= (wavenumbers_[step] - wavenumbers_[k]) / (wavenumbers_[j] - wavenumbers_[k]);
+    }
+    miss += lagrange * (materials_.row(j) - materials_.row(step));
+  }
+  return !(miss.norm() <= allowed_in_materials(materials_.row(step))(0));
+}
+
+/// From the last to the first. Each ends at a rough step, or at an end of the sweep.
+std::vector<Interpolator::Stretch> Interpolator::smooth_stretches() const {
+  std::vector<Stretch> all;
+  int last = static_cast<int>(wavenumbers_.size()) - 1;
+  for (int step = std::max(0, last - 1); step >= 0; --step) {
+    if (step == 0 || is_rough(step)) all.push_back({step, std::exchange(last, step)});
+  }
+  return all;
+}
+
+std::optional<int> Interpolator::step_with_unseen_material(Stretch stretch,
+                                                           const Indices& known) const {
+  const Call serial({.threads = 1});
+  const Index count = stretch.last - stretch.first + 1;
+  const RealMatrix seen = materials_(as_indices(known), every);
+  const RealMatrix all = materials_.middleRows(stretch.first, count);
+  const BarycentricFit fit(wavenumbers_(as_indices(known)), seen, allowed_in_materials(seen) / 10,
+                           0);
+  RealVector misses = (fit.at(wavenumbers_.segment(stretch.first, count)) - all)
+                          .cwiseQuotient(allowed_in_materials(all))
+                          .rowwise()
+                          .norm();
+  for (const int step : known) misses[step - stretch.first] = 0;
+  int worst = 0;
+  if (misses.maxCoeff(&worst) <= 1) return {};
+  return stretch.first + worst;
+}
 
 Indices Interpolator::solved_in(Stretch stretch) const {
   Indices known;
@@ -192,17 +252,21 @@ std::optional<int> Interpolator::step_beside_doubt(const Fits& fits, const Indic
 }
 
 void Interpolator::cover(Stretch stretch) {
-  // Fewer solves show nothing, and a fit to more takes longer than they do.
+  // Fewer solves show nothing. A fit to the second count takes as long as a small solve, so beyond
+  // that it is made ever less often, and beyond the third the stretch is cut in two.
   constexpr std::size_t fewest_solves = 7;
+  constexpr std::size_t many_solves = 60;
   constexpr std::size_t most_solves = 120;
   constexpr int checks = 3;
   const double allowed = allowed_miss();
   for (const int end : {stretch.first, stretch.last}) solved(end);
   int passes = 0;
+  std::size_t next_fit = fewest_solves;
   for (Indices known = solved_in(stretch); std::ssize(known) <= stretch.last - stretch.first;
        known = solved_in(stretch)) {
     if (splits_at_a_change(stretch, known)) return;
-    if (known.size() < fewest_solves) {
+    const bool is_hopeless = 2 * std::ssize(known) > stretch.last - stretch.first && passes == 0;
+    if (known.size() < next_fit || is_hopeless) {
       solved(middle_of_widest_gap(known));
       continue;
     }
@@ -210,6 +274,10 @@ void Interpolator::cover(Stretch stretch) {
       const int middle = known[known.size() / 2];
       open_.insert(open_.end(), {{middle, stretch.last}, {stretch.first, middle}});
       return;
+    }
+    if (const std::optional<int> unseen = step_with_unseen_material(stretch, known)) {
+      solved(*unseen);
+      continue;
     }
     const Fits fits = fits_on(stretch, known);
     Index worst = 0;
@@ -221,9 +289,10 @@ void Interpolator::cover(Stretch stretch) {
       const double error = fit_margin * allowed + fits.noise;
       for (int step = stretch.first; step <= stretch.last; ++step) {
         const RealVector own = fits.values.row(step - stretch.first);
-        if (!solved_.contains(step))
+        if (!solved_.contains(step)) {
           results_[step] = {
               {own.begin(), own.end()}, error, static_cast<std::size_t>(stretch.first)};
+        }
       }
       return;
     }
@@ -234,15 +303,18 @@ void Interpolator::cover(Stretch stretch) {
     const RealMatrix exact = RealMatrix::Map(solved(next).values.data(), 1, fits.values.cols());
     const double miss = distances(exact, fits.values.row(next - stretch.first), fits.groups)[0];
     passes = miss <= allowed ? passes + 1 : 0;
+    if (passes == 0 && known.size() > many_solves) {
+      next_fit = known.size() + (known.size() - many_solves) / 3;
+    }
   }
 }
 
 }  // namespace
 
 std::vector<std::optional<InterpolatedStep>> interpolate_steps(
-    std::span<const double> wavenumbers, double tolerance,
+    std::span<const double> wavenumbers, std::span<const Complex> materials, double tolerance,
     const std::function<SolvedStep(std::size_t)>& solve) {
-  return Interpolator(wavenumbers, tolerance, solve).run();
+  return Interpolator(wavenumbers, materials, tolerance, solve).run();
 }
 
 }  // namespace lipscat::detail

@@ -4,10 +4,15 @@
 // Two fits are made to the steps that are solved, with different support points. The next step to
 // be solved is one where they differ most, or one in the widest gap. That ends when they agree
 // everywhere, have foretold several steps in a row that they had not seen, and can foretell any
-// solved step from the others. This header names no type of Eigen's, so that the programs can use
-// it.
+// solved step from the others.
+//
+// A material may have a line or a kink between any two solves, but it is known at every step. So
+// the steps at which it is rough are solved, and the others must follow from the solved ones.
+//
+// This header names no type of Eigen's, so that the programs can use it.
 #pragma once
 
+#include <complex>
 #include <functional>
 #include <optional>
 #include <span>
@@ -37,10 +42,11 @@ struct InterpolatedStep {
   std::size_t like = 0;  ///< a solved step of the same form
 };
 
-/// The wavenumbers must rise. `solve` gets the index of a step, at most once for each. The result
-/// has the other steps, each with an error within the tolerance.
+/// The wavenumbers must rise, and `materials` has a weighted sum of all materials at each. `solve`
+/// gets the index of a step, at most once for each. The result has the other steps, each with an
+/// error within the tolerance.
 std::vector<std::optional<InterpolatedStep>> interpolate_steps(
-    std::span<const double> wavenumbers, double tolerance,
-    const std::function<SolvedStep(std::size_t)>& solve);
+    std::span<const double> wavenumbers, std::span<const std::complex<double>> materials,
+    double tolerance, const std::function<SolvedStep(std::size_t)>& solve);
 
 }  // namespace lipscat::detail

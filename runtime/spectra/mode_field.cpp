@@ -1,8 +1,10 @@
 #include "spectra/mode_field.hpp"
 
+#include "medium/exterior.hpp"
 #include "medium/plane.hpp"
 #include "medium/walls.hpp"
 #include "numerics/budget.hpp"
+#include "numerics/text.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -24,13 +26,14 @@ std::pair<Matrix, double> selective_weights(const FoundResonance& found) {
   const Index probes = found.tile->response.probes().count();
   Index taken = count;
   while (taken < std::min(std::ssize(order), probes - 1) &&
-         distance_to(order[taken]) < farthest / 10)
+         distance_to(order[taken]) < farthest / 10) {
     ++taken;
+  }
   Matrix rights(taken, probes);
   for (Index k = 0; k < taken; ++k) rights.row(k) = poles[order[k]].term.right.normalized();
   const Matrix adjoint = rights.adjoint();
-  Matrix weights =
-      product(adjoint, least_squares(product(rights, adjoint), Matrix::Identity(taken, count)));
+  const Matrix wanted = Matrix::Identity(taken, count);
+  Matrix weights = product(adjoint, least_squares(product(rights, adjoint), wanted));
   weights.colwise().normalize();
   return {weights,
           taken < std::ssize(order) ? std::min(farthest, distance_to(order[taken])) : farthest};
@@ -41,13 +44,31 @@ Matrix scaled_modes(const FoundResonance& found) {
   Matrix modes(found.tile->poles[0].term.left.size(), std::ssize(found.members));
   for (Index k = 0; k < modes.cols(); ++k) {
     Vector own = found.tile->poles[found.members[k]].term.left;
-    for (Index j = 0; j < k; ++j)
+    for (Index j = 0; j < k; ++j) {
       own -= modes.col(j).dot(own) / modes.col(j).squaredNorm() * modes.col(j);
+    }
     Index peak = 0;
     own.cwiseAbs().maxCoeff(&peak);
     modes.col(k) = own / own[peak];
   }
   return modes;
+}
+
+/// A leaky mode grows as exp(|Im κ| r).
+void require_no_overflow(const Response& response, Complex wavenumber,
+                         std::span<const Point> points) {
+  // A guided wave may grow a few times faster than a free one, and doubles end at exp(709).
+  constexpr double most_growth = 150;
+  const SharedProblem problem = response.search().at_real(wavenumber.real());
+  const double outside =
+      problem->exterior ? 2 * pi / problem->exterior->wavelength() : std::abs(problem->wavenumber);
+  const double farthest = most_growth * wavenumber.real() / std::abs(wavenumber.imag() * outside);
+  const Rectangle& area = response.probes().area();
+  for (const Point point : points) {
+    require(distance({problem->cell ? area.lower.x : point.x, point.y}, area) <= farthest, "point ",
+            point, " is too far away for the mode at ", wavenumber.real(),
+            ", which grows with the distance; it must be within ", farthest, " of the parts");
+  }
 }
 
 /// Two solves on opposite sides of a pole.
@@ -87,6 +108,7 @@ ModeField field_of(const FoundResonance& found, std::span<const Point> points, d
   const Tile& tile = response.tile();
   const PoleTerm& pole = found.tile->poles[found.members[0]].term;
   const Complex wavenumber = tile.wavenumber(pole.place).value();
+  require_no_overflow(response, wavenumber, points);
   const Medium medium = response.search().medium(tile.middle());
   const auto [weights, gap] = selective_weights(found);
   Rectangle reach = response.probes().area();

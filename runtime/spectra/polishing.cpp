@@ -45,8 +45,9 @@ Polisher::Polisher(const Response& response, Sampler& sampler, const ContourFit&
   // A pole is about a third of the tile from the nearest samples, and this is the square of that.
   constexpr double reach = 0.1;
   const double noise = norm_per_entry_ * found.error;
-  for (const PoleTerm& term : found.terms)
+  for (const PoleTerm& term : found.terms) {
     poles_.push_back({{term, reach * noise / term.strength()}, noise});
+  }
 }
 
 // A least quality can be told only by an error that is well below the depth that it means.

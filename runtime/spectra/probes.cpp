@@ -261,8 +261,9 @@ std::vector<Incident> Probes::fields(const Matrix& weights) const {
     }
     if (waves_.empty()) {
       PhasedArray array;
-      for (const int n : used)
+      for (const int n : used) {
         array.elements.push_back({amplitudes(n, j), PointSource{sources_[n]}});
+      }
       all.emplace_back(std::move(array));
       continue;
     }

@@ -15,8 +15,9 @@ Response::Response(std::shared_ptr<const SearchProblem> search, Tile tile, Index
       probes_(*real_, search_->band.bloch.value_or(0), false, probes),
       engine_(real_->options.engine.value_or(Engine::automatic)) {
   engine_ = first_mesh(typical_problem(tolerance)).first;
-  if (engine_ == Engine::boundary)
+  if (engine_ == Engine::boundary) {
     probes_ = Probes(*real_, search_->band.bloch.value_or(0), true, probes);
+  }
 }
 
 SharedProblem Response::typical_problem(double tolerance) const {
@@ -93,8 +94,9 @@ MatrixSample Sampler::operator()(const Response& response, Complex wavenumber, M
   constexpr double step = 5;
   constexpr double most_caution = 1e3;
   auto [sample, own] = response.sample(wavenumber, aim, allowed);
-  if (own.factorizations > 1 && own.tolerance_met)
+  if (own.factorizations > 1 && own.tolerance_met) {
     aim.caution = std::min(most_caution, step * aim.caution);
+  }
   const Summary before =
       std::exchange(summary_, own.unknowns >= summary_.unknowns ? own : summary_);
   summary_.memory_bytes = std::max(before.memory_bytes, own.memory_bytes);

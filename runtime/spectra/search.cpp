@@ -39,8 +39,9 @@ std::vector<FoundResonance> resonances_in(const std::shared_ptr<const TilePoles>
     Complex middle = 0;
     for (const int j : members) middle += poles[j].term.place / static_cast<double>(members.size());
     double error = 0;
-    for (const int j : members)
+    for (const int j : members) {
       error = std::max(error, poles[j].error + std::abs(poles[j].term.place - middle));
+    }
     const Complex wavenumber = tile.wavenumber(middle).value_or(0);
     return Resonance{
         wavenumber, 0, static_cast<int>(members.size()),
@@ -107,11 +108,12 @@ void Search::look_at(const Tile& tile, Effort effort) {
   constexpr double finest_accuracy = 1e-10;
   Response response(search_, tile, effort.probes, effort.accuracy);
   const ContourFit found = fit_on_contour(response, sampler_, effort.accuracy);
-  if (!found.fit) {
-    if (found.is_blocked || ++effort.halvings > most_halvings) return doubt(tile);
+  const bool can_halve = effort.halvings < most_halvings;
+  const auto halve = [&] {
+    ++effort.halvings;
     for (const Tile& half : tile.halves()) look_at(half, effort);
-    return;
-  }
+  };
+  if (!found.fit) return can_halve ? halve() : doubt(tile);
   const bool can_sharpen = effort.accuracy * sharpening > finest_accuracy / 2;
   const Effort sharper = {effort.probes, effort.accuracy * sharpening, effort.halvings};
   if (!found.is_sharp && can_sharpen) return look_at(tile, sharper);
@@ -121,7 +123,10 @@ void Search::look_at(const Tile& tile, Effort effort) {
     return look_at(tile, effort);
   }
   if (!result.is_confirmed && can_sharpen) return look_at(tile, sharper);
-  if (!found.is_sharp || result.is_crowded || !result.is_confirmed) doubt(tile);
+  if (!found.is_sharp || result.is_crowded || !result.is_confirmed) {
+    if (can_halve) return halve();
+    doubt(tile);
+  }
   for (FoundResonance& own : resonances_in(std::make_shared<const TilePoles>(
            TilePoles{std::move(response), std::move(result.poles)}))) {
     keep(std::move(own));

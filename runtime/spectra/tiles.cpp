@@ -23,8 +23,9 @@ double density_of_modes(const Medium& medium, double wavenumber) {
   const WallFinder walls(medium);
   double sum = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!walls.is_wall(points[i]))
+    if (!walls.is_wall(points[i])) {
       sum += std::max(0.0, (index * index * (1.0 + contrasts[i])).real());
+    }
   }
   return wavenumber / (2 * pi) * sum / (lines * lines) * extent(area, 0) * extent(area, 1);
 }

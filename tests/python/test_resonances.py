@@ -261,6 +261,16 @@ def test_the_listing_of_the_manual_prints_the_ring(root, capsys):
     assert capsys.readouterr().out.startswith("[77, 344, 1634, 8112]")
 
 
+@pytest.mark.slow
+def test_a_doubt_keeps_to_the_pole_of_a_material():
+    dye = lipscat.Poles(4, [(1, 1.43, 0.02)])
+    with pytest.warns(lipscat.ToleranceWarning, match="may be missing"):
+        found = lipscat.resonances(medium_of(LayeredDisc([1], [dye.permittivity])), (1, 2))
+    ((start, end),) = found.doubts
+    assert 1.2 < start < 1.43 < end < 1.6
+
+
+@pytest.mark.slow
 def test_poles_without_end_leave_a_doubt():
     """The plasmons of a rod crowd toward the wavenumber at which its permittivity is -1."""
     metal = lipscat.Poles(1, [(2**0.5, 0, 0.002)])

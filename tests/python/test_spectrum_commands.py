@@ -78,6 +78,20 @@ def test_an_empty_band_says_so_and_flags_override_the_file(cli, rod):
     assert result["wavenumbers"] == pytest.approx([2 * np.pi / 4.1, 2 * np.pi / 3.7])
 
 
+def test_a_point_at_which_a_mode_would_overflow_is_named_and_the_list_is_kept(cli, rod):
+    run = cli("resonances", rod(BAND + "[output]\npoints = [[1e6, 0]]", tolerance=1e-3), status=2)
+    assert "1 resonance with 2 modes" in run.stdout
+    assert "too far away" in run.stderr
+
+
+def test_a_search_warns_of_gain_and_not_of_incident_waves(cli, rod, tmp_path):
+    file = tmp_path / rod("[resonances]\nwavenumbers = { from = 1, to = 1.1 }", "[4, -0.1]")
+    file.write_text("period = 3\n" + file.read_text())
+    warnings = cli("resonances", file, "--bloch", 0, "--dry-run").stderr
+    assert "are not listed" in warnings
+    assert "plane wave" not in warnings
+
+
 def test_a_band_of_thousands_gets_a_forecast(cli, rod):
     forecast = cli.json("resonances", rod(permittivity=9), "--wavenumbers", "10:40", "--dry-run")
     assert forecast["modes"] == pytest.approx(9 * (40**2 - 10**2) / 4, rel=0.1)
@@ -124,6 +138,27 @@ def test_an_interpolated_spectrum_is_within_its_estimates(cli, rod, seed):
         assert field["cross_sections"]["extinction"] == pytest.approx(
             extinction, rel=10 * tolerance
         )
+
+
+@pytest.mark.parametrize("is_table", [True, False])
+def test_a_line_of_a_material_between_the_solves_is_not_passed_over(cli, rod, tmp_path, is_table):
+    rows = np.array([[3, 4, 0], [5.5, 4.2, 0], [5.52, 4.2, 2], [5.54, 4.2, 0], [8, 4, 0]])
+    np.savetxt(tmp_path / "line.txt", rows)
+    material = (
+        '{ table = "line.txt" }' if is_table else '[4, "0.1 + exp(-((wavelength - 5.52)/0.04)^2)"]'
+    )
+    sweep = "[sweep]\nwavelengths = { from = 4, to = 7, count = 901 }\ninterpolate = true\n"
+    results = cli.json("sweep", rod("[output]\npoints = [[2, 0]]\n" + sweep, material, 1e-4))
+    assert sum(result["interpolated"] for result in results["results"]) > 700
+    for result in results["results"]:
+        (field,), wavelength = result["fields"], 2 * np.pi / result["wavenumber"]
+        permittivity = (
+            np.interp(wavelength, rows[:, 0], rows[:, 1:] @ [1, 1j])
+            if is_table
+            else 4 + 0.1j + 1j * np.exp(-(((wavelength - 5.52) / 0.04) ** 2))
+        )
+        exact = rod_series(result["wavenumber"], permittivity)[1]
+        assert abs(complex(*field["scattered"][0]) - exact) <= field["error_estimate"] <= 1e-4
 
 
 def test_an_interpolated_grating_passes_an_anomaly_and_resumes(cli, examples, tmp_path):

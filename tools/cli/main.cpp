@@ -87,7 +87,10 @@ void add_shared(CLI::App& command, Arguments& arguments, bool& quiet) {
 CLI::App& add_resonances(CLI::App& app, Arguments& arguments, bool& quiet) {
   CLI::App& command = *app.add_subcommand("resonances", "Find every resonance in a band");
   add_shared(command, arguments, quiet);
-  command.get_option("--field")->description("Which mode of that resonance pictures show, from 1");
+  command.get_option("--field")->description("Which of a resonance's modes pictures show, from 1");
+  command.get_option("--tolerance")
+      ->description(
+          "The error allowed in a wavenumber, relative to it: 1e-12 to 1e-2 (default 1e-6)");
   add_range(command, arguments, "BAND", "from:to");
   command.add_option("--least-quality", arguments.least_quality, "From 1 to 1e12 (default: 10)")
       ->type_name("Q");

@@ -41,8 +41,12 @@ Band band_of(const Arguments& arguments, const Problem& problem) {
 
 /// Checks all that can be checked before the search. Returns whether a file takes the grid.
 bool check_requests(const Arguments& arguments, const Problem& problem) {
-  if (arguments.shows.size() > arguments.plots.size())
+  if (arguments.shows.size() > arguments.plots.size()) {
     refuse("each --show needs a --plot FILE.png");
+  }
+  if (arguments.plots.empty() && (arguments.mode || arguments.field != 1)) {
+    refuse("--mode and --field choose what a picture shows, and need a --plot FILE.png");
+  }
   if (arguments.dry_run && !(arguments.outputs.empty() && arguments.plots.empty())) {
     refuse("a dry run has no results for --output or --plot");
   }
@@ -58,23 +62,29 @@ bool check_requests(const Arguments& arguments, const Problem& problem) {
   return has_arrays;
 }
 
-void add_fields(const Resonances& found, ResonanceResults& results, Console& console) {
+/// Returns whether the places could be had. If not, the list is still given.
+bool add_fields(const Resonances& found, ResonanceResults& results, Console& console) {
   std::vector<Point> places = results.points;
   if (results.grid) std::ranges::copy(results.grid->points(), std::back_inserter(places));
   std::size_t values = 0;
   for (const Resonance& own : results.list) values += own.multiplicity * places.size();
-  if (values > limits::values) {
-    console.error(
-        fmt::format("the modes would have {} values, and the limit is {}; they are left out, so "
-                    "ask for fewer places or a narrower band",
-                    values, limits::values));
+  try {
+    if (values > limits::values) {
+      refuse(
+          "they would have {} values, and the limit is {}; ask for fewer places or a narrower band",
+          values, limits::values);
+    }
+    for (std::size_t k = 0; k < results.list.size() && !places.empty(); ++k) {
+      console.set_task(fmt::format("resonance {} of {}: ", k + 1, results.list.size()));
+      results.fields.push_back(found.field(k, places, results.field_tolerance()));
+    }
+    return true;
+  } catch (const InvalidInput& error) {
+    console.error(fmt::format("the modes' fields are left out: {}", error.what()));
     results.points.clear();
     results.grid.reset();
-    return;
-  }
-  for (std::size_t k = 0; k < results.list.size() && !places.empty(); ++k) {
-    console.set_task(fmt::format("resonance {} of {}: ", k + 1, results.list.size()));
-    results.fields.push_back(found.field(k, places, results.field_tolerance()));
+    results.fields.clear();
+    return false;
   }
 }
 
@@ -85,8 +95,9 @@ void draw_pictures(const Arguments& arguments, const Problem& problem, const Res
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
     write_file(arguments.plots[i], [&](std::ostream& out) {
       if (kind_of_picture(arguments, i) == "poles") return draw_poles(results, out);
-      if (index >= results.list.size())
+      if (index >= results.list.size()) {
         refuse("--mode is {}, and there are {} resonances", index + 1, results.list.size());
+      }
       const Resonance& own = results.list[index];
       if (std::cmp_greater(arguments.field, own.multiplicity)) {
         refuse("--field is {}; resonance {} has {} modes", arguments.field, index + 1,
@@ -111,7 +122,7 @@ std::string forecast_text(const SearchForecast& forecast) {
   return fmt::format(
       "the band holds about {:.0f} modes of any quality, and the {} engine is forecast to take "
       "roughly {:.2g} s on one core",
-      forecast.modes, name(forecast.engine), forecast.seconds);
+      std::ceil(forecast.modes), name(forecast.engine), forecast.seconds);
 }
 
 }  // namespace
@@ -124,9 +135,12 @@ ExitStatus run_resonances(const Arguments& arguments, Console& console) {
   const Band band = band_of(arguments, problem);
   const bool writes_grid = check_requests(arguments, problem);
   problem.outputs.angles_degrees.clear();
+  problem.options.expected.clear();
   std::vector<std::string> warnings;
   problem.medium({band.to, band.to / 10});  // refuses a table before its range is looked at
-  problem.medium(band.to, warnings);
+  if (!problem.medium(band.to, warnings).parts_with_gain().empty()) {
+    warnings.emplace_back("modes that grow in time, with Im κ > 0, are not listed");
+  }
   for (const std::string& warning : warnings) console.warn(warning);
   const DispersiveMedium medium = [&](Complex wavenumber) { return problem.medium(wavenumber); };
 
@@ -147,7 +161,7 @@ ExitStatus run_resonances(const Arguments& arguments, Console& console) {
                               found.summary(),         found.list(), found.doubts()};
   results.points = problem.outputs.points;
   if (writes_grid) results.grid = problem.outputs.grid;
-  add_fields(found, results, console);
+  const bool has_fields = add_fields(found, results, console);
   results.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
   // The list comes first, so that a picture which is refused loses nothing.
@@ -158,9 +172,7 @@ ExitStatus run_resonances(const Arguments& arguments, Console& console) {
         [&](bool as_json) { return as_json ? to_json(results).dump() + '\n' : to_csv(results); });
   }
   draw_pictures(arguments, problem, found, results);
-  if (results.points.size() != problem.outputs.points.size() ||
-      (writes_grid && problem.outputs.grid && !results.grid))
-    return bad_input;
+  if (!has_fields) return bad_input;
   if (results.tolerance_met()) return success;
   console.error(describe_miss(results));
   return limit_not_met;

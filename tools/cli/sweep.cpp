@@ -203,8 +203,9 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
     StepSolver solver(problem, folder, console);
     if (!problem.interpolates) return solve_share(solver, share, console);
     // Each solve decides the next, so the ranks cannot share them.
-    if (ranks.rank() == 0 && !share.empty())
+    if (ranks.rank() == 0 && !share.empty()) {
       interpolated = interpolate_sweep(problem, solver, console);
+    }
   });
   return ranks.rank() == 0 ? present(arguments, problem, folder, interpolated, console) : success;
 }

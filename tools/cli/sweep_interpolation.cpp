@@ -1,5 +1,8 @@
 #include "cli/sweep_interpolation.hpp"
 
+#include "medium/endless.hpp"
+#include "medium/materials.hpp"
+#include "medium/plane.hpp"
 #include "numerics/budget.hpp"
 #include "spectra/interpolation.hpp"
 
@@ -16,13 +19,15 @@ struct Quantities {
 void collect(Json& value, const std::string& key, std::size_t field, std::vector<Quantities>& all) {
   if (key.ends_with("error_estimate")) return;
   if (value.is_number_float()) {
-    if (all.empty() || all.back().key != key || all.back().field != field)
+    if (all.empty() || all.back().key != key || all.back().field != field) {
       all.push_back({key, field, {}});
+    }
     all.back().numbers.push_back(&value);
   }
   if (!value.is_structured()) return;
-  for (const auto& item : value.items())
+  for (const auto& item : value.items()) {
     collect(item.value(), value.is_object() ? item.key() : key, field, all);
+  }
 }
 
 /// All of a result that changes with the wavenumber. Its whole numbers and its words do not.
@@ -31,8 +36,9 @@ std::vector<Quantities> quantities_in(Json& result) {
   for (const char* key : {"background_index", "scattering_matrix"}) {
     if (result.contains(key)) collect(result[key], key, 0, all);
   }
-  for (std::size_t j = 0; j < result.at("fields").size(); ++j)
+  for (std::size_t j = 0; j < result.at("fields").size(); ++j) {
     collect(result["fields"][j], "", j, all);
+  }
   return all;
 }
 
@@ -45,8 +51,9 @@ detail::OutputGroup group_for(const Quantities& own, double size, double wavenum
   const std::size_t count = own.numbers.size();
   if (key == "total" || key == "scattered" || key == "amplitude") return {count, 0, size / 2};
   if (key == "gradient") return {count, derived, derived * size * wavenumber};
-  if (key == "efficiency" || key == "power" || key.ends_with("ance"))
+  if (key == "efficiency" || key == "power" || key.ends_with("ance")) {
     return {count, 0, derived * size * size};
+  }
   if (key == "angle") return {count, 0, radian};
   if (key == "scattering_matrix") return {count, 0, 0.5};
   return {count, key.ends_with("index") ? 0.5 : derived, 0};
@@ -87,12 +94,67 @@ Json interpolated_result(Json result, double wavenumber, const detail::Interpola
     field["error_estimate"] = step.error;
     if (!field.contains("flux")) continue;
     double largest = 0;
-    for (const Json& flux : field["flux"])
+    for (const Json& flux : field["flux"]) {
       largest = std::max(largest, std::abs(flux.get<double>()));
-    for (Json& error : field["flux_error_estimate"])
+    }
+    for (Json& error : field["flux_error_estimate"]) {
       error = detail::budget::derived_slack * step.error * largest;
+    }
   }
   return result;
+}
+
+/// Adds all values of a part's material, each with a phase of its own. A formula is sampled within
+/// the `core`, and a map does not depend on the wavenumber.
+Complex material_sum(const Part& part, const Rectangle& core, double wavenumber) {
+  constexpr int samples = 16;
+  std::vector<Complex> values;
+  for (const Dispersive* given :
+       {&part.contrast, &part.permeability, &part.density, &part.impedance}) {
+    const Coefficient own = *given ? (*given)(wavenumber) : 0.0;
+    if (const std::optional<Complex> number = detail::constant(own)) {
+      values.push_back(*number);
+    } else if (!std::holds_alternative<Samples>(own.form())) {
+      const Rectangle limits = bounds(part.region);
+      const auto within = [&](Point point) {
+        return Point{std::clamp(point.x, limits.lower.x, limits.upper.x),
+                     std::clamp(point.y, limits.lower.y, limits.upper.y)};
+      };
+      std::array<Point, samples> points;
+      for (int n = 0; n < samples; ++n) {
+        points[n] = detail::spread_point({within(core.lower), within(core.upper)}, n);
+      }
+      values.resize(values.size() + samples);
+      detail::as_function(own, part.region)(points, std::span(values).last(samples));
+    }
+  }
+  Complex sum = 0;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    if (std::isfinite(std::abs(values[n]))) {
+      sum += std::polar(1.0, static_cast<double>(n * n)) * values[n];
+    }
+  }
+  return sum;
+}
+
+/// One number for each step, which changes wherever any material does. Each part counts about as
+/// much as any other.
+std::vector<Complex> materials_at(const Problem& problem, std::span<const double> wavenumbers) {
+  const Rectangle core = detail::finite_bounds(problem.medium(wavenumbers[0]));
+  std::vector<Complex> sums(wavenumbers.size());
+  const auto add = [&](const Part& part, double phase) {
+    Console::check_interrupt();
+    const Complex weight =
+        std::polar(1 / (1 + std::abs(material_sum(part, core, wavenumbers[0]))), phase);
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      sums[i] += weight * material_sum(part, core, wavenumbers[i]);
+    }
+  };
+  for (std::size_t j = 0; j < problem.parts.size(); ++j) {
+    add(problem.parts[j], static_cast<double>(j * j));
+  }
+  if (problem.background) add(*problem.background, -1);
+  return sums;
 }
 
 }  // namespace
@@ -108,18 +170,21 @@ std::map<double, Json> interpolate_sweep(const Problem& problem, StepSolver& sol
     console.set_task(fmt::format("solve {} for {} steps: ", solved.size() + 1, wavenumbers.size()));
     Console::check_interrupt();
     // A result from a sweep that did not interpolate has nothing watched, and is solved again.
-    if (!is_done(folder.load(wavenumber), problem.options) || !folder.load(wavenumber, "watched"))
+    if (!is_done(folder.load(wavenumber), problem.options) || !folder.load(wavenumber, "watched")) {
       solver.solve(wavenumber);
+    }
     const std::optional<Json> result = folder.load(wavenumber);
     const std::optional<Json> watched = folder.load(wavenumber, "watched");
     if (!result || !watched || !is_done(result, problem.options)) return {{}, {}, HUGE_VAL, {}};
     return solved_step(solved[i] = *result, *watched);
   };
-  const auto steps = detail::interpolate_steps(wavenumbers, problem.options.tolerance, solve);
+  const auto steps = detail::interpolate_steps(wavenumbers, materials_at(problem, wavenumbers),
+                                               problem.options.tolerance, solve);
   std::map<double, Json> results;
   for (std::size_t i = 0; i < steps.size(); ++i) {
-    if (const auto& step = steps[i])
+    if (const auto& step = steps[i]) {
       results[wavenumbers[i]] = interpolated_result(solved.at(step->like), wavenumbers[i], *step);
+    }
   }
   return results;
 }

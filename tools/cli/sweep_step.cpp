@@ -52,12 +52,14 @@ Json StepSolver::watched(const Solver& solver, std::span<const Incident> inciden
     const bool has_unit_size =
         std::holds_alternative<PlaneWave>(incident[j]) && medium.background_index().imag() == 0;
     double square = 0;
-    for (const Complex value : incident_field(incident[j], medium, wavenumber, watched_points_))
+    for (const Complex value : incident_field(incident[j], medium, wavenumber, watched_points_)) {
       square += std::norm(value);
+    }
     sizes.push_back(has_unit_size ? 1
                                   : std::min(1.0, std::sqrt(square / static_cast<double>(count))));
-    for (std::size_t i = 0; i < count; ++i)
+    for (std::size_t i = 0; i < count; ++i) {
       sum[i] += std::polar(1.0, static_cast<double>(j * j)) * values[j * count + i];
+    }
   }
   return {{"values", pairs(sum, 0, count)}, {"sizes", sizes}};
 }

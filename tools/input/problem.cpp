@@ -77,13 +77,21 @@ Band parse_band(const Entry& entry) {
   entry.allow({"wavenumbers", "wavelengths", "least_quality", "bloch"});
   const auto given = entry.one_of({"wavenumbers", "wavelengths"});
   if (!given) entry.fail("it has no band; give wavenumbers or wavelengths, as [from, to]");
-  const Point ends = given->second.pair();
-  for (const double end : {ends.x, ends.y})
-    to_wavenumber(given->second, end, given->first == "wavelengths");
-  if (ends.x == ends.y)
-    given->second.fail(fmt::format("both ends are {}; they must differ", ends.x));
+  const Entry& range = given->second;
+  if (range.is_table()) range.allow({"from", "to"});
+  const Point ends =
+      range.is_table() ? Point{range.at("from").number(), range.at("to").number()} : range.pair();
+  for (const double end : {ends.x, ends.y}) {
+    to_wavenumber(range, end, given->first == "wavelengths");
+  }
+  if (ends.x == ends.y) range.fail(fmt::format("both ends are {}; they must differ", ends.x));
   Band band = band_between({}, ends.x, ends.y, given->first == "wavelengths");
-  if (const auto quality = entry.find("least_quality")) band.least_quality = quality->positive();
+  if (const auto quality = entry.find("least_quality")) {
+    band.least_quality = quality->number();
+    if (band.least_quality < 1 || band.least_quality > 1e12) {
+      quality->fail(fmt::format("it is {}; it must be from 1 to 1e12", band.least_quality));
+    }
+  }
   if (const auto bloch = entry.find("bloch")) band.bloch = bloch->number();
   return band;
 }

@@ -48,17 +48,21 @@ Cells resonance_cells(const Resonance& own, std::size_t index, double tolerance)
 
 std::string modes_text(const ResonanceResults& results) {
   constexpr std::size_t most_shown = 12;
+  constexpr double large = 10;  // beyond this, fixed decimals would claim too many digits
   std::string text;
   for (std::size_t k = 0; k < std::min(most_shown, results.fields.size()); ++k) {
     Cells heading = {fmt::format("resonance {} at", k + 1)};
-    for (int mode = 0; mode < results.list[k].multiplicity; ++mode)
+    for (int mode = 0; mode < results.list[k].multiplicity; ++mode) {
       heading.push_back(fmt::format("mode {}", mode + 1));
+    }
     const int decimals = static_cast<int>(-std::log10(results.field_tolerance()) + 1e-9);
     text += table(heading, results.points.size(), [&](std::size_t i) {
       Cells cells = {fmt::format("({:.6g}, {:.6g})", results.points[i].x, results.points[i].y)};
       for (int mode = 0; mode < results.list[k].multiplicity; ++mode) {
         const Complex value = mode_values(results, k, mode, false)[i];
-        cells.push_back(fmt::format("{1:.{0}f} {2:+.{0}f}i", decimals, value.real(), value.imag()));
+        cells.push_back(fmt::format(fmt::runtime(std::abs(value) < large ? "{1:.{0}f} {2:+.{0}f}i"
+                                                                         : "{1:.{0}e} {2:+.{0}e}i"),
+                                    decimals, value.real(), value.imag()));
       }
       return cells;
     });
@@ -134,7 +138,7 @@ std::string to_text(const ResonanceResults& results) {
              most_rows) +
          modes_text(results) +
          fmt::format(
-             "Found    {} from {:.6g} to {:.6g}, of a quality of {:g} or more{}\nMesh     "
+             "Found    {} from {:.10g} to {:.10g}, of a quality of {:g} or more{}\nMesh     "
              "{}\nSeconds  {:.2f}, for {} factorizations\n",
              found, band.from, band.to, band.least_quality,
              results.doubts.empty() ? "" : "; the count is NOT sure",
@@ -231,8 +235,9 @@ void draw_poles(const ResonanceResults& results, std::ostream& out) {
   for (const Resonance& own : results.list) top = std::max(top, height(own));
   const Rectangle limits = {{band.from, bottom}, {band.to, top + (top - bottom) / 20}};
   Canvas canvas({limits, "Resonances", "Re κ", "log₁₀ of the quality, Re κ / (-2 Im κ)", false});
-  for (const Band& doubt : results.doubts)
+  for (const Band& doubt : results.doubts) {
     canvas.box({{doubt.from, bottom}, {doubt.to, limits.upper.y}}, doubtful);
+  }
   std::array<bool, kinds.size()> is_used = {};
   for (const Resonance& own : results.list) {
     const int kind = bound_on_quality(own) ? 3 : std::min(own.multiplicity, 3) - 1;

@@ -59,8 +59,9 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
                       powers_in(field),
                       number(field.value("angle", Json())),
                       field.contains("orders")});
-      if (result.contains("interpolated"))
+      if (result.contains("interpolated")) {
         rows.back().is_interpolated = result["interpolated"] == true;
+      }
     }
   }
   return rows;
@@ -128,8 +129,9 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
   arrays.push_back(std::move(indices));
   if (problem.interpolates) {
     Array& marks = arrays.emplace_back(Array{"interpolated", {steps}, {}});
-    for (const Json& result : results)
+    for (const Json& result : results) {
       marks.numbers.push_back(result.at("interpolated") == true ? 1 : 0);
+    }
   }
 
   Array sections = {"cross_sections", {steps, fields, 3}, {}};

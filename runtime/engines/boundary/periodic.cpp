@@ -135,8 +135,9 @@ std::unique_ptr<Solution> PeriodicScheme::solve_probes(std::span<const Incident>
                                           solver_.factor(std::span(terms).first(1))[0]);
   const auto sources_on = [&](const Images& images) {
     std::vector<RepeatedSources> all;
-    for (const Incident& field : fields)
+    for (const Incident& field : fields) {
       all.emplace_back(*problem_, images, field, terms[0].alpha());
+    }
     return all;
   };
   CellFields all = solved(terms, factors, sources_on(images_));

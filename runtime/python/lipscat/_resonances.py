@@ -53,7 +53,7 @@ class Resonance(NamedTuple):
 
 
 class ModeField(NamedTuple):
-    """The values have a first axis for the modes. Each is 1 at about its peak near the parts."""
+    """The values have a first axis for the modes. Each is of the order of 1 in the parts."""
 
     values: Complexes
     error_estimate: float
@@ -81,7 +81,10 @@ class Resonances:
         return len(self._all)
 
     def __getitem__(self, index: int) -> Resonance:
-        return self._all[index]
+        try:
+            return self._all[index]
+        except IndexError:
+            raise IndexError(f"the index is {index}; there are {len(self)} resonances") from None
 
     def __iter__(self) -> Iterator[Resonance]:
         return iter(self._all)
