@@ -102,7 +102,7 @@ def main(program: str) -> None:
         problem = tomllib.loads(file.read_text())
         is_sweep = "sweep" in problem
         flag, band = (
-            ("--wavelengths", [300, 800])
+            ("--wavelengths", [300.0, 800.0])
             if is_sweep
             else ("--wavenumbers", problem["resonances"]["wavenumbers"])
         )

@@ -121,7 +121,7 @@ class Resonances:
 def _band(wavenumbers: ArrayLike, least_quality: float, bloch: float | None) -> _core.Band:
     ends = reals("wavenumbers", wavenumbers)
     if ends.shape != (2,):
-        raise ValueError(f"wavenumbers is {wavenumbers}; it must be (from, to)")
+        raise ValueError(f"wavenumbers is {wavenumbers!r}; it must be (from, to)")
     along = None if bloch is None else reals("bloch", bloch).item()
     return _core.Band(ends[0], ends[1], reals("least_quality", least_quality).item(), along)
 
