@@ -41,7 +41,8 @@ lipscat_add_sources(element_meshes engines/elements absorber basis corners deman
 lipscat_add_sources(elements engines/elements cells cusps discretization distant estimate excitation form
   level linearization losses piecewise readings rim solutions system thin_cells total_field two_levels)
 lipscat_add_sources(fits numerics barycentric loewner)
-lipscat_add_sources(spectra spectra contour_fit interpolation mode_field polishing probes response search tiles)
+lipscat_add_sources(spectra spectra contour_fit interpolation mode_field polishing probes response search
+  swept_materials tiles)
 lipscat_add_sources(spectra api resonances)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)
 lipscat_configure(lipscat_runtime)

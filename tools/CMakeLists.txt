@@ -16,11 +16,22 @@ pkg_check_modules(yaml QUIET IMPORTED_TARGET yaml-cpp)
 pkg_check_modules(matio QUIET IMPORTED_TARGET matio)
 lipscat_needs("the programs" muparser cairo libzip yaml matio)
 
+# The programs call internals, which a shared library hides. They then link its objects themselves.
+set(runtime lipscat::lipscat)
+if(BUILD_SHARED_LIBS)
+  set(runtime lipscat_archive)
+  add_library(lipscat_archive STATIC $<TARGET_OBJECTS:lipscat_runtime>)
+  set_target_properties(lipscat_archive PROPERTIES LINKER_LANGUAGE CXX)
+  target_include_directories(lipscat_archive INTERFACE ../runtime/include)
+  get_target_property(dependencies lipscat_runtime LINK_LIBRARIES)
+  target_link_libraries(lipscat_archive PRIVATE ${dependencies})
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS input/*.cpp)
 add_library(lipscat_input STATIC ${sources})
 set_target_properties(lipscat_input PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(lipscat_input PUBLIC . ../runtime)
-target_link_libraries(lipscat_input PUBLIC lipscat::lipscat fmt::fmt
+target_link_libraries(lipscat_input PUBLIC ${runtime} fmt::fmt
   PRIVATE tomlplusplus::tomlplusplus PkgConfig::muparser PkgConfig::yaml Iconv::Iconv
     PNG::PNG TIFF::TIFF HDF5::HDF5 PkgConfig::libzip PkgConfig::matio)
 set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
@@ -49,11 +60,6 @@ if(LIPSCAT_USE_MPI AND MPI_C_FOUND)
 endif()
 
 if(LIPSCAT_INSTALL)
-  if(BUILD_SHARED_LIBS)
-    include(GNUInstallDirs)
-    file(RELATIVE_PATH to_libraries /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
-    set_target_properties(lipscat PROPERTIES INSTALL_RPATH "$ORIGIN/${to_libraries};$ORIGIN/../runtime")
-  endif()
   # Otherwise CMake reserves room in the run path with empty entries, which mean the current folder.
   set_target_properties(lipscat PROPERTIES BUILD_WITH_INSTALL_RPATH ON)
   install(TARGETS lipscat)

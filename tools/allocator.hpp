@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdlib>
-#include <vector>
+#include <new>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -24,17 +24,19 @@ inline void keep_freed_memory() {
 
 /// Faulting in the heap takes up to a fifth of a small solve, unless its pages are huge. Many
 /// systems give those only on request, and a request covers only what the heap already spans. So it
-/// is first grown, which takes addresses and no memory.
+/// is first grown, which takes no memory, but would count against a ulimit.
 inline void ask_for_huge_pages() {
 #ifdef __GLIBC__
   constexpr int span = 240 << 20;  // just under what `keep_freed_memory` keeps
+  constexpr std::size_t more_than_is_free = 4 << 20;
   constexpr int usual_padding = 128 << 10;
-  rlimit addresses = {};
-  if (getrlimit(RLIMIT_AS, &addresses) != 0 || addresses.rlim_cur != RLIM_INFINITY) return;
+  for (const auto kind : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit = {};
+    if (getrlimit(kind, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY) return;
+  }
   auto* const start = static_cast<char*>(sbrk(0));
   mallopt(M_TOP_PAD, span);
-  std::vector<char> more_than_is_free;
-  more_than_is_free.reserve(4 << 20);
+  ::operator delete(::operator new(more_than_is_free, std::nothrow));
   mallopt(M_TOP_PAD, usual_padding);
   madvise(start, static_cast<char*>(sbrk(0)) - start, MADV_HUGEPAGE);
 #endif

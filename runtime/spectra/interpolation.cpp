@@ -4,6 +4,7 @@
 
 #include "numerics/barycentric.hpp"
 #include "numerics/parallel.hpp"
+#include "spectra/swept_materials.hpp"
 
 namespace lipscat::detail {
 namespace {
@@ -40,7 +41,7 @@ class Interpolator {
   Interpolator(std::span<const double> wavenumbers, std::span<const Complex> materials,
                double tolerance, const std::function<SolvedStep(std::size_t)>& solve)
       : wavenumbers_(RealVector::Map(wavenumbers.data(), std::ssize(wavenumbers))),
-        materials_(as_real(Matrix::Map(materials.data(), 1, std::ssize(materials))).transpose()),
+        materials_(wavenumbers_, materials, tolerance),
         tolerance_(tolerance),
         solve_(solve),
         results_(wavenumbers.size()) {}
@@ -79,10 +80,7 @@ class Interpolator {
 
   double allowed_miss() const { return (1 - share_of_solves) * tolerance_ / fit_margin; }
 
-  RealMatrix allowed_in_materials(const RealMatrix& materials) const;
-  bool is_rough(int step) const;
   std::vector<Stretch> smooth_stretches() const;
-  std::optional<int> step_with_unseen_material(Stretch stretch, const Indices& known) const;
   Indices solved_in(Stretch stretch) const;
   int middle_of_widest_gap(const Indices& known) const;
   bool are_alike(int one, int other);
@@ -92,7 +90,7 @@ class Interpolator {
   void cover(Stretch stretch);
 
   RealVector wavenumbers_;
-  RealMatrix materials_;  ///< a row for each step, with a real and an imaginary part
+  SweptMaterials materials_;
   double tolerance_;
   const std::function<SolvedStep(std::size_t)>& solve_;
   std::map<int, SolvedStep> solved_;
@@ -100,58 +98,14 @@ class Interpolator {
   std::vector<std::optional<InterpolatedStep>> results_;
 };
 
-RealMatrix Interpolator::allowed_in_materials(const RealMatrix& materials) const {
-  // A large or resonant medium magnifies a change of its material by about this much.
-  constexpr double magnification = 1e3;
-  constexpr double rounding = 1e-12;
-  return std::max(rounding, tolerance_ / magnification) *
-         materials.rowwise().norm().cwiseMax(1).replicate(1, 2);
-}
-
-/// Whether the polynomial through the materials at the nearest steps misses those at this one.
-bool Interpolator::is_rough(int step) const {
-  constexpr int neighbours = 6;
-  const int count = static_cast<int>(wavenumbers_.size());
-  if (count <= neighbours) return true;
-  const int first = std::clamp(step - neighbours / 2, 0, count - 1 - neighbours);
-  RealMatrix miss = RealMatrix::Zero(1, 2);
-  for (int j = first; j <= first + neighbours; ++j) {
-    double lagrange = 1;
-    for (int k = first; k <= first + neighbours && j != step; ++k) {
-      if (k == j || k == step) continue;
-      lagrange *= (wavenumbers_[step] - wavenumbers_[k]) / (wavenumbers_[j] - wavenumbers_[k]);
-    }
-    miss += lagrange * (materials_.row(j) - materials_.row(step));
-  }
-  return !(miss.norm() <= allowed_in_materials(materials_.row(step))(0));
-}
-
 /// From the last to the first. Each ends at a rough step, or at an end of the sweep.
 std::vector<Interpolator::Stretch> Interpolator::smooth_stretches() const {
   std::vector<Stretch> all;
   int last = static_cast<int>(wavenumbers_.size()) - 1;
   for (int step = std::max(0, last - 1); step >= 0; --step) {
-    if (step == 0 || is_rough(step)) all.push_back({step, std::exchange(last, step)});
+    if (step == 0 || materials_.is_rough(step)) all.push_back({step, std::exchange(last, step)});
   }
   return all;
-}
-
-std::optional<int> Interpolator::step_with_unseen_material(Stretch stretch,
-                                                           const Indices& known) const {
-  const Call serial({.threads = 1});
-  const Index count = stretch.last - stretch.first + 1;
-  const RealMatrix seen = materials_(as_indices(known), every);
-  const RealMatrix all = materials_.middleRows(stretch.first, count);
-  const BarycentricFit fit(wavenumbers_(as_indices(known)), seen, allowed_in_materials(seen) / 10,
-                           0);
-  RealVector misses = (fit.at(wavenumbers_.segment(stretch.first, count)) - all)
-                          .cwiseQuotient(allowed_in_materials(all))
-                          .rowwise()
-                          .norm();
-  for (const int step : known) misses[step - stretch.first] = 0;
-  int worst = 0;
-  if (misses.maxCoeff(&worst) <= 1) return {};
-  return stretch.first + worst;
 }
 
 Indices Interpolator::solved_in(Stretch stretch) const {
@@ -275,7 +229,7 @@ void Interpolator::cover(Stretch stretch) {
       open_.insert(open_.end(), {{middle, stretch.last}, {stretch.first, middle}});
       return;
     }
-    if (const std::optional<int> unseen = step_with_unseen_material(stretch, known)) {
+    if (const std::optional<int> unseen = materials_.unseen_step(known)) {
       solved(*unseen);
       continue;
     }

@@ -4,10 +4,8 @@
 // Two fits are made to the steps that are solved, with different support points. The next step to
 // be solved is one where they differ most, or one in the widest gap. That ends when they agree
 // everywhere, have foretold several steps in a row that they had not seen, and can foretell any
-// solved step from the others.
-//
-// A material may have a line or a kink between any two solves, but it is known at every step. So
-// the steps at which it is rough are solved, and the others must follow from the solved ones.
+// solved step from the others. Steps at which a material is rough, or does not follow from the
+// solved ones, are solved too.
 //
 // This header names no type of Eigen's, so that the programs can use it.
 #pragma once
