@@ -751,7 +751,7 @@ module lipscat
       import
       type(c_ptr), value :: resonances
       integer(c_size_t), value :: capacity
-      type(lipscat_resonance), intent(out) :: list(*)
+      type(lipscat_resonance), intent(inout) :: list(*)
       integer(c_size_t), intent(out) :: count
       integer(c_int) :: status
     end function
@@ -760,7 +760,7 @@ module lipscat
       import
       type(c_ptr), value :: resonances
       integer(c_size_t), value :: capacity
-      type(lipscat_band), intent(out) :: doubts(*)
+      type(lipscat_band), intent(inout) :: doubts(*)
       integer(c_size_t), intent(out) :: count
       integer(c_int) :: status
     end function
