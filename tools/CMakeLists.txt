@@ -23,6 +23,7 @@ if(BUILD_SHARED_LIBS)
   add_library(lipscat_archive STATIC $<TARGET_OBJECTS:lipscat_runtime>)
   set_target_properties(lipscat_archive PROPERTIES LINKER_LANGUAGE CXX)
   target_include_directories(lipscat_archive INTERFACE ../runtime/include)
+  find_package(OpenMP QUIET COMPONENTS CXX) # its target is not seen outside the runtime's folder
   get_target_property(dependencies lipscat_runtime LINK_LIBRARIES)
   target_link_libraries(lipscat_archive PRIVATE ${dependencies})
 endif()
