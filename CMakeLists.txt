@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(lipscat VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "A fast direct solver for waves scattered by a penetrable 2D medium")
 
-# As part of another project, or of the Python package, only the runtime is built.
+# As part of another project, only the runtime is built. The Python package asks for the tools too.
 set(standalone OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
   set(standalone ON)
@@ -20,6 +20,8 @@ option(LIPSCAT_USE_MPI "Share sweeps among MPI ranks, if there is an MPI" ON)
 option(LIPSCAT_NATIVE "Compile the runtime for this processor alone" OFF)
 option(LIPSCAT_UNITY_BUILD "Compile sources in batches: faster from clean, slower after an edit" ON)
 option(LIPSCAT_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+set(LIPSCAT_WITHOUT "" CACHE STRING
+  "Libraries of file formats to do without, of png;tiff;matio;yaml;zip;hdf5;cairo")
 set(LIPSCAT_EXTRA_ORDERS "" CACHE STRING
   "Tables to generate during the build, such as 10;20;chebyshev12")
 
@@ -29,6 +31,13 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  # -DCMAKE_CXX_COMPILER_LAUNCHER= turns this off.
+  if(NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
+    find_program(LIPSCAT_CCACHE ccache)
+    if(LIPSCAT_CCACHE)
+      set(CMAKE_CXX_COMPILER_LAUNCHER ${LIPSCAT_CCACHE})
+    endif()
+  endif()
 endif()
 
 include(runtime/cmake/tables.cmake)
@@ -71,7 +80,7 @@ if(LIPSCAT_GENERATED_TABLES AND NOT TARGET lipscat-tablegen)
     "On Debian, `tools/run tablegen --help` installs them.")
 endif()
 add_subdirectory(runtime)
-if(LIPSCAT_BUILD_TOOLS)
+if(LIPSCAT_BUILD_TOOLS OR LIPSCAT_BUILD_PYTHON)
   add_subdirectory(tools)
 endif()
 if(LIPSCAT_BUILD_TESTS AND TARGET lipscat)

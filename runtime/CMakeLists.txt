@@ -26,7 +26,7 @@ lipscat_add_sources(gratings engines/boundary bordered cell faces far_layers fre
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
 lipscat_add_sources(solvers engines change_of_variable choice convergence engine graded
   plane_waves problem)
-lipscat_add_sources(solvers api c_interface c_resonances checks fields map_solver options solver)
+lipscat_add_sources(solvers api c_derivatives c_interface c_resonances checks fields map_solver options solver)
 lipscat_add_sources(tree engines/tree assessor densities discretization estimate evaluation
   inference memory multiplier multipole near_field nodal offer planner potential refinement refiner
   scheme sharpening summation system weights)
@@ -40,6 +40,9 @@ lipscat_add_sources(element_meshes engines/elements absorber basis corners deman
   planner space survey)
 lipscat_add_sources(elements engines/elements cells cusps discretization distant estimate excitation form
   level linearization losses piecewise readings rim solutions system thin_cells total_field two_levels)
+lipscat_add_sources(fits medium frequency motion)
+lipscat_add_sources(fits api purcell shape_sensitivity)
+lipscat_add_sources(shapes engines/boundary outline_rule shape_derivatives)
 lipscat_add_sources(fits numerics barycentric loewner)
 lipscat_add_sources(spectra spectra contour_fit interpolation mode_field polishing probes response search
   swept_materials tiles)
@@ -85,7 +88,4 @@ target_include_directories(lipscat_runtime SYSTEM PRIVATE
 
 if(LIPSCAT_INSTALL)
   include(cmake/install.cmake)
-endif()
-if(LIPSCAT_BUILD_PYTHON)
-  add_subdirectory(python)
 endif()

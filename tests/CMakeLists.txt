@@ -77,7 +77,7 @@ if(LIPSCAT_BUILD_PYTHON)
     add_test(NAME ${name} COMMAND Python::Interpreter -m pytest -q ${ARGN}
       WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
     set_tests_properties(${name} PROPERTIES COST 1 ENVIRONMENT
-      "PYTHONPATH=${PROJECT_BINARY_DIR}/runtime/python;LIPSCAT_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+      "PYTHONPATH=${PROJECT_BINARY_DIR}/tools/python;LIPSCAT_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
   endfunction()
   add_pytest(python --ignore test_references.py --ignore test_resonances.py)
   add_pytest(resonances test_resonances.py -m "not slow")

@@ -6,7 +6,7 @@ build=$root/build
 venv=$build/venv
 
 # Debian packages, by what they are needed for.
-solver_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libopenblas-openmp-dev libfmt-dev
+solver_packages=(g++ cmake ninja-build ccache pkg-config libeigen3-dev libopenblas-openmp-dev libfmt-dev
   libcli11-dev libtomlplusplus-dev libmuparser-dev nlohmann-json3-dev libpng-dev libcairo2-dev
   fonts-dejavu-core libhdf5-dev libzip-dev libyaml-cpp-dev libfftw3-dev libmatio-dev
   libtiff-dev)

@@ -10,7 +10,13 @@
 #include "medium/curve_fit.hpp"
 #include "numerics/text.hpp"
 
-struct lipscat_medium : lipscat::Medium {};  // NOLINT(readability-identifier-naming): C's name
+// NOLINTBEGIN(readability-identifier-naming): these are C's names
+struct lipscat_medium : lipscat::Medium {};
+struct lipscat_solver : lipscat::Solver {
+  std::size_t shape_variables;
+};
+struct lipscat_fields : lipscat::Fields {};
+// NOLINTEND(readability-identifier-naming)
 
 namespace lipscat::detail::c {
 
@@ -125,7 +131,7 @@ inline decltype(PhasedArray::Element::field) to_element(const lipscat_incident& 
   if (f.kind == LIPSCAT_PLANE_WAVE) return PlaneWave{f.angle_radians};
   if (f.kind == LIPSCAT_POINT_SOURCE) return PointSource{position};
   require(f.kind == LIPSCAT_BEAM, "kind is ", f.kind,
-          "; it must be from 0 to 5, and in an array 0, 1 or 3");
+          "; it must be from 0 to 6, and in an array 0, 1 or 3");
   return Beam{read<double>(f.context, 1, "the beam's context")[0], position, f.angle_radians};
 }
 
@@ -136,6 +142,8 @@ inline std::vector<Incident> to_incident(std::size_t count, const lipscat_incide
       fields.emplace_back(CustomField{
           to_function(f.value, f.context),
           {to_function(f.gradient[0], f.context), to_function(f.gradient[1], f.context)}});
+    } else if (f.kind == LIPSCAT_DIPOLE) {
+      fields.emplace_back(Dipole{{f.position[0], f.position[1]}, f.angle_radians});
     } else if (f.kind == LIPSCAT_GUIDED_MODE) {
       const lipscat_mode& mode =
           given(static_cast<const lipscat_mode*>(f.context), "the mode's context");

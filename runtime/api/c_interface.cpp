@@ -1,18 +1,6 @@
-// The functions of lipscat.h, but for those on resonances.
+// The functions of lipscat.h, but for those on derivatives and resonances.
 #include "api/c_conversions.hpp"
-#include "medium/materials.hpp"
-
-// NOLINTBEGIN(readability-identifier-naming): these are C's names
-struct lipscat_solver : lipscat::Solver {};
-struct lipscat_fields : lipscat::Fields {};
-struct lipscat_sensitivity : lipscat::Sensitivity {
-  std::size_t nodes;
-  std::size_t receiver_values;
-};
-struct lipscat_map_solver : lipscat::MapSolver {
-  std::size_t cells;
-};
-// NOLINTEND(readability-identifier-naming)
+#include "api/state.hpp"
 
 namespace {
 
@@ -151,6 +139,28 @@ lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* medium, size
       [&] { write_list(given(medium, "medium").parts_with_gain(), capacity, parts, count); });
 }
 
+lipscat_status lipscat_frequency_wavenumber(double hertz, double unit, double speed,
+                                            double* wavenumber) {
+  return guarded([&] {
+    given(wavenumber, "wavenumber") =
+        Frequency{hertz, unit}.wavenumber(speed == 0 ? Frequency::speed_of_light : speed);
+  });
+}
+
+lipscat_status lipscat_frequency_permittivity(double hertz, double conductivity,
+                                              double* permittivity) {
+  return guarded([&] {
+    const Complex relative = read<Complex>(permittivity, 1, "permittivity")[0];
+    write(std::vector{Frequency{hertz}.permittivity(relative, conductivity)}, permittivity);
+  });
+}
+
+lipscat_status lipscat_frequency_index(double speed, double attenuation, double reference,
+                                       double* index) {
+  return guarded(
+      [&] { write(std::vector{Frequency::index(speed, attenuation, reference)}, index); });
+}
+
 lipscat_status lipscat_incident_field(const lipscat_incident* incident,
                                       const lipscat_medium* medium, double wavenumber, size_t count,
                                       const double* points, double* values) {
@@ -218,7 +228,8 @@ lipscat_status lipscat_planned_mesh(const lipscat_medium* medium, double wavenum
 lipscat_status lipscat_solver_create(const lipscat_medium* medium, double wavenumber,
                                      const lipscat_options* options, lipscat_solver** solver) {
   return create(solver, [&] {
-    return lipscat_solver{Solver(given(medium, "medium"), wavenumber, to_options(options))};
+    return lipscat_solver{Solver(given(medium, "medium"), wavenumber, to_options(options)),
+                          static_cast<size_t>(detail::count_shape_variables(*medium))};
   });
 }
 
@@ -296,6 +307,21 @@ lipscat_status lipscat_fields_scattered_gradient(const lipscat_fields* fields, s
 lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count,
                                         const double* angles_radians, double* values) {
   return evaluate(fields, &Fields::far_field, count, angles_radians, values);
+}
+
+lipscat_status lipscat_fields_vector(const lipscat_fields* fields, size_t count,
+                                     const double* points, int wave, double* values) {
+  return guarded([&] {
+    write(given(fields, "fields").vector(read<Point>(points, count, "points"), Wave(wave)), values);
+  });
+}
+
+lipscat_status lipscat_fields_backscatter(const lipscat_fields* fields, double* values) {
+  return guarded([&] { write(given(fields, "fields").backscatter(), double{NAN}, values); });
+}
+
+lipscat_status lipscat_fields_purcell(const lipscat_fields* fields, double* values) {
+  return guarded([&] { write(given(fields, "fields").purcell(), {NAN, NAN}, values); });
 }
 
 lipscat_status lipscat_fields_density(const lipscat_fields* fields, double* values) {
@@ -396,92 +422,4 @@ lipscat_status lipscat_fields_relaxed(const lipscat_fields* fields, double toler
                                       lipscat_fields** relaxed) {
   return create(relaxed,
                 [&] { return lipscat_fields{given(fields, "fields").relaxed(tolerance)}; });
-}
-
-lipscat_status lipscat_sensitivity_create(const lipscat_solver* solver,
-                                          const lipscat_fields* fields, size_t count,
-                                          const double* receivers,
-                                          lipscat_sensitivity** sensitivity) {
-  return create(sensitivity, [&] {
-    return lipscat_sensitivity{
-        given(solver, "solver")
-            .sensitivity(given(fields, "fields"), read<Point>(receivers, count, "receivers")),
-        solver->summary().nodes, count * fields->size()};
-  });
-}
-
-void lipscat_sensitivity_destroy(lipscat_sensitivity* sensitivity) { delete sensitivity; }
-
-lipscat_status lipscat_sensitivity_apply(const lipscat_sensitivity* sensitivity,
-                                         const double* at_nodes, double* at_receivers) {
-  return guarded([&] {
-    const lipscat_sensitivity& s = given(sensitivity, "sensitivity");
-    write(s.apply(read<Complex>(at_nodes, s.nodes, "at_nodes")), at_receivers);
-  });
-}
-
-lipscat_status lipscat_sensitivity_adjoint(const lipscat_sensitivity* sensitivity,
-                                           const double* at_receivers, double* at_nodes) {
-  return guarded([&] {
-    const lipscat_sensitivity& s = given(sensitivity, "sensitivity");
-    write(s.adjoint(read<Complex>(at_receivers, s.receiver_values, "at_receivers")), at_nodes);
-  });
-}
-
-lipscat_status lipscat_map_solver_create(const lipscat_medium* medium, double wavenumber,
-                                         size_t count, const lipscat_incident* incident,
-                                         const lipscat_options* options,
-                                         lipscat_map_solver** solver) {
-  return create(solver, [&] {
-    return lipscat_map_solver{
-        MapSolver(given(medium, "medium"), wavenumber, to_incident(count, incident),
-                  to_options(options)),
-        detail::samples_of(*medium, detail::last_map(*medium).value()).values.size()};
-  });
-}
-
-void lipscat_map_solver_destroy(lipscat_map_solver* solver) { delete solver; }
-
-lipscat_status lipscat_map_solver_update(lipscat_map_solver* solver, const double* contrast) {
-  return guarded([&] {
-    lipscat_map_solver& s = given(solver, "solver");
-    s.update(read<Complex>(contrast, s.cells, "contrast"));
-  });
-}
-
-lipscat_status lipscat_map_solver_update_coefficients(lipscat_map_solver* solver, const double* a,
-                                                      const double* b) {
-  return guarded([&] {
-    lipscat_map_solver& s = given(solver, "solver");
-    s.update_coefficients(read<Complex>(a, s.cells, "a"), read<Complex>(b, s.cells, "b"));
-  });
-}
-
-lipscat_status lipscat_map_solver_fields(const lipscat_map_solver* solver,
-                                         lipscat_fields** fields) {
-  return create(fields, [&] { return lipscat_fields{given(solver, "solver").fields()}; });
-}
-
-lipscat_status lipscat_map_solver_sensitivity(const lipscat_map_solver* solver, size_t count,
-                                              const double* receivers,
-                                              lipscat_sensitivity** sensitivity) {
-  return create(sensitivity, [&] {
-    return lipscat_sensitivity{
-        given(solver, "solver").sensitivity(read<Point>(receivers, count, "receivers")),
-        solver->cells, count * solver->fields().size()};
-  });
-}
-
-lipscat_status lipscat_map_solver_coefficient_sensitivity(const lipscat_map_solver* solver,
-                                                          size_t count, const double* receivers,
-                                                          lipscat_sensitivity** sensitivity) {
-  return create(sensitivity, [&] {
-    const Fields fields = given(solver, "solver").fields();
-    size_t outputs = count * fields.size();
-    for (const auto& waves : fields.guided()) outputs += waves.size();
-    for (const auto& orders : fields.orders()) outputs += orders.size();
-    return lipscat_sensitivity{
-        solver->coefficient_sensitivity(read<Point>(receivers, count, "receivers")),
-        2 * solver->cells, outputs};
-  });
 }

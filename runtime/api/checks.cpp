@@ -10,6 +10,19 @@
 #include "radiation/unit_cell.hpp"
 
 namespace lipscat::detail {
+namespace {
+
+/// A dipole's field jumps as it crosses an interface, or else is too singular to be resolved there.
+void require_off_interfaces(const Problem& problem, const Dipole& dipole) {
+  constexpr double clearance = 1e-9;   // of the medium's size
+  constexpr double least_jump = 1e-4;  // far above what a smooth material changes by across that
+  require(
+      variation_around(problem.medium, dipole.position, clearance * problem.size()) < least_jump,
+      "the dipole at ", dipole.position,
+      " lies on an interface, where its field has no one value; move it to one side");
+}
+
+}  // namespace
 
 SharedProblem checked_problem(const Medium& medium, double wavenumber, const Options& options) {
   // The range of the medium's size in units of 1/κ.
@@ -54,6 +67,7 @@ void require_arrival(const Problem& problem, std::span<const Incident> fields) {
   for (const Incident& field : fields) {
     require(problem.exterior || !std::holds_alternative<GuidedMode>(field), no_guides);
     if (problem.exterior) problem.exterior->validate(field);
+    if (const auto* dipole = std::get_if<Dipole>(&field)) require_off_interfaces(problem, *dipole);
   }
 }
 

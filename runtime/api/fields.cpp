@@ -32,8 +32,13 @@ Index batch_values(const Problem& problem, const Summary& summary) {
 
 /// Whether the scattered field is infinite on a source. Near one it has the term (1/a - 1) G, and
 /// G stays below about 100 at any distance that doubles can express. On a wall it has its image.
-bool scatters_infinitely(const Problem& problem, Point source) {
+/// A dipole is more singular, so that any bounded part around it is enough.
+bool scatters_infinitely(const Problem& problem, const Incident& field, Point source) {
   constexpr double largest_green = 100;
+  if (std::holds_alternative<Dipole>(field)) {
+    const auto part = part_at(problem.medium, source);
+    return part && !is_endless(problem.medium.parts()[*part].region);
+  }
   if (problem.exterior) return false;  // the engine knows whether the bare field has all of it
   if (first_wall(problem.medium) &&
       length(WallFinder(problem.medium).outside(source).value_or(source) - source) > 0) {
@@ -139,7 +144,7 @@ std::vector<Value> evaluate(const Problem& problem, const Summary& summary,
     });
   }
   for_each_on_source(solution, points, [&](Index j, Index i) {
-    if (!scatters_infinitely(problem, points[i])) return;
+    if (!scatters_infinitely(problem, solution.incident[j], points[i])) return;
     constexpr Complex none = {NAN, NAN};
     if constexpr (gradient) {
       result[j * count + i] = {none, none};
@@ -217,6 +222,34 @@ std::vector<Gradient> Fields::total_gradient(std::span<const Point> points) cons
   require_off_sources(*state_->solution, points);
   return evaluate<Gradient>(*state_->problem, state_->summary, *state_->solution, points, accuracy_,
                             /*total=*/true);
+}
+
+// By Maxwell's equations H = a ∇u × z / iκ and E = -a ∇u × z / iκ, and by Euler's v = a ∇u / iκ.
+std::vector<Gradient> Fields::vector(std::span<const Point> points, Wave wave) const {
+  require(wave >= Wave::ez && wave <= Wave::sound, "wave is ", static_cast<int>(wave),
+          "; it must be from 0 to 2");
+  std::vector<Gradient> values = total_gradient(points);
+  const std::vector<Complex> a = a_at(state_->problem->medium, points);
+  const Complex divisor = Complex(0, wave == Wave::hz ? -1 : 1) * state_->problem->wavenumber;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    Gradient& value = values[n];
+    if (wave != Wave::sound) value = {value[1], -value[0]};
+    for (Complex& component : value) component *= a[n % a.size()] / divisor;
+  }
+  return values;
+}
+
+std::vector<std::optional<double>> Fields::backscatter() const {
+  const Problem& problem = *state_->problem;
+  std::vector<std::optional<double>> all(size());
+  const bool has_far_field = problem.exterior ? !problem.cell && !problem.exterior->has_leads()
+                                              : problem.wavenumber.imag() == 0;
+  for (std::size_t j = 0; j < size() && has_far_field; ++j) {
+    if (const auto* wave = std::get_if<PlaneWave>(&state_->solution->incident[j])) {
+      all[j] = 2 * pi * std::norm((*this)[j].far_field(wave->angle_radians + pi));
+    }
+  }
+  return all;
 }
 
 std::vector<Complex> Fields::far_field(std::span<const double> angles_radians) const {

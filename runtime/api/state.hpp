@@ -20,4 +20,9 @@ struct Sensitivity::State {
   std::unique_ptr<const detail::Linearization> linearization;
 };
 
+namespace detail {
+/// Those of `Solver::shape_sensitivity`.
+Index count_shape_variables(const Medium& medium);
+}  // namespace detail
+
 }  // namespace lipscat

@@ -126,7 +126,17 @@ void ChangeOfVariable::require_smooth() const {
 std::vector<Incident> ChangeOfVariable::transformed(std::span<const Incident> fields) const {
   std::vector<Incident> result;
   result.reserve(fields.size());
-  for (const Incident& field : fields) result.push_back(liouville_.transformed(field));
+  for (const Incident& field : fields) {
+    if (const auto* dipole = std::get_if<Dipole>(&field)) {
+      const Jet root = liouville_.root_at({&dipole->position, 1})[0];
+      const double slope = std::abs(root.gradient[0]) + std::abs(root.gradient[1]);
+      require_able(std::abs(root.value - 1.0) + slope / std::abs(problem_->wavenumber) <=
+                       budget::integration * problem_->options.tolerance,
+                   "cannot do the dipole at ", dipole->position,
+                   ", where a permeability, a density or a permittivity in Hz is graded");
+    }
+    result.push_back(liouville_.transformed(field));
+  }
   return result;
 }
 

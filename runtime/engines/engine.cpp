@@ -1,5 +1,7 @@
 #include "engines/engine.hpp"
 
+#include "medium/bare_field.hpp"
+
 #include "numerics/invariant.hpp"
 #include "numerics/parallel.hpp"
 
@@ -29,6 +31,25 @@ std::unique_ptr<Solution> Solution::columns(const Indices& chosen) const {
   }
   part->accuracy = accuracy;
   return part;
+}
+
+Sampled total_field(const Problem& problem, const Solution& solution,
+                    std::span<const Point> points) {
+  if (points.empty()) return zero_samples(0, std::ssize(solution.incident));
+  const std::vector<Matrix> slopes = solution.scattered(points, true, solution.accuracy);
+  Sampled sum = {solution.scattered(points, false, solution.accuracy)[0], slopes[0], slopes[1]};
+  parallel_for(sum[0].cols(), [&](Index j) {
+    const Incident& field = solution.incident[j];
+    const Sampled bare = problem.exterior ? bare_field(*problem.exterior, field, points,
+                                                       bare_accuracy(problem.options.tolerance))
+                                          : Sampled();
+    for (int c = 0; c < 3; ++c) {
+      sum[c].col(j) += problem.exterior
+                           ? Vector(bare[c])
+                           : incident_values(field, problem.wavenumber, points, Component(c));
+    }
+  });
+  return sum;
 }
 
 void in_batches(const Solution& solution, Index limit, Index values_per_field,

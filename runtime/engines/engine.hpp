@@ -89,6 +89,16 @@ class Solution {
 void in_batches(const Solution& solution, Index limit, Index values_per_field,
                 const std::function<void(const Solution&, Index)>& work);
 
+/// The total field and its gradient at some points outside the walls.
+Sampled total_field(const Problem& problem, const Solution& solution,
+                    std::span<const Point> points);
+
+/// A column of one solution, and a weighted sum of columns of another.
+struct Pairing {
+  Index field;
+  std::vector<std::pair<Index, Complex>> terms;
+};
+
 /// The outcome of solving for trial fields.
 struct Trial {
   double error = 0;                          ///< the worst estimate
@@ -180,6 +190,14 @@ class Discretization {
   virtual std::unique_ptr<Linearization> linearize_coefficients(
       const Solution& /*solution*/, std::span<const Point> /*receivers*/) const {
     return nullptr;
+  }
+
+  /// For each pairing of two of its solutions, a column: the derivative of the first field's
+  /// reaction with the sources of the second, for the variables of `Solver::shape_sensitivity`.
+  /// Only the boundary engine has it.
+  virtual Matrix vary_shapes(const Solution& /*forward*/, const Solution& /*adjoint*/,
+                             std::span<const Pairing> /*pairings*/) const {
+    return {};
   }
 };
 

@@ -9,24 +9,6 @@
 #include "radiation/lead_far_field.hpp"
 
 namespace lipscat::detail {
-namespace {
-
-/// The point sources that some fields are or hold, with a column for each field.
-PointSources sources_in(const Stack& stack, std::span<const Incident> fields) {
-  PointSources sources = {{}, Matrix(0, std::ssize(fields))};
-  for (Index j = 0; j < std::ssize(fields); ++j) {
-    for (const auto& [weight, source] : point_sources(fields[j])) {
-      if (stack.layers()[stack.place(source.position).layer].is_wall) continue;
-      sources.points.push_back(source.position);
-      sources.charges.conservativeResizeLike(
-          Matrix::Zero(std::ssize(sources.points), std::ssize(fields)));
-      sources.charges(sources.charges.rows() - 1, j) = weight;
-    }
-  }
-  return sources;
-}
-
-}  // namespace
 
 std::shared_ptr<const Enclosure> enclosure_for(const Problem& problem, const Exterior& exterior) {
   std::vector<Point> sources;
@@ -178,13 +160,7 @@ Matrix ExteriorSolution::far_field(std::span<const double> angles) const {
   if (!exterior_.has_leads()) return far_field_in(stack, sources_on(0, traces_), angles);
   const double tolerance = problem_->options.tolerance;
   const auto total = [&](std::span<const Point> points) {
-    const std::vector<Matrix> slopes = scattered(points, true, accuracy);
-    Sampled sum = {scattered(points, false, accuracy)[0], slopes[0], slopes[1]};
-    for (Index j = 0; j < traces_.cols(); ++j) {
-      const Sampled bare = bare_field(exterior_, incident[j], points, bare_accuracy(tolerance));
-      for (int c = 0; c < 3; ++c) sum[c].col(j) += bare[c];
-    }
-    return sum;
+    return total_field(*problem_, *this, points);
   };
   return far_field_of_leads(exterior_, enclosure_->ring(), total, angles, tolerance) -
          far_field_in(stack, sources_in(stack, incident), angles);

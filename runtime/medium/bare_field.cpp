@@ -31,12 +31,10 @@ Sampled bare_samples(const Exterior& exterior, const Incident& field, std::span<
   const Stack& stack = home.stack();
   if (const auto wave = single_wave(exterior, field)) return wave->sample(stack, places);
   if (const auto* beam = std::get_if<Beam>(&field)) return beam_on(stack, *beam, places, accuracy);
-  Sampled sum = zero_samples(std::ssize(places), 1);
-  if (const auto* source = std::get_if<PointSource>(&field)) {
-    // A source in a hollow of a wall has no field without that hollow.
-    if (stack.layers()[stack.place(source->position).layer].is_wall) return sum;
-    return field_in_stack(home, {{source->position}, Matrix::Ones(1, 1)}, places, accuracy);
+  if (!std::holds_alternative<PhasedArray>(field)) {
+    return field_in_stack(home, sources_in(stack, {&field, 1}), places, accuracy);
   }
+  Sampled sum = zero_samples(std::ssize(places), 1);
   for (const auto& [weight, element] : std::get<PhasedArray>(field).elements) {
     const Sampled own = std::visit(
         [&](const auto& each) { return bare_samples(exterior, each, places, accuracy); }, element);
@@ -95,7 +93,7 @@ IncidentScale bare_scale(const Exterior& exterior, const Incident& field, double
   // A field that a wall or a metal keeps from the core, or whose terms cancel there, is known only
   // to a share of those terms.
   const auto terms_of = [&](const Incident& own) {
-    return std::holds_alternative<PointSource>(own) ? budget::typical_green : 1;
+    return without_point_sources(own) ? 1 : budget::typical_green;
   };
   double terms = terms_of(field);
   if (const auto* array = std::get_if<PhasedArray>(&field)) {

@@ -73,7 +73,7 @@ std::vector<PaintedRegion> regions_within(const Medium& medium, const Rectangle&
     }
     for (const double shift : shifts_meeting(medium, bounds(region), window)) {
       const auto shifted = [&](const auto& shape) { return moved(shape, {shift, 0}); };
-      all.push_back({part, shift == 0 ? region : std::visit(shifted, region)});
+      all.push_back({part, shift == 0 ? region : std::visit(shifted, region), shift});
     }
   }
   return all;

@@ -19,6 +19,7 @@ std::optional<Point> point_in_part(const Medium& medium, std::size_t part, const
 struct PaintedRegion {
   std::size_t part;
   Region region;
+  double shift = 0;  ///< along x, if it is a copy
 };
 
 /// All that touch the window, in the order of painting. Layers and leads are clipped to it.

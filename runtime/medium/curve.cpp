@@ -79,14 +79,14 @@ void require_simple(const char* shape, const std::vector<Arc>& arcs, const Place
   });
 }
 
-Curve checked(const char* shape, std::vector<Arc> arcs, const PlaceName& name) {
+Curve checked(const char* shape, std::vector<Arc> arcs, const PlaceName& name,
+              std::shared_ptr<const Recipe> recipe) {
   require_no_cusp(shape, arcs, name);
   require_simple(shape, arcs, name);
-  return Outline(std::move(arcs)).as_curve();
+  return Outline(std::move(arcs), std::move(recipe)).as_curve();
 }
 
-/// Takes the series in either orientation.
-Curve from_series(const char* shape, std::vector<Chebyshev> pieces, const PlaceName& name) {
+bool runs_clockwise(const std::vector<Chebyshev>& pieces) {
   double area = 0;
   const Complex origin = pieces[0][0];
   for (const Chebyshev& series : pieces) {
@@ -99,61 +99,65 @@ Curve from_series(const char* shape, std::vector<Chebyshev> pieces, const PlaceN
               (conj(chebyshev_sum(series, t) - origin) * chebyshev_sum(slope, t)).imag();
     }
   }
-  const bool turns_round = area < 0;
-  if (turns_round) std::reverse(pieces.begin(), pieces.end());
-  std::vector<Arc> arcs;
+  return area < 0;
+}
+
+void turn_round(std::vector<Chebyshev>& pieces) {
+  std::reverse(pieces.begin(), pieces.end());
   for (Chebyshev& series : pieces) {
-    for (std::size_t k = 1; turns_round && k < series.size(); k += 2) series[k] = -series[k];
-    arcs.push_back(Arc::polynomial(std::move(series)));
+    for (std::size_t k = 1; k < series.size(); k += 2) series[k] = -series[k];
   }
-  return checked(shape, std::move(arcs), [&](std::size_t arc, double share) {
+}
+
+/// Takes the series in either orientation.
+Curve from_series(const char* shape, std::vector<Chebyshev> pieces, const PlaceName& name,
+                  std::shared_ptr<const Recipe> recipe = {}) {
+  const bool turns_round = runs_clockwise(pieces);
+  if (turns_round) turn_round(pieces);
+  std::vector<Arc> arcs;
+  arcs.reserve(pieces.size());
+  for (Chebyshev& series : pieces) arcs.push_back(Arc::polynomial(std::move(series)));
+  const auto place = [&](std::size_t arc, double share) {
     return turns_round ? name(pieces.size() - 1 - arc, 1 - share) : name(arc, share);
-  });
+  };
+  return checked(shape, std::move(arcs), place, std::move(recipe));
 }
 
 Curve from_function(const std::function<Point(double)>& function) {
   require(bool(function), "curve has an empty function");
-  const CurveFit fit = fit_curve(function);
-  return from_series("curve", fit.pieces, [&](std::size_t arc, double share) {
-    return text("at t = ", std::lerp(fit.breaks[arc], fit.breaks[arc + 1], share));
-  });
+  return curve_from(fit_curve(function));
 }
 
-}  // namespace
-}  // namespace detail
-
-using namespace detail;
-
-Curve::Curve(const std::function<Point(double)>& function) : Curve(from_function(function)) {}
-
-Curve Curve::spline(const std::vector<Point>& points) {
-  std::vector<Complex> knots;
-  std::vector<std::size_t> numbers;
-  Rectangle limits = nowhere;
-  for (const Point point : points) {
-    require(is_finite(point), "spline has the point ", point, "; it must be finite");
-    limits = hull(limits, {point, point});
-  }
-  // A repeated point, such as the first one given again at the end, is harmless.
-  const auto is_new = [&](Complex z, Complex other) {
-    return std::abs(z - other) > 100 * rounding_of(limits);
+/// Its knots are the points with the `distinct` indices.
+Recipe spline_recipe(std::span<const Point> points, const std::vector<std::size_t>& distinct,
+                     bool turns_round) {
+  const auto remake = [distinct, turns_round](std::span<const double> coordinates) {
+    std::vector<Chebyshev> pieces = periodic_spline(chosen_vertices(coordinates, distinct));
+    if (turns_round) turn_round(pieces);
+    std::vector<Point> all;
+    for (const Chebyshev& series : pieces) {
+      for (const Complex term : series) all.push_back({term.real(), term.imag()});
+    }
+    return all;
   };
-  for (std::size_t k = 0; k < points.size(); ++k) {
-    const Complex z = {points[k].x, points[k].y};
-    if (!knots.empty() && !is_new(z, knots.back())) continue;
-    knots.push_back(z);
-    numbers.push_back(k + 1);
+  Recipe recipe = {coordinates_of(points), std::vector(2 * points.size(), 1.0), remake};
+  for (std::size_t k = 0, n = distinct.size(); k < n; ++k) {
+    const auto chord = [&](std::size_t to) {
+      return length(points[distinct[to % n]] - points[distinct[k]]);
+    };
+    recipe.steps[2 * distinct[k]] = recipe.steps[2 * distinct[k] + 1] =
+        relative_step * std::min(chord(k + 1), chord(k + n - 1));
   }
-  if (knots.size() > 1 && !is_new(knots.back(), knots[0])) knots.pop_back();
-  require(knots.size() >= 3, "spline has ", knots.size(), " distinct points; it needs at least 3");
-  return from_series("spline", periodic_spline(knots), [&](std::size_t arc, double /*share*/) {
-    return text("between its points ", numbers[arc], " and ", numbers[(arc + 1) % knots.size()]);
-  });
+  return recipe;
 }
 
-// An arc of radius r that turns by θ starts r tan(θ/2) before the corner.
-Curve Curve::rounded(const Polygon& polygon, double radius) {
-  validate(polygon);
+Polygon without_repeats(const Polygon& polygon) {
+  return {chosen_vertices(coordinates_of(polygon.vertices), distinct_vertices(polygon.vertices))};
+}
+
+/// An arc of radius r that turns by θ starts r tan(θ/2) before the corner. `places` gets the vertex
+/// that is nearest to each arc's end.
+std::vector<Arc> rounded_arcs(const Polygon& polygon, double radius, std::vector<Point>& places) {
   require(radius >= 0 && std::isfinite(radius), "rounding is ", radius,
           "; it must be finite and must not be negative");
   const double rounding = rounding_of(bounds(polygon));
@@ -176,7 +180,6 @@ Curve Curve::rounded(const Polygon& polygon, double radius) {
   };
 
   std::vector<Arc> arcs;
-  std::vector<Point> places;
   for (std::size_t k = 0; k < sides.size(); ++k) {
     const Arc& side = sides[k];
     const double turn = turn_after(k);
@@ -195,9 +198,70 @@ Curve Curve::rounded(const Polygon& polygon, double radius) {
     }
     places.resize(arcs.size(), side.end());
   }
-  return checked("the rounded polygon", std::move(arcs), [&](std::size_t arc, double /*share*/) {
-    return text("near its vertex ", places[arc]);
+  return arcs;
+}
+
+Recipe rounded_recipe(const Polygon& polygon, double radius, std::span<const Arc> arcs) {
+  const auto remake = [distinct = distinct_vertices(polygon.vertices)](std::span<const double> p) {
+    try {
+      std::vector<Point> unused;
+      return points_of(rounded_arcs({chosen_vertices(p.subspan(1), distinct)}, p[0], unused));
+    } catch (const InvalidInput&) {
+      return std::vector<Point>();  // the rounding has no room to grow
+    }
+  };
+  double shortest = HUGE_VAL;
+  for (const Arc& arc : arcs) {
+    shortest = std::min(shortest, arc.top_speed() * (arc.is_straight() ? arc.span() : 1));
+  }
+  std::vector<double> parameters = coordinates_of(polygon.vertices);
+  parameters.insert(parameters.begin(), radius);
+  return {parameters, std::vector(parameters.size(), relative_step * shortest), remake};
+}
+
+}  // namespace
+
+Curve curve_from(const CurveFit& fit) {
+  return from_series("curve", fit.pieces, [&](std::size_t arc, double share) {
+    return text("at t = ", std::lerp(fit.breaks[arc], fit.breaks[arc + 1], share));
   });
+}
+
+}  // namespace detail
+
+using namespace detail;
+
+Curve::Curve(const std::function<Point(double)>& function) : Curve(from_function(function)) {}
+
+Curve Curve::spline(const std::vector<Point>& points) {
+  Rectangle limits = nowhere;
+  for (const Point point : points) {
+    require(is_finite(point), "spline has the point ", point, "; it must be finite");
+    limits = hull(limits, {point, point});
+  }
+  // A repeated point, such as the first one given again at the end, is harmless.
+  const std::vector<std::size_t> knots = distinct_vertices(points, 100 * rounding_of(limits));
+  require(knots.size() >= 3, "spline has ", knots.size(), " distinct points; it needs at least 3");
+  const std::vector<Chebyshev> pieces =
+      periodic_spline(chosen_vertices(coordinates_of(points), knots));
+  const auto place = [&](std::size_t arc, double /*share*/) {
+    return text("between its points ", knots[arc] + 1, " and ",
+                knots[(arc + 1) % knots.size()] + 1);
+  };
+  return from_series(
+      "spline", pieces, place,
+      std::make_shared<Recipe>(spline_recipe(points, knots, runs_clockwise(pieces))));
+}
+
+Curve Curve::rounded(const Polygon& polygon, double radius) {
+  validate(polygon);
+  std::vector<Point> places;
+  const std::vector<Arc> arcs = rounded_arcs(without_repeats(polygon), radius, places);
+  const auto place = [&](std::size_t arc, double /*share*/) {
+    return text("near its vertex ", places[arc]);
+  };
+  return checked("the rounded polygon", arcs, place,
+                 std::make_shared<Recipe>(rounded_recipe(polygon, radius, arcs)));
 }
 
 Curve Curve::rounded(const Rectangle& rectangle, double radius) {

@@ -167,19 +167,27 @@ std::function<Point(double)> trigonometric_curve(std::span<const Point> points) 
 // With chords of length hₖ and direction dₖ, the second derivatives Mₖ at the knots satisfy
 //
 //   hₖ₋₁ Mₖ₋₁ + 2 (hₖ₋₁ + hₖ) Mₖ + hₖ Mₖ₊₁ = 6 (dₖ - dₖ₋₁).
-std::vector<Chebyshev> periodic_spline(std::span<const Complex> knots) {
+std::vector<Chebyshev> periodic_spline(std::span<const Point> points) {
   // The diagonal is twice the rest of its row, so each Gauss-Seidel sweep at least halves the
   // error.
-  constexpr int sweeps = 60;
+  constexpr int most_sweeps = 60;
+  std::vector<Complex> knots;
+  for (const auto [x, y] : points) knots.emplace_back(x, y);
   const std::size_t n = knots.size();
   const auto chord = [&](std::size_t k) { return knots[(k + 1) % n] - knots[k]; };
   std::vector<double> h(n);
   for (std::size_t k = 0; k < n; ++k) h[k] = std::abs(chord(k));
+  std::vector<Complex> bends(n);
+  for (std::size_t k = 0, j = n - 1; k < n; j = k++) {
+    bends[k] = 6.0 * (chord(k) / h[k] - chord(j) / h[j]);
+  }
   std::vector<Complex> m(n);
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
+  bool has_changed = true;
+  for (int sweep = 0; sweep < most_sweeps && std::exchange(has_changed, false); ++sweep) {
     for (std::size_t k = 0, j = n - 1; k < n; j = k++) {
-      m[k] = (6.0 * (chord(k) / h[k] - chord(j) / h[j]) - h[j] * m[j] - h[k] * m[(k + 1) % n]) /
-             (2 * (h[j] + h[k]));
+      const Complex next =
+          (bends[k] - h[j] * m[j] - h[k] * m[k + 1 < n ? k + 1 : 0]) * (0.5 / (h[j] + h[k]));
+      has_changed = std::exchange(m[k], next) != next || has_changed;
     }
   }
   std::vector<Chebyshev> pieces;

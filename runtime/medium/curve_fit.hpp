@@ -14,10 +14,13 @@ struct CurveFit {
 /// Throws `InvalidInput` if the curve is open or is not smooth between corners.
 CurveFit fit_curve(const std::function<Point(double)>& function);
 
+/// Checks the fit's shape, as the constructor of a `Curve` does.
+Curve curve_from(const CurveFit& fit);
+
 /// The trigonometric polynomial of t that has these points at even steps from 0 on.
 std::function<Point(double)> trigonometric_curve(std::span<const Point> points);
 
 /// The periodic cubic spline in chord length. Piece k starts at knot k.
-std::vector<Chebyshev> periodic_spline(std::span<const Complex> knots);
+std::vector<Chebyshev> periodic_spline(std::span<const Point> points);
 
 }  // namespace lipscat::detail

@@ -27,19 +27,48 @@ void evaluate(const PlaneWave& wave, Complex wavenumber, std::span<const Point> 
   }
 }
 
-void evaluate(const PointSource& source, Complex wavenumber, std::span<const Point> points,
-              Component component, std::span<Complex> values) {
+/// Those of the points from a source, times |κ|. None is zero, so that all fields stay finite.
+std::vector<double> scaled_distances(Point source, double scale, std::span<const Point> points) {
   constexpr double smallest_argument = 1e-30;
-  const double scale = std::abs(wavenumber);
-  const auto offset = [&](std::size_t i) { return scale * (points[i] - source.position); };
   std::vector<double> arguments(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    arguments[i] = std::max(length(offset(i)), smallest_argument);
+    arguments[i] = std::max(length(scale * (points[i] - source)), smallest_argument);
   }
+  return arguments;
+}
+
+void evaluate(const PointSource& source, Complex wavenumber, std::span<const Point> points,
+              Component component, std::span<Complex> values) {
+  const double scale = std::abs(wavenumber);
+  const auto offset = [&](std::size_t i) { return scale * (points[i] - source.position); };
+  const std::vector<double> arguments = scaled_distances(source.position, scale, points);
   std::vector<Complex> slopes(component == Component::value ? 0 : points.size());
   green_values(wavenumber / scale, arguments, values, slopes);
   for (std::size_t i = 0; i < slopes.size(); ++i) {
     values[i] = scale * coordinate(offset(i), axis_of(component)) / arguments[i] * slopes[i];
+  }
+}
+
+// With the unit vector e from the source, the direction d and c = d·e, the field is -c G'/κ. Its
+// gradient follows from G'' = -κ²G - G'/r.
+void evaluate(const Dipole& dipole, Complex wavenumber, std::span<const Point> points,
+              Component component, std::span<Complex> values) {
+  const double scale = std::abs(wavenumber);
+  const Complex ray = wavenumber / scale;
+  const Point direction = direction_at(dipole.angle_radians);
+  const std::vector<double> arguments = scaled_distances(dipole.position, scale, points);
+  std::vector<Complex> slopes(points.size());
+  green_values(ray, arguments, values, slopes);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Point away = scale / arguments[i] * (points[i] - dipole.position);
+    const double cosine = dot(direction, away);
+    if (component == Component::value) {
+      values[i] = -cosine * slopes[i] / ray;
+      continue;
+    }
+    const double radial = cosine * coordinate(away, axis_of(component));
+    const double turning = (coordinate(direction, axis_of(component)) - 2 * radial) / arguments[i];
+    values[i] = scale * (ray * radial * values[i] - turning * slopes[i] / ray);
   }
 }
 
@@ -83,6 +112,10 @@ void check(const PlaneWave& wave) {
 void check(const PointSource& source) {
   require(is_finite(source.position), "source is at ", source.position, "; that must be finite");
 }
+void check(const Dipole& dipole) {
+  check(PointSource{dipole.position});
+  check(PlaneWave{dipole.angle_radians});
+}
 void check(const CustomField& field) {
   require(bool(field.value), "the custom field has no value function");
 }
@@ -114,6 +147,9 @@ void add_numbers(const PlaneWave& wave, std::vector<double>& all) {
 void add_numbers(const PointSource& source, std::vector<double>& all) {
   all.insert(all.end(), {1, source.position.x, source.position.y});
 }
+void add_numbers(const Dipole& dipole, std::vector<double>& all) {
+  all.insert(all.end(), {5, dipole.position.x, dipole.position.y, dipole.angle_radians});
+}
 void add_numbers(const CustomField& /*field*/, std::vector<double>& all) { all.push_back(NAN); }
 void add_numbers(const Beam& beam, std::vector<double>& all) {
   all.insert(all.end(), {2, beam.waist, beam.focus.x, beam.focus.y, beam.angle_radians});
@@ -130,15 +166,45 @@ void add_numbers(const PhasedArray& array, std::vector<double>& all) {
 
 }  // namespace
 
-std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incident) {
-  if (const auto* source = std::get_if<PointSource>(&incident)) return {{1, *source}};
-  std::vector<std::pair<Complex, PointSource>> sources;
+Vector Source::values(Complex own, Complex background, std::span<const Point> points,
+                      Component component) const {
+  return incident_values(field(), own, points, component) * (angle ? own / background : 1);
+}
+
+std::vector<std::pair<Complex, Source>> point_sources(const Incident& incident) {
+  if (const auto* source = std::get_if<PointSource>(&incident)) return {{1, {source->position}}};
+  if (const auto* dipole = std::get_if<Dipole>(&incident)) {
+    return {{1, {dipole->position, dipole->angle_radians}}};
+  }
+  std::vector<std::pair<Complex, Source>> sources;
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     for (const auto& [weight, field] : array->elements) {
       if (const auto* source = std::get_if<PointSource>(&field)) {
-        sources.emplace_back(weight, *source);
+        sources.emplace_back(weight, Source{source->position});
       }
     }
+  }
+  return sources;
+}
+
+PointSources sources_in(std::span<const Incident> fields, Complex background,
+                        const std::function<bool(Point)>& keeps) {
+  std::vector<std::tuple<Index, Complex, Source>> kept;
+  bool has_dipoles = false;
+  for (Index j = 0; j < std::ssize(fields); ++j) {
+    for (const auto& [weight, source] : point_sources(fields[j])) {
+      if (!keeps(source.position)) continue;
+      kept.emplace_back(j, weight, source);
+      has_dipoles = has_dipoles || source.angle;
+    }
+  }
+  PointSources sources = {{}, Matrix::Zero(std::ssize(kept), std::ssize(fields))};
+  if (has_dipoles) sources.dipoles = sources.charges;
+  for (const auto& [field, weight, source] : kept) {
+    (source.angle ? sources.dipoles : sources.charges)(std::ssize(sources.points), field) =
+        source.angle ? weight / background : weight;
+    sources.points.push_back(source.position);
+    if (has_dipoles) sources.directions.push_back(direction_at(source.angle.value_or(0)));
   }
   return sources;
 }
@@ -151,8 +217,9 @@ bool may_be_singular(const Incident& incident, const Rectangle& window) {
 }
 
 std::optional<Incident> without_point_sources(const Incident& incident) {
-  if (std::holds_alternative<PointSource>(incident)) return {};
-  if (!std::holds_alternative<PhasedArray>(incident)) return incident;
+  if (!std::holds_alternative<PhasedArray>(incident)) {
+    return point_sources(incident).empty() ? std::optional(incident) : std::nullopt;
+  }
   PhasedArray rest = std::get<PhasedArray>(incident);
   std::erase_if(rest.elements, [](const auto& element) {
     return std::holds_alternative<PointSource>(element.field);

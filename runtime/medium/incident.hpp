@@ -55,8 +55,27 @@ inline constexpr const char* no_guides =
     "bound";
 void validate_wavenumber(double wavenumber);
 
-/// The point sources that a field is or holds, with their weights.
-std::vector<std::pair<Complex, PointSource>> point_sources(const Incident& incident);
+/// A point source, or a dipole if it has an angle.
+struct Source {
+  Point position;
+  std::optional<double> angle = {};
+
+  Incident field() const {
+    return angle ? Incident(Dipole{position, *angle}) : PointSource{position};
+  }
+
+  /// Its field within a material whose a is 1. A dipole is still divided by the `background`'s
+  /// wavenumber, and not by that material's `own`.
+  Vector values(Complex own, Complex background, std::span<const Point> points,
+                Component component = Component::value) const;
+};
+
+/// The sources that a field is or holds, with their weights. A dipole always stands alone.
+std::vector<std::pair<Complex, Source>> point_sources(const Incident& incident);
+
+/// The sources of some fields, with a column for each field. `keeps` may leave some out.
+PointSources sources_in(std::span<const Incident> fields, Complex background,
+                        const std::function<bool(Point)>& keeps);
 
 /// Whether the field may vary faster than a plane wave within the rectangle.
 bool may_be_singular(const Incident& incident, const Rectangle& window);

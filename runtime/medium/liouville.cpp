@@ -176,15 +176,15 @@ Medium Liouville::transformed(Complex wavenumber) const {
 
 Incident Liouville::transformed(const Incident& incident) const {
   const auto sources = point_sources(incident);
-  const auto root = [&](const PointSource& source) {
-    return root_at({&source.position, 1})[0].value;
-  };
-  if (std::all_of(sources.begin(), sources.end(),
-                  [&](const auto& each) { return root(each.second) == 1.0; })) {
+  const auto root = [&](const auto& source) { return root_at({&source.position, 1})[0].value; };
+  if (std::all_of(sources.begin(), sources.end(), [&](const auto& each) {
+        return each.second.angle || root(each.second) == 1.0;
+      })) {
     return incident;
   }
   const auto* given = std::get_if<PhasedArray>(&incident);
-  PhasedArray array = given != nullptr ? *given : PhasedArray{{{1, sources[0].second}}};
+  PhasedArray array =
+      given != nullptr ? *given : PhasedArray{{{1, std::get<PointSource>(incident)}}};
   for (auto& [weight, field] : array.elements) {
     if (const auto* source = std::get_if<PointSource>(&field)) weight /= root(*source);
   }

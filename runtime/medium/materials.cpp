@@ -1,5 +1,7 @@
 #include "medium/materials.hpp"
 
+#include <numbers>
+
 #include <tuple>
 
 #include "medium/copies.hpp"
@@ -75,6 +77,29 @@ Complex a_at(const Medium& medium, Point point) {
   Complex value;
   as_function(medium.coefficients()[*part], medium.parts()[*part].region)({&point, 1}, {&value, 1});
   return value;
+}
+
+std::vector<Complex> a_at(const Medium& medium, std::span<const Point> points) {
+  std::vector<Complex> values = Repainter::with_a_for_contrast(medium).contrast(points);
+  std::replace(values.begin(), values.end(), Complex(0), Complex(1));  // 0 is outside all parts
+  return values;
+}
+
+double variation_around(const Medium& medium, Point center, double radius, double phase_squared) {
+  constexpr int count = 16;
+  std::vector<Point> points = {center};
+  for (int k = 0; k < count; ++k) {
+    points.push_back(center + radius * direction_at(2 * std::numbers::pi * (k + skew) / count));
+  }
+  const std::vector<Complex> contrast = medium.contrast(points);
+  const std::vector<Complex> a = a_at(medium, points);
+  double most = 0;
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const auto part = part_at(medium, points[k]);
+    most = std::max({most, part && medium.walls()[*part] ? 1.0 : 0.0, std::abs(a[k] / a[0] - 1.0),
+                     phase_squared * std::abs(contrast[k] - contrast[0])});
+  }
+  return most;
 }
 
 std::vector<Point> skewed_grid(const Rectangle& r, int lines) {

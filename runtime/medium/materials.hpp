@@ -22,8 +22,11 @@ inline BatchFunction as_function(const Coefficient& coefficient, const Region& r
   };
 }
 
-/// Gives a part another material, which is relative to the background.
 struct Repainter {
+  /// A medium whose `contrast` gives the coefficient a within the parts.
+  static Medium with_a_for_contrast(Medium medium);
+
+  /// Gives a part another material, which is relative to the background.
   static Medium repainted(Medium medium, std::size_t part, const Material& material);
 };
 
@@ -54,6 +57,14 @@ std::optional<std::size_t> part_at(const Medium& medium, Point point);
 
 /// The coefficient a at a point.
 Complex a_at(const Medium& medium, Point point);
+
+/// The same at many points.
+std::vector<Complex> a_at(const Medium& medium, std::span<const Point> points);
+
+/// The most that the material on a circle differs from that at its centre, in a or in
+/// `phase_squared` times the contrast. A wall differs by 1.
+double variation_around(const Medium& medium, Point center, double radius,
+                        double phase_squared = 1);
 
 /// The first part whose coefficient a is not 1.
 std::optional<std::size_t> first_part_with_a(const Medium& medium);

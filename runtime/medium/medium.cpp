@@ -173,6 +173,13 @@ void evaluate_parts(std::span<const PartView> views, std::span<const Point> poin
 
 Complex background_a(const Medium& medium) { return medium.background_a_; }
 
+Medium Repainter::with_a_for_contrast(Medium medium) {
+  for (std::size_t k = 0; k < medium.parts_.size(); ++k) {
+    medium.parts_[k].contrast = medium.coefficients_[k];
+  }
+  return medium;
+}
+
 Medium Repainter::repainted(Medium medium, std::size_t part, const Material& material) {
   Medium checked;
   checked.add_relative(medium.parts_[part].region, material);

@@ -4,8 +4,8 @@
 
 namespace lipscat::detail {
 
-Outline::Outline(std::vector<Arc> arcs)
-    : arcs_(std::make_shared<const std::vector<Arc>>(std::move(arcs))) {
+Outline::Outline(std::vector<Arc> arcs, std::shared_ptr<const Recipe> recipe)
+    : arcs_(std::make_shared<const std::vector<Arc>>(std::move(arcs))), recipe_(std::move(recipe)) {
   for (const Arc& arc : *arcs_) {
     std::vector<double> breaks = {arc.from(), arc.to()};
     for (const int axis : {0, 1}) {

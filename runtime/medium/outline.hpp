@@ -2,19 +2,22 @@
 // once.
 #pragma once
 
-#include "medium/arc.hpp"
+#include "medium/motion.hpp"
 
 namespace lipscat::detail {
 
 class Outline {
  public:
   /// The arcs follow each other anticlockwise.
-  explicit Outline(std::vector<Arc> arcs);
+  explicit Outline(std::vector<Arc> arcs, std::shared_ptr<const Recipe> recipe = {});
 
   static const Outline& of(const Curve& curve) { return *curve.outline_; }
   Curve as_curve() const;
 
   const std::vector<Arc>& arcs() const { return *arcs_; }
+
+  /// Null unless it is a spline or a rounded polygon.
+  const Recipe* recipe() const { return recipe_.get(); }
 
   /// The ends of the monotone pieces.
   std::vector<Point> turning_points() const;
@@ -41,6 +44,7 @@ class Outline {
   };
 
   std::shared_ptr<const std::vector<Arc>> arcs_;
+  std::shared_ptr<const Recipe> recipe_;
   std::vector<Piece> pieces_;
 };
 

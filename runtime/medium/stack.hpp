@@ -64,6 +64,7 @@ class Stack {
         const std::function<bool(const Rectangle&)>& chosen, bool is_continued = false);
 
   int axis() const { return axis_; }
+  Complex background() const { return background_; }
   double along(Point point) const { return coordinate(point, axis_); }
   double across(Point point) const { return coordinate(point, 1 - axis_); }
 
@@ -105,6 +106,12 @@ class Stack {
   std::vector<Layer> layers_;
   std::array<double, 2> wavenumbers_ = {HUGE_VAL, 0};
 };
+
+/// The sources of some fields. One in a hollow of a wall has no field without that hollow.
+inline PointSources sources_in(const Stack& stack, std::span<const Incident> fields) {
+  return sources_in(fields, stack.background(),
+                    [&](Point point) { return !stack.layers()[stack.place(point).layer].is_wall; });
+}
 
 /// As `Stack::power_factor`, for any medium.
 Complex power_factor(const Medium& medium, Complex background);

@@ -50,10 +50,6 @@ Matrix reactions(const PointSources& sources, const Stack& stack,
   return sum;
 }
 
-Complex amplitude_of_reaction(const StackMode& mode) {
-  return Complex(0, 0.5) / (mode.wave.xi * mode.norm);
-}
-
 }  // namespace
 
 // A singularity half a panel away lies on the Bernstein ellipse 1 + √2, so that each point gains

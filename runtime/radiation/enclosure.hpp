@@ -42,6 +42,11 @@ struct Contour {
 Matrix far_field_in(const Stack& stack, const PointSources& sources,
                     std::span<const double> angles);
 
+/// Takes the reaction with a mode that comes in to the amplitude of the one that leaves.
+inline Complex amplitude_of_reaction(const StackMode& mode) {
+  return Complex(0, 0.5) / (mode.wave.xi * mode.norm);
+}
+
 /// The amplitude of a mode that leaves to a side.
 Matrix mode_amplitude(const Exterior& exterior, const PointSources& sources, GuidedMode mode);
 

@@ -28,7 +28,7 @@ std::vector<double> outline_cuts(const Medium& medium, Segment line) {
   const Point way = line.to - line.from;
   const Rectangle around = inflated(hull({line.from, line.from}, {line.to, line.to}), length(way));
   std::vector<double> cuts = {0, 1};
-  for (const auto& [part, region] : regions_within(medium, around)) {
+  for (const auto& [part, region, shift] : regions_within(medium, around)) {
     for (const Arc& arc : arcs_of(region)) {
       for (const Point point :
            meeting_points(Arc::segment(line.from, line.to), arc, snap * length(way))) {

@@ -95,7 +95,8 @@ OutlineWalk::OutlineWalk(const Problem& problem, const Rectangle& area, double f
   constexpr double share_of_length = 0.05;
   constexpr double share_of_width = 0.75;
   const Medium& medium = problem.medium;
-  for (const auto& [part, region] : regions_within(medium, inflated(area, depth / fastest))) {
+  for (const auto& [part, region, shift] :
+       regions_within(medium, inflated(area, depth / fastest))) {
     for (const Arc& arc : arcs_of(region)) obstacles_.emplace_back(arc.bounds(), arc);
   }
   for (const Medium::Part& part : medium.parts()) {

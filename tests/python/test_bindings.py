@@ -38,7 +38,7 @@ IN_C = {
 }
 IN_PYTHON = {
     "version": "__version__",
-    "Fields.size": None,  # the first axis of any result
+    "Fields.size": "Field.__len__",
     "Resonances.list": "Resonances.__iter__",
     "Fields.error_estimates": "Field.error_estimate",
     "Fields.error_estimates_anywhere": "Field.error_estimate_anywhere",

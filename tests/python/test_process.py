@@ -7,13 +7,12 @@ import subprocess
 import sys
 
 import pytest
-from lipscat._machine import machine_settings
 from PIL import Image
 
 
 def test_no_binary_loads_libraries_from_the_current_folder(cli):
     build = cli.path.parents[1]
-    binaries = [*cli.path.parent.iterdir(), *build.glob("runtime/python/lipscat/*.so")]
+    binaries = [*cli.path.parent.iterdir(), *build.glob("tools/python/lipscat/*.so")]
     assert len(binaries) > 4
     for binary in binaries:
         dynamic = subprocess.run(
@@ -123,27 +122,6 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
     assert pool.map_async(value, [0]).get(20) == [first]
 """
     subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
-
-
-def test_python_keeps_to_a_containers_limits(tmp_path, monkeypatch):
-    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
-    assert machine_settings(tmp_path) == {}
-    for name, text in {
-        "proc/self/cgroup": "0::/job/step",
-        "sys/fs/cgroup/job/step/memory.max": "max",
-        "sys/fs/cgroup/job/memory.max": "4000",
-        "sys/fs/cgroup/job/cpu.max": "350000 100000",
-    }.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    assert machine_settings(tmp_path) == {"max_memory": "4000", "threads": "3"}
-    (tmp_path / "proc/self/cgroup").write_text("4:cpuacct,cpu:/\n")
-    old = tmp_path / "sys/fs/cgroup/cpu,cpuacct"
-    old.mkdir()
-    (old / "cpu.cfs_quota_us").write_text("200000\n")
-    (old / "cpu.cfs_period_us").write_text("100000\n")
-    assert machine_settings(tmp_path) == {"threads": "2"}
 
 
 @pytest.mark.parametrize("contrast", ["1", "lambda x, y: np.exp(-9 * (x * x + y * y))"])

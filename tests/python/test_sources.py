@@ -12,7 +12,6 @@ def test_includes_go_one_way_and_no_engine_includes_another(root):
         *LAYERS,
         "include",
         "cmake",
-        "python",
     }
     for rank, layer in enumerate(LAYERS):
         for path in (runtime / layer).rglob("*pp"):

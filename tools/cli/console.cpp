@@ -62,7 +62,7 @@ bool Console::progress(const Progress& progress) {
             ? fmt::format(", about {:.0f} s left", std::ceil(spent * (1 / progress.fraction - 1)))
             : "";
     fmt::print(stderr, "\r{:<78}",
-               fmt::format("{}{} {:.0f}%{}", task_, phase_, 100 * progress.fraction, left));
+               fmt::format("{}{} {:.0f}%{}", task(), phase_, 100 * progress.fraction, left));
     showing_ = true;
     last_shown_ = now;
   }

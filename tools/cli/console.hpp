@@ -8,7 +8,26 @@ namespace lipscat::tools {
 
 enum ExitStatus { success = 0, failure = 1, bad_input = 2, limit_not_met = 3, interrupted = 130 };
 
-class Console {
+/// Hears what long work has to say. A sweep from Python has one of its own.
+class Listener {
+ public:
+  Listener() = default;
+  Listener(const Listener&) = delete;
+  Listener& operator=(const Listener&) = delete;
+  virtual ~Listener() = default;
+
+  virtual void warn(std::string_view message) = 0;
+  virtual void error(std::string_view message) = 0;
+
+  /// Put before the phase, such as a sweep's step.
+  void set_task(std::string task) { task_ = std::move(task); }
+  const std::string& task() const { return task_; }
+
+ private:
+  std::string task_;
+};
+
+class Console final : public Listener {
  public:
   /// From now on, a first Ctrl-C cancels the work at its next step, and a second ends the program.
   Console();
@@ -16,11 +35,8 @@ class Console {
   /// Silences progress and warnings.
   void set_quiet(bool quiet) { quiet_ = quiet; }
 
-  void warn(std::string_view message);
-  void error(std::string_view message);
-
-  /// Put before the phase, such as a sweep's step.
-  void set_task(std::string task) { task_ = std::move(task); }
+  void warn(std::string_view message) override;
+  void error(std::string_view message) override;
 
   /// For `Options::progress`. Shows the phase and its time left, on a terminal only.
   bool progress(const Progress& progress);
@@ -42,7 +58,6 @@ class Console {
   bool colour_;
   bool quiet_ = false;
   bool showing_ = false;
-  std::string task_;
   std::string phase_;
   Clock::time_point phase_start_;
   Clock::time_point last_shown_ = Clock::now();

@@ -1,6 +1,5 @@
 #include "cli/commands.hpp"
 #include "output/charts.hpp"
-#include "output/destination.hpp"
 
 namespace lipscat::tools {
 
@@ -12,10 +11,9 @@ ExitStatus run_modes(const Arguments& arguments, Console& console) {
   const Medium medium = problem.medium(wavenumber, warnings);
   for (const std::string& warning : warnings) console.warn(warning);
   const std::vector<Mode> found = modes(medium, wavenumber);
-  for (const std::string& path : arguments.plots) {
-    known_extension(path, {".png"});
-    check_destination(path, problem.inputs);
-    write_file(path, [&](std::ostream& out) { draw_modes(medium, wavenumber, found, out); });
+  for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
+    draw_plot(arguments, i, problem,
+              [&](const Page& page) { draw_modes(medium, wavenumber, found, page); });
   }
   Json json = {{"wavenumber", wavenumber}, {"modes", Json::array()}};
   for (const Mode& mode : found) json["modes"].push_back(to_json(mode));

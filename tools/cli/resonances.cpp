@@ -1,7 +1,6 @@
 #include "output/resonances.hpp"
 
 #include "cli/commands.hpp"
-#include "input/limits.hpp"
 #include "output/destination.hpp"
 #include "output/formats.hpp"
 #include "output/pictures.hpp"
@@ -16,8 +15,7 @@ std::string_view kind_of_picture(const Arguments& arguments, std::size_t i) {
 
 /// The file's, as the flags change it.
 Band band_of(const Arguments& arguments, const Problem& problem) {
-  const bool by_wavelength = !arguments.wavelengths.empty();
-  const std::string_view text = by_wavelength ? arguments.wavelengths : arguments.wavenumbers;
+  const std::string_view text = arguments.waves;
   if (text.empty() && !problem.band) {
     refuse(
         "{}: there is no band to search; give --wavenumbers, --wavelengths or a [resonances] table",
@@ -25,14 +23,13 @@ Band band_of(const Arguments& arguments, const Problem& problem) {
   }
   Band band = problem.band.value_or(Band{});
   if (!text.empty()) {
-    const std::size_t cut = std::min(text.find_first_of(":,"), text.size() - 1);
-    const std::array ends = {parse_real(trim(text.substr(0, cut))).value_or(0),
-                             parse_real(trim(text.substr(cut + 1))).value_or(0)};
-    if (std::min(ends[0], ends[1]) <= 0 || ends[0] == ends[1]) {
-      refuse("--wave{} is {}; it must be two different positive numbers, as from:to",
-             by_wavelength ? "lengths" : "numbers", quote(text));
+    const auto [first, second] = parse_ends(text);
+    if (!(first > 0 && second > 0) || first == second) {
+      refuse("--{} is {}; it must be two different positive numbers, as from:to",
+             arguments.waves_flag, quote(text));
     }
-    band = band_between(band, ends[0], ends[1], by_wavelength);
+    band = band_between(band, flagged_wavenumber(arguments, problem, first),
+                        flagged_wavenumber(arguments, problem, second));
   }
   band.least_quality = arguments.least_quality.value_or(band.least_quality);
   if (arguments.bloch) band.bloch = arguments.bloch;
@@ -50,10 +47,6 @@ bool check_requests(const Arguments& arguments, const Problem& problem) {
   if (arguments.dry_run && !(arguments.outputs.empty() && arguments.plots.empty())) {
     refuse("a dry run has no results for --output or --plot");
   }
-  for (const std::string& path : arguments.plots) {
-    known_extension(path, {".png"});
-    check_destination(path, problem.inputs);
-  }
   bool has_arrays = false;
   for (const std::string& path : arguments.outputs) {
     has_arrays = holds_arrays(series_format(path)) || has_arrays;
@@ -64,20 +57,8 @@ bool check_requests(const Arguments& arguments, const Problem& problem) {
 
 /// Returns whether the places could be had. If not, the list is still given.
 bool add_fields(const Resonances& found, ResonanceResults& results, Console& console) {
-  std::vector<Point> places = results.points;
-  if (results.grid) std::ranges::copy(results.grid->points(), std::back_inserter(places));
-  std::size_t values = 0;
-  for (const Resonance& own : results.list) values += own.multiplicity * places.size();
   try {
-    if (values > limits::values) {
-      refuse(
-          "they would have {} values, and the limit is {}; ask for fewer places or a narrower band",
-          values, limits::values);
-    }
-    for (std::size_t k = 0; k < results.list.size() && !places.empty(); ++k) {
-      console.set_task(fmt::format("resonance {} of {}: ", k + 1, results.list.size()));
-      results.fields.push_back(found.field(k, places, results.field_tolerance()));
-    }
+    evaluate_modes(found, results, [&](std::string task) { console.set_task(std::move(task)); });
     return true;
   } catch (const InvalidInput& error) {
     console.error(fmt::format("the modes' fields are left out: {}", error.what()));
@@ -93,8 +74,8 @@ void draw_pictures(const Arguments& arguments, const Problem& problem, const Res
   const std::size_t index = arguments.mode.value_or(1) - 1;
   std::vector<Complex> values;
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
-    write_file(arguments.plots[i], [&](std::ostream& out) {
-      if (kind_of_picture(arguments, i) == "poles") return draw_poles(results, out);
+    draw_plot(arguments, i, problem, [&](const Page& page) {
+      if (kind_of_picture(arguments, i) == "poles") return draw_poles(results, page);
       if (index >= results.list.size()) {
         refuse("--mode is {}, and there are {} resonances", index + 1, results.list.size());
       }
@@ -113,7 +94,7 @@ void draw_pictures(const Arguments& arguments, const Problem& problem, const Res
           std::span(values).subspan((arguments.field - 1) * count, count), "u",
           fmt::format("Resonance {}, κ = {:.6g}, λ = {:.6g}, Q {}", index + 1, wavenumber,
                       reciprocal_wave(wavenumber), describe_quality(own)),
-          out);
+          page);
     });
   }
 }
@@ -159,18 +140,15 @@ ExitStatus run_resonances(const Arguments& arguments, Console& console) {
       problem.naming_parts([&] { return Resonances(medium, band, problem.options); });
   ResonanceResults results = {conventions_of(problem), band,         problem.options.tolerance,
                               found.summary(),         found.list(), found.doubts()};
+  results.units = problem.units;
   results.points = problem.outputs.points;
   if (writes_grid) results.grid = problem.outputs.grid;
   const bool has_fields = add_fields(found, results, console);
-  results.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  results.seconds = seconds_since(start);
 
   // The list comes first, so that a picture which is refused loses nothing.
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));
-  for (const std::string& path : arguments.outputs) {
-    write_series(
-        path, results.conventions, [&] { return to_arrays(results); },
-        [&](bool as_json) { return as_json ? to_json(results).dump() + '\n' : to_csv(results); });
-  }
+  for (const std::string& path : arguments.outputs) write_resonances(path, results);
   draw_pictures(arguments, problem, found, results);
   if (!has_fields) return bad_input;
   if (results.tolerance_met()) return success;

@@ -16,36 +16,10 @@ namespace {
 /// Points along the grid's longer side, for a VTK file when the problem has no grid.
 constexpr std::size_t default_grid_points = 256;
 
-std::string format_of(const fs::path& path) {
-  return known_extension(path, {".npy", ".npz", ".csv", ".h5", ".hdf5", ".vtk", ".json"});
-}
-
-fs::path mesh_beside(fs::path path) { return path.replace_extension(".mesh.vtk"); }
-
 std::string_view kind_of_plot(const Arguments& arguments, std::size_t i) {
   if (i < arguments.shows.size()) return arguments.shows[i];
-  return arguments.dry_run ? "contrast" : "real";
-}
-
-/// The array that a .npy file gets.
-std::string npy_array(const Arguments& arguments, const Outputs& outputs, bool has_orders) {
-  std::vector<std::string> offered;
-  if (outputs.grid) {
-    offered.insert(offered.end(), {"grid_total", "grid_scattered", "grid_contrast"});
-  }
-  if (!outputs.points.empty()) offered.insert(offered.end(), {"total", "scattered"});
-  if (!outputs.points.empty() && outputs.gradient) offered.emplace_back("gradient");
-  if (!outputs.angles_degrees.empty()) offered.emplace_back("far_field");
-  if (has_orders) {
-    offered.insert(offered.end(), {"order_efficiency", "order_amplitude", "power_shares"});
-  }
-  offered.emplace_back("cross_sections");
-  if (arguments.array.empty()) return offered[0];
-  if (std::find(offered.begin(), offered.end(), arguments.array) == offered.end()) {
-    refuse("--array is {}; with this problem's outputs it must be {}", quote(arguments.array),
-           fmt::join(offered, " or "));
-  }
-  return arguments.array;
+  if (arguments.dry_run) return "contrast";
+  return arguments.is_logarithmic ? "magnitude" : "real";
 }
 
 /// Checks all that can be checked before solving, and settles which outputs are computed.
@@ -61,9 +35,8 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
     refuse("a dry run has no results for --output");
   }
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
-    known_extension(arguments.plots[i], {".png"});
-    check_destination(arguments.plots[i], problem.inputs);
-    if (kind_of_plot(arguments, i) == (problem.period ? "far-field" : "orders")) {
+    if (problem.period ? shows_far_field(kind_of_plot(arguments, i))
+                       : kind_of_plot(arguments, i) == "orders") {
       refuse(
           "--show is {}; a grating has orders, and only a medium without a period has a far-field",
           kind_of_plot(arguments, i));
@@ -77,7 +50,7 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
   bool grid_is_written = false;
   bool has_npy = false;
   for (const fs::path path : arguments.outputs) {
-    const std::string format = format_of(path);
+    const std::string format = results_format(path);
     check_destination(path, problem.inputs);
     grid_is_written = grid_is_written || format != ".json";
     if (format == ".vtk") check_destination(mesh_beside(path), problem.inputs);
@@ -88,7 +61,7 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
     has_npy = has_npy || format == ".npy";
   }
   if (!arguments.array.empty() && !has_npy) refuse("--array needs an --output FILE.npy");
-  npy_array(arguments, outputs, problem.period.has_value());
+  npy_array(arguments.array, outputs, problem.period.has_value());
   if (outputs.grid && !grid_is_written && arguments.plots.empty() && !arguments.dry_run) {
     console.warn("output.grid goes only to files; add --output or --plot");
   }
@@ -97,8 +70,9 @@ Outputs prepare_outputs(const Arguments& arguments, const Problem& problem, Cons
 }
 
 bool writes(const Arguments& arguments, std::string_view format) {
-  return std::any_of(arguments.outputs.begin(), arguments.outputs.end(),
-                     [&](const std::string& path) { return format_of(path).starts_with(format); });
+  return std::any_of(
+      arguments.outputs.begin(), arguments.outputs.end(),
+      [&](const std::string& path) { return results_format(path).starts_with(format); });
 }
 
 /// The memory that the results take until they are written, beside the solver's.
@@ -108,10 +82,13 @@ std::size_t output_bytes(const Arguments& arguments, const Outputs& outputs,
   constexpr std::size_t json_bytes = 200;
   constexpr std::size_t picture_bytes = 50'000'000;
   const std::size_t cells = grid ? grid->x.size() * grid->y.size() : 0;
-  const std::size_t listed = fields * (outputs.points.size() * (outputs.gradient ? 4 : 2) +
-                                       outputs.angles_degrees.size()) +
-                             outputs.points.size();
-  const std::size_t held = sizeof(Complex) * (2 * listed + cells * (2 * fields + 1));
+  const std::size_t listed =
+      fields *
+          (outputs.points.size() * (2 + (outputs.gradient ? 2 : 0) + (outputs.vector ? 2 : 0)) +
+           outputs.angles_degrees.size()) +
+      outputs.points.size();
+  const std::size_t held =
+      sizeof(Complex) * (2 * listed + cells * ((outputs.vector ? 4 : 2) * fields + 1));
   // Only one file is written at a time. HDF5 is built in memory and then copied out.
   return held +
          std::max(
@@ -138,42 +115,14 @@ Solver build_solver(Problem& problem, const Medium& medium, double wavenumber,
   }
 }
 
-void write_output(const fs::path& path, const Arguments& arguments, const Results& results) {
-  const std::string format = format_of(path);
-  if (format == ".npz") {
-    return replace_file(path, [&](const fs::path& temporary) {
-      write_npz(temporary, to_arrays(results), results.conventions);
-      Console::check_interrupt();
-    });
-  }
-  write_file(path, [&](std::ostream& out) {
-    if (format == ".json") out << to_json(results).dump() << '\n';
-    if (format == ".csv") write_csv(out, results);
-    if (format == ".h5" || format == ".hdf5") {
-      write_hdf5(out, to_arrays(results), results.conventions);
-    }
-    if (format == ".npy") {
-      for (const Array& array : to_arrays(results)) {
-        if (array.name == npy_array(arguments, results.outputs, !results.orders[0].empty())) {
-          write_npy(out, array);
-        }
-      }
-    }
-    if (format == ".vtk") write_vtk_grid(out, results, results.grid.value());
-    Console::check_interrupt();
-  });
-  if (format == ".vtk") {
-    write_file(mesh_beside(path), [&](std::ostream& out) { write_vtk_mesh(out, results); });
-  }
-}
-
 /// A dry run has no `results`.
-void draw_plots(const Arguments& arguments, Painter& painter, const Results* results = nullptr) {
+void draw_plots(const Arguments& arguments, const Problem& problem, Painter& painter,
+                const Results* results = nullptr) {
   for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
-    write_file(arguments.plots[i], [&](std::ostream& out) {
+    draw_plot(arguments, i, problem, [&](const Page& page) {
       const std::string_view kind = kind_of_plot(arguments, i);
-      kind == "orders" && results != nullptr ? draw_orders(*results, out) : painter.draw(kind, out);
-      Console::check_interrupt();
+      kind == "orders" && results != nullptr ? draw_orders(*results, page)
+                                             : painter.draw(kind, page);
     });
   }
 }
@@ -189,7 +138,7 @@ void dry_run(const Arguments& arguments, const Problem& problem, const Medium& m
   Painter painter(medium, wavenumber, planned.engine,
                   shows_mesh ? planned_mesh(medium, wavenumber, options) : std::vector<Polyline>(),
                   problem.outputs);
-  draw_plots(arguments, painter);
+  draw_plots(arguments, problem, painter);
 }
 
 }  // namespace
@@ -202,7 +151,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   const Medium medium = problem.medium(wavenumber, warnings);
   problem.expect_modes(medium, wavenumber);
   if (medium.background_index().imag() != 0 && !problem.has_exterior() &&
-      std::count(arguments.shows.begin(), arguments.shows.end(), "far-field") > 0) {
+      std::ranges::any_of(arguments.shows, shows_far_field)) {
     refuse("--show is far-field, but the background absorbs, so there is none");
   }
   Outputs outputs = prepare_outputs(arguments, problem, console);
@@ -221,15 +170,16 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   auto [solver, results] =
       solve_problem(problem, medium, wavenumber, outputs, grid,
                     [&](Problem& own) { return build_solver(own, medium, wavenumber, bytes); });
-  results.total_seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  results.total_seconds = seconds_since(start);
   if (writes(arguments, ".vtk")) results.mesh = solver.mesh();
-  for (const std::string& path : arguments.outputs) write_output(path, arguments, results);
+  for (const std::string& path : arguments.outputs) {
+    write_results(path, results, arguments.array, Console::check_interrupt);
+  }
   if (!arguments.plots.empty()) {
     Painter painter(medium, wavenumber, results.summary.engine, solver.mesh(), problem.outputs);
     const Incident& shown = results.incident[arguments.field - 1];
     painter.set_field(shown, solver.solve(std::span(&shown, 1)));
-    draw_plots(arguments, painter, &results);
+    draw_plots(arguments, problem, painter, &results);
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));
   if (results.tolerance_met) return success;

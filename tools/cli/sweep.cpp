@@ -29,16 +29,16 @@ std::vector<double> parse_steps(std::string_view flag, std::string_view text) {
   return range ? evenly_spaced(values[0], values[1], static_cast<std::size_t>(values[2])) : values;
 }
 
+bool has_curve(const Incident& field) {
+  return !std::holds_alternative<Beam>(field) && !std::holds_alternative<PhasedArray>(field);
+}
+
 Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks) {
   Problem problem = load_problem(arguments, console, ranks.neighbours());
-  if (!arguments.wavenumbers.empty() || !arguments.wavelengths.empty()) {
-    problem.sweep_by_wavelength = !arguments.wavelengths.empty();
-    problem.sweep = problem.sweep_by_wavelength
-                        ? parse_steps("--wavelengths", arguments.wavelengths)
-                        : parse_steps("--wavenumbers", arguments.wavenumbers);
-    for (double& value : problem.sweep) {
-      value = problem.sweep_by_wavelength ? reciprocal_wave(value) : value;
-    }
+  if (!arguments.waves.empty()) {
+    problem.sweep_measure = measure_named(arguments.waves_flag);
+    problem.sweep = parse_steps("--" + arguments.waves_flag, arguments.waves);
+    for (double& value : problem.sweep) value = flagged_wavenumber(arguments, problem, value);
   }
   // At one wavenumber, what is left to sweep on a grating is the angle.
   if (problem.sweep.empty() && problem.period && problem.wavenumber &&
@@ -59,14 +59,13 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
         "mode is \"all\", and their number may change along the sweep; write .json or .csv, or "
         "name the modes");
   }
-  for (const std::string& path : arguments.plots) {
-    known_extension(path, {".png"});
-    check_destination(path, problem.inputs);
+  if (!arguments.plots.empty()) {
     if (arguments.field < 1 || arguments.field > incident.size() ||
-        (!has_powers && !std::holds_alternative<PlaneWave>(incident[arguments.field - 1]))) {
+        (!has_powers && !has_curve(incident[arguments.field - 1]))) {
       refuse(
-          "--plot draws cross-sections, which only a plane wave has, and incident field {} is "
-          "none; choose one with --field",
+          "--plot draws the cross-sections of a plane wave or the Purcell factor of a source, and "
+          "incident field {} is "
+          "neither; choose one with --field",
           arguments.field);
     }
   }
@@ -88,7 +87,8 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
                                   *std::max_element(problem.sweep.begin(), problem.sweep.end())}) {
     std::vector<std::string> later;
     if (problem.medium(wavenumber, later).background_index().imag() != 0 && !has_powers &&
-        !arguments.plots.empty()) {
+        !arguments.plots.empty() &&
+        std::holds_alternative<PlaneWave>(incident[arguments.field - 1])) {
       refuse("--plot draws cross-sections, but the background absorbs, so there are none");
     }
   }
@@ -97,32 +97,10 @@ Problem prepare(const Arguments& arguments, Console& console, const Ranks& ranks
   return problem;
 }
 
-void solve_share(StepSolver& solver, std::span<const double> share, Console& console) {
-  const auto start = std::chrono::steady_clock::now();
-  for (std::size_t i = 0; i < share.size(); ++i) {
-    const double spent =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    const double left = spent * static_cast<double>(share.size() - i) /
-                        static_cast<double>(std::max<std::size_t>(i, 1));
-    console.set_task(fmt::format("step {} of {}{}: ", i + 1, share.size(),
-                                 i > 0 ? fmt::format(", {:.0f} s to go", left) : ""));
-    solver.solve(share[i]);
-  }
-}
-
 ExitStatus present(const Arguments& arguments, const Problem& problem, const SweepFolder& folder,
                    const std::map<double, Json>& interpolated, Console& console) {
-  Json results = Json::array();
-  std::size_t missed = 0;
-  for (const double wavenumber : problem.sweep) {
-    std::optional<Json> result = folder.load(wavenumber);
-    const auto fitted = interpolated.find(wavenumber);
-    const bool is_fitted = fitted != interpolated.end() && !is_done(result, problem.options);
-    if (is_fitted) result.emplace(fitted->second);
-    if (result && problem.interpolates) (*result)["interpolated"] = is_fitted;
-    missed += result && result->at("tolerance_met") == true ? 0 : 1;
-    if (result) results.push_back(std::move(*result));
-  }
+  const Json results = gather_results(problem, folder, interpolated);
+  const std::size_t missed = problem.sweep.size() - count_met(results);
   if (const std::size_t absent = problem.sweep.size() - results.size(); absent > 0) {
     console.error(fmt::format(
         "{} of {} steps have no result: they did not fit in memory, or a rank saw another folder",
@@ -130,25 +108,23 @@ ExitStatus present(const Arguments& arguments, const Problem& problem, const Swe
   }
   if (results.empty()) return limit_not_met;
   const std::vector<SpectrumRow> rows = spectrum_rows(results);
-  const auto as_json = [&] { return Json{{"results", results}}.dump() + '\n'; };
   for (const std::string& path : arguments.outputs) {
-    write_series(
-        path, conventions_of(problem), [&] { return spectrum_arrays(problem, results); },
-        [&](bool is_json) { return is_json ? as_json() : spectrum_table(rows, true); });
+    write_spectrum(path, conventions_of(problem), problem, results);
   }
-  for (const std::string& path : arguments.plots) {
-    write_file(path, [&](std::ostream& out) {
+  for (std::size_t i = 0; i < arguments.plots.size(); ++i) {
+    draw_plot(arguments, i, problem, [&](const Page& page) {
       if (problem.period && results.size() == 1 && rows.size() > 1) {
-        return draw_sweep(rows, Abscissa::angle,
-                          fmt::format("λ = {:.4g}", reciprocal_wave(rows[0].wavenumber)), out);
+        return draw_sweep(rows, std::nullopt,
+                          fmt::format("λ = {:.4g}", reciprocal_wave(rows[0].wavenumber)), page);
       }
       std::vector<SpectrumRow> own = rows;
       std::erase_if(own, [&](const SpectrumRow& row) { return row.field != arguments.field; });
-      draw_sweep(own, problem.sweep_by_wavelength ? Abscissa::wavelength : Abscissa::wavenumber,
-                 describe(problem.options.expected[arguments.field - 1]), out);
+      draw_sweep(own, problem.sweep_measure,
+                 describe(problem.options.expected[arguments.field - 1]), page);
     });
   }
-  console.print(arguments.json ? as_json() : spectrum_table(rows, false));
+  console.print(arguments.json ? Json{{"results", results}}.dump() + '\n'
+                               : spectrum_table(rows, false));
   if (missed > 0) {
     console.error(fmt::format("the tolerance of {:g} is not met at {} of the wavenumbers",
                               problem.options.tolerance, missed));
@@ -189,19 +165,11 @@ ExitStatus run_sweep(const Arguments& arguments, Console& console) {
     if (ranks.rank() == 0) folder.open(arguments.restart);
   });
   std::vector<double> share;
-  together([&] {
-    int open = 0;
-    for (const double wavenumber : problem.sweep) {
-      if (!is_done(folder.load(wavenumber), problem.options) &&
-          open++ % ranks.size() == ranks.rank()) {
-        share.push_back(wavenumber);
-      }
-    }
-  });
+  together([&] { share = open_steps(problem, folder, ranks.rank(), ranks.size()); });
   std::map<double, Json> interpolated;
   together([&] {
     StepSolver solver(problem, folder, console);
-    if (!problem.interpolates) return solve_share(solver, share, console);
+    if (!problem.interpolates) return solver.solve_all(share);
     // Each solve decides the next, so the ranks cannot share them.
     if (ranks.rank() == 0 && !share.empty()) {
       interpolated = interpolate_sweep(problem, solver, console);

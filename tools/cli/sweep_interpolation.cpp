@@ -50,6 +50,8 @@ detail::OutputGroup group_for(const Quantities& own, double size, double wavenum
   const std::string& key = own.key;
   const std::size_t count = own.numbers.size();
   if (key == "total" || key == "scattered" || key == "amplitude") return {count, 0, size / 2};
+  if (key == "vector") return {count, derived, derived * size};
+  if (key == "purcell") return {count, derived, derived};
   if (key == "gradient") return {count, derived, derived * size * wavenumber};
   if (key == "efficiency" || key == "power" || key.ends_with("ance")) {
     return {count, 0, derived * size * size};
@@ -74,7 +76,8 @@ detail::SolvedStep solved_step(Json result, const Json& watched) {
   const double slack = detail::budget::derived_slack;
   step.groups.push_back({2 * watched.at("values").size(), slack, slack * std::ranges::max(sizes)});
   for (Json& field : result["fields"]) {
-    for (const char* key : {"error_estimate", "flux_error_estimate"}) field.erase(key);
+    for (const char* key : {"error_estimate", "flux_error_estimate", "purcell_error_estimate"})
+      field.erase(key);
   }
   step.form = result["fields"].dump();
   return step;
@@ -92,6 +95,11 @@ Json interpolated_result(Json result, double wavenumber, const detail::Interpola
   for (Json& seconds : result["seconds"]) seconds = 0.0;
   for (Json& field : result["fields"]) {
     field["error_estimate"] = step.error;
+    if (field.contains("purcell")) {
+      field["purcell_error_estimate"] = std::max(field["purcell_error_estimate"].get<double>(),
+                                                 detail::budget::derived_slack * step.error *
+                                                     std::max(1.0, field["purcell"].get<double>()));
+    }
     if (!field.contains("flux")) continue;
     double largest = 0;
     for (const Json& flux : field["flux"]) {
@@ -104,18 +112,45 @@ Json interpolated_result(Json result, double wavenumber, const detail::Interpola
   return result;
 }
 
-/// Adds all values of a part's material, each with a phase of its own. A formula is sampled within
-/// the `core`, and a map does not depend on the wavenumber.
-Complex material_sum(const Part& part, const Rectangle& core, double wavenumber) {
+/// A region, and all that describes its material at one wavenumber.
+using Filling = std::pair<Region, std::vector<Coefficient>>;
+
+/// Those of each part, and then the background's.
+std::vector<Filling> fillings_at(const Problem& problem, double wavenumber) {
+  std::vector<Filling> all;
+  const auto add = [&](const Part& part) {
+    std::vector<Coefficient>& values =
+        all.emplace_back(part.region, std::vector<Coefficient>()).second;
+    for (const Dispersive* given :
+         {&part.contrast, &part.permeability, &part.density, &part.impedance}) {
+      values.push_back(*given ? (*given)(wavenumber) : 0.0);
+    }
+  };
+  std::ranges::for_each(problem.parts, add);
+  if (problem.background) add(*problem.background);
+  if (!problem.made) return all;
+  const Medium medium = problem.medium(wavenumber);
+  for (std::size_t k = 0; k < medium.parts().size(); ++k) {
+    const std::optional<Wall>& wall = medium.walls()[k];
+    all.push_back({medium.parts()[k].region,
+                   {medium.parts()[k].contrast, medium.coefficients()[k],
+                    wall ? wall->admittance().value_or(0) : 0.0}});
+  }
+  all.push_back({{}, {medium.background_index()}});
+  return all;
+}
+
+/// Adds all values of a material, each with a phase of its own. One that varies is sampled within
+/// the `core`.
+Complex material_sum(const Filling& filling, const Rectangle& core) {
   constexpr int samples = 16;
+  const auto& [region, coefficients] = filling;
   std::vector<Complex> values;
-  for (const Dispersive* given :
-       {&part.contrast, &part.permeability, &part.density, &part.impedance}) {
-    const Coefficient own = *given ? (*given)(wavenumber) : 0.0;
+  for (const Coefficient& own : coefficients) {
     if (const std::optional<Complex> number = detail::constant(own)) {
       values.push_back(*number);
-    } else if (!std::holds_alternative<Samples>(own.form())) {
-      const Rectangle limits = bounds(part.region);
+    } else {
+      const Rectangle limits = bounds(region);
       const auto within = [&](Point point) {
         return Point{std::clamp(point.x, limits.lower.x, limits.upper.x),
                      std::clamp(point.y, limits.lower.y, limits.upper.y)};
@@ -125,7 +160,7 @@ Complex material_sum(const Part& part, const Rectangle& core, double wavenumber)
         points[n] = detail::spread_point({within(core.lower), within(core.upper)}, n);
       }
       values.resize(values.size() + samples);
-      detail::as_function(own, part.region)(points, std::span(values).last(samples));
+      detail::as_function(own, region)(points, std::span(values).last(samples));
     }
   }
   Complex sum = 0;
@@ -142,32 +177,32 @@ Complex material_sum(const Part& part, const Rectangle& core, double wavenumber)
 std::vector<Complex> materials_at(const Problem& problem, std::span<const double> wavenumbers) {
   const Rectangle core = detail::finite_bounds(problem.medium(wavenumbers[0]));
   std::vector<Complex> sums(wavenumbers.size());
-  const auto add = [&](const Part& part, double phase) {
+  std::vector<Complex> weights;
+  for (std::size_t i = 0; i < sums.size(); ++i) {
     Console::check_interrupt();
-    const Complex weight =
-        std::polar(1 / (1 + std::abs(material_sum(part, core, wavenumbers[0]))), phase);
-    for (std::size_t i = 0; i < sums.size(); ++i) {
-      sums[i] += weight * material_sum(part, core, wavenumbers[i]);
+    const std::vector<Filling> fillings = fillings_at(problem, wavenumbers[i]);
+    for (std::size_t j = 0; j < fillings.size(); ++j) {
+      const Complex sum = material_sum(fillings[j], core);
+      if (j == weights.size())
+        weights.push_back(std::polar(1 / (1 + std::abs(sum)), static_cast<double>(j * j)));
+      sums[i] += weights[j] * sum;
     }
-  };
-  for (std::size_t j = 0; j < problem.parts.size(); ++j) {
-    add(problem.parts[j], static_cast<double>(j * j));
   }
-  if (problem.background) add(*problem.background, -1);
   return sums;
 }
 
 }  // namespace
 
 std::map<double, Json> interpolate_sweep(const Problem& problem, StepSolver& solver,
-                                         Console& console) {
+                                         Listener& listener) {
   const std::set<double> distinct(problem.sweep.begin(), problem.sweep.end());
   const std::vector<double> wavenumbers(distinct.begin(), distinct.end());
   const SweepFolder& folder = solver.folder();
   std::map<std::size_t, Json> solved;
   const auto solve = [&](std::size_t i) -> detail::SolvedStep {
     const double wavenumber = wavenumbers[i];
-    console.set_task(fmt::format("solve {} for {} steps: ", solved.size() + 1, wavenumbers.size()));
+    listener.set_task(
+        fmt::format("solve {} for {} steps: ", solved.size() + 1, wavenumbers.size()));
     Console::check_interrupt();
     // A result from a sweep that did not interpolate has nothing watched, and is solved again.
     if (!is_done(folder.load(wavenumber), problem.options) || !folder.load(wavenumber, "watched")) {
@@ -184,6 +219,7 @@ std::map<double, Json> interpolate_sweep(const Problem& problem, StepSolver& sol
   for (std::size_t i = 0; i < steps.size(); ++i) {
     if (const auto& step = steps[i]) {
       results[wavenumbers[i]] = interpolated_result(solved.at(step->like), wavenumbers[i], *step);
+      results[wavenumbers[i]].update(units_json(problem.units, wavenumbers[i]));
     }
   }
   return results;

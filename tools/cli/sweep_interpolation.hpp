@@ -9,6 +9,6 @@ namespace lipscat::tools {
 
 /// The results of the other steps, by their wavenumbers.
 std::map<double, Json> interpolate_sweep(const Problem& problem, StepSolver& solver,
-                                         Console& console);
+                                         Listener& listener);
 
 }  // namespace lipscat::tools

@@ -14,10 +14,11 @@ std::vector<Point> points_in_parts(const Problem& problem) {
   constexpr std::size_t least = 24;
   constexpr std::size_t most = 400;
   std::vector<Rectangle> limits;
-  for (const Part& part : problem.parts) {
+  const Medium medium = problem.medium(problem.sweep[0]);
+  for (const Medium::Part& part : medium.parts()) {
     if (!detail::is_endless(part.region)) limits.push_back(bounds(part.region));
   }
-  if (limits.empty()) limits.push_back(detail::finite_bounds(problem.medium(problem.sweep[0])));
+  if (limits.empty()) limits.push_back(detail::finite_bounds(medium));
   std::vector<Point> points(std::clamp(limits.size(), least, most));
   for (std::size_t n = 0; n < points.size(); ++n) {
     points[n] = detail::spread_point(limits[n * limits.size() / points.size()],
@@ -36,8 +37,8 @@ bool is_done(const std::optional<Json>& stored, const Options& options) {
          (engine == Engine::automatic || stored->value("engine", "tree") == name(engine));
 }
 
-StepSolver::StepSolver(const Problem& problem, const SweepFolder& folder, Console& console)
-    : problem_(problem), folder_(folder), console_(console) {
+StepSolver::StepSolver(const Problem& problem, const SweepFolder& folder, Listener& listener)
+    : problem_(problem), folder_(folder), listener_(listener) {
   if (problem.interpolates) watched_points_ = points_in_parts(problem);
 }
 
@@ -71,7 +72,7 @@ void StepSolver::solve(double wavenumber) {
   std::vector<std::string> warnings;
   const Medium medium = problem_.medium(wavenumber, warnings);
   for (const std::string& warning : warnings) {
-    if (warned_.insert(warning).second) console_.warn(warning);
+    if (warned_.insert(warning).second) listener_.warn(warning);
   }
   const double tolerance = problem_.options.tolerance;
   Problem step = problem_;
@@ -86,18 +87,59 @@ void StepSolver::solve(double wavenumber) {
         solve_problem(step, medium, wavenumber, step.outputs, {}, [&](const Problem& own) {
           return own.naming_parts([&] { return Solver(medium, wavenumber, own.options); });
         });
-    results.total_seconds =
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    results.total_seconds = seconds_since(start);
     if (step.interpolates) results.judge_by(tolerance);
     if (!results.tolerance_met) {
-      console_.warn(fmt::format("at wavenumber {:.7g}, {}", wavenumber, describe_miss(results)));
+      listener_.warn(fmt::format("at wavenumber {:.7g}, {}", wavenumber, describe_miss(results)));
     }
     folder_.store(
         wavenumber, to_json(results),
         step.interpolates ? watched(solver, step.options.expected, medium, wavenumber) : Json());
   } catch (const MemoryLimit& error) {
-    console_.error(fmt::format("at wavenumber {:.7g}, {}", wavenumber, error.what()));
+    listener_.error(fmt::format("at wavenumber {:.7g}, {}", wavenumber, error.what()));
   }
+}
+
+void StepSolver::solve_all(std::span<const double> wavenumbers) {
+  const auto start = std::chrono::steady_clock::now();
+  for (std::size_t i = 0; i < wavenumbers.size(); ++i) {
+    const double spent = seconds_since(start);
+    const double left = spent * static_cast<double>(wavenumbers.size() - i) /
+                        static_cast<double>(std::max<std::size_t>(i, 1));
+    listener_.set_task(fmt::format("step {} of {}{}: ", i + 1, wavenumbers.size(),
+                                   i > 0 ? fmt::format(", {:.0f} s to go", left) : ""));
+    solve(wavenumbers[i]);
+  }
+}
+
+std::vector<double> open_steps(const Problem& problem, const SweepFolder& folder, int rank,
+                               int ranks) {
+  std::vector<double> share;
+  int open = 0;
+  for (const double wavenumber : problem.sweep) {
+    if (!is_done(folder.load(wavenumber), problem.options) && open++ % ranks == rank)
+      share.push_back(wavenumber);
+  }
+  return share;
+}
+
+std::size_t count_met(const Json& results) {
+  return std::count_if(results.begin(), results.end(),
+                       [](const Json& result) { return result.at("tolerance_met") == true; });
+}
+
+Json gather_results(const Problem& problem, const SweepFolder& folder,
+                    const std::map<double, Json>& interpolated) {
+  Json results = Json::array();
+  for (const double wavenumber : problem.sweep) {
+    std::optional<Json> result = folder.load(wavenumber);
+    const auto fitted = interpolated.find(wavenumber);
+    const bool is_fitted = fitted != interpolated.end() && !is_done(result, problem.options);
+    if (is_fitted) result.emplace(fitted->second);
+    if (result && problem.interpolates) (*result)["interpolated"] = is_fitted;
+    if (result) results.push_back(std::move(*result));
+  }
+  return results;
 }
 
 }  // namespace lipscat::tools

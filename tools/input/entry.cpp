@@ -44,7 +44,8 @@ std::string advice_on(std::string_view unknown, const Entry::Keys& keys) {
 }  // namespace
 
 Entry::Keys top_level_settings() {
-  Entry::Keys keys = {"wavenumber", "wavelength", "polarization", "background", "period"};
+  Entry::Keys keys = {"wavenumber",   "wavelength", "frequency", "unit",
+                      "polarization", "background", "period"};
   for (const auto& option : detail::option_list) {
     if (!option.help.empty()) keys.push_back(option.name);
   }
@@ -53,6 +54,7 @@ Entry::Keys top_level_settings() {
 
 std::string Entry::place() const {
   const toml::source_region& source = node_->source();
+  if (!source.path && source.begin.line == 0 && !key_.empty()) return key_;  // from Python
   return fmt::format("{}:{}{}{}", source.path ? *source.path : "",
                      std::max<unsigned>(source.begin.line, 1), key_.empty() ? "" : ": ", key_);
 }

@@ -227,15 +227,6 @@ StoredMap read_file(std::string_view bytes, std::string name, const LinkedFiles&
 }  // namespace
 }  // namespace hdf5
 
-// The signature is at the start, or follows a block of the user's, whose size is a power of two.
-bool is_hdf5(std::string_view bytes) {
-  constexpr std::size_t least_block = 512;
-  for (std::size_t at = 0; at < bytes.size(); at = std::max(least_block, 2 * at)) {
-    if (bytes.substr(at).starts_with("\x89HDF\r\n\x1A\n")) return true;
-  }
-  return false;
-}
-
 StoredMap parse_hdf5(std::string_view bytes, std::string_view variable, const LinkedFiles& linked) {
   return hdf5::read_file(bytes, std::string(variable), linked, 0);
 }

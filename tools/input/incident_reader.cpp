@@ -19,6 +19,12 @@ Beam parse_beam(const Entry& entry) {
       PlaneWave::from_degrees(entry.find("angle") ? entry.at("angle").number() : 0).angle_radians};
 }
 
+Dipole parse_dipole(const Entry& entry) {
+  entry.allow({"position", "angle"});
+  return {entry.at("position").pair(),
+          PlaneWave::from_degrees(entry.at("angle").number()).angle_radians};
+}
+
 GuidedMode parse_mode(const Entry& entry) {
   entry.allow({"from", "number"});
   const std::string from = entry.at("from").choice({"left", "right", "bottom", "top"});
@@ -95,11 +101,17 @@ std::vector<Complex> parse_weights(const Entry& entry, DataFiles& files) {
 std::vector<Incident> parse_incident(const Entry& list, DataFiles& files) {
   std::vector<Incident> fields;
   for (const Entry& entry : list.items(limits::incident_fields)) {
-    entry.allow({"angle", "angles", "source", "sources", "beam", "beams", "mode", "weights"});
+    entry.allow(
+        {"angle", "angles", "source", "sources", "beam", "beams", "dipole", "mode", "weights"});
     const auto chosen =
-        entry.one_of({"angle", "angles", "source", "sources", "beam", "beams", "mode"});
+        entry.one_of({"angle", "angles", "source", "sources", "beam", "beams", "dipole", "mode"});
     if (!chosen) {
-      entry.fail("it is empty; give angle, angles, source, sources, beam, beams or mode");
+      entry.fail("it is empty; give angle, angles, source, sources, beam, beams, dipole or mode");
+    }
+    if (chosen->first == "dipole") {
+      if (const auto given = entry.find("weights")) given->fail("a dipole takes no weights");
+      fields.emplace_back(parse_dipole(chosen->second));
+      continue;
     }
     if (const Entry& mode = chosen->second; chosen->first == "mode") {
       if (const auto given = entry.find("weights")) given->fail("a mode takes no weights");

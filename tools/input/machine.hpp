@@ -1,11 +1,12 @@
 // What this process may use of the machine. The library cannot know, since it reads no files.
 #pragma once
 
+#include <filesystem>
 #include <lipscat/options.hpp>
 
-#include "input/text.hpp"
-
 namespace lipscat::tools {
+
+namespace fs = std::filesystem;
 
 /// The tightest limits of this process's Linux control groups, as containers and batch systems set
 /// them: in bytes, and in cores. `root` is that of the file system.

@@ -123,14 +123,6 @@ Samples values_of(const matvar_t& array, std::size_t rows, std::size_t columns) 
 
 }  // namespace
 
-// Version 4 has no signature, but starts with small integers. Octave also writes text to .mat
-// files.
-bool is_mat(std::string_view bytes, const fs::path& path) {
-  return !is_hdf5(bytes) &&
-         (bytes.starts_with("MATLAB ") ||
-          (path.extension() == ".mat" && bytes.substr(0, 4).find('\0') != std::string_view::npos));
-}
-
 StoredMap parse_mat(std::string_view bytes, const fs::path& path, std::string_view variable) {
   Mat_LogInitFunc("lipscat", [](int level, char* /*message*/) {
     complaints += level <= MATIO_LOG_LEVEL_CRITICAL ? 1 : 0;

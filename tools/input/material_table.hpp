@@ -11,6 +11,8 @@ namespace lipscat::tools {
 /// that it holds another quantity than the `wanted` one.
 MaterialData parse_material_table(std::string_view bytes, Quantity wanted);
 
+MaterialData parse_yaml(const std::string& text);
+
 class MaterialTable {
  public:
   MaterialTable(const Entry& entry, Quantity quantity, DataFiles& files);

@@ -85,10 +85,6 @@ Samples parse_scipy_sparse(zip_t* archive) {
 
 }  // namespace
 
-bool is_npz(std::string_view bytes) {
-  return bytes.starts_with("PK\3\4") || bytes.starts_with("PK\5\6");
-}
-
 StoredMap parse_npz(std::string_view bytes, std::string_view variable) {
   constexpr std::size_t longest_header = 1 << 16;
   const Archive archive = open_archive(bytes);

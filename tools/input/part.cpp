@@ -1,6 +1,7 @@
 #include "input/part.hpp"
 
 #include <algorithm>
+#include <lipscat/frequency.hpp>
 
 #include "input/text.hpp"
 #include "medium/materials.hpp"
@@ -15,7 +16,7 @@ using detail::has_pixels;
 /// `operation` of two coefficients, point by point. A map times a number stays a map if that gives
 /// the same values, which it does on pixels, or if the operation is `linear` in the map.
 Coefficient combine(const Region& region, const Coefficient& first, const Coefficient& second,
-                    Complex (*operation)(Complex, Complex), bool linear) {
+                    const std::function<Complex(Complex, Complex)>& operation, bool linear) {
   const std::optional<Complex> number = constant(second);
   if (number && constant(first)) return operation(constant(first).value_or(0), *number);
   const auto* map = std::get_if<Samples>(&first.form());
@@ -41,6 +42,33 @@ Coefficient combine(const Region& region, const Coefficient& first, const Coeffi
     b(points, right);
     std::transform(values.begin(), values.end(), right.begin(), values.begin(), operation);
   });
+}
+
+/// The same, but maps on the same cells stay a map even if they are cubic. It is then the result
+/// that is interpolated, as the contrast is for a map of the index.
+Coefficient cell_by_cell(const Region& region, const Coefficient& first, const Coefficient& second,
+                         const std::function<Complex(Complex, Complex)>& operation) {
+  const auto* one = std::get_if<Samples>(&first.form());
+  const auto* other = std::get_if<Samples>(&second.form());
+  const bool share_cells = one != nullptr && other != nullptr && one->rows == other->rows &&
+                           one->columns == other->columns &&
+                           one->interpolation == other->interpolation;
+  if (other == nullptr || !(share_cells || constant(first))) {
+    return combine(region, first, second, operation, true);
+  }
+  Samples result = *other;
+  for (std::size_t k = 0; k < result.values.size(); ++k) {
+    result.values[k] =
+        operation(share_cells ? one->values[k] : constant(first).value_or(0), other->values[k]);
+  }
+  return result;
+}
+
+double real_value(const char* name, Complex value) {
+  if (value.imag() != 0) {
+    refuse("its {} is [{}, {}]; it must be real", name, value.real(), value.imag());
+  }
+  return value.real();
 }
 
 /// The permeability or the density, and the index squared.
@@ -117,19 +145,43 @@ void require_one_physics(std::span<const Part> parts, const std::optional<Part>&
   for (const std::span<const Part> some :
        {parts, background ? std::span(&*background, 1) : std::span<const Part>()}) {
     for (const Part& part : some) {
-      if (part.density && sound == nullptr) sound = &part;
+      if (part.is_sound && sound == nullptr) sound = &part;
       light = light || part.quantity == Quantity::permittivity || part.permeability ||
               part.wall == WallKind::conductor;
     }
   }
   if (sound != nullptr && (has_polarization || light)) {
-    refuse("{}: density is for sound, and {} for light; for sound, give index and density alone",
-           sound->place,
+    refuse("{}: {} is for sound, and {} for light; for sound, give index or speed, and density",
+           sound->place, sound->density ? "density" : "speed",
            has_polarization ? "polarization" : "permittivity, permeability and conductor are");
   }
 }
 
 }  // namespace
+
+Dispersive with_conductivity(const Region& region, const Dispersive& contrast,
+                             const Dispersive& conductivity, double metres) {
+  return [=](Complex wavenumber) {
+    // The loss falls as 1/κ, which continues it from 1 Hz to any complex wavenumber.
+    const Frequency hertz = {1, metres};
+    return cell_by_cell(region, contrast(wavenumber), conductivity(wavenumber),
+                        [hertz, ratio = hertz.wavenumber() / wavenumber](Complex q, Complex own) {
+                          return q + ratio * hertz.permittivity(0, real_value("conductivity", own));
+                        });
+  };
+}
+
+Dispersive from_speed(const Region& region, const Dispersive& speed, const Dispersive& attenuation,
+                      double reference) {
+  return [=](Complex wavenumber) {
+    return cell_by_cell(region, speed(wavenumber), attenuation ? attenuation(wavenumber) : 0.0,
+                        [reference](Complex own, Complex loss) {
+                          const Complex index = Frequency::index(
+                              real_value("speed", own), real_value("attenuation", loss), reference);
+                          return (index - 1.0) * (index + 1.0);
+                        });
+  };
+}
 
 Medium assemble(std::span<const Part> parts, const std::optional<Part>& background,
                 std::optional<Polarization> polarization, Complex wavenumber) {

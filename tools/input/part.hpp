@@ -24,7 +24,17 @@ struct Part {
   Dispersive density;              ///< may be empty
   WallKind wall = WallKind::none;  ///< a wall has none of the above
   Dispersive impedance = {};
+  bool is_sound = false;  ///< whether it has a density or a speed
 };
+
+/// The contrast of a permittivity, with the loss of a conductivity in S/m. The unit of length is
+/// that many `metres`.
+Dispersive with_conductivity(const Region& region, const Dispersive& contrast,
+                             const Dispersive& conductivity, double metres);
+
+/// The contrast of a speed in m/s and an attenuation in dB/(cm MHz), which may be empty.
+Dispersive from_speed(const Region& region, const Dispersive& speed, const Dispersive& attenuation,
+                      double reference);
 
 /// The medium at a wavenumber. The background has no region. Refuses a mixture of sound and light.
 Medium assemble(std::span<const Part> parts, const std::optional<Part>& background,

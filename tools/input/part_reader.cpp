@@ -133,6 +133,70 @@ Dispersive parse_poles(const Entry& entry, Quantity quantity) {
   return [model](Complex wavenumber) { return model.permittivity(wavenumber) - 1.0; };
 }
 
+constexpr std::array<std::string_view, 8> material_keys = {
+    "contrast",     "permittivity", "index",        "speed",
+    "permeability", "density",      "conductivity", "attenuation"};
+
+Quantity quantity_named(std::string_view key) {
+  if (key == "contrast") return Quantity::as_given;
+  return key == "permittivity" ? Quantity::permittivity : Quantity::index;
+}
+
+/// The contrast of a part that has a speed.
+Dispersive parse_speed(const Entry& entry, const Region& region, const Scales& scales,
+                       DataFiles& files) {
+  const Entry speed = entry.at("speed");
+  if (!scales.speed) {
+    speed.fail(
+        "it needs a reference; give the background a speed too, as in background = { speed = 1480 "
+        "}");
+  }
+  const Dispersive own = parse_material(speed, Quantity::as_given, files);
+  const auto loss = entry.find("attenuation");
+  return from_speed(region, own,
+                    loss ? parse_material(*loss, Quantity::as_given, files) : Dispersive(),
+                    scales.speed.value_or(0));
+}
+
+Part parse_materials(const Entry& entry, const Region& region, std::string_view keys,
+                     const Scales& scales, DataFiles& files) {
+  const auto material = entry.one_of({"contrast", "permittivity", "index", "speed"});
+  const auto second = entry.one_of({"permeability", "density"});
+  const auto conductivity = entry.find("conductivity");
+  if (const auto loss = entry.find("attenuation"); loss && !entry.find("speed")) {
+    loss->fail("it needs a speed beside it; an index takes its loss as [real, imaginary]");
+  }
+  if (!material && !conductivity) entry.fail(fmt::format("it has no material; give {}", keys));
+  Part part = {(material ? material->second : entry.at("conductivity")).place(),
+               region,
+               [](Complex) { return 0.0; },
+               Quantity::permittivity,
+               {},
+               {}};
+  if (material) {
+    part.quantity = quantity_named(material->first);
+    part.contrast = material->first == "speed"
+                        ? parse_speed(entry, region, scales, files)
+                        : parse_material(material->second, part.quantity, files);
+  }
+  if (second) {
+    (second->first == "density" ? part.density : part.permeability) =
+        parse_material(second->second, Quantity::as_given, files);
+  }
+  part.is_sound = part.density || entry.find("speed");
+  if (!conductivity) return part;
+  if (part.quantity != Quantity::permittivity)
+    conductivity->fail("it goes only with a permittivity");
+  if (scales.metres == 0)
+    conductivity->fail(R"(it needs the unit of length; give one, such as unit = "mm")");
+  part.contrast =
+      with_conductivity(region, part.contrast,
+                        parse_material(*conductivity, Quantity::as_given, files), scales.metres);
+  return part;
+}
+
+}  // namespace
+
 Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& files) {
   if (entry.find("table")) {
     return [table = MaterialTable(entry, quantity, files), quantity,
@@ -171,31 +235,16 @@ Dispersive parse_material(const Entry& entry, Quantity quantity, DataFiles& file
   };
 }
 
-Part parse_materials(const Entry& entry, const Region& region, std::string_view keys,
-                     DataFiles& files) {
-  const auto material = entry.one_of({"contrast", "permittivity", "index"});
-  const auto second = entry.one_of({"permeability", "density"});
-  if (!material) entry.fail(fmt::format("it has no material; give {}", keys));
-  Quantity quantity = material->first == "index" ? Quantity::index : Quantity::permittivity;
-  if (material->first == "contrast") quantity = Quantity::as_given;
-  Part part = {material->second.place(),
-               region,
-               parse_material(material->second, quantity, files),
-               quantity,
-               {},
-               {}};
-  if (second) {
-    (second->first == "density" ? part.density : part.permeability) =
-        parse_material(second->second, Quantity::as_given, files);
-  }
-  return part;
+std::optional<double> reference_speed(const Entry& background) {
+  const std::optional<Entry> speed = background.find("speed");
+  return speed ? std::optional(speed->positive()) : std::nullopt;
 }
 
-}  // namespace
-
-Part parse_part(const Entry& entry, DataFiles& files) {
-  entry.allow({"rectangle", "disc", "ellipse", "polygon", "curve", "spline", "rounding", "contrast",
-               "permittivity", "index", "permeability", "density", "wall", "impedance"});
+Part parse_part(const Entry& entry, const Scales& scales, DataFiles& files) {
+  Entry::Keys keys = {"rectangle", "disc",     "ellipse", "polygon",  "curve",
+                      "spline",    "rounding", "wall",    "impedance"};
+  keys.insert(keys.end(), material_keys.begin(), material_keys.end());
+  entry.allow(keys);
   const auto shape = entry.one_of({"rectangle", "disc", "ellipse", "polygon", "curve", "spline"});
   if (!shape) {
     entry.fail("it has no region; give rectangle, disc, ellipse, polygon, curve or spline");
@@ -205,10 +254,10 @@ Part parse_part(const Entry& entry, DataFiles& files) {
   if (const auto rounding = entry.find("rounding")) region = rounded(region, *rounding);
   const auto wall = entry.one_of({"wall", "impedance"});
   if (!wall) {
-    return parse_materials(entry, region, "contrast, permittivity, index, wall or impedance",
-                           files);
+    return parse_materials(entry, region, "contrast, permittivity, index, speed, wall or impedance",
+                           scales, files);
   }
-  for (const char* key : {"contrast", "permittivity", "index", "permeability", "density"}) {
+  for (const std::string_view key : material_keys) {
     if (const auto given = entry.find(key)) {
       given->fail("a wall has no material; for a coat, give a larger part before the wall");
     }
@@ -224,9 +273,10 @@ Part parse_part(const Entry& entry, DataFiles& files) {
   return part;
 }
 
-Part parse_background(const Entry& entry, DataFiles& files) {
-  entry.allow({"permittivity", "index", "permeability", "density"});
-  return parse_materials(entry, Rectangle{{0, 0}, {1, 1}}, "permittivity or index", files);
+Part parse_background(const Entry& entry, const Scales& scales, DataFiles& files) {
+  entry.allow({material_keys.begin() + 1, material_keys.end()});  // a contrast is relative to it
+  return parse_materials(entry, Rectangle{{0, 0}, {1, 1}}, "permittivity, index or speed", scales,
+                         files);
 }
 
 }  // namespace lipscat::tools

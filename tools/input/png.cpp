@@ -53,8 +53,6 @@ class Reader {
 
 }  // namespace
 
-bool is_png(std::string_view bytes) { return bytes.starts_with("\x89PNG"); }
-
 StoredMap parse_png(std::string_view bytes) {
   Reader reader(bytes);
   StoredMap samples;

@@ -10,19 +10,22 @@
 #include "input/places.hpp"
 #include "input/syntax.hpp"
 #include "medium/endless.hpp"
+#include "medium/plane.hpp"
 
 namespace lipscat::tools {
 namespace {
 
 Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident, DataFiles& files) {
-  entry.allow(
-      {"points", "line", "ring", "grid", "gradient", "far_field", "flux", "allow_on_source"});
+  entry.allow({"points", "line", "ring", "grid", "gradient", "vector", "far_field", "backscatter",
+               "flux", "allow_on_source"});
   std::set<std::pair<double, double>> sources;
   for (const Incident& field : incident) {
     for (const Point position : source_positions(field)) sources.emplace(position.x, position.y);
   }
   Outputs outputs;
   if (const auto gradient = entry.find("gradient")) outputs.gradient = gradient->flag();
+  if (const auto vector = entry.find("vector")) outputs.vector = vector->flag();
+  if (const auto echo = entry.find("backscatter")) outputs.backscatter = echo->flag();
   if (const auto allowed = entry.find("allow_on_source"); allowed && allowed->flag()) {
     if (outputs.gradient) allowed->fail("it cannot be true together with gradient");
     sources.clear();
@@ -65,27 +68,28 @@ Outputs parse_outputs(const Entry& entry, const std::vector<Incident>& incident,
   return outputs;
 }
 
-double to_wavenumber(const Entry& entry, double value, bool is_wavelength) {
-  const double wavenumber = is_wavelength ? reciprocal_wave(value) : value;
-  if (!(wavenumber > 0 && std::isfinite(wavenumber))) {
-    entry.fail(fmt::format("it has {}; it must be positive", value));
-  }
-  return wavenumber;
+const Entry::Keys measure_lists(measure_list_keys.begin(), measure_list_keys.end());
+
+/// `given` is a key and its entry, of which `value` is one.
+double to_wavenumber(const std::pair<std::string_view, Entry>& given, double value,
+                     const Units& units) {
+  return blame(given.second.place(),
+               [&] { return units.wavenumber(value, measure_named(given.first)); });
 }
 
-Band parse_band(const Entry& entry) {
-  entry.allow({"wavenumbers", "wavelengths", "least_quality", "bloch"});
-  const auto given = entry.one_of({"wavenumbers", "wavelengths"});
-  if (!given) entry.fail("it has no band; give wavenumbers or wavelengths, as [from, to]");
+Band parse_band(const Entry& entry, const Units& units) {
+  entry.allow({"wavenumbers", "wavelengths", "frequencies", "least_quality", "bloch"});
+  const auto given = entry.one_of(measure_lists);
+  if (!given) {
+    entry.fail("it has no band; give wavenumbers, wavelengths or frequencies, as [from, to]");
+  }
   const Entry& range = given->second;
   if (range.is_table()) range.allow({"from", "to"});
   const Point ends =
       range.is_table() ? Point{range.at("from").number(), range.at("to").number()} : range.pair();
-  for (const double end : {ends.x, ends.y}) {
-    to_wavenumber(range, end, given->first == "wavelengths");
-  }
+  Band band =
+      band_between({}, to_wavenumber(*given, ends.x, units), to_wavenumber(*given, ends.y, units));
   if (ends.x == ends.y) range.fail(fmt::format("both ends are {}; they must differ", ends.x));
-  Band band = band_between({}, ends.x, ends.y, given->first == "wavelengths");
   if (const auto quality = entry.find("least_quality")) {
     band.least_quality = quality->number();
     if (band.least_quality < 1 || band.least_quality > 1e12) {
@@ -96,17 +100,36 @@ Band parse_band(const Entry& entry) {
   return band;
 }
 
+/// The wavenumber, the sweep and the band. The units must be known.
+void parse_waves(const Entry& root, Problem& problem) {
+  const Units& units = problem.units;
+  if (const auto given = root.one_of({measure_keys.begin(), measure_keys.end()})) {
+    problem.wavenumber = to_wavenumber(*given, given->second.positive(), units);
+  }
+  if (const auto sweep = root.find("sweep")) {
+    sweep->allow({"wavenumbers", "wavelengths", "frequencies", "interpolate"});
+    if (const auto flag = sweep->find("interpolate")) problem.interpolates = flag->flag();
+    const auto given = sweep->one_of(measure_lists);
+    if (!given) sweep->fail("it is empty; give wavenumbers, wavelengths or frequencies");
+    problem.sweep_measure = measure_named(given->first);
+    for (const double value : parse_numbers(given->second, limits::sweep_steps)) {
+      problem.sweep.push_back(to_wavenumber(*given, value, units));
+    }
+  }
+  if (const auto entry = root.find("resonances")) problem.band = parse_band(*entry, units);
+}
+
 }  // namespace
 
-Band band_between(Band band, double first, double second, bool are_wavelengths) {
-  const auto wavenumber = [&](double end) { return are_wavelengths ? reciprocal_wave(end) : end; };
-  band.from = std::min(wavenumber(first), wavenumber(second));
-  band.to = std::max(wavenumber(first), wavenumber(second));
+Band band_between(Band band, double first, double second) {
+  band.from = std::min(first, second);
+  band.to = std::max(first, second);
   return band;
 }
 
 std::vector<Point> source_positions(const Incident& incident) {
   if (const auto* source = std::get_if<PointSource>(&incident)) return {source->position};
+  if (const auto* dipole = std::get_if<Dipole>(&incident)) return {dipole->position};
   std::vector<Point> positions;
   if (const auto* array = std::get_if<PhasedArray>(&incident)) {
     for (const PhasedArray::Element& element : array->elements) {
@@ -130,6 +153,7 @@ Polarization parse_polarization(std::string_view text) {
 }
 
 Medium Problem::medium(Complex at_wavenumber) const {
+  if (made) return made->at(at_wavenumber);
   Medium whole = assemble(parts, background, polarization, at_wavenumber);
   if (period) whole.set_period(*period);
   return whole;
@@ -137,6 +161,16 @@ Medium Problem::medium(Complex at_wavenumber) const {
 
 Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) const {
   Medium whole = medium(at_wavenumber);
+  if (made) return whole;
+  const auto is_lead = [](const Part& part) {
+    return detail::is_endless(part.region) && !detail::is_layer(bounds(part.region));
+  };
+  if (outputs.backscatter && (period || std::ranges::any_of(parts, is_lead) ||
+                              (!has_exterior() && whole.background_index().imag() != 0))) {
+    refuse(
+        "output.backscatter needs a far field, which plane waves do not have on a grating, on "
+        "leads or in a background that absorbs; remove it");
+  }
   if (has_exterior()) {
     std::vector<double> angles = outputs.angles_degrees;
     for (double& angle : angles) angle = PlaneWave::from_degrees(angle).angle_radians;
@@ -157,7 +191,16 @@ Medium Problem::medium(double at_wavenumber, std::vector<std::string>& found) co
   return whole;
 }
 
+Wave Problem::wave() const {
+  if (made) return made->wave.value_or(Wave::ez);
+  if (polarization == Polarization::hz) return Wave::hz;
+  const bool is_sound =
+      (background && background->is_sound) || std::ranges::any_of(parts, &Part::is_sound);
+  return is_sound ? Wave::sound : Wave::ez;
+}
+
 bool Problem::has_exterior() const {
+  if (made) return made->has_exterior;
   return period || std::any_of(parts.begin(), parts.end(),
                                [](const Part& part) { return detail::is_endless(part.region); });
 }
@@ -183,21 +226,6 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
 
   Problem problem;
   DataFiles files(path.parent_path());
-  if (const auto given = root.one_of({"wavenumber", "wavelength"})) {
-    problem.wavenumber =
-        to_wavenumber(given->second, given->second.positive(), given->first == "wavelength");
-  }
-  if (const auto sweep = root.find("sweep")) {
-    sweep->allow({"wavenumbers", "wavelengths", "interpolate"});
-    if (const auto flag = sweep->find("interpolate")) problem.interpolates = flag->flag();
-    const auto given = sweep->one_of({"wavenumbers", "wavelengths"});
-    if (!given) sweep->fail("it is empty; give wavenumbers or wavelengths");
-    problem.sweep_by_wavelength = given->first == "wavelengths";
-    for (const double value : parse_numbers(given->second, limits::sweep_steps)) {
-      problem.sweep.push_back(to_wavenumber(given->second, value, problem.sweep_by_wavelength));
-    }
-  }
-  if (const auto entry = root.find("resonances")) problem.band = parse_band(*entry);
   for (const auto& option : detail::option_list) {
     if (const auto entry = root.find(option.name)) {
       blame(entry->place(), [&] { problem.options.set(option.name, entry->written()); });
@@ -211,12 +239,19 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
 
   if (const auto entry = root.find("period")) problem.period = entry->positive();
 
+  if (const auto entry = root.find("unit")) {
+    problem.units = blame(entry->place(), [&] { return Units::named(entry->written()); });
+  }
+  // The files are read in this order for the sake of the checksum, which sweep folders store.
+  const auto background = root.find("background");
+  const std::optional<double> speed = background ? reference_speed(*background) : std::nullopt;
   for (const Entry& entry : root.at("medium").items(limits::parts)) {
-    problem.parts.push_back(parse_part(entry, files));
+    problem.parts.push_back(parse_part(entry, {problem.units.metres, speed}, files));
   }
-  if (const auto entry = root.find("background")) {
-    problem.background = parse_background(*entry, files);
-  }
+  if (background)
+    problem.background = parse_background(*background, {problem.units.metres, speed}, files);
+  if (problem.wave() == Wave::sound) problem.units.speed = speed;
+  parse_waves(root, problem);
   if (problem.parts.empty()) root.at("medium").fail("it has no parts; give at least one");
   const auto incident = root.find("incident");
   problem.options.expected =
@@ -226,7 +261,8 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
     problem.outputs = parse_outputs(*output, problem.options.expected, files);
   }
 
-  for (const std::string_view key : {"medium", "incident", "output", "background", "period"}) {
+  for (const std::string_view key :
+       {"medium", "incident", "output", "background", "period", "unit"}) {
     if (const auto entry = root.find(key)) files.note(entry->canonical());
   }
   problem.checksum = files.checksum();

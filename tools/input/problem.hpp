@@ -2,11 +2,13 @@
 #pragma once
 
 #include <filesystem>
+#include <lipscat/field.hpp>
 #include <lipscat/resonances.hpp>
 
 #include "input/grid.hpp"
 #include "input/part.hpp"
 #include "input/text.hpp"
+#include "input/units.hpp"
 
 namespace lipscat::tools {
 
@@ -16,14 +18,24 @@ struct Outputs {
   std::vector<double> angles_degrees;
   bool gradient = false;
   std::vector<Segment> flux_lines = {};
+  bool vector = false;
+  bool backscatter = false;
+};
+
+/// A medium that a Python program has made, and not a file.
+struct MadeMedium {
+  DispersiveMedium at;
+  std::optional<Wave> wave;  ///< none if its coefficient a is 1 throughout
+  bool has_background = false;
+  bool has_exterior = false;
 };
 
 struct Problem {
   std::optional<double> wavenumber;
-  std::vector<double> sweep;  ///< wavenumbers
-  bool sweep_by_wavelength = false;
-  bool interpolates = false;     ///< whether a sweep may
-  std::optional<Band> band;      ///< of the resonances
+  std::vector<double> sweep;                    ///< wavenumbers
+  Measure sweep_measure = Measure::wavenumber;  ///< in which those were given
+  bool interpolates = false;                    ///< whether a sweep may
+  std::optional<Band> band;                     ///< of the resonances
   Options options;               ///< `expected` holds the incident fields, in the file's order
   bool feeds_all_modes = false;  ///< then `expect_modes` must list those
   Outputs outputs;
@@ -32,6 +44,8 @@ struct Problem {
   std::optional<Part> background;
   std::optional<Polarization> polarization;
   std::optional<double> period;
+  std::optional<MadeMedium> made;  ///< stands in for the four above
+  Units units;
   std::vector<std::string> warnings;  ///< from reading the files
 
   /// The medium at a wavenumber. Adds the files' warnings to `found`, and one for each part that
@@ -40,6 +54,9 @@ struct Problem {
 
   /// The same at any wavenumber, without those checks and warnings.
   Medium medium(Complex at_wavenumber) const;
+
+  /// What u stands for. Without a polarization, a density or a speed, it is Ez.
+  Wave wave() const;
 
   /// Whether the medium has layers, leads or a period.
   bool has_exterior() const;
@@ -53,7 +70,7 @@ struct Problem {
     try {
       return work();
     } catch (const InvalidInput& error) {
-      if (!error.part) throw;
+      if (!error.part || made) throw;
       refuse("{}: {}", parts[*error.part].place, error.what());
     }
   }
@@ -62,13 +79,10 @@ struct Problem {
   std::uint64_t checksum = 0;  ///< of all but the wavenumbers, the options and comments
 };
 
-/// Takes a wavelength to its wavenumber, and a wavenumber to its wavelength.
-inline double reciprocal_wave(double value) { return 2 * std::numbers::pi / value; }
+/// The band between two wavenumbers in either order. All else is kept.
+Band band_between(Band band, double first, double second);
 
-/// The band between two wavenumbers, or two wavelengths in either order. All else is kept.
-Band band_between(Band band, double first, double second, bool are_wavelengths);
-
-/// Where the point sources lie that a field is or holds.
+/// Where the point sources and dipoles lie that a field is or holds.
 std::vector<Point> source_positions(const Incident& incident);
 
 /// From "Ez" or "Hz".

@@ -249,12 +249,6 @@ void read_calibration(const Tiff& tiff, StoredMap& map) {
 
 }  // namespace
 
-bool is_tiff(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  const std::string_view start = bytes.substr(0, 4);
-  return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
-}
-
 StoredMap parse_tiff(std::string_view bytes, std::string_view variable) {
   const Tiff tiff(bytes);
   StoredMap map;

@@ -85,6 +85,7 @@ std::vector<Array> to_arrays(const Results& results) {
     const std::size_t ny = outputs.grid->y.size();
     add_array(arrays, "grid_total", {fields, ny, nx}, results.grid->total);
     add_array(arrays, "grid_scattered", {fields, ny, nx}, results.grid->scattered);
+    add_array(arrays, "grid_vector", {fields, ny, nx, 2}, results.grid->vector);
     add_array(arrays, "grid_contrast", {ny, nx}, results.grid->contrast);
     add_array(arrays, "grid_x", {nx}, outputs.grid->x);
     add_array(arrays, "grid_y", {ny}, outputs.grid->y);
@@ -96,6 +97,7 @@ std::vector<Array> to_arrays(const Results& results) {
   add_array(arrays, "total", {fields, points}, results.total);
   add_array(arrays, "scattered", {fields, points}, results.scattered);
   add_array(arrays, "gradient", {fields, points, 2}, results.gradient);
+  add_array(arrays, "vector", {fields, points, 2}, results.vector);
   add_array(arrays, "far_field", {fields, outputs.angles_degrees.size()}, results.far_field);
   add_array(arrays, "cross_sections", {fields, 3}, sections);
   std::vector<Complex> indices;
@@ -103,6 +105,9 @@ std::vector<Array> to_arrays(const Results& results) {
   std::vector<double> powers;
   std::vector<PowerShares> shares;
   std::vector<double> absorbed;
+  std::vector<double> echoes;
+  std::vector<double> factors;
+  for (const auto& echo : results.backscatter) echoes.push_back(echo.value_or(NAN));
   for (std::size_t j = 0; j < fields; ++j) {
     for (const GuidedWave& wave : results.guided[j]) {
       if (j == 0) indices.push_back(wave.mode.index);
@@ -111,6 +116,7 @@ std::vector<Array> to_arrays(const Results& results) {
     }
     shares.push_back(results.shares[j].value_or(PowerShares{NAN, NAN, NAN}));
     absorbed.push_back(results.absorbed[j].value_or(NAN));
+    factors.push_back(results.purcell[j].value_or(Purcell{NAN, NAN}).value);
   }
   const auto any_in = [](const auto& list) {
     return std::any_of(list.begin(), list.end(), [](const auto& each) { return each.has_value(); });
@@ -126,6 +132,12 @@ std::vector<Array> to_arrays(const Results& results) {
   if (!results.orders[0].empty()) add_orders(arrays, results.orders);
   if (any_in(results.shares)) add_array(arrays, "power_shares", {fields, 3}, shares);
   if (any_in(results.absorbed)) add_array(arrays, "absorbed_power", {fields}, absorbed);
+  if (any_in(results.purcell)) add_array(arrays, "purcell", {fields}, factors);
+  add_array(arrays, "backscatter", {fields}, echoes);
+  if (results.units.has_frequencies()) {
+    add_array(arrays, "frequency", {},
+              std::vector{results.units.measured(results.wavenumber, Measure::frequency)});
+  }
   add_array(arrays, "error_estimate", {fields}, results.error_estimates);
   add_array(arrays, "wavenumber", {}, std::vector{results.wavenumber});
   add_array(arrays, "background_index", {}, std::vector{results.background_index});

@@ -14,20 +14,23 @@ inline constexpr std::array<Colour, 7> line_colours = {{{0.1, 0.35, 0.7},
                                                         {0.8, 0.65, 0.1},
                                                         {0.35, 0.7, 0.9}}};
 
-/// What a sweep's plot has along x.
-enum class Abscissa { wavenumber, wavelength, angle };
+/// What a sweep's plot has along x. Without a measure, it is the angle of incidence.
+using Abscissa = std::optional<Measure>;
 
 /// Plots the three cross-sections of the rows, or else their largest powers. `subject` ends the
 /// title.
 void draw_sweep(std::span<const SpectrumRow> rows, Abscissa abscissa, const std::string& subject,
-                std::ostream& out);
+                const Page& page);
 
 /// Plots a grating's efficiencies against the angle of incidence, or for one wave against the
 /// order.
-void draw_orders(const Results& results, std::ostream& out);
+void draw_orders(const Results& results, const Page& page);
+
+/// Plots a far field that is given as decibels against degrees.
+void draw_far_field(Polyline decibels, bool is_polar, const std::string& title, const Page& page);
 
 /// Plots the first few modes of each side that differs from the one opposite.
 void draw_modes(const Medium& medium, double wavenumber, std::span<const Mode> modes,
-                std::ostream& out);
+                const Page& page);
 
 }  // namespace lipscat::tools

@@ -5,12 +5,11 @@
 #include <algorithm>
 #include <numbers>
 
-#include "medium/copies.hpp"
 #include "medium/endless.hpp"
-#include "medium/shapes.hpp"
 #include "output/charts.hpp"
 #include "output/flow.hpp"
 #include "output/report.hpp"
+#include "output/view.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -37,44 +36,8 @@ Rectangle area_of(const Grid& grid) {
   return {{grid.x.front(), grid.y.front()}, {grid.x.back(), grid.y.back()}};
 }
 
-/// A few periods of the bounded parts, or more if they are tall.
-Rectangle bounds_of_grating(const Medium& medium, double period, double wavelength) {
-  constexpr double most_periods = 12;
-  constexpr double long_period = 10;  // in wavelengths; fewer are then shown, or the waves blur
-  Rectangle parts = detail::nowhere;
-  for (const Medium::Part& part : medium.parts()) {
-    if (!detail::is_endless(part.region)) parts = detail::hull(parts, bounds(part.region));
-  }
-  if (detail::extent(parts, 0) < 0) parts = detail::finite_bounds(medium);
-  parts = detail::inflated(parts, std::min(period, wavelength) / 2);
-  const double periods = std::clamp(detail::extent(parts, 1) / period,
-                                    period > long_period * wavelength ? 1.3 : 2.5, most_periods);
-  const double middle = detail::center(parts).x;
-  return {{middle - periods * period / 2, parts.lower.y},
-          {middle + periods * period / 2, parts.upper.y}};
-}
-
-/// The bounds of the medium. Layers and leads are shown for a wavelength beyond the rest.
-Rectangle shown_bounds(const Medium& medium, double wavenumber) {
-  if (!detail::has_exterior(medium)) return medium.bounds();
-  const double wavelength = reciprocal_wave(wavenumber * std::abs(medium.background_index()));
-  if (const auto period = medium.period()) return bounds_of_grating(medium, *period, wavelength);
-  return detail::inflated(detail::finite_bounds(medium), wavelength);
-}
-
 void draw_outlines(Canvas& canvas, const Medium& medium, const Rectangle& area, Colour colour) {
-  constexpr double points_per_radian = 40;
-  // Layers and leads are clipped just outside the picture.
-  constexpr double beyond = 0.05;
-  for (const auto& [part, region] :
-       detail::regions_within(medium, detail::inflated(area, beyond * detail::longer_side(area)))) {
-    std::vector<Point> points;
-    for (const detail::Arc& arc : detail::arcs_of(region)) {
-      const auto count = 2 + static_cast<std::size_t>(points_per_radian * arc.turning());
-      for (const double t : evenly_spaced(arc.from(), arc.to(), count)) points.push_back(arc.at(t));
-    }
-    canvas.line(points, colour, 1);
-  }
+  for (const Polyline& outline : outlines_within(medium, area)) canvas.line(outline, colour, 1);
 }
 
 /// A size that all but a few of the values stay below, so that a source does not wash out the rest.
@@ -84,6 +47,32 @@ double typical_peak(std::vector<double> values) {
   const auto high = values.end() - 1 - std::ssize(values) / 2000;
   std::nth_element(values.begin(), high, values.end());
   return *high > 0 ? *high : 1;
+}
+
+/// Gives the scale the page's range. If that is logarithmic, the values become their logarithms.
+void choose_scale(const Page& page, std::vector<double>& values, ColourScale& scale) {
+  constexpr double most_decades = 6;
+  if (scale.map == ColourMap::cyclic) return;
+  if (page.range) std::tie(scale.low, scale.high) = std::pair((*page.range)[0], (*page.range)[1]);
+  if (!page.is_logarithmic) return;
+  if (scale.map != ColourMap::sequential) {
+    refuse(
+        "--log needs values of one sign, and this picture shows {}; show the magnitude or the "
+        "intensity",
+        scale.label);
+  }
+  if (!page.range) {
+    std::vector<double> sizes;
+    std::ranges::copy_if(values, std::back_inserter(sizes),
+                         [](double v) { return v > 0 && std::isfinite(v); });
+    std::ranges::sort(sizes);
+    // The darkest hundredth lies at the field's zeros.
+    scale.high = sizes.empty() ? 1 : sizes.back();
+    scale.low = std::clamp(sizes.empty() ? 0 : sizes[sizes.size() / 100],
+                           scale.high * std::pow(10, -most_decades), scale.high / 10);
+  }
+  for (double& value : values) value = std::log10(value);
+  scale = {scale.map, std::log10(scale.low), std::log10(scale.high), scale.label, true};
 }
 
 /// Marks the point sources of a field, and the axes of its beams.
@@ -113,11 +102,7 @@ bool needs_solution(std::string_view kind) {
 }
 
 Grid grid_around(const Medium& medium, double wavenumber, std::size_t count) {
-  const auto [lower, upper] = shown_bounds(medium, wavenumber);
-  const double margin =
-      (medium.period() ? 0.15 : 0.3) * std::max(upper.x - lower.x, upper.y - lower.y);
-  return grid_over({{lower.x - margin, lower.y - margin}, {upper.x + margin, upper.y + margin}},
-                   count);
+  return grid_over(area_around(medium, wavenumber), count);
 }
 
 Painter::Painter(const Medium& medium, double wavenumber, Engine engine, std::vector<Polyline> mesh,
@@ -135,24 +120,32 @@ void Painter::set_field(const Incident& incident, const Fields& field) {
   field_ = field.relaxed(picture_tolerance);
 }
 
-void Painter::draw(std::string_view kind, std::ostream& out) {
-  if (kind == "mesh") return draw_mesh(out);
-  if (kind == "far-field") return draw_far_field(out);
-  return needs_solution(kind) ? draw_field(kind, out) : draw_contrast(kind != "contrast", out);
+void Painter::draw(std::string_view kind, const Page& page) {
+  if (kind == "mesh") return draw_mesh(page);
+  if (shows_far_field(kind)) return draw_pattern(kind == "polar", page);
+  return needs_solution(kind) ? draw_field(kind, page) : draw_contrast(kind != "contrast", page);
 }
 
-std::string Painter::title(std::string_view what) const {
-  return fmt::format("{}, κ = {:.4g}, λ = {:.4g}, {}", what, wavenumber_,
-                     reciprocal_wave(wavenumber_), describe(incident_));
+std::string Painter::title(std::string_view what, const Units& units) const {
+  const std::string wave =
+      units.has_frequencies()
+          ? fmt::format("{:.4g} Hz", units.measured(wavenumber_, Measure::frequency))
+          : fmt::format("κ = {:.4g}", wavenumber_);
+  return fmt::format("{}, {}, λ = {:.4g}, {}", what, wave, reciprocal_wave(wavenumber_),
+                     describe(incident_));
 }
 
-void Painter::draw_map(std::span<const double> values, const ColourScale& scale,
-                       std::string heading, std::ostream& out,
-                       std::span<const Polyline> arrows) const {
+Axes Painter::axes(std::string heading, const Units& units) const {
+  return {area_of(grid_), std::move(heading), units.of_length("x"), units.of_length("y")};
+}
+
+void Painter::draw_map(std::vector<double> values, ColourScale scale, std::string heading,
+                       const Page& page, std::span<const Polyline> arrows) const {
   // More receivers than this would hide the picture.
   constexpr std::size_t most_receivers = 500;
   const Colour contrasting = scale.map == ColourMap::sequential ? light : dark;
-  Canvas canvas({area_of(grid_), std::move(heading)});
+  choose_scale(page, values, scale);
+  Canvas canvas(axes(std::move(heading), page.units), page);
   canvas.image(values, grid_.x.size(), scale);
   draw_outlines(canvas, medium_, area_of(grid_), contrasting);
   for (const Polyline& arrow : arrows) canvas.line(arrow, contrasting, 1.2);
@@ -161,11 +154,11 @@ void Painter::draw_map(std::span<const double> values, const ColourScale& scale,
   }
   mark_incident(canvas, incident_, area_of(grid_), contrasting);
   canvas.colour_bar(scale);
-  canvas.finish(out);
+  canvas.finish();
 }
 
 void Painter::draw_values(std::string_view kind, std::span<const Complex> field,
-                          const std::string& u, std::string heading, std::ostream& out,
+                          const std::string& u, std::string heading, const Page& page,
                           std::span<const Polyline> arrows) const {
   const bool squared = kind == "intensity" || kind == "flow";
   std::vector<double> values;
@@ -182,22 +175,22 @@ void Painter::draw_values(std::string_view kind, std::span<const Complex> field,
     scale = {ColourMap::cyclic, -180, 180, fmt::format("arg {} (degrees)", u)};
   }
   if (squared) scale = {ColourMap::sequential, 0, peak, "|u|²"};
-  draw_map(values, scale, std::move(heading), out, arrows);
+  draw_map(values, scale, std::move(heading), page, arrows);
 }
 
-void Painter::draw_field(std::string_view kind, std::ostream& out) {
+void Painter::draw_field(std::string_view kind, const Page& page) {
   if (scattered_.empty()) scattered_ = field_.value().scattered(points());
   if (kind.starts_with("scattered")) {
-    return draw_values(kind, scattered_, "u_scat", title("Scattered field"), out);
+    return draw_values(kind, scattered_, "u_scat", title("Scattered field", page.units), page);
   }
   const std::vector<Complex> total =
       add_incident(scattered_, {&incident_, 1}, medium_, wavenumber_, points());
-  if (kind != "flow") return draw_values(kind, total, "u", title("Total field"), out);
-  draw_values(kind, total, "u", title("Flow of power"), out,
+  if (kind != "flow") return draw_values(kind, total, "u", title("Total field", page.units), page);
+  draw_values(kind, total, "u", title("Flow of power", page.units), page,
               flow_arrows(medium_, wavenumber_, incident_, field_.value(), area_of(grid_)));
 }
 
-void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
+void Painter::draw_contrast(bool imaginary, const Page& page) const {
   std::vector<double> values;
   for (const Complex q : contrast_where_finite(medium_, grid_.points())) {
     values.push_back(imaginary ? q.imag() : q.real());
@@ -208,10 +201,10 @@ void Painter::draw_contrast(bool imaginary, std::ostream& out) const {
   const bool is_signed = std::any_of(values.begin(), values.end(), [](double v) { return v < 0; });
   const ColourScale scale = {is_signed ? ColourMap::diverging : ColourMap::sequential,
                              is_signed ? -peak : 0, peak, imaginary ? "Im q" : "Re q"};
-  draw_map(values, scale, "Contrast", out);
+  draw_map(values, scale, "Contrast", page);
 }
 
-void Painter::draw_mesh(std::ostream& out) const {
+void Painter::draw_mesh(const Page& page) const {
   // Panels at a corner get far smaller than a picture, or the user's coordinates, can show.
   constexpr double most_decades = 12;
   const Rectangle limits = shown_bounds(medium_, wavenumber_);
@@ -227,9 +220,10 @@ void Painter::draw_mesh(std::ostream& out) const {
     scale.high = std::max(scale.high, log_size(cell));
   }
   const bool lines = engine_ == Engine::grid;
-  Canvas canvas(
-      {area_of(grid_), fmt::format("Mesh of {} {}", mesh_.size(),
-                                   leaves ? "leaves" : (lines ? "grid lines" : "panels"))});
+  Canvas canvas(axes(fmt::format("Mesh of {} {}", mesh_.size(),
+                                 leaves ? "leaves" : (lines ? "grid lines" : "panels")),
+                     page.units),
+                page);
   for (const Polyline& cell : mesh_) {
     if (leaves) canvas.box({cell[0], cell[2]}, scale(log_size(cell)));
     if (lines) canvas.line(cell, dark, 0.25);
@@ -239,40 +233,17 @@ void Painter::draw_mesh(std::ostream& out) const {
   }
   draw_outlines(canvas, medium_, area_of(grid_), line_colours[0]);
   if (!lines) canvas.colour_bar(scale);
-  canvas.finish(out);
+  canvas.finish();
 }
 
-void Painter::draw_far_field(std::ostream& out) const {
-  constexpr double range_decibels = 60;
-  const auto [lower, upper] = shown_bounds(medium_, wavenumber_);
-  const double lobes = wavenumber_ * medium_.background_index().real() *
-                       std::hypot(upper.x - lower.x, upper.y - lower.y);
-  std::vector<double> angles = evenly_spaced(-pi, pi, 1441 + static_cast<std::size_t>(8 * lobes));
-  if (detail::first_endless_part(medium_)) {
-    const std::vector<std::string> obstacles =
-        detail::far_field_obstacles(medium_, wavenumber_, angles, {&incident_, 1});
-    std::size_t next = 0;
-    std::erase_if(angles, [&](double angle) {
-      return !obstacles[next++].empty() || std::abs(std::sin(angle)) < 1e-9;
-    });
-    if (angles.empty()) refuse("--show is far-field, but {}", obstacles[0]);
-  }
+void Painter::draw_pattern(bool is_polar, const Page& page) const {
+  const std::vector<double> angles = pattern_angles(medium_, wavenumber_, incident_);
   const std::vector<Complex> far = field_.value().far_field(angles);
   std::vector<Point> curve;
-  double top = -300;
-  double bottom = HUGE_VAL;
   for (std::size_t i = 0; i < far.size(); ++i) {
     curve.push_back({angles[i] * 180 / pi, std::max(-300.0, 10 * std::log10(std::norm(far[i])))});
-    top = std::max(top, curve.back().y);
-    bottom = std::min(bottom, curve.back().y);
   }
-  Canvas canvas({{{-180, std::max(bottom, top - range_decibels) - 3}, {180, top + 3}},
-                 title("Far field"),
-                 "θ (degrees)",
-                 "10 log₁₀ |F|²",
-                 false});
-  canvas.line(curve, line_colours[0], 1.8);
-  canvas.finish(out);
+  draw_far_field(curve, is_polar, title("Far field", page.units), page);
 }
 
 }  // namespace lipscat::tools

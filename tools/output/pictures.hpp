@@ -8,11 +8,20 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::array<std::string_view, 13> picture_kinds = {
-    "real",      "magnitude",      "intensity",           "flow",
-    "phase",     "scattered-real", "scattered-magnitude", "scattered-phase",
-    "far-field", "contrast",       "contrast-imaginary",  "mesh",
-    "orders"};
+inline constexpr std::array<std::string_view, 14> picture_kinds = {"real",
+                                                                   "magnitude",
+                                                                   "intensity",
+                                                                   "flow",
+                                                                   "phase",
+                                                                   "scattered-real",
+                                                                   "scattered-magnitude",
+                                                                   "scattered-phase",
+                                                                   "far-field",
+                                                                   "polar",
+                                                                   "contrast",
+                                                                   "contrast-imaginary",
+                                                                   "mesh",
+                                                                   "orders"};
 
 /// Those of a search for resonances.
 inline constexpr std::array<std::string_view, 5> resonance_picture_kinds = {
@@ -23,6 +32,10 @@ inline constexpr double picture_tolerance = 1e-2;
 
 /// Whether the picture shows a solution, and not just the medium or the mesh.
 bool needs_solution(std::string_view kind);
+
+inline bool shows_far_field(std::string_view kind) {
+  return kind == "far-field" || kind == "polar";
+}
 
 /// A grid over the medium and its surroundings, with `count` points along the longer side.
 Grid grid_around(const Medium& medium, double wavenumber, std::size_t count);
@@ -38,22 +51,23 @@ class Painter {
   void set_field(const Incident& incident, const Fields& field);
 
   /// Any kind but the orders, which `draw_orders` draws.
-  void draw(std::string_view kind, std::ostream& out);
+  void draw(std::string_view kind, const Page& page);
 
   /// The points of a picture, and one of any complex field `u` that is given at those.
   std::vector<Point> points() const { return grid_.points(); }
   void draw_values(std::string_view kind, std::span<const Complex> field, const std::string& u,
-                   std::string heading, std::ostream& out,
+                   std::string heading, const Page& page,
                    std::span<const Polyline> arrows = {}) const;
 
  private:
-  std::string title(std::string_view what) const;
-  void draw_map(std::span<const double> values, const ColourScale& scale, std::string heading,
-                std::ostream& out, std::span<const Polyline> arrows = {}) const;
-  void draw_field(std::string_view kind, std::ostream& out);
-  void draw_far_field(std::ostream& out) const;
-  void draw_contrast(bool imaginary, std::ostream& out) const;
-  void draw_mesh(std::ostream& out) const;
+  std::string title(std::string_view what, const Units& units) const;
+  Axes axes(std::string heading, const Units& units) const;
+  void draw_map(std::vector<double> values, ColourScale scale, std::string heading,
+                const Page& page, std::span<const Polyline> arrows = {}) const;
+  void draw_field(std::string_view kind, const Page& page);
+  void draw_pattern(bool is_polar, const Page& page) const;
+  void draw_contrast(bool imaginary, const Page& page) const;
+  void draw_mesh(const Page& page) const;
 
   const Medium& medium_;
   double wavenumber_;

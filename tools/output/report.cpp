@@ -27,6 +27,11 @@ Json field_json(const Incident& incident) {
   if (const auto* mode = std::get_if<GuidedMode>(&incident)) {
     return {{"mode", {{"from", name(mode->from)}, {"number", mode->number}}}};
   }
+  if (const auto* dipole = std::get_if<Dipole>(&incident)) {
+    return {{"dipole",
+             {{"position", pair(dipole->position)}, {"angle", degrees({dipole->angle_radians})}}}};
+  }
+  if (std::holds_alternative<CustomField>(incident)) return {{"custom", true}};
   return {{"source", pair(std::get<PointSource>(incident).position)}};
 }
 
@@ -95,6 +100,13 @@ std::string powers_text(const Results& results, std::size_t j, int digits) {
   if (const double absorbed = results.absorbed[j].value_or(0); absorbed != 0) {
     text += fmt::format("  the bounded parts absorb the power {:.{}g}\n\n", absorbed, digits);
   }
+  if (const auto echo = results.backscatter.empty() ? std::nullopt : results.backscatter[j]) {
+    text += fmt::format("  backscatter {:.{}g}\n\n", *echo, digits);
+  }
+  if (const auto& factor = results.purcell[j]) {
+    text += fmt::format("  Purcell factor {:.{}g}, with an error of about {:.0e}\n\n",
+                        factor->value, digits, factor->error_estimate);
+  }
   return text;
 }
 
@@ -122,6 +134,12 @@ void add_powers(const Results& results, std::size_t j, Json& field) {
                   {"absorptance", s->absorptance}});
   }
   if (const auto& absorbed = results.absorbed[j]) field["absorbed_power"] = *absorbed;
+  if (const auto echo = results.backscatter.empty() ? std::nullopt : results.backscatter[j]) {
+    field["backscatter"] = *echo;
+  }
+  if (const auto& factor = results.purcell[j]) {
+    field.update({{"purcell", factor->value}, {"purcell_error_estimate", factor->error_estimate}});
+  }
 }
 
 std::string field_text(const Results& results, std::size_t j) {
@@ -138,13 +156,17 @@ std::string field_text(const Results& results, std::size_t j) {
   text += table({"total field", "", "scattered field"}, n, [&](std::size_t i) {
     return Cells{fmt::format("u{} = {}", point(i), trim(value(total[i]))), "", part(scattered[i])};
   });
-  if (outputs.gradient && n > 0) {
-    const auto gradient = std::span(results.gradient).subspan(j * n, n);
-    const Shown slope({gradient[0].data(), 2 * n}, std::min(0.01, 100 * results.tolerance));
-    text += table({"point", "∂u/∂x", "∂u/∂y"}, n, [&](std::size_t i) {
-      return Cells{point(i), slope(gradient[i][0]), slope(gradient[i][1])};
+  const auto add_pairs = [&](const std::vector<Gradient>& all, const Cells& heading) {
+    if (all.empty()) return;
+    const auto own = std::span(all).subspan(j * n, n);
+    const Shown slope({own[0].data(), 2 * n}, std::min(0.01, 100 * results.tolerance));
+    text += table(heading, n, [&](std::size_t i) {
+      return Cells{point(i), slope(own[i][0]), slope(own[i][1])};
     });
-  }
+  };
+  const std::string letter(1, "HEv"[static_cast<int>(results.wave)]);
+  add_pairs(results.gradient, {"point", "∂u/∂x", "∂u/∂y"});
+  add_pairs(results.vector, {"point", letter + "x", letter + "y"});
   const auto far = std::span(results.far_field)
                        .subspan(j * outputs.angles_degrees.size(), outputs.angles_degrees.size());
   const Shown amplitude(far, results.tolerance);
@@ -174,6 +196,10 @@ std::string describe(const Incident& incident) {
   }
   if (const auto* mode = std::get_if<GuidedMode>(&incident)) {
     return fmt::format("mode {} from the {}", mode->number, name(mode->from));
+  }
+  if (const auto* dipole = std::get_if<Dipole>(&incident)) {
+    return fmt::format("dipole at ({:.6g}, {:.6g}) along {:.6g}°", dipole->position.x,
+                       dipole->position.y, degrees({dipole->angle_radians}));
   }
   const Point position = std::get<PointSource>(incident).position;
   return fmt::format("point source at ({:.6g}, {:.6g})", position.x, position.y);
@@ -216,11 +242,11 @@ std::string_view describe(Limit limit) {
 }
 
 std::string describe_miss(const Results& results) {
-  if (results.flux_error > 0 && results.error_anywhere <= results.tolerance) {
+  if (results.power_error > 0 && results.error_anywhere <= results.tolerance) {
     return fmt::format(
-        "a flux is too weak for the tolerance of {:g}; relative to its size, its error is about "
-        "{:.1e}",
-        results.tolerance, results.flux_error);
+        "{} for the tolerance of {:g}; relative to its size, its error is about {:.1e}",
+        results.flux.empty() ? "a dipole's Purcell factor is too delicate" : "a flux is too weak",
+        results.tolerance, results.power_error);
   }
   std::string cause(describe(results.summary.limit));
   if (results.summary.limit == Limit::corners && results.tolerance_at == ToleranceAt::anywhere) {
@@ -263,6 +289,13 @@ Json to_json(const Summary& planned, std::span<const Forecast> forecasts) {
                                     {"memory_bytes", each.memory_bytes}}
                              : Json{{"engine", name(each.engine)}, {"refusal", each.refusal}});
   }
+  return json;
+}
+
+Json units_json(const Units& units, double wavenumber) {
+  Json json = Json::object();
+  if (!units.name.empty()) json["unit"] = units.name;
+  if (units.has_frequencies()) json["frequency"] = units.measured(wavenumber, Measure::frequency);
   return json;
 }
 
@@ -312,12 +345,14 @@ Json to_json(const Results& results) {
                  {"total", results.total_seconds}}},
                {"points", pairs(outputs.points, 0, n)},
                {"far_field_angles", outputs.angles_degrees}});
+  json.update(units_json(results.units, results.wavenumber));
   for (std::size_t j = 0; j < results.incident.size(); ++j) {
     Json field = field_json(results.incident[j]);
     field["error_estimate"] = results.error_estimates[j];
     field["total"] = pairs(results.total, j, n);
     field["scattered"] = pairs(results.scattered, j, n);
     if (outputs.gradient) field["gradient"] = pairs(results.gradient, j, n);
+    if (outputs.vector) field["vector"] = pairs(results.vector, j, n);
     field["far_field"] = pairs(results.far_field, j, outputs.angles_degrees.size());
     if (const auto& s = results.cross_sections[j]) {
       field["cross_sections"] = {{"scattering", s->scattering},

@@ -27,6 +27,9 @@ Json to_json(const Summary& summary);
 Json to_json(const Results& results);
 Json to_json(const Mode& mode);
 
+/// The unit and the frequency, as far as there are any.
+Json units_json(const Units& units, double wavenumber);
+
 std::string to_text(const Results& results);
 std::string to_text(std::span<const Mode> modes);
 

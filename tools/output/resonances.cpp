@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "input/limits.hpp"
 #include "numerics/budget.hpp"
 #include "output/charts.hpp"
 #include "output/columns.hpp"
+#include "output/formats.hpp"
 
 namespace lipscat::tools {
 namespace {
@@ -33,17 +35,26 @@ std::span<const Complex> mode_values(const ResonanceResults& results, std::size_
   return on_grid ? own.subspan(results.points.size()) : own.first(results.points.size());
 }
 
-Cells resonance_cells(const Resonance& own, std::size_t index, double tolerance) {
+/// Beside its wavenumber, a resonance is shown as a frequency if it has one.
+Measure shown_measure(const ResonanceResults& results) {
+  return results.units.has_frequencies() ? Measure::frequency : Measure::wavelength;
+}
+
+Cells resonance_cells(const ResonanceResults& results, std::size_t index) {
+  const Resonance& own = results.list[index];
+  const double tolerance = results.tolerance;
   const int digits = 1 + static_cast<int>(std::ceil(-std::log10(tolerance) - 1e-9));
   const int known = std::min(digits, digits_of_loss(own));
   const std::optional<double> bound = bound_on_quality(own);
-  return {std::to_string(index + 1),
-          fmt::format("{:#.{}g}", own.wavenumber.real(), digits),
-          bound ? "unresolved" : fmt::format("{:.{}e}", own.wavenumber.imag(), known - 1),
-          fmt::format("{:#.{}g}", reciprocal_wave(own.wavenumber.real()), digits),
-          describe_quality(own),
-          std::to_string(own.multiplicity),
-          fmt::format("{:.0e}", own.error_estimate)};
+  return {
+      std::to_string(index + 1),
+      fmt::format("{:#.{}g}", own.wavenumber.real(), digits),
+      bound ? "unresolved" : fmt::format("{:.{}e}", own.wavenumber.imag(), known - 1),
+      fmt::format("{:#.{}g}", results.units.measured(own.wavenumber.real(), shown_measure(results)),
+                  digits),
+      describe_quality(own),
+      std::to_string(own.multiplicity),
+      fmt::format("{:.0e}", own.error_estimate)};
 }
 
 std::string modes_text(const ResonanceResults& results) {
@@ -87,6 +98,23 @@ double ResonanceResults::field_error() const {
                         : std::ranges::max(fields, {}, &ModeField::error_estimate).error_estimate;
 }
 
+void evaluate_modes(const Resonances& found, ResonanceResults& results,
+                    const std::function<void(std::string)>& announce) {
+  std::vector<Point> places = results.points;
+  if (results.grid) std::ranges::copy(results.grid->points(), std::back_inserter(places));
+  std::size_t values = 0;
+  for (const Resonance& own : results.list) values += own.multiplicity * places.size();
+  if (values > limits::values) {
+    refuse(
+        "they would have {} values, and the limit is {}; ask for fewer places or a narrower band",
+        values, limits::values);
+  }
+  for (std::size_t k = 0; k < results.list.size() && !places.empty(); ++k) {
+    announce(fmt::format("resonance {} of {}: ", k + 1, results.list.size()));
+    results.fields.push_back(found.field(k, places, results.field_tolerance()));
+  }
+}
+
 Json to_json(const ResonanceResults& results) {
   const Summary& summary = results.summary;
   Json json = to_json(summary);
@@ -111,6 +139,7 @@ Json to_json(const ResonanceResults& results) {
                   {"quality", own.quality},
                   {"multiplicity", own.multiplicity},
                   {"error_estimate", own.error_estimate}};
+    entry.update(units_json(results.units, own.wavenumber.real()));
     for (int mode = 0; mode < own.multiplicity && !results.points.empty(); ++mode) {
       const std::span<const Complex> values = mode_values(results, k, mode, false);
       entry["modes"].push_back(pairs(std::vector(values.begin(), values.end()), 0, values.size()));
@@ -132,9 +161,9 @@ std::string to_text(const ResonanceResults& results) {
           : fmt::format("{} resonance{} with {} mode{}", results.list.size(),
                         results.list.size() == 1 ? "" : "s", modes, modes == 1 ? "" : "s");
   return table(
-             {"", "wavenumber", "its imaginary part", "wavelength", "quality", "modes", "error"},
-             results.list.size(),
-             [&](std::size_t i) { return resonance_cells(results.list[i], i, results.tolerance); },
+             {"", "wavenumber", "its imaginary part", results.units.label(shown_measure(results)),
+              "quality", "modes", "error"},
+             results.list.size(), [&](std::size_t i) { return resonance_cells(results, i); },
              most_rows) +
          modes_text(results) +
          fmt::format(
@@ -198,6 +227,12 @@ std::vector<Array> to_arrays(const ResonanceResults& results) {
   return arrays;
 }
 
+void write_resonances(const fs::path& path, const ResonanceResults& results) {
+  write_series(
+      path, results.conventions, [&] { return to_arrays(results); },
+      [&](bool as_json) { return as_json ? to_json(results).dump() + '\n' : to_csv(results); });
+}
+
 std::string describe_miss(const ResonanceResults& results) {
   const Summary& summary = results.summary;
   if (summary.tolerance_met) {
@@ -223,7 +258,7 @@ std::string describe_miss(const ResonanceResults& results) {
                                     : describe(summary.limit));
 }
 
-void draw_poles(const ResonanceResults& results, std::ostream& out) {
+void draw_poles(const ResonanceResults& results, const Page& page) {
   constexpr Colour doubtful = {1, 0.92, 0.85};
   constexpr std::array kinds = {"one mode", "two modes", "more modes", "a lower bound"};
   const Band& band = results.band;
@@ -234,7 +269,9 @@ void draw_poles(const ResonanceResults& results, std::ostream& out) {
   double top = bottom + 1;
   for (const Resonance& own : results.list) top = std::max(top, height(own));
   const Rectangle limits = {{band.from, bottom}, {band.to, top + (top - bottom) / 20}};
-  Canvas canvas({limits, "Resonances", "Re κ", "log₁₀ of the quality, Re κ / (-2 Im κ)", false});
+  Canvas canvas({limits, "Resonances", "real part of the " + page.units.label(Measure::wavenumber),
+                 "quality, Re κ / (-2 Im κ)", false, true},
+                page);
   for (const Band& doubt : results.doubts) {
     canvas.box({{doubt.from, bottom}, {doubt.to, limits.upper.y}}, doubtful);
   }
@@ -247,7 +284,7 @@ void draw_poles(const ResonanceResults& results, std::ostream& out) {
   for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
     if (is_used[kind]) canvas.legend(kinds[kind], line_colours[kind]);
   }
-  canvas.finish(out);
+  canvas.finish();
 }
 
 }  // namespace lipscat::tools

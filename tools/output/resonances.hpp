@@ -2,6 +2,7 @@
 #pragma once
 
 #include "output/arrays.hpp"
+#include "output/canvas.hpp"
 #include "output/report.hpp"
 
 namespace lipscat::tools {
@@ -14,6 +15,7 @@ struct ResonanceResults {
   std::vector<Resonance> list;
   std::vector<Band> doubts;
   double seconds = 0;
+  Units units = {};
 
   std::vector<Point> points = {};
   std::optional<Grid> grid = {};
@@ -27,10 +29,16 @@ struct ResonanceResults {
   bool tolerance_met() const { return summary.tolerance_met && field_error() <= field_tolerance(); }
 };
 
+/// Sets the results' `fields`, and names each resonance to `announce` first.
+void evaluate_modes(const Resonances& found, ResonanceResults& results,
+                    const std::function<void(std::string)>& announce);
+
 Json to_json(const ResonanceResults& results);
 std::string to_text(const ResonanceResults& results);
 std::string to_csv(const ResonanceResults& results);
 std::vector<Array> to_arrays(const ResonanceResults& results);
+
+void write_resonances(const fs::path& path, const ResonanceResults& results);
 
 /// With the digits that its error leaves, or else as a lower bound.
 std::string describe_quality(const Resonance& own);
@@ -39,6 +47,6 @@ std::string describe_quality(const Resonance& own);
 std::string describe_miss(const ResonanceResults& results);
 
 /// Plots each one's quality against its wavenumber, which shows poles of any depth.
-void draw_poles(const ResonanceResults& results, std::ostream& out);
+void draw_poles(const ResonanceResults& results, const Page& page);
 
 }  // namespace lipscat::tools

@@ -1,6 +1,7 @@
 // What a solve produces.
 #pragma once
 
+#include <chrono>
 #include <lipscat/solver.hpp>
 
 #include "input/problem.hpp"
@@ -16,24 +17,30 @@ struct GridValues {
   std::vector<Complex> total = {};
   std::vector<Complex> scattered = {};
   std::vector<Complex> contrast = {};
+  std::vector<Gradient> vector = {};
 };
 
 /// Values lie field by field, as `Fields` returns them.
 struct Results {
   std::string conventions;
+  Units units;
+  Wave wave = Wave::ez;
   double wavenumber = 0;
   Complex background_index = 1;
   double tolerance = 0;
   Summary summary;
   std::vector<Incident> incident;
   std::vector<Rectangle> leaves;
-  std::vector<Polyline> mesh;  ///< only where it is to be written
+  std::optional<std::vector<Polyline>> mesh;  ///< only where it is to be written
   Outputs outputs;
 
   std::vector<Complex> total;
   std::vector<Complex> scattered;
   std::vector<Gradient> gradient;
+  std::vector<Gradient> vector;
   std::vector<Complex> far_field;
+  std::vector<std::optional<double>> backscatter;  ///< empty unless it is asked for
+  std::vector<std::optional<Purcell>> purcell;
   std::optional<GridValues> grid;  ///< on that of `outputs`, or else on one that only VTK shows
   std::vector<std::optional<CrossSections>> cross_sections;
   std::vector<std::vector<GuidedWave>> guided;
@@ -43,7 +50,10 @@ struct Results {
   std::vector<Flux> flux;
   std::vector<Complex> scattering_matrix;  ///< if the fields are all of the modes
   double error_at_points = 0;  ///< and beyond the parts; it is found only if corners spoil the rest
-  double flux_error = 0;       ///< the worst, relative to its field's largest flux
+
+  /// The worst of a flux, relative to its field's largest, or of a dipole's Purcell factor.
+  double power_error = 0;
+
   std::vector<double> error_estimates;  ///< at the outputs
   double error_anywhere = 0;
   ToleranceAt tolerance_at = ToleranceAt::anywhere;
@@ -60,9 +70,14 @@ struct Results {
   void judge_by(double looser);
 };
 
+/// The results of fields that are already solved, which are the problem's expected ones. The
+/// problem need have no parts.
+Results results_of(const Fields& fields, const Problem& problem, const Medium& medium,
+                   double wavenumber);
+
 /// Solves for the problem's incident fields, a batch at a time, and evaluates `outputs`. If they
 /// have no grid, a `fallback` is evaluated instead. A flux is wanted relative to its own size, so a
-/// weak one may take a second solver, with a tighter tolerance.
+/// weak one, or a dipole close to a part, may take a second solver, with a tighter tolerance.
 std::pair<Solver, Results> solve_problem(const Problem& problem, const Medium& medium,
                                          double wavenumber, const Outputs& outputs,
                                          const std::optional<Grid>& fallback,
@@ -75,6 +90,10 @@ std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const
 std::vector<Complex> add_incident(std::vector<Complex> scattered,
                                   std::span<const Incident> incident, const Medium& medium,
                                   double wavenumber, std::span<const Point> points);
+
+inline double seconds_since(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 /// The side of a closed cell, or the length of an open one.
 double cell_size(const Polyline& cell);

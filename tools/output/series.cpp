@@ -5,7 +5,9 @@
 namespace lipscat::tools {
 
 std::string series_format(const fs::path& path) {
-  return known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"});
+  std::string format = known_extension(path, {".csv", ".npz", ".h5", ".hdf5", ".json"});
+  require_writer(format);
+  return format;
 }
 
 void write_series(const fs::path& path, std::string_view conventions,

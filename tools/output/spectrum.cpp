@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "output/formats.hpp"
+
 namespace lipscat::tools {
 namespace {
 
@@ -15,7 +17,8 @@ void flatten(const Json& value, std::vector<double>& numbers) {
 
 std::map<std::string, double> powers_in(const Json& field) {
   std::map<std::string, double> powers;
-  for (const char* key : {"reflectance", "transmittance", "absorptance", "absorbed_power"}) {
+  for (const char* key : {"reflectance", "transmittance", "absorptance", "absorbed_power",
+                          "backscatter", "purcell"}) {
     if (field.contains(key)) powers[key] = number(field.at(key));
   }
   for (const Json& wave : field.value("guided", Json::array())) {
@@ -59,6 +62,7 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
                       powers_in(field),
                       number(field.value("angle", Json())),
                       field.contains("orders")});
+      rows.back().frequency = number(result.value("frequency", Json()));
       if (result.contains("interpolated")) {
         rows.back().is_interpolated = result["interpolated"] == true;
       }
@@ -68,7 +72,10 @@ std::vector<SpectrumRow> spectrum_rows(const Json& results) {
 }
 
 std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
-  const std::set<std::string> names = power_names(rows);
+  std::set<std::string> names = power_names(rows);
+  // A file has this column last, since released programs may count those before it.
+  const bool ends_with_purcell = csv && names.erase("purcell") > 0;
+  const bool has_frequencies = !rows.empty() && !std::isnan(rows[0].frequency);
   const bool has_angles = !rows.empty() && rows[0].has_orders;
   // A table for reading leaves out cross-sections that no row has, if it has powers to show. So
   // does a grating's file.
@@ -84,6 +91,7 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
     add(csv ? fmt::format("{}", value) : fmt::format("{:.{}g}", value, digits), width);
   };
   for (const char* heading : {"wavenumber", "wavelength"}) add(heading);
+  if (has_frequencies) add("frequency");
   add("field", 7);
   if (has_angles) add("angle", 10);
   for (const char* heading : {"scattering", "extinction", "absorption"}) {
@@ -93,10 +101,12 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
   add("error_estimate", 16);
   if (!rows.empty() && rows[0].is_interpolated) add("interpolated");
   // Only a file, which may travel alone, gets the last cell.
-  text += csv ? "time_factor\n" : "\n";
+  if (csv) text += ends_with_purcell ? "time_factor,purcell" : "time_factor";
+  text += '\n';
   for (const SpectrumRow& row : rows) {
     const CrossSections& s = row.sections;
     for (const double value : {row.wavenumber, reciprocal_wave(row.wavenumber)}) add_number(value);
+    if (has_frequencies) add_number(row.frequency);
     add(row.field, 7);
     if (has_angles) add_number(row.angle, 10);
     for (const double value : {s.scattering, s.extinction, s.absorption}) {
@@ -107,7 +117,9 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
     }
     add_number(row.error_estimate, 16, 2);
     if (row.is_interpolated) add(*row.is_interpolated ? "true" : "false");
-    text += csv ? "exp(-iwt)\n" : "\n";
+    if (csv)
+      text += ends_with_purcell ? fmt::format("exp(-iwt),{}", row.power("purcell")) : "exp(-iwt)";
+    text += '\n';
   }
   return text;
 }
@@ -120,6 +132,10 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
       request_arrays(problem.options.expected, problem.outputs, problem.options.tolerance);
   Array wavenumbers = {"wavenumber", {steps}, {}};
   for (const Json& result : results) flatten(result.at("wavenumber"), wavenumbers.numbers);
+  if (problem.units.has_frequencies()) {
+    Array& hertz = arrays.emplace_back(Array{"frequency", {steps}, wavenumbers.numbers});
+    for (double& value : hertz.numbers) value = problem.units.measured(value, Measure::frequency);
+  }
   arrays.push_back(std::move(wavenumbers));
   // The first release's results have no background.
   Array indices = {"background_index", {steps}, {}, true};
@@ -153,6 +169,7 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
         {"total", {steps, fields, points}, {}, true},
         {"scattered", {steps, fields, points}, {}, true},
         {"gradient", {steps, fields, points, 2}, {}, true},
+        {"vector", {steps, fields, points, 2}, {}, true},
         {"far_field", {steps, fields, problem.outputs.angles_degrees.size()}, {}, true}}) {
     for (const Json& result : results) {
       for (const Json& field : result.at("fields")) {
@@ -162,6 +179,16 @@ std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results) 
     if (!array.numbers.empty()) arrays.push_back(std::move(array));
   }
   return arrays;
+}
+
+void write_spectrum(const fs::path& path, std::string_view conventions, const Problem& problem,
+                    const Json& results) {
+  write_series(
+      path, conventions, [&] { return spectrum_arrays(problem, results); },
+      [&](bool is_json) {
+        return is_json ? Json{{"results", results}}.dump() + '\n'
+                       : spectrum_table(spectrum_rows(results), true);
+      });
 }
 
 }  // namespace lipscat::tools

@@ -20,6 +20,7 @@ struct SpectrumRow {
   double angle = NAN;  ///< of a plane wave, in degrees
   bool has_orders = false;
   std::optional<bool> is_interpolated = {};  ///< none unless the sweep may interpolate
+  double frequency = NAN;
 
   /// An order that is not listed carries nothing. Any other power that is absent is not a number.
   double power(const std::string& name) const {
@@ -37,5 +38,8 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv);
 
 /// The arrays of a single solve, less the grid and the mesh. Those that vary get a first axis.
 std::vector<Array> spectrum_arrays(const Problem& problem, const Json& results);
+
+void write_spectrum(const fs::path& path, std::string_view conventions, const Problem& problem,
+                    const Json& results);
 
 }  // namespace lipscat::tools

@@ -42,6 +42,20 @@ void write_csv(std::ostream& out, const Results& results) {
     for (std::size_t i = 0, k = j * grid.size(); i < grid.size(); ++i, ++k) {
       place_row("grid", grid[i], results.grid->total[k], results.grid->scattered[k], ",,,");
     }
+    // The in-plane field takes the gradient's columns, and the backscatter that of scattering.
+    const auto vector_rows = [&](const char* kind, std::span<const Point> places,
+                                 std::span<const Gradient> all) {
+      for (std::size_t i = 0, k = j * places.size(); i < places.size() && !all.empty(); ++i, ++k) {
+        out << fmt::format("{},{},{},{},,,,,{},{},,,,,,,{}{}\n", head, kind, places[i].x,
+                           places[i].y, cells(all[k][0]), cells(all[k][1]), tail,
+                           has_orders ? ",,,,," : "");
+      }
+    };
+    vector_rows("vector", outputs.points, results.vector);
+    if (results.grid) vector_rows("grid_vector", grid, results.grid->vector);
+    if (const auto echo = results.backscatter.empty() ? std::nullopt : results.backscatter[j]) {
+      out << fmt::format("{},backscatter,,,,,,,,,,,,,,{},,,{}\n", head, *echo, tail);
+    }
     const std::vector<double>& angles = outputs.angles_degrees;
     for (std::size_t i = 0, k = j * angles.size(); i < angles.size(); ++i, ++k) {
       out << fmt::format("{},far_field,,,,,,,,,,,{},{},,,,{}\n", head, angles[i],

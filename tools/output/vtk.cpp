@@ -57,12 +57,12 @@ void write_vtk_mesh(std::ostream& out, const Results& results) {
   const auto corners = [&](const Polyline& cell) {
     return std::span(cell).first(cell.size() - (leaves ? 1 : 0));
   };
-  const std::size_t count = results.mesh.size();
+  const std::size_t count = results.mesh.value().size();
   std::size_t points = 0;
-  for (const Polyline& cell : results.mesh) points += corners(cell).size();
+  for (const Polyline& cell : results.mesh.value()) points += corners(cell).size();
   write_title(out, results, "ASCII");
   out << fmt::format("DATASET UNSTRUCTURED_GRID\nPOINTS {} double\n", points);
-  for (const Polyline& cell : results.mesh) {
+  for (const Polyline& cell : results.mesh.value()) {
     for (const Point point : corners(cell)) out << fmt::format("{} {} 0\n", point.x, point.y);
   }
   // Few programs read polylines, so each is written as its straight pieces.
@@ -70,7 +70,7 @@ void write_vtk_mesh(std::ostream& out, const Results& results) {
   out << fmt::format("CELLS {} {}\n", cells, cells * (leaves ? 5 : 3));
   std::string sizes;
   std::size_t first = 0;
-  for (const Polyline& cell : results.mesh) {
+  for (const Polyline& cell : results.mesh.value()) {
     if (leaves) out << fmt::format("4 {} {} {} {}\n", first, first + 1, first + 2, first + 3);
     for (std::size_t i = 1; i < (leaves ? 2 : cell.size()); ++i) {
       if (!leaves) out << fmt::format("2 {} {}\n", first + i - 1, first + i);

@@ -25,6 +25,9 @@ struct Edge {
   /// For each side. In an arrangement it is the visible part, or the number of parts for the
   /// background. Among interfaces it is the domain.
   std::array<int, 2> sides = {};
+
+  /// Among interfaces, the index in their `paints` of what is visible on each side.
+  std::array<int, 2> paints = {};
 };
 
 struct Arrangement {

@@ -90,10 +90,12 @@ void BareTerms::split_fields(std::span<const Incident> fields) {
             stays_direct(exterior, *interfaces_, placed[k], given[k].second.position)) {
           split.direct.emplace_back(placed[k], given[k].second);
         } else {
-          rest.elements.push_back({given[k].first, given[k].second});
+          rest.elements.push_back({given[k].first, PointSource{given[k].second.position}});
         }
       }
-      split.bare = rest.elements.empty() ? std::nullopt : std::optional<Incident>(rest);
+      if (!split.direct.empty()) {
+        split.bare = rest.elements.empty() ? std::nullopt : std::optional<Incident>(rest);
+      }
     }
     fields_.push_back(std::move(split));
   }
@@ -122,6 +124,31 @@ Matrix BareTerms::bare_traces(const Split& field, std::span<const Node> nodes,
   return traces;
 }
 
+/// x₀ at nodes that lie on the interfaces of the field's stack.
+Matrix BareTerms::mean_traces(const Split& field, std::span<const Node> nodes) const {
+  Indices above;
+  for (const Node& node : nodes)
+    above.push_back(layer_of(interfaces_->bare[field.home], node.place));
+  Indices below = above;
+  for (int& layer : below) --layer;
+  return (bare_traces(field, nodes, above) + bare_traces(field, nodes, below)) / 2;
+}
+
+void BareTerms::add_kept(const PanelMesh& mesh, const Indices& panels, Matrix& unknowns) const {
+  parallel_for(unknowns.cols(), [&](Index j) {
+    std::vector<Node> nodes;
+    Indices rows;
+    for (const int panel : panels) {
+      if (interfaces_->bare[fields_[j].home].is_kept[mesh.panels()[panel].edge] == 0) continue;
+      for (int n = panel * mesh.order(); n < (panel + 1) * mesh.order(); ++n) {
+        nodes.push_back(mesh.nodes()[n]);
+        rows.insert(rows.end(), {2 * n, 2 * n + 1});
+      }
+    }
+    unknowns(as_indices(rows), j) += mean_traces(fields_[j], nodes);
+  });
+}
+
 // No residual shows the error of these panels, so they aim far below the tolerance.
 BareTerms::Hidden BareTerms::hidden_of(std::size_t home, const PanelMesh& mesh) const {
   const BareEdges& bare = interfaces_->bare[home];
@@ -142,15 +169,10 @@ BareTerms::Hidden BareTerms::hidden_of(std::size_t home, const PanelMesh& mesh) 
                                                mesh.accuracy()),
                    {}};
   const std::vector<Node>& nodes = hidden.mesh->nodes();
-  Indices above;
-  for (const Node& node : nodes) above.push_back(layer_of(bare, node.place));
-  Indices below = above;
-  for (int& layer : below) --layer;
   hidden.densities.fill(Matrix::Zero(2 * std::ssize(nodes), std::ssize(fields_)));
   parallel_for(std::ssize(fields_), [&](Index j) {
     if (fields_[j].home != home) return;
-    const Matrix mean =
-        (bare_traces(fields_[j], nodes, above) + bare_traces(fields_[j], nodes, below)) / 2;
+    const Matrix mean = mean_traces(fields_[j], nodes);
     for (Index row = 0; row < mean.rows(); ++row) {
       hidden.densities[0](row, j) = -hidden.mesh->window(row / 2) * mean(row, 0);
       hidden.densities[1](row, j) = -own->window->drift(nodes[row / 2].place.high) * mean(row, 0);
@@ -216,14 +238,12 @@ Sampled BareTerms::closed_forms(std::span<const Point> points) const {
     };
     if (fields_[j].bare) add(1, *fields_[j].bare, true);
     for (const auto& [placed, source] : fields_[j].direct) {
-      if (!problem_->probing) add(-placed.weight, source, false);
-      const Domain& domain = interfaces_->domains[placed.domain];
+      if (!problem_->probing) add(-placed.weight, source.field(), false);
       for (int c = 0; c < 3; ++c) {
-        const Vector own = incident_values(PointSource{placed.position}, domain.wavenumber(),
-                                           points, static_cast<Component>(c));
+        const Vector own = placed.own_field(*interfaces_, points, static_cast<Component>(c));
         for (Index i = 0; i < own.size(); ++i) {
           if (interfaces_->counts_at(placed.domain, points[i])) {
-            sum[c](i, j) += placed.weight / domain.a * own[i];
+            sum[c](i, j) += placed.weight * own[i];
           }
           // Both fields are infinite there, and their difference has no digits.
           if (length(given[i] - source.position) < 2 * interfaces_->snap * frame.size) {

@@ -33,6 +33,9 @@ class BareTerms {
   /// g, with a column for each field.
   Matrix traces(const PanelMesh& mesh, Term term) const;
 
+  /// Takes the unknowns on some panels to the total field's traces, by adding x₀ on kept edges.
+  void add_kept(const PanelMesh& mesh, const Indices& panels, Matrix& unknowns) const;
+
   /// What they add to the scattered field and its normal derivative at some nodes.
   Matrix traces_at(std::span<const Node> nodes, Term term) const;
 
@@ -57,12 +60,13 @@ class BareTerms {
   struct Split {
     std::size_t home;
     std::optional<Incident> bare;
-    std::vector<std::pair<PlacedSource, PointSource>> direct;
+    std::vector<std::pair<PlacedSource, Source>> direct;
   };
 
   void split_fields(std::span<const Incident> fields);
   Hidden hidden_of(std::size_t home, const PanelMesh& mesh) const;
   Matrix bare_traces(const Split& field, std::span<const Node> nodes, const Indices& layers) const;
+  Matrix mean_traces(const Split& field, std::span<const Node> nodes) const;
   Sampled closed_forms(std::span<const Point> points) const;
 
   SharedProblem problem_;

@@ -4,6 +4,7 @@
 #include "engines/boundary/far_layers.hpp"
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/periodic.hpp"
+#include "engines/boundary/shape_derivatives.hpp"
 #include "engines/boundary/size.hpp"
 #include "engines/boundary/soft_system.hpp"
 #include "engines/boundary/solution.hpp"
@@ -209,6 +210,11 @@ class BoundaryDiscretization final : public Discretization {
   std::unique_ptr<Solution> solve(std::span<const Incident> fields) const override {
     Measurement unused;
     return solve_measured(fields, unused);
+  }
+
+  Matrix vary_shapes(const Solution& forward, const Solution& adjoint,
+                     std::span<const Pairing> pairings) const override {
+    return shape_derivatives(*problem_, *halves_, survey_->corners, forward, adjoint, pairings);
   }
 
  private:

@@ -30,6 +30,21 @@ std::vector<Vector> own_traces(const PanelMesh& mesh, const PlacedSource& source
   return traces;
 }
 
+/// The same for a dipole.
+std::vector<Vector> dipole_traces(const PanelMesh& mesh, PlacedSource dipole) {
+  std::vector<Point> ways;
+  for (const Node& node : mesh.nodes()) ways.push_back(node.place.from({dipole.position}));
+  dipole.position = {};
+  const auto field = [&](Component c) { return dipole.own_field(mesh.interfaces(), ways, c); };
+  const std::array gradient = {field(Component::dx), field(Component::dy)};
+  std::vector<Vector> traces = {field(Component::value), Vector(ways.size())};
+  for (Index n = 0; n < std::ssize(ways); ++n) {
+    const Point normal = mesh.nodes()[n].normal;
+    traces[1][n] = normal.x * gradient[0][n] + normal.y * gradient[1][n];
+  }
+  return traces;
+}
+
 /// A field's value and normal derivative at the nodes. A custom field need not have a gradient, and
 /// then gets that of its interpolant along the normal.
 std::vector<Vector> background_field(const Problem& problem, const PanelMesh& mesh,
@@ -81,7 +96,7 @@ Vector where_counted(const PanelMesh& mesh, int domain, const std::vector<Vector
 }
 
 PlacedSource place_source(const Problem& problem, const Interfaces& interfaces,
-                          const PointSource& source) {
+                          const Source& source) {
   const double clearance = interfaces.snap / 4;
   const Point given = interfaces.frame.from_user(source.position);
   const auto domain_at = [&](Point point) {
@@ -97,13 +112,26 @@ PlacedSource place_source(const Problem& problem, const Interfaces& interfaces,
   };
   // A spiral, whose steps of one radian are unlikely to follow an edge.
   constexpr double growth = 1.3;
-  PlacedSource placed = {given};
+  PlacedSource placed = {{given, source.angle}};
   for (int step = 1; !is_clear(placed.position); ++step) {
     placed.shift = 2 * clearance * std::pow(growth, step - 1);
     placed.position = given + placed.shift * direction_at(step);
   }
   placed.domain = domain_at(placed.position);
   return placed;
+}
+
+std::vector<Vector> dipole_excess(const Interfaces& interfaces, const PlacedSource& dipole,
+                                  std::span<const Point> points, bool gradient) {
+  std::vector<Vector> result;
+  for (const Component component : components_for(gradient)) {
+    Vector& excess = result.emplace_back(dipole.own_field(interfaces, points, component));
+    for (Index i = 0; i < excess.size(); ++i) {
+      if (!interfaces.counts_at(dipole.domain, points[i])) excess[i] = 0;
+    }
+    excess -= incident_values(dipole.field(), interfaces.wavenumber, points, component);
+  }
+  return result;
 }
 
 }  // namespace
@@ -119,7 +147,9 @@ std::vector<PlacedSource> placed_sources(const Problem& problem, const Interface
 }
 
 Vector source_traces(const PanelMesh& mesh, const PlacedSource& source) {
-  return source.weight * where_counted(mesh, source.domain, own_traces(mesh, source));
+  return source.weight *
+         where_counted(mesh, source.domain,
+                       source.angle ? dipole_traces(mesh, source) : own_traces(mesh, source));
 }
 
 Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
@@ -138,6 +168,7 @@ Matrix incident_traces(const Problem& problem, const PanelMesh& mesh,
 
 std::vector<Vector> source_excess(const Interfaces& interfaces, const PlacedSource& source,
                                   std::span<const Point> points, bool gradient) {
+  if (source.angle) return dipole_excess(interfaces, source, points, gradient);
   const Domain& domain = interfaces.domains[source.domain];
   const PanelKernel kernel({domain.green.get(), interfaces.domains[0].green.get()},
                            {SideSlope{1.0 / domain.a}, SideSlope{}});

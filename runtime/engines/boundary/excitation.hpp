@@ -7,12 +7,19 @@
 
 namespace lipscat::detail::boundary {
 
-/// A point source, in units of the root.
-struct PlacedSource {
-  Point position;  ///< moved a little if it was on an edge, so that one domain holds it
+/// A source in units of the root. It is moved a little if it was on an edge, so that one domain
+/// holds it.
+struct PlacedSource : Source {
   int domain = 0;
-  double shift = 0;  ///< by how much
+  double shift = 0;  ///< by how much it was moved
   Complex weight = 1;
+
+  /// Its field in that domain's material, without the weight.
+  Vector own_field(const Interfaces& interfaces, std::span<const Point> points,
+                   Component component) const {
+    const Domain& own = interfaces.domains[domain];
+    return values(own.wavenumber(), interfaces.wavenumber, points, component) / own.a;
+  }
 };
 
 /// Those that a field is or holds.

@@ -109,6 +109,13 @@ class RemainingWave {
             at_center_ * (jump * (sine + s * x * second) + (a_ - 1.0) * inside_ * inside_ * sine)};
   }
 
+  /// The derivative of v - v' along θ, from that of v - a v'.
+  Complex plain_slope(Point point) const {
+    const Complex of_v = Complex(0, -outside_) * at_center_ *
+                         std::polar(1.0, -outside_ * dot(direction_, point - center_));
+    return subtracts_ ? (at(point).slope + (a_ - 1.0) * of_v) / a_ : of_v;
+  }
+
  private:
   Point direction_;
   Point center_;
@@ -161,7 +168,11 @@ Matrix fourier_of_sources(const Problem& problem, const Interfaces& interfaces,
     for (const PlacedSource& source : placed_sources(problem, interfaces, fields[j])) {
       for (Index k = 0; source.domain != 0 && k < result.rows(); ++k) {
         const RemainingWave wave(interfaces, source.domain, weak, angles[k], origin);
-        result(k, j) -= source.weight * wave.at(source.position).value;
+        const Complex felt = source.angle
+                                 ? dot(direction_at(*source.angle), wave.direction()) *
+                                       wave.plain_slope(source.position) / interfaces.wavenumber
+                                 : wave.at(source.position).value;
+        result(k, j) -= source.weight * felt;
       }
     }
   }

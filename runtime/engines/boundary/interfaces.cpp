@@ -41,8 +41,8 @@ Complex kernel_wavenumber(const Problem& problem, Complex contrast, Complex back
 }
 
 /// A domain without its networks. `wavenumber` is the background's, in units of the root.
-Domain domain_of(const Problem& problem, const MaterialKey& key, Complex wavenumber,
-                 bool is_endless) {
+Domain domain_for(const Problem& problem, const MaterialKey& key, Complex wavenumber,
+                  bool is_endless) {
   // Only the exponents at corners depend on a wall's a, and those are wanted to a few digits.
   constexpr double extreme = 1e9;
   const auto& [filling, numbers] = key;
@@ -185,7 +185,7 @@ void find_domains(const Problem& problem, DisjointSets& alike, const Indices& en
       if (domain == std::ssize(interfaces.domains)) {
         const bool is_open = problem.probing && (endless || part == parts);
         Domain& prototype = prototypes[{key, is_open}];
-        if (!prototype.green) prototype = domain_of(problem, key, interfaces.wavenumber, is_open);
+        if (!prototype.green) prototype = domain_for(problem, key, interfaces.wavenumber, is_open);
         Domain& made = interfaces.domains.emplace_back(prototype);
         made.is_endless = endless;
         for (const int network : own) {
@@ -244,9 +244,10 @@ Indices endless_parts_of(const Problem& problem, std::span<const Edge> edges,
 Arrangement arrange_parts(const Medium& medium, std::span<const PaintedRegion> painted,
                           const Frame& frame, double snap) {
   std::vector<Region> regions;
-  for (const auto& [part, region] : painted) regions.push_back(region);
+  for (const auto& [part, region, shift] : painted) regions.push_back(region);
   Arrangement arrangement = arrange(regions, frame, snap);
   for (Edge& edge : arrangement.edges) {
+    edge.paints = edge.sides;
     for (int& side : edge.sides) {
       side =
           static_cast<int>(side < std::ssize(painted) ? painted[side].part : medium.parts().size());
@@ -340,6 +341,8 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
             {},
             problem.cell->steepest(budget::entries * problem.options.tolerance) * frame.size};
   }
+  for (const PaintedRegion& own : painted) paints.push_back({own.part, own.shift / frame.size});
+  paints.push_back({medium.parts().size()});
   std::optional<Point> loose;
   for (const double factor : coarser) {
     snap = factor * rounding * std::max(1.0, length(center(limits)) / frame.size / 10);
@@ -364,8 +367,10 @@ Interfaces::Interfaces(const Problem& problem, const std::optional<EdgeWindow>& 
   std::erase_if(edges, [&](const Edge& edge) {
     const bool same =
         material_of(medium, edge.sides[left]) == material_of(medium, edge.sides[right]);
-    if (same) alike.join(edge.sides[left], edge.sides[right]);
-    return same;
+    if (!same) return false;
+    alike.join(edge.sides[left], edge.sides[right]);
+    seamless.push_back(edge);
+    return true;
   });
   const auto seams = cell ? cell->seams : std::vector<std::array<int, 2>>();
   const Indices endless_parts = endless_parts_of(problem, edges, seams);

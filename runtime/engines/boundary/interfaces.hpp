@@ -54,6 +54,12 @@ struct SideSlope {
   }
 };
 
+/// A part, or in a grating one of its copies.
+struct Paint {
+  std::size_t part;  ///< the number of parts for the background
+  double shift = 0;  ///< along x
+};
+
 struct Interfaces {
   /// Throws `Refusal` if the painting is too nearly degenerate to be understood.
   /// Layers and leads need a window, in the user's units, unless there is a period.
@@ -96,6 +102,8 @@ struct Interfaces {
            domains[edge.sides[right]].is_endless;
   }
 
+  const Domain& domain_of(int paint) const { return domains[domain_of_part[paints[paint].part]]; }
+
   bool is_all_soft() const {
     return std::all_of(edges.begin(), edges.end(),
                        [&](const Edge& edge) { return soft_side(edge); });
@@ -114,6 +122,8 @@ struct Interfaces {
   double snap_error = 0;  ///< what that may do to the field, if it is more than rounding
   std::vector<Point> vertices;
   std::vector<Edge> edges;
+  std::vector<Edge> seamless;   ///< between equal materials. They matter only if one is changed
+  std::vector<Paint> paints;    ///< in the order of painting, and then the background
   std::vector<Domain> domains;  ///< the first is the background, and unbounded
   Indices domain_of_part;
   Indices network_of_edge;

@@ -49,6 +49,7 @@ class PeriodicSolution final : public GratingSolution {
         fields_(std::move(fields)) {}
 
   Index column_size() const override { return fields_.unknowns.rows(); }
+  const Matrix& traces() const { return fields_.unknowns; }
 
  private:
   std::vector<Matrix> total_in_cell(std::span<const Point> points, bool gradient,

@@ -20,6 +20,13 @@ class BoundarySolution final : public Solution {
                                      std::vector<Incident> fields) const override;
   Index column_size() const override { return unknowns_.rows(); }
 
+  /// The total field's φ and χ. They hold only on the given panels.
+  Matrix traces_on(const Indices& panels) const {
+    Matrix traces = unknowns_;
+    if (bare_) bare_->add_kept(*mesh_, panels, traces);
+    return traces;
+  }
+
  private:
   SharedProblem problem_;
   std::shared_ptr<const PanelMesh> mesh_;

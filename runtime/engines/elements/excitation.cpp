@@ -40,6 +40,13 @@ Matrix smooth_values(const Problem& problem, const KnownFields& fields, const Sp
 Sampled Patch::field(std::span<const Point> points) const {
   Sampled result = zero_samples(std::ssize(points), 1);
   if (local.a == 0.0) return result;
+  if (angle) {
+    for (int c = 0; c < 3; ++c) {
+      result[c] = weight / local.a *
+                  Source{position, angle}.values(wavenumber, background, points, Component(c));
+    }
+    return result;
+  }
   // A node on the source gets a finite value, which no integral uses.
   const double least = 1e-30 / std::abs(wavenumber);
   std::vector<double> distances;
@@ -81,7 +88,7 @@ KnownFields::KnownFields(const Survey& survey, const Space& anchor, const Incide
   for (const auto& [weight, source] : point_sources(field)) {
     const std::optional<HeldSource> held = survey.held(source.position);
     if (!held) {
-      smooth.emplace_back(weight, source);
+      smooth.emplace_back(weight, source.field());
       continue;
     }
     const Block block =
@@ -95,7 +102,8 @@ KnownFields::KnownFields(const Survey& survey, const Space& anchor, const Incide
     const double resolution =
         std::max(survey.painting().rounding(length(source.position)),
                  budget::integration * survey.problem().options.tolerance * narrowest);
-    patches.push_back({*held, weight, anchor.extent_of(block), resolution});
+    patches.push_back({*held, weight, source.angle, survey.problem().wavenumber,
+                       anchor.extent_of(block), resolution});
   }
 }
 

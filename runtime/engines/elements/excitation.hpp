@@ -23,6 +23,8 @@ namespace lipscat::detail::elements {
 
 struct Patch : HeldSource {
   Complex weight;
+  std::optional<double> angle;  ///< of a dipole
+  Complex background;           ///< the wavenumber by which that is divided
   Rectangle area;
   double resolution;  ///< the distance from the source down to which integrals of its field need
                       ///< grading

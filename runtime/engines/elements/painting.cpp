@@ -143,7 +143,7 @@ void Painting::paint() {
   functions_.resize(regions_.size());
   // From the top down, so that no formula is evaluated where it is covered.
   for (int r = static_cast<int>(regions_.size()); r-- > 0;) {
-    const auto& [part, region] = regions_[r];
+    const auto& [part, region, shift] = regions_[r];
     const Rectangle limits = bounds(region);
     Fill fill = fill_of(medium, part);
     fill.region = r;

@@ -22,7 +22,9 @@ Sampled NearSolution::unscattered(const KnownFields& fields, std::span<const Poi
     const Sampled bare = solved_.survey().bare_field_at(field, points);
     for (int c = 0; c < 3; ++c) sum[c] -= weight * bare[c];
   };
-  for (const Patch& patch : fields.patches) subtract(patch.weight, PointSource{patch.position});
+  for (const Patch& patch : fields.patches) {
+    subtract(patch.weight, Source{patch.position, patch.angle}.field());
+  }
   if (fields.fed) subtract(1, *fields.fed);
   return sum;
 }

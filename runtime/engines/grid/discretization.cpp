@@ -1,5 +1,6 @@
 #include "engines/grid/discretization.hpp"
 
+#include "medium/materials.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 
@@ -189,6 +190,11 @@ std::unique_ptr<Solution> GridDiscretization::solve(std::span<const Incident> fi
 
 Offer offer(const SharedProblem& problem) {
   require_able(problem->options.solver == Method::nested, "has no direct solver");
+  for (const Incident& field : problem->options.expected) {
+    const auto* dipole = std::get_if<Dipole>(&field);
+    require_able(dipole == nullptr || !part_at(problem->medium, dipole->position),
+                 "cannot do a dipole within a part");
+  }
   const std::shared_ptr<const Profile> profile = survey(*problem);
   const Layout layout(*problem, *profile, predicted_step(*problem, *profile));
   return {layout.seconds(), layout.bytes(layout.preconditions()),

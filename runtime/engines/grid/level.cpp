@@ -90,8 +90,10 @@ Matrix Level::incident(std::span<const Incident> fields, Index margin) const {
       const std::array<Index, 2> node = wide.nearest(position);
       const std::array pair = {Point{places[0][node[0]], places[1][node[1]]},
                                source.position + Point{mean_radius * wide.step() * frame.size, 0}};
-      if (length(pair[0] - source.position) >= pair[1].x - source.position.x) continue;
-      const Vector both = incident_values(source, problem_.wavenumber, pair);
+      if (source.angle || length(pair[0] - source.position) >= pair[1].x - source.position.x) {
+        continue;
+      }
+      const Vector both = incident_values(source.field(), problem_.wavenumber, pair);
       values(node[0] + wide.axes[0].count * node[1], j) += weight * (both[1] - both[0]);
     }
   });
@@ -116,7 +118,11 @@ double Level::singular_error(const Incident& field) const {
         constexpr int power = 6;
         const double decay = profile_.has_edges() ? std::pow(std::max(1.0, cells / 3), -power)
                                                   : std::exp(-2 * std::max(0.0, cells - 1));
-        worst = std::max(worst, std::abs(strength_[n]) * decay);
+        // A dipole is two opposite sources of this strength, with no rule for its own cell.
+        const double pair = 2 / (source_error * std::abs(profile_.wavenumber) * grid_.step() *
+                                 std::min(1.0, cells));
+        if (strength_[n] == 0.0) continue;
+        worst = std::max(worst, std::abs(strength_[n]) * decay * (source.angle ? pair : 1));
       }
     }
     sum += std::abs(weight) * worst;

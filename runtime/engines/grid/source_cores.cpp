@@ -13,7 +13,7 @@ SourceCores::SourceCores(const Profile& profile, const Grid& grid, double tau,
   for (std::size_t f = 0; f < fields.size(); ++f) {
     for (const auto& [weight, source] : point_sources(fields[f])) {
       const Point place = profile.frame.from_user(source.position);
-      if (distance(place, near) > 0) continue;
+      if (source.angle || distance(place, near) > 0) continue;
       const auto [x, y] = grid.nearest(place);
       Core& core = cores_[f].emplace_back(
           Core{weight, place, {x - cells, y - cells}, Matrix(2 * cells + 1, 2 * cells + 1)});

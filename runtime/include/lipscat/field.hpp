@@ -54,6 +54,15 @@ struct Flux {
   double error_estimate = 0;  ///< absolute
 };
 
+/// The power that a point source or a dipole gives off, over that in its own material alone.
+struct Purcell {
+  double value = 0;
+  double error_estimate = 0;  ///< absolute
+};
+
+/// What u stands for: light's field along the rods, or the pressure of sound.
+enum class Wave { ez, hz, sound };
+
 class Field;
 
 /// The solutions for several incident fields. Results lie field by field: that of field f at the
@@ -72,6 +81,10 @@ class LIPSCAT_API Fields {
   std::vector<Gradient> total_gradient(std::span<const Point> points) const;
   std::vector<Gradient> scattered_gradient(std::span<const Point> points) const;
 
+  /// The total field that lies in the plane: H in Ez, E in Hz, and the particle velocity for sound.
+  /// Each has size 1 in a unit plane wave in the background. It throws as the gradient does.
+  std::vector<Gradient> vector(std::span<const Point> points, Wave wave) const;
+
   /// F in u_scat ~ F(θ) exp(iκr)/√r, with r measured from the origin. Throws `InvalidInput` if
   /// the background absorbs. On a stack, κ is that of the half-space that the angle points into,
   /// which must not absorb or be a wall. Gratings, and plane waves on leads, have no far field.
@@ -81,6 +94,14 @@ class LIPSCAT_API Fields {
   /// background or a layer absorbs, or if there are leads or a period. On a stack, they are
   /// relative to the arriving wave's intensity, and what is scattered into modes counts too.
   std::vector<std::optional<CrossSections>> cross_sections() const;
+
+  /// For each plane wave that has a far field, 2π|F|² in the direction that it came from. That is a
+  /// length: the radar cross-section, or echo width.
+  std::vector<std::optional<double>> backscatter() const;
+
+  /// For each point source or dipole, unless it would give off no finite power in its material
+  /// alone. That is so if a is complex there, or for a dipole if the material absorbs at all.
+  std::vector<std::optional<Purcell>> purcell() const;
 
   /// For each field, what leaves in each of the medium's `modes`. That includes the bare field.
   std::vector<std::vector<GuidedWave>> guided() const;
@@ -148,6 +169,9 @@ class Field {
   Gradient scattered_gradient(Point point) const { return one_.scattered_gradient({&point, 1})[0]; }
   Complex far_field(double angle_radians) const { return one_.far_field({&angle_radians, 1})[0]; }
   std::optional<CrossSections> cross_sections() const { return one_.cross_sections()[0]; }
+  Gradient vector(Point point, Wave wave) const { return one_.vector({&point, 1}, wave)[0]; }
+  std::optional<double> backscatter() const { return one_.backscatter()[0]; }
+  std::optional<Purcell> purcell() const { return one_.purcell()[0]; }
   std::vector<GuidedWave> guided() const { return one_.guided()[0]; }
   std::vector<DiffractedOrder> orders() const { return one_.orders()[0]; }
   std::optional<PowerShares> power_shares() const { return one_.power_shares()[0]; }
@@ -169,6 +193,9 @@ class Field {
   std::vector<Gradient> scattered_gradient(std::span<const Point> points) const {
     return one_.scattered_gradient(points);
   }
+  std::vector<Gradient> vector(std::span<const Point> points, Wave wave) const {
+    return one_.vector(points, wave);
+  }
   std::vector<Complex> far_field(std::span<const double> angles_radians) const {
     return one_.far_field(angles_radians);
   }
@@ -176,6 +203,7 @@ class Field {
 
  private:
   friend class Fields;
+  friend const Fields& batch_of_one(const Field& field) { return field.one_; }
   explicit Field(Fields one) : one_(std::move(one)) {}
   Fields one_;
 };

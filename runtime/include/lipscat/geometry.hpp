@@ -93,4 +93,10 @@ using Polyline = std::vector<Point>;
 /// The smallest rectangle that holds the region.
 LIPSCAT_API Rectangle bounds(const Region& region);
 
+/// The numbers that `Solver::shape_sensitivity` varies. They are the members of a rectangle, a disc
+/// or an ellipse in their order, and x and y of each point of a polygon or a spline. A rounded
+/// shape has its radius and then its vertices, and any other curve has a shift, which is (0, 0). A
+/// layer or a lead has none.
+LIPSCAT_API std::vector<double> shape_parameters(const Region& region);
+
 }  // namespace lipscat

@@ -54,8 +54,17 @@ struct GuidedMode {
   int number = 0;  ///< from 0, by falling effective index
 };
 
+/// The derivative of a point source with respect to its position along a direction, over the
+/// background's κ. In Hz, it is an electric dipole at right angles to that direction. It must not
+/// lie on an interface.
+struct Dipole {
+  Point position;
+  double angle_radians = 0;
+};
+
 /// Releases may add alternatives at the end.
-using Incident = std::variant<PlaneWave, PointSource, CustomField, Beam, PhasedArray, GuidedMode>;
+using Incident =
+    std::variant<PlaneWave, PointSource, CustomField, Beam, PhasedArray, GuidedMode, Dipole>;
 
 /// A wave that one side's layers and leads guide.
 struct Mode {

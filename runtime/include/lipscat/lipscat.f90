@@ -11,9 +11,9 @@ module lipscat
     enumerator :: lipscat_rectangle = 0, lipscat_disc, lipscat_ellipse, lipscat_polygon
     enumerator :: lipscat_curve, lipscat_spline, lipscat_rounded
     enumerator :: lipscat_plane_wave = 0, lipscat_point_source, lipscat_custom_field
-    enumerator :: lipscat_beam, lipscat_phased_array, lipscat_guided_mode
+    enumerator :: lipscat_beam, lipscat_phased_array, lipscat_guided_mode, lipscat_dipole
     enumerator :: lipscat_left = 0, lipscat_right, lipscat_bottom, lipscat_top
-    enumerator :: lipscat_ez = 0, lipscat_hz
+    enumerator :: lipscat_ez = 0, lipscat_hz, lipscat_sound
     enumerator :: lipscat_soft = 0, lipscat_hard, lipscat_conductor, lipscat_impedance
     enumerator :: lipscat_gauss = 0, lipscat_chebyshev, lipscat_uniform
     enumerator :: lipscat_nested = 0, lipscat_hodlr, lipscat_dense, lipscat_iterative
@@ -696,6 +696,68 @@ module lipscat
       type(c_ptr), value :: solver
       integer(c_size_t), value :: count
       real(c_double), intent(in) :: receivers(2, *)
+      type(c_ptr), intent(out) :: sensitivity
+      integer(c_int) :: status
+    end function
+
+    function lipscat_frequency_wavenumber(hertz, unit, speed, wavenumber) &
+        bind(c) result(status)
+      import
+      real(c_double), value :: hertz, unit, speed
+      real(c_double), intent(out) :: wavenumber
+      integer(c_int) :: status
+    end function
+
+    function lipscat_frequency_permittivity(hertz, conductivity, permittivity) &
+        bind(c) result(status)
+      import
+      real(c_double), value :: hertz, conductivity
+      complex(c_double_complex), intent(inout) :: permittivity
+      integer(c_int) :: status
+    end function
+
+    function lipscat_frequency_index(speed, attenuation, reference, index) &
+        bind(c) result(status)
+      import
+      real(c_double), value :: speed, attenuation, reference
+      complex(c_double_complex), intent(out) :: index
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_vector(fields, count, points, wave, values) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      integer(c_size_t), value :: count
+      real(c_double), intent(in) :: points(2, *)
+      integer(c_int), value :: wave
+      complex(c_double_complex), intent(out) :: values(2, count, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_backscatter(fields, values) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), intent(out) :: values(*)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_fields_purcell(fields, values) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: fields
+      real(c_double), intent(out) :: values(2, *)
+      integer(c_int) :: status
+    end function
+
+    function lipscat_solver_shape_sensitivity(solver, fields, receiver_count, receivers, &
+        angle_count, angles_radians, sensitivity) &
+        bind(c) result(status)
+      import
+      type(c_ptr), value :: solver, fields
+      integer(c_size_t), value :: receiver_count, angle_count
+      real(c_double), intent(in) :: receivers(2, *), angles_radians(*)
       type(c_ptr), intent(out) :: sensitivity
       integer(c_int) :: status
     end function

@@ -130,6 +130,15 @@ LIPSCAT_API lipscat_status lipscat_medium_parts_with_gain(const lipscat_medium* 
                                                           size_t capacity, size_t* parts,
                                                           size_t* count);
 
+/* Physical units, as `Frequency` has them. `unit` is that of length in metres, and a speed of 0 is
+ * that of light. The permittivity is complex, and gains the conductivity's loss in place. */
+LIPSCAT_API lipscat_status lipscat_frequency_wavenumber(double hertz, double unit, double speed,
+                                                        double* wavenumber);
+LIPSCAT_API lipscat_status lipscat_frequency_permittivity(double hertz, double conductivity,
+                                                          double* permittivity);
+LIPSCAT_API lipscat_status lipscat_frequency_index(double speed, double attenuation,
+                                                   double reference, double* index);
+
 /* Incident fields. */
 
 typedef enum lipscat_incident_kind {
@@ -138,7 +147,8 @@ typedef enum lipscat_incident_kind {
   LIPSCAT_CUSTOM_FIELD = 2,
   LIPSCAT_BEAM = 3, /* `position` is its focus, and `context` points to its waist, a double */
   LIPSCAT_PHASED_ARRAY = 4, /* `context` points to a lipscat_array */
-  LIPSCAT_GUIDED_MODE = 5   /* `context` points to a lipscat_mode, whose index is not read */
+  LIPSCAT_GUIDED_MODE = 5,  /* `context` points to a lipscat_mode, whose index is not read */
+  LIPSCAT_DIPOLE = 6        /* has a `position` and an angle */
 } lipscat_incident_kind;
 
 /* Only the members for its kind are read. This struct will not change. */
@@ -326,6 +336,14 @@ LIPSCAT_API lipscat_status lipscat_fields_scattered_gradient(const lipscat_field
                                                              double* values);
 LIPSCAT_API lipscat_status lipscat_fields_far_field(const lipscat_fields* fields, size_t count,
                                                     const double* angles_radians, double* values);
+/* `wave` is a polarization, or this. */
+enum { LIPSCAT_SOUND = 2 };
+LIPSCAT_API lipscat_status lipscat_fields_vector(const lipscat_fields* fields, size_t count,
+                                                 const double* points, int wave, double* values);
+/* One real number for each field, or NaN where it has none. */
+LIPSCAT_API lipscat_status lipscat_fields_backscatter(const lipscat_fields* fields, double* values);
+/* The factor and its error estimate for each field, or NaN where it has none. */
+LIPSCAT_API lipscat_status lipscat_fields_purcell(const lipscat_fields* fields, double* values);
 /* A complex value for each field and node. */
 LIPSCAT_API lipscat_status lipscat_fields_density(const lipscat_fields* fields, double* values);
 /* Scattering, extinction and absorption for each field; NaN unless it is a plane wave. */
@@ -385,6 +403,12 @@ LIPSCAT_API lipscat_status lipscat_sensitivity_create(const lipscat_solver* solv
                                                       const lipscat_fields* fields, size_t count,
                                                       const double* receivers,
                                                       lipscat_sensitivity** sensitivity);
+/* As `Solver::shape_sensitivity`. A shape's variables are its parameters as they were given, except
+ * that those of a LIPSCAT_CURVE are a shift in x and y. */
+LIPSCAT_API lipscat_status
+lipscat_solver_shape_sensitivity(const lipscat_solver* solver, const lipscat_fields* fields,
+                                 size_t receiver_count, const double* receivers, size_t angle_count,
+                                 const double* angles_radians, lipscat_sensitivity** sensitivity);
 LIPSCAT_API void lipscat_sensitivity_destroy(lipscat_sensitivity* sensitivity);
 LIPSCAT_API lipscat_status lipscat_sensitivity_apply(const lipscat_sensitivity* sensitivity,
                                                      const double* at_nodes, double* at_receivers);

@@ -3,6 +3,7 @@
 
 #include <lipscat/error.hpp>
 #include <lipscat/field.hpp>
+#include <lipscat/frequency.hpp>
 #include <lipscat/geometry.hpp>
 #include <lipscat/incident.hpp>
 #include <lipscat/map_solver.hpp>

@@ -66,6 +66,20 @@ class LIPSCAT_API Solver {
   /// The cells of the final mesh, as `planned_mesh` gives them.
   std::vector<Polyline> mesh() const;
 
+  /// Linearises outputs with respect to the parts' shapes and materials, on the boundary engine.
+  ///
+  /// The variables are those of each bounded part in turn: its `shape_parameters`, and then, unless
+  /// it is a wall, its a and b in ∇·(a∇u) + κ²bu = 0, over the background's. Layers and leads have
+  /// none. The outputs are those of each field in turn: its total field at the receivers, its far
+  /// field at the angles, and the amplitudes that `Fields::guided` or `Fields::orders` lists. A
+  /// grating has only its orders.
+  ///
+  /// The result's `adjoint` takes one solve for each field, and `apply` one for each output the
+  /// first time. If this mesh is too coarse for those, they make a finer one, and throw
+  /// `std::runtime_error` if that is too. The real part of `adjoint` is a gradient for the shapes.
+  Sensitivity shape_sensitivity(const Fields& fields, std::span<const Point> receivers,
+                                std::span<const double> angles_radians = {}) const;
+
   // The rest is the tree's. On another engine the lists are empty, and the others throw
   // `InvalidInput`.
 
@@ -98,7 +112,8 @@ class LIPSCAT_API Solver {
 };
 
 /// The derivative J of the receivers' values, laid out as `Fields::total` returns them, with
-/// respect to the contrast at `Solver::nodes()`, or in the cells of a `MapSolver`'s map.
+/// respect to the contrast at `Solver::nodes()`, or in the cells of a `MapSolver`'s map. Those for
+/// shapes and for both coefficients say what their variables and outputs are.
 class LIPSCAT_API Sensitivity {
  public:
   /// J δq.

@@ -7,15 +7,22 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Union
+from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._arrays import Complexes, brief, number, points_of, real, reals, shaped, whole
 from ._core import Summary
-from ._inputs import Callbacks, Complexes, points_of, reals, shaped
+from ._incident import Callbacks
 from ._medium import Medium
-from ._solver import _CAUSES, Progress, Setting, ToleranceWarning, _options
+from ._options import CAUSES, Setting, ToleranceWarning, core_options
+from ._progress import Progress, progress_line
+from ._regions import Rectangle
+from ._results import Results, Scene, Unpicklable, request
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 AnyMedium = Union[Medium, Callable[[complex], Medium]]
 
@@ -35,7 +42,9 @@ class Poles:
         terms = reals("terms", self.terms)
         if terms.size > 0 and terms.shape[1:] != (3,):
             raise ValueError(f"terms is {self.terms}; each must be (plasma, resonance, damping)")
-        return _core.permittivity(self.infinity, terms, wavenumber)
+        return _core.permittivity(
+            real("infinity", self.infinity), terms, number("wavenumber", wavenumber)
+        )
 
 
 class Resonance(NamedTuple):
@@ -67,11 +76,11 @@ class SearchForecast(NamedTuple):
     seconds: float
 
 
-class Resonances:
+class Resonances(Unpicklable):
     """A sequence of `Resonance`, by rising real part."""
 
-    def __init__(self, core: _core.Resonances, callbacks: Callbacks, tolerance: float) -> None:
-        self._core, self._callbacks, self._tolerance = core, callbacks, tolerance
+    def __init__(self, core: _core.Resonances, band: _core.Band, scene: Scene) -> None:
+        self._core, self._band, self._scene = core, band, scene
         self._all = [
             Resonance(own.wavenumber, own.quality, own.multiplicity, own.error_estimate)
             for own in core.found()
@@ -107,9 +116,10 @@ class Resonances:
 
         Each call takes about four solves. Gives a `ToleranceWarning` if it misses.
         """
-        points, modes = points_of(x, y), self[index].multiplicity
-        found = self._core.field(index % len(self), points, tolerance)
-        if not found.error_estimate <= max(tolerance, self._tolerance):
+        points, modes = points_of(x, y), self[whole("index", index)].multiplicity
+        with progress_line:
+            found = self._core.field(index % len(self), points, real("tolerance", tolerance))
+        if not found.error_estimate <= max(tolerance, self._scene.settings.tolerance):
             warnings.warn(
                 f"the modes' error is about {found.error_estimate:.1e}, above the tolerance",
                 ToleranceWarning,
@@ -117,16 +127,43 @@ class Resonances:
             )
         return ModeField(shaped(found.values(), (modes, *points.shape[:-1])), found.error_estimate)
 
+    def results(self, **outputs: Any) -> Results:
+        """The arrays that the program would write, with the modes at `points` or on a `grid`."""
+        with progress_line:
+            core = request(self._scene.problem(), outputs).modes(self._core, self._band)
+        return Results(core, self._scene.medium._unit, self._scene.held, ("resonance",))
 
-def _band(wavenumbers: ArrayLike, least_quality: float, bloch: float | None) -> _core.Band:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        show: str | None = None,
+        *,
+        index: int | None = None,
+        mode: int = 0,
+        area: Rectangle | None = None,
+        log: bool = False,
+        **style: Any,
+    ) -> Axes:
+        """Draws each one's quality against its wavenumber, or a mode of the one at `index`.
+
+        A mode can show "real", "magnitude", "intensity" or "phase".
+        """
+        from ._plots import plot_mode, plot_poles
+
+        if index is None and show in (None, "poles"):
+            return plot_poles(self, ax, style)
+        return plot_mode(self, ax, show or "real", index or 0, mode, area, log, style)
+
+
+def band_of(wavenumbers: ArrayLike, least_quality: float, bloch: float | None) -> _core.Band:
     ends = reals("wavenumbers", wavenumbers)
     if ends.shape != (2,):
         raise ValueError(f"wavenumbers is {wavenumbers!r}; it must be (from, to)")
-    along = None if bloch is None else reals("bloch", bloch).item()
-    return _core.Band(ends[0], ends[1], reals("least_quality", least_quality).item(), along)
+    along = None if bloch is None else real("bloch", bloch)
+    return _core.Band(ends[0], ends[1], real("least_quality", least_quality), along)
 
 
-class _Media:
+class Media:
     """Gives the extension module a medium at each wavenumber, and keeps what those refer to."""
 
     def __init__(self, medium: AnyMedium) -> None:
@@ -136,7 +173,7 @@ class _Media:
     def at(self, wavenumber: complex) -> Medium:
         made = self._medium(wavenumber) if callable(self._medium) else self._medium
         if not isinstance(made, Medium):
-            raise TypeError(f"the medium is {made!r}; it must be a Medium")
+            raise TypeError(f"the medium is {brief(made)}; it must be a Medium")
         return made
 
     def __call__(self, wavenumber: complex) -> _core.Medium:
@@ -152,7 +189,7 @@ def resonances(
     least_quality: float = 10,
     *,
     bloch: float | None = None,
-    progress: Progress | None = None,
+    progress: Progress = None,
     **options: Setting,
 ) -> Resonances:
     """Finds every resonance whose real part lies between two vacuum wavenumbers.
@@ -162,17 +199,23 @@ def resonances(
     `Solver`, and the tolerance is relative to |κ|. Gives a `ToleranceWarning` if that is missed, or
     if the count is not sure.
     """
-    band, media = _band(wavenumbers, least_quality, bloch), _Media(medium)
-    settings, held = _options(media.at(band.end), (), progress, options)
-    found = Resonances(_core.resonances(held.lend(media), band, settings), held, settings.tolerance)
+    band, media = band_of(wavenumbers, least_quality, bloch), Media(medium)
+    last = media.at(band.end)
+    settings, held = core_options(last, (), progress, options)
+    return search(held.lend(media), band, Scene(last, band.end, settings, held))
+
+
+def search(media: object, band: _core.Band, scene: Scene) -> Resonances:
+    with progress_line:
+        found = Resonances(_core.resonances(media, band, scene.settings), band, scene)
     if not found.summary.tolerance_met:
         fault = f"the error is about {found.summary.error_estimate:.1e}, above the tolerance"
         warnings.warn(
             f"resonances may be missing within {found.doubts}"
             if found.doubts
-            else f"{fault}; {_CAUSES[found.summary.limit]}",
+            else f"{fault}; {CAUSES[found.summary.limit]}",
             ToleranceWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return found
 
@@ -186,7 +229,7 @@ def forecast_search(
     **options: Setting,
 ) -> SearchForecast:
     """What `resonances` is expected to take."""
-    band, media = _band(wavenumbers, least_quality, bloch), _Media(medium)
-    settings, held = _options(media.at(band.end), (), None, options)
+    band, media = band_of(wavenumbers, least_quality, bloch), Media(medium)
+    settings, held = core_options(media.at(band.end), (), None, options)
     found = _core.forecast_search(held.lend(media), band, settings)
     return SearchForecast(found.engine, found.modes, found.seconds)

@@ -7,6 +7,7 @@
 #include <nanobind/stl/complex.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/variant.h>
@@ -22,6 +23,7 @@
 namespace lipscat::python {
 
 namespace nb = nanobind;
+using namespace nanobind::literals;
 
 using Pair = std::array<double, 2>;
 template <typename Scalar>
@@ -36,6 +38,11 @@ template <typename Value, typename Scalar>
 std::span<const Value> view(const In<Scalar>& array) {
   return {reinterpret_cast<const Value*>(array.data()),
           array.size() * sizeof(Scalar) / sizeof(Value)};
+}
+
+template <typename Value, typename Scalar>
+std::vector<Value> copy_of(const In<Scalar>& array) {
+  return {view<Value>(array).begin(), view<Value>(array).end()};
 }
 
 /// Hands the values to NumPy as a flat array of the scalars that they are made of.
@@ -93,5 +100,34 @@ inline std::function<bool(const Progress&)> to_progress(const nb::object& callab
     return held->is_none() || !(*held)(progress.phase, progress.fraction).is(nb::bool_(false));
   };
 }
+
+/// Binds an enumeration as its name.
+template <typename Class, typename Enum>
+auto by_name(Enum Class::*member) {
+  return [member](const Class& self) { return name(self.*member); };
+}
+
+inline std::vector<Out<double>> give_cells(const std::vector<Polyline>& cells) {
+  std::vector<Out<double>> arrays;
+  arrays.reserve(cells.size());
+  for (const Polyline& cell : cells) arrays.push_back(give<double>(cell));
+  return arrays;
+}
+
+inline DispersiveMedium to_dispersive(const nb::object& callable) {
+  return [held = share(callable)](Complex wavenumber) {
+    const nb::gil_scoped_acquire acquired;
+    leave_if_exiting();
+    return nb::cast<Medium>((*held)(wavenumber));
+  };
+}
+
+void bind_media(nb::module_& m);
+void bind_reports(nb::module_& m);
+void bind_solvers(nb::module_& m);
+void bind_resonances(nb::module_& m);
+
+/// Problem files, results, sweeps and the program, in a build that has their libraries.
+void bind_files(nb::module_& m);
 
 }  // namespace lipscat::python

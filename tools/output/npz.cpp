@@ -1,41 +1,14 @@
-// NumPy's .npy, version 1, and .npz, which is a zip archive of those.
+// NumPy's .npz, which is a zip archive of .npy files.
 #include <fmt/ranges.h>
 #include <zip.h>
 
-#include <bit>
 #include <list>
 
 #include "output/formats.hpp"
+#include "output/npy.hpp"
 
 namespace lipscat::tools {
 namespace {
-
-constexpr char byte_order = std::endian::native == std::endian::little ? '<' : '>';
-
-std::string little_endian(std::size_t value, int bytes) {
-  std::string text;
-  for (int i = 0; i < bytes; ++i) text += static_cast<char>(value >> (8 * i) & 0xFF);
-  return text;
-}
-
-std::string npy_header(std::string_view type, const std::vector<std::size_t>& shape) {
-  constexpr std::size_t alignment = 64;
-  constexpr std::size_t preamble = 10;
-  std::string header =
-      fmt::format("{{'descr': '{}{}', 'fortran_order': False, 'shape': ({}{}), }}", byte_order,
-                  type, fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
-  header.append(alignment - 1 - (preamble + header.size()) % alignment, ' ') += '\n';
-  return std::string("\x93NUMPY\1\0", 8) + little_endian(header.size(), 2) + header;
-}
-
-std::string npy_header(const Array& array) {
-  return npy_header(array.is_complex ? "c16" : "f8", array.shape);
-}
-
-template <typename Values>
-std::string_view bytes_of(const Values& values) {
-  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(values[0])};
-}
 
 /// Stores its members without compression, and with a fixed date so that equal results are equal
 /// files.
@@ -83,10 +56,6 @@ class Zip {
 };
 
 }  // namespace
-
-void write_npy(std::ostream& out, const Array& array) {
-  out << npy_header(array) << bytes_of(array.values());
-}
 
 void write_npz(const std::filesystem::path& path, std::span<const Array> arrays,
                std::string_view conventions) {
