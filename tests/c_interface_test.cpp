@@ -318,3 +318,50 @@ TEST_CASE("the C interface finds the resonance of a dispersive filling") {
 }
 
 TEST_SUITE_END();
+
+TEST_CASE("the C interface has dipoles, physical units and the derivatives of shapes") {
+  double wavenumber = 0;
+  REQUIRE(lipscat_frequency_wavenumber(1e6, 1e-3, 1500, &wavenumber) == LIPSCAT_OK);
+  CHECK(wavenumber == doctest::Approx(2 * std::numbers::pi / 1.5));
+  CHECK(lipscat_frequency_wavenumber(-1, 1, 0, &wavenumber) == LIPSCAT_INVALID_INPUT);
+
+  lipscat_medium* medium = nullptr;
+  lipscat_solver* solver = nullptr;
+  lipscat_fields* fields = nullptr;
+  lipscat_sensitivity* sensitivity = nullptr;
+  const std::array<double, 3> disc = {0, 0, 0.3};
+  REQUIRE(lipscat_medium_create(&medium) == LIPSCAT_OK);
+  REQUIRE(lipscat_medium_add_constant(medium, LIPSCAT_DISC, 3, disc.data(), 1, 0) == LIPSCAT_OK);
+  lipscat_options options{};
+  options.size = sizeof options;
+  options.settings = "engine=boundary";
+  REQUIRE(lipscat_solver_create(medium, 2, &options, &solver) == LIPSCAT_OK);
+  std::array<lipscat_incident, 2> incident{};
+  incident[1].kind = LIPSCAT_DIPOLE;
+  incident[1].position[0] = 3;
+  REQUIRE(lipscat_solve(solver, 2, incident.data(), &fields) == LIPSCAT_OK);
+
+  const double back = std::numbers::pi;
+  std::array<Complex, 2> far;
+  std::array<double, 2> echoes = {};
+  std::array<double, 4> factors = {};
+  REQUIRE(lipscat_fields_far_field(fields, 1, &back, reinterpret_cast<double*>(far.data())) ==
+          LIPSCAT_OK);
+  REQUIRE(lipscat_fields_backscatter(fields, echoes.data()) == LIPSCAT_OK);
+  REQUIRE(lipscat_fields_purcell(fields, factors.data()) == LIPSCAT_OK);
+  CHECK(echoes[0] == doctest::Approx(2 * std::numbers::pi * std::norm(far[0])));
+  CHECK((std::isnan(echoes[1]) && std::isnan(factors[0]) && std::abs(factors[2] - 1) < 0.1));
+
+  // Moving the rod away by d delays its echo by 2κd.
+  REQUIRE(lipscat_solver_shape_sensitivity(solver, fields, 0, nullptr, 1, &back, &sensitivity) ==
+          LIPSCAT_OK);
+  const std::array<Complex, 5> shift = {1};
+  std::array<Complex, 2> change;
+  REQUIRE(lipscat_sensitivity_apply(sensitivity, reinterpret_cast<const double*>(shift.data()),
+                                    reinterpret_cast<double*>(change.data())) == LIPSCAT_OK);
+  CHECK(std::abs(change[0] - Complex(0, 4) * far[0]) < 1e-5);
+  lipscat_sensitivity_destroy(sensitivity);
+  lipscat_fields_destroy(fields);
+  lipscat_solver_destroy(solver);
+  lipscat_medium_destroy(medium);
+}

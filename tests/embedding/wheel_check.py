@@ -1,6 +1,7 @@
-"""An installed wheel solves on each engine, with the libraries that it carries."""
+"""An installed wheel solves, reads, writes and draws, with the libraries that it carries."""
 
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -19,6 +20,21 @@ for engine, medium, wavenumber, point, exact in [
     field = lipscat.solve(medium, wavenumber, lipscat.PlaneWave(), engine=engine, tolerance=1e-3)
     assert abs(field.total(*point) - exact) < 1e-3, engine
 
-loaded = re.findall(r"/\S*(?:openblas|fftw|gomp|gfortran)\S*", Path("/proc/self/maps").read_text())
-assert any("lipscat/libraries" in path for path in loaded)
-assert all(path.startswith(sys.prefix) for path in loaded), loaded
+files = Path(sys.argv[1])
+assert lipscat.load(files / "examples" / "glass-disc.toml").solve().tolerance_met
+for name in ["r.npz", "r.h5"]:
+    field.save(name, grid=([0, 1], [0, 1]))
+    saved = lipscat.read_map(name, variable="grid_contrast")
+    assert np.allclose(saved, [[1.5, 0], [0, 0]]), name
+command = [Path(sys.prefix, "bin", "lipscat"), "solve", files / "examples" / "glass-disc.toml"]
+subprocess.run([*command, "--plot", "p.png"], check=True, capture_output=True)
+assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+
+package = Path(lipscat.__file__).parent
+loaded = subprocess.run(["ldd", *package.glob("*.so")], check=True, capture_output=True, text=True)
+for name, path in re.findall(r"(\S+) => (\S+)", loaded.stdout):
+    is_everywhere = re.match(r"lib(c|m|z|gcc_s|stdc\+\+|dl|pthread)\.so", name)
+    assert is_everywhere or path.startswith(sys.prefix), name
+    assert not re.match("lib(fftw|jbig)", name)
+licences = {path.name for path in package.parent.glob("lipscat-*.dist-info/licenses/*")}
+assert {"libcairo2.txt", "libeigen3-dev.txt", "nanobind.txt"} <= licences

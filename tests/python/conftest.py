@@ -10,10 +10,10 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("LIPSCAT_BIN", ROOT / "build" / "bin"))
 
 
-def cases(count):
+def cases(count, also=()):
     """Gives a test that many seeds, unless LIPSCAT_CASES=first:count chooses others."""
     first, count = map(int, os.environ.get("LIPSCAT_CASES", f"0:{count}").split(":"))
-    return pytest.mark.parametrize("seed", range(first, first + count))
+    return pytest.mark.parametrize("seed", sorted({*range(first, first + count), *also}))
 
 
 class Program:

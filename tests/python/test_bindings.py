@@ -34,6 +34,7 @@ IN_C = {
     "Curve.spline": None,  # these are shapes
     "Curve.rounded": None,
     "Rectangle.layer": None,
+    "shape_parameters": None,  # a shape is given as those
     **{f"Wall.{kind}": "medium_add_wall" for kind in ["soft", "hard", "conductor", "impedance"]},
 }
 IN_PYTHON = {
@@ -133,7 +134,7 @@ def test_every_region_and_incident_field_is_everywhere(sources):
     cpp, c, _ = sources
     for variant in ["Region", "Incident"]:
         for name in re.findall(
-            r"\w+", re.search(rf"using {variant} = std::variant<(.*?)>", cpp)[1]
+            r"\w+", re.search(rf"using {variant} =\s+std::variant<(.*?)>", cpp)[1]
         ):
             assert hasattr(lipscat, name)
             assert "LIPSCAT" + re.sub("([A-Z])", r"_\1", name).upper() in c

@@ -4,8 +4,10 @@ import json
 import re
 import shlex
 import subprocess
+import sys
 
 import numpy as np
+import pytest
 
 
 def test_the_tutorial_works_as_written(root, cli, tmp_path):
@@ -34,3 +36,14 @@ def test_the_readme_solves_one_rod_from_a_file_and_from_python(root, cli, exampl
         subprocess.run(command, cwd=tmp_path, check=True, capture_output=True).stdout
     )
     assert abs(complex(*result["fields"][0]["total"][0]) - scope["field"].total(1.6, 0)) < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("name", "least", "most"),
+    [("mode_converter", 0.95, 1), ("tune_grating", 0.9, 1), ("recover_shape", 0, 0.05)],
+)
+@pytest.mark.slow
+def test_the_designs_reach_their_aims(name, least, most, examples):
+    command = [sys.executable, examples / "design" / f"{name}.py"]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    assert least <= float(printed.split()[-1]) <= most

@@ -1,5 +1,7 @@
 #include "engines/boundary/outline_rule.hpp"
 
+#include <map>
+
 #include "engines/boundary/periodic_solution.hpp"
 #include "engines/boundary/solution.hpp"
 #include "engines/exterior_solution.hpp"
@@ -209,6 +211,42 @@ void OutlineRule::add_circle(int vertex) {
   }
 }
 
+// Each panel's polynomial is less accurate at its ends than the solution is at its nodes. As in a
+// discontinuous Galerkin method, the steps between neighbours count towards the derivative, so that
+// they cancel from its integral against any smooth function.
+std::vector<Matrix> OutlineRule::lifted_steps(const Matrix& traces) const {
+  const Index order = mesh_.order();
+  const RealMatrix to_ends = legendre_values(std::vector{-0.5, 0.5}, mesh_.order()) *
+                             legendre_projection(mesh_.rule(), mesh_.order());
+  // A joint is a vertex, or else lies before some panel of its edge.
+  const auto joint_of = [&](int panel, int end) {
+    const int vertex = mesh_.panels()[panel].joints[end].vertex;
+    return vertex >= 0 ? -1 - vertex : panel + end;
+  };
+  std::vector<Matrix> ends;
+  std::map<int, std::vector<std::pair<std::size_t, int>>> meeting;
+  for (const Run& run : runs_) {
+    for (const int end : {0, 1}) {
+      const int joint = joint_of(run.panel, end);
+      if (joint >= 0 || !corners_[-1 - joint].sharp) meeting[joint].emplace_back(ends.size(), end);
+    }
+    ends.emplace_back(to_ends *
+                      Matrix(traces(Eigen::seqN(2 * order * run.panel, order, 2), every)));
+  }
+  std::vector<Matrix> lifted(runs_.size(), Matrix::Zero(order, traces.cols()));
+  const RealVector weights = Eigen::Map<const RealVector>(mesh_.rule().weights.data(), order);
+  for (const auto& [joint, both] : meeting) {
+    for (std::size_t own = 0; own < 2 && both.size() == 2; ++own) {
+      const auto [run, end] = both[own];
+      const auto [other, other_end] = both[1 - own];
+      if (mesh_.is_soft(runs_[run].panel)) continue;
+      const Vector kernel = to_ends.row(end).transpose().cwiseQuotient(weights) * (end - 0.5);
+      lifted[run] += kernel * (ends[other].row(other_end) - ends[run].row(end));
+    }
+  }
+  return lifted;
+}
+
 SiteValues OutlineRule::values_of(const Solution& solution) const {
   const Matrix blank(sites_.size(), solution.incident.size());
   SiteValues all = {blank, blank, blank};
@@ -218,6 +256,7 @@ SiteValues OutlineRule::values_of(const Solution& solution) const {
   const Index order = mesh_.order();
   const RealMatrix to_series = legendre_projection(mesh_.rule(), mesh_.order());
   const RealMatrix to_slope = legendre_derivative(mesh_.order()) * to_series;
+  const std::vector<Matrix> steps = lifted_steps(traces);
   parallel_for(std::ssize(runs_), [&](Index k) {
     const auto& [index, first, fractions] = runs_[k];
     const Panel& panel = mesh_.panels()[index];
@@ -232,7 +271,7 @@ SiteValues OutlineRule::values_of(const Solution& solution) const {
     for (double& place : places) place -= 0.5;
     const RealMatrix basis = legendre_values(places, mesh_.order());
     const Matrix values = basis * (to_series * phi);
-    const Matrix slopes = basis * (to_slope * (phi.rowwise() - phi.row(0)));
+    const Matrix slopes = basis * (to_slope * (phi.rowwise() - phi.row(0)) + to_series * steps[k]);
     const Matrix means = basis * (to_series * chi);
     const Side open = mesh_.domain(index, left).is_wall() ? right : left;
     for (Index n = 0; n < values.rows(); ++n) {

@@ -75,6 +75,9 @@ class OutlineRule {
   void add_seamless(const Edge& edge, const Panel& panel);
   void add_circle(int vertex);
 
+  /// For each run, what to add to the field's derivative at its panel's nodes.
+  std::vector<Matrix> lifted_steps(const Matrix& traces) const;
+
   const Problem& problem_;
   const PanelMesh& mesh_;
   const Interfaces& interfaces_;

@@ -1,6 +1,7 @@
 ! A hollow of radius 1 in a soft wall: it rings at the first zero of J0.
 program drum
   use lipscat
+  use checks
   implicit none
   real(c_double), parameter :: zero = 2.404825557695773d0
   type(c_ptr) :: medium, found
@@ -24,12 +25,4 @@ program drum
   if (count /= 1 .or. list(1)%multiplicity /= 1) error stop "the count"
   if (.not. abs(list(1)%wavenumber / zero - 1) <= list(1)%error_estimate) error stop "the wavenumber"
   if (.not. abs(values(2, 1) - values(1, 1) * bessel_j0(zero / 2)) <= 2 * error) error stop "the mode"
-
-contains
-
-  subroutine check(status)
-    integer(c_int), intent(in) :: status
-    if (status /= lipscat_ok) error stop lipscat_last_error()
-  end subroutine
-
 end program

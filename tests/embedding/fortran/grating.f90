@@ -1,6 +1,7 @@
 ! A film of half a wave, as a grating: it passes all of the power, a quarter of a turn late.
 program grating
   use lipscat
+  use checks
   implicit none
   real(c_double), parameter :: pi = acos(-1d0), film(4) = [0d0, 0d0, 1.5d0, 0.25d0]
   type(c_ptr) :: medium, fields
@@ -22,12 +23,4 @@ program grating
   if (count /= 6 .or. any(orders%order /= [-1, 0, 1, -1, 0, 1])) error stop "the orders' numbers"
   if (.not. all(abs(orders%efficiency - [0, 0, 0, 0, 1, 0]) < 1d-5)) error stop "the efficiencies"
   if (.not. abs(orders(5)%amplitude - (0, 1)) < 1d-6) error stop "the amplitude"
-
-contains
-
-  subroutine check(status)
-    integer(c_int), intent(in) :: status
-    if (status /= lipscat_ok) error stop lipscat_last_error()
-  end subroutine
-
 end program

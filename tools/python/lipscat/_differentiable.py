@@ -6,7 +6,7 @@ JAX and PyTorch differ only in how they call these two.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from ._map_solver import MapSolver
 from ._materials import Material, Wall
 from ._medium import Medium, Part, _frozen, _replayed
 from ._regions import Curve, Rectangle, shape_parameters
+from ._sensitivity import Sensitivity
 from ._solver import Solver
 from ._traced import holds_traced, is_traced, leaves, replaced
 
@@ -45,10 +46,11 @@ def _coefficients(part: Part) -> tuple[Any, Any]:
 def _plain(part: Part) -> Part:
     if isinstance(part.filling, Wall) or getattr(part.filling, "_light", None):
         return part
-    contrast, a = (
-        own if own is None else _frozen("a coefficient", own) for own in _coefficients(part)
-    )
-    return Part(part.region, contrast if a is None else Material(contrast, a), part.interpolation)
+    contrast, a = _coefficients(part)
+    filling = _frozen("contrast", contrast)
+    if a is not None:
+        filling = Material(filling, _frozen("a", a))
+    return Part(part.region, filling, part.interpolation)
 
 
 def _is_map(value: Any) -> bool:
@@ -134,6 +136,7 @@ class Solved:
 
     def __init__(self, task: Computation, parts: list[Part], medium: Medium) -> None:
         self._task, self._parts, self._medium = task, parts, medium
+        self._linearized: Callable[[], Sensitivity]
         x, y = task._points.T
         options = {"points": task._points} | task._options
         if task._map is None:
@@ -141,7 +144,7 @@ class Solved:
                 medium,
                 task._wavenumber,
                 expected=task._incident,
-                **{"engine": "boundary"} | options,
+                **{"engine": "boundary", **options},
             )
             fields = solver.solve(task._incident)
             self._linearized = lambda: solver.shape_sensitivity(fields, x, y, task._angles)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _core
+from . import _core as native
 from ._arrays import Complexes, brief, checked, complexes, number, points_of, real, shaped, unmasked
 from ._data import Formula
 from ._incident import Callbacks
@@ -55,7 +55,7 @@ class Medium:
     """Parts in order: a later one covers an earlier one. Outside them the contrast is zero."""
 
     def __init__(self, *, period: float | None = None) -> None:
-        self._built, self._callbacks = _core.Medium(), Callbacks()
+        self._built, self._callbacks = native.Medium(), Callbacks()
         # These two make it again, as after pickling.
         self._origin: Callable[[], Medium] = Medium
         self._parts: list[Part] = []
@@ -66,7 +66,7 @@ class Medium:
             self.set_period(period)
 
     @property
-    def _core(self) -> _core.Medium:
+    def _core(self) -> native.Medium:
         if self._is_traced:
             raise TypeError(
                 "the medium holds values whose derivatives are traced; solve it with "
@@ -77,7 +77,7 @@ class Medium:
     def __copy__(self) -> Medium:
         other = object.__new__(type(self))
         vars(other).update(vars(self))
-        other._built, other._callbacks = _core.Medium(self._built), Callbacks(self._callbacks)
+        other._built, other._callbacks = native.Medium(self._built), Callbacks(self._callbacks)
         other._parts = list(self._parts)
         return other
 
@@ -175,22 +175,22 @@ class Medium:
         """None unless the medium is a grating."""
         return self._built.period() or None
 
-    def _material(self, material: Material, interpolation: Interpolation) -> _core.Material:
+    def _material(self, material: Material, interpolation: Interpolation) -> native.Material:
         if material._light:
-            return _core.Material.light(*material._light)
-        return _core.Material(
+            return native.Material.light(*material._light)
+        return native.Material(
             self._coefficient(material.contrast, interpolation),
             self._coefficient(material.a, interpolation),
         )
 
-    def _coefficient(self, value: Any, interpolation: Interpolation) -> _core.Coefficient:
+    def _coefficient(self, value: Any, interpolation: Interpolation) -> native.Coefficient:
         if isinstance(value, Formula):
             return value._core
         if callable(value):
-            return _core.Coefficient.function(self._callbacks.on_flat_points(value))
+            return native.Coefficient.function(self._callbacks.on_flat_points(value))
         if isinstance(value, complex):
-            return _core.Coefficient.constant(value)
-        return _core.Coefficient.samples(value, interpolation == "cubic")
+            return native.Coefficient.constant(value)
+        return native.Coefficient.samples(value, interpolation == "cubic")
 
     @staticmethod
     def in_background(background: Material) -> Medium:
@@ -202,7 +202,7 @@ class Medium:
         constant = Material(number("contrast", contrast), number("a", a))
         constant._noting(_wave=background._wave, _light=background._light)
         medium = Medium()
-        medium._built = _core.Medium.in_background(medium._material(constant, "pixels"))
+        medium._built = native.Medium.in_background(medium._material(constant, "pixels"))
         medium._origin = functools.partial(Medium.in_background, constant)
         medium._has_background = True
         medium._note_wave(constant)

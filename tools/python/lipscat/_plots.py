@@ -79,7 +79,7 @@ class _View:
     def draw(self, ax: Axes | None, values: Reals, label: str, title: str, style: Style) -> Axes:
         ax = _axes(ax)
         left, right, bottom, top = self._extent
-        image = ax.imshow(values, **{"origin": "lower", "extent": self._extent} | style)
+        image = ax.imshow(values, **{"origin": "lower", "extent": self._extent, **style})
         ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label)
         outlines = self._medium._core.outlines(
             region_to_core(Rectangle((left, bottom), (right, top)))
@@ -172,7 +172,7 @@ def _plot_orders(field: Field, ax: Axes | None, style: Style) -> Axes:
     for side, shift in (("reflected", -0.2), ("transmitted", 0.2)):
         own = [order for order in orders if order.side == side]
         places, heights = [o.order + shift for o in own], [float(o.efficiency) for o in own]
-        ax.bar(places, heights, **{"width": 0.4, "label": side} | style)
+        ax.bar(places, heights, **{"width": 0.4, "label": side, **style})
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     ax.set(xlabel="order", ylabel="efficiency")
     ax.set_title(
@@ -219,7 +219,7 @@ def _plot_guided(medium: Medium, ax: Axes | None, wavenumber: float, style: Styl
         u = incident_field(GuidedMode(mode.side, mode.number), wavenumber, *cuts[mode.side], medium)
         label = f"{mode.side} {mode.number}, index {mode.index.real:.5g}"
         across = y if mode.side in ("left", "right") else x
-        ax.plot(across, (u / u[np.argmax(np.abs(u))]).real, **{"label": label} | style)
+        ax.plot(across, (u / u[np.argmax(np.abs(u))]).real, **{"label": label, **style})
     ax.set(xlabel=_labelled("across the guide", medium._unit), ylabel="u over its peak")
     ax.legend()
     return ax
@@ -285,7 +285,7 @@ def plot_spectrum(
     ax, steps = _axes(ax), getattr(spectrum, against)
     rising = np.argsort(steps)
     for name in shown:
-        ax.plot(steps[rising], curves[name][rising], **{"label": name} | style)
+        ax.plot(steps[rising], curves[name][rising], **{"label": name, **style})
     unit = spectrum._unit
     units = {"wavenumber": unit and f"1/{unit}", "wavelength": unit, "frequency": "Hz"}
     ax.set(xlabel=_labelled(against, units[against]), ylabel=label)
@@ -300,7 +300,7 @@ def plot_poles(found: Resonances, ax: Axes | None, style: Style) -> Axes:
     ax.plot(
         [own.wavenumber.real for own in found],
         qualities,
-        **{"marker": "o", "linestyle": ""} | style,
+        **{"marker": "o", "linestyle": "", **style},
     )
     ax.set(xlabel="Re κ", ylabel="quality", yscale="log", xlim=(found._band.start, found._band.end))
     return ax

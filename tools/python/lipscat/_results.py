@@ -104,7 +104,7 @@ def request(problem: _core.Problem, outputs: Mapping[str, Any]) -> _core.Problem
     own = _core.Outputs(problem.outputs)
     for name, value in outputs.items():
         if name == "points":
-            own.points = pairs(name, value)  # type: ignore[assignment]
+            own.points = pairs(name, value)
         elif name == "grid":
             own.set_grid(
                 *map(_grid_axis, ("the grid's x", "the grid's y"), _two(name, value, "(x, y)"))
