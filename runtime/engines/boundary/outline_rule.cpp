@@ -218,17 +218,15 @@ std::vector<Matrix> OutlineRule::lifted_steps(const Matrix& traces) const {
   const Index order = mesh_.order();
   const RealMatrix to_ends = legendre_values(std::vector{-0.5, 0.5}, mesh_.order()) *
                              legendre_projection(mesh_.rule(), mesh_.order());
-  // A joint is a vertex, or else lies before some panel of its edge.
-  const auto joint_of = [&](int panel, int end) {
-    const int vertex = mesh_.panels()[panel].joints[end].vertex;
-    return vertex >= 0 ? -1 - vertex : panel + end;
-  };
+  // The runs that meet at each place, and which of their ends lies there.
+  std::map<std::array<double, 4>, std::vector<std::pair<std::size_t, int>>> meeting;
   std::vector<Matrix> ends;
-  std::map<int, std::vector<std::pair<std::size_t, int>>> meeting;
   for (const Run& run : runs_) {
     for (const int end : {0, 1}) {
-      const int joint = joint_of(run.panel, end);
-      if (joint >= 0 || !corners_[-1 - joint].sharp) meeting[joint].emplace_back(ends.size(), end);
+      const auto& [place, parameter, vertex] = mesh_.panels()[run.panel].joints[end];
+      if (vertex >= 0 && corners_[vertex].sharp) continue;
+      meeting[{place.high.x, place.high.y, place.low.x, place.low.y}].emplace_back(ends.size(),
+                                                                                   end);
     }
     ends.emplace_back(to_ends *
                       Matrix(traces(Eigen::seqN(2 * order * run.panel, order, 2), every)));
