@@ -20,6 +20,7 @@ option(LIPSCAT_USE_MPI "Share sweeps among MPI ranks, if there is an MPI" ON)
 option(LIPSCAT_NATIVE "Compile the runtime for this processor alone" OFF)
 option(LIPSCAT_UNITY_BUILD "Compile sources in batches: faster from clean, slower after an edit" ON)
 option(LIPSCAT_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
+set(LIPSCAT_ENGINES "tree;boundary;grid;elements" CACHE STRING "The engines to build")
 set(LIPSCAT_WITHOUT "" CACHE STRING
   "Libraries of file formats to do without, of png;tiff;matio;yaml;zip;hdf5;cairo")
 set(LIPSCAT_EXTRA_ORDERS "" CACHE STRING
@@ -41,6 +42,7 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
+include(runtime/cmake/engines.cmake)
 include(runtime/cmake/tables.cmake)
 
 # The settings that all of our own targets share.
@@ -84,7 +86,7 @@ add_subdirectory(runtime)
 if(LIPSCAT_BUILD_TOOLS OR LIPSCAT_BUILD_PYTHON)
   add_subdirectory(tools)
 endif()
-if(LIPSCAT_BUILD_TESTS AND TARGET lipscat)
+if(LIPSCAT_BUILD_TESTS AND TARGET lipscat AND NOT LIPSCAT_ABSENT_ENGINES)
   enable_testing()
   add_subdirectory(tests)
 endif()

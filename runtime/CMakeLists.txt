@@ -2,6 +2,9 @@
 # times, and enough of them to keep a few cores busy.
 add_library(lipscat_runtime)
 function(lipscat_add_sources batch folder)
+  if(folder MATCHES "^engines/(.+)" AND CMAKE_MATCH_1 IN_LIST LIPSCAT_ABSENT_ENGINES)
+    return()
+  endif()
   set(sources ${ARGN})
   list(TRANSFORM sources REPLACE ".+" "${folder}/\\0.cpp")
   target_sources(lipscat_runtime PRIVATE ${sources})
@@ -16,15 +19,16 @@ lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
 lipscat_add_sources(layers medium bare_field cross_section exterior sommerfeld stack wave_sums
   waveguide)
 lipscat_add_sources(layers radiation enclosure flux lead_far_field)
-lipscat_add_sources(layers engines bare_stack exterior_solution)
+lipscat_add_sources(layers engines bare_stack exterior_solution grating_solution)
 lipscat_add_sources(layers api powers)
-lipscat_add_sources(gratings radiation lattice_sum rayleigh unit_cell)
-lipscat_add_sources(gratings solver skeleton)
-lipscat_add_sources(gratings engines grating_solution)
+lipscat_add_sources(layers radiation lattice_sum rayleigh unit_cell)
+if(boundary IN_LIST LIPSCAT_ENGINES)
+  lipscat_add_sources(gratings solver skeleton)
+endif()
 lipscat_add_sources(gratings engines/boundary bordered cell faces far_layers free_waves images periodic periodic_solution
   repeated_sources wave_terms)
 lipscat_add_sources(solvers solver bases clusters cross factorization hodlr nested surroundings)
-lipscat_add_sources(solvers engines change_of_variable choice convergence engine graded
+lipscat_add_sources(solvers engines absent change_of_variable choice convergence engine graded
   plane_waves problem)
 lipscat_add_sources(solvers api c_derivatives c_interface c_resonances checks fields map_solver options solver)
 lipscat_add_sources(tree engines/tree assessor densities discretization estimate evaluation
@@ -35,14 +39,16 @@ lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
   kernel meshing panels representation size soft_system solution spacing system windowing)
 lipscat_add_sources(grid engines/grid convolution discretization grid layout level
   linearization map preconditioner profile smooth solution source_cores two_grids)
-lipscat_add_sources(grid solver dissection)
+if(grid IN_LIST LIPSCAT_ENGINES OR elements IN_LIST LIPSCAT_ENGINES)
+  lipscat_add_sources(grid solver dissection)
+endif()
 lipscat_add_sources(element_meshes engines/elements absorber basis corners demands formulas painting
   planner space survey)
 lipscat_add_sources(elements engines/elements cells cusps discretization distant estimate excitation form
   level linearization losses piecewise readings rim solutions system thin_cells total_field two_levels)
-lipscat_add_sources(fits medium frequency motion)
-lipscat_add_sources(fits api purcell shape_sensitivity)
-lipscat_add_sources(shapes engines/boundary outline_rule shape_derivatives)
+lipscat_add_sources(spectra medium frequency motion)
+lipscat_add_sources(spectra api purcell shape_sensitivity)
+lipscat_add_sources(gratings engines/boundary islands outline_rule shape_derivatives)
 lipscat_add_sources(fits numerics barycentric loewner)
 lipscat_add_sources(spectra spectra contour_fit interpolation mode_field polishing probes response search
   swept_materials tiles)
@@ -50,6 +56,10 @@ lipscat_add_sources(spectra api resonances)
 add_library(lipscat::lipscat ALIAS lipscat_runtime)
 lipscat_configure(lipscat_runtime)
 lipscat_add_tables(lipscat_runtime)
+foreach(engine IN LISTS LIPSCAT_ABSENT_ENGINES)
+  string(TOUPPER ${engine} engine)
+  target_compile_definitions(lipscat_runtime PRIVATE LIPSCAT_WITHOUT_${engine})
+endforeach()
 target_include_directories(lipscat_runtime PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 set_target_properties(lipscat_runtime PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON

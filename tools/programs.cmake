@@ -77,6 +77,6 @@ if(LIPSCAT_INSTALL)
   install(TARGETS lipscat)
 endif()
 
-if(LIPSCAT_BUILD_BENCHMARK)
+if(LIPSCAT_BUILD_BENCHMARK AND NOT LIPSCAT_ABSENT_ENGINES)
   add_subdirectory(bench)
 endif()

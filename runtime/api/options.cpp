@@ -142,7 +142,7 @@ void Options::set(std::string_view option, std::string_view value) {
 void detail::validate(const Options& options) {
   check_ranges(options);
   for (const Incident& incident : options.expected) validate(incident);
-  if (!options.order) return;
+  if (!options.order || compiled_tables().empty()) return;  // without them, the tree refuses
   std::string present;
   for (const TableInfo& table : compiled_tables()) {
     if (table.node_family != options.nodes) continue;

@@ -53,8 +53,8 @@ Indices Bases::classify(const Indices& clusters) {
     decltype(known)::key_type key = {system_.kind(cluster.first), -1, 0, 0, 0};
     if (!cluster.is_leaf()) {
       const auto [a, b] = cluster.children;
-      key = {basis_of_[a], basis_of_[b], tree_[b].hull.lower.x - tree_[a].hull.lower.x,
-             tree_[b].hull.lower.y - tree_[a].hull.lower.y,
+      const Point offset = snapped(tree_[b].hull.lower - tree_[a].hull.lower);
+      key = {basis_of_[a], basis_of_[b], offset.x, offset.y,
              cluster.count >= least_leaves_to_mind_sides ? touched_sides(tree_, cluster) : 0};
     }
     const auto [entry, is_new] = known.try_emplace(key, bases_.size());

@@ -70,6 +70,9 @@ class BlockSystem {
   /// Leaves of one kind are translates of each other, in W and in their weights.
   virtual int kind(int leaf) const { return leaf; }
 
+  /// Leaves of one local kind have the same B too.
+  virtual int local_kind(int leaf) const { return leaf; }
+
   /// A cluster with no more nodes or unknowns than this keeps them all, as compressing would save
   /// too few.
   virtual Index least_to_compress() const { return 0; }

@@ -19,6 +19,12 @@ struct LeafPlace {
 /// Leaves that are closer than this touch.
 inline constexpr double touching_gap = 0x1p-40;
 
+/// The way between two places without their rounding errors, so that equal ways compare equal.
+inline Point snapped(Point way) {
+  constexpr double steps = 0x1p46;
+  return {std::round(way.x * steps) / steps, std::round(way.y * steps) / steps};
+}
+
 /// A run of leaves. Its two children lie on either side of a line.
 struct Cluster {
   int first = 0;

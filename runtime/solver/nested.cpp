@@ -6,6 +6,8 @@
 // child i gets f_i = U_i f + L_i a_i, with a_i = R_i o_j for its sibling j. Eliminating a gives
 //
 //   K a = R s + (R S U) f,   K = I - R S L,   S_parent = Z S U + (Z S L) K⁻¹ (R S U).
+#include <map>
+
 #include "numerics/cache.hpp"
 #include "numerics/parallel.hpp"
 #include "solver/bases.hpp"
@@ -21,13 +23,18 @@ class Nested final : public Factorization {
         tree_(system.tree()),
         bases_(system, threshold),
         nodes_(tree_.clusters().size()) {
+    const Indices last_use = find_models();
     std::vector<Matrix> scattering(nodes_.size());
-    double done = 0;
-    for (const Indices& clusters : tree_.by_height()) {
-      report("factor", done++ / static_cast<double>(tree_.by_height().size()));
-      for_each(clusters, 3, [&](int i) {
+    std::vector<Indices> unused(tree_.by_height().size());
+    for (int height = 0; height < std::ssize(unused); ++height) {
+      report("factor", height / static_cast<double>(unused.size()));
+      Indices models = tree_.by_height()[height];
+      std::erase_if(models, [&](int i) { return model_[i] != i; });
+      for_each(models, 3, [&](int i) {
         scattering[i] = tree_[i].is_leaf() ? factor_leaf(i) : merge(i, scattering);
       });
+      for (const int i : models) unused[last_use[i]].push_back(i);
+      for (const int i : unused[height]) scattering[i] = Matrix();
     }
   }
 
@@ -52,6 +59,23 @@ class Nested final : public Factorization {
     Matrix radiation;  ///< Z S L
   };
 
+  /// Sets `model_`. Returns for each model the height of the last parent that needs its S.
+  Indices find_models() {
+    std::map<std::tuple<const Basis*, int, int>, int> known;
+    Indices last_use(nodes_.size());
+    for (int i = 0; i <= tree_.root(); ++i) {
+      const Cluster& cluster = tree_[i];
+      std::array<int, 2> inside = {system_.local_kind(cluster.first), -1};
+      for (int side = 0; side < 2 && !cluster.is_leaf(); ++side) {
+        inside[side] = model_[cluster.children[side]];
+        last_use[inside[side]] = std::max(last_use[inside[side]], cluster.height);
+      }
+      model_.push_back(known.try_emplace({&bases_[i], inside[0], inside[1]}, i).first->second);
+      last_use[i] = cluster.height;
+    }
+    return last_use;
+  }
+
   /// Runs over clusters whose work grows as that power of their rank.
   template <typename Work>
   void for_each(const Indices& clusters, double power, const Work& work) const {
@@ -72,8 +96,8 @@ class Nested final : public Factorization {
     return basis.outgoing.gather(node.response);
   }
 
-  /// Returns the parent's S, and frees the children's.
-  Matrix merge(int i, std::vector<Matrix>& scattering) {
+  /// Returns the parent's S.
+  Matrix merge(int i, const std::vector<Matrix>& scattering) {
     const Basis& basis = bases_[i];
     const std::array<Index, 2> ranks = {basis.couplings[0].rows.rank(),
                                         basis.couplings[1].rows.rank()};
@@ -84,7 +108,7 @@ class Nested final : public Factorization {
     Matrix k = Matrix::Identity(exchanged, exchanged);
     std::array<Matrix, 2> direct;
     parallel_for(2, [&](Index side) {
-      const Matrix s = std::move(scattering[tree_[i].children[side]]);
+      const Matrix& s = scattering[model_[tree_[i].children[side]]];
       const Index own = side * ranks[0];
       const Index other = (1 - side) * ranks[0];
       const Matrix& to_sibling = basis.couplings[1 - side].block;
@@ -106,7 +130,7 @@ class Nested final : public Factorization {
   void ascend(int i, MutableView& density, std::vector<Matrix>& passed, Matrix& exchanged) const {
     const Cluster& cluster = tree_[i];
     const Basis& basis = bases_[i];
-    const Node& node = nodes_[i];
+    const Node& node = nodes_[model_[i]];
     if (cluster.is_leaf()) {
       auto own =
           density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
@@ -134,13 +158,13 @@ class Nested final : public Factorization {
     if (cluster.is_leaf()) {
       auto own =
           density.middleRows(cluster.first * system_.leaf_unknowns(), system_.leaf_unknowns());
-      multiply(own, nodes_[i].response, incoming, 1);
+      multiply(own, nodes_[model_[i]].response, incoming, 1);
       if (field.rows() == 0) return;
       auto values = field.middleRows(cluster.first * system_.leaf_nodes(), system_.leaf_nodes());
       values += basis.incoming.spread(incoming);
       return multiply(values, system_.self_block(cluster.first), own, 1);
     }
-    multiply(exchanged, nodes_[i].response, incoming, 1);
+    multiply(exchanged, nodes_[model_[i]].response, incoming, 1);
     const Matrix spread = basis.incoming.spread(incoming);
     const Interpolative& first = basis.couplings[0].rows;
     const Interpolative& second = basis.couplings[1].rows;
@@ -154,6 +178,7 @@ class Nested final : public Factorization {
   const ClusterTree& tree_;
   Bases bases_;
   std::vector<Node> nodes_;
+  Indices model_;  ///< for each cluster, the first that is equal to it; only those have a node
   Cache<const Basis*, Matrix> interpolations_;  ///< U, for the leaves' bases
 };
 

@@ -1,5 +1,7 @@
 #include "solver/skeleton.hpp"
 
+#include <utility>
+
 #include "numerics/sketch.hpp"
 
 namespace lipscat::detail {

@@ -101,13 +101,12 @@ Surroundings find_surroundings(const BlockSystem& system, const Indices& members
     const Point shift = first.hull.lower - hull.lower;
     for (const int leaf : tree.leaves_around(tree[i], widened(hull, margins))) {
       const LeafPlace& place = tree.leaves()[leaf];
-      const Point moved = center(place.hull) + shift;
+      const Point moved = snapped(center(place.hull) - hull.lower);
+      const double side = snapped({longer_side(place.hull), 0}).x;
       const Patch patch = {leaf, {}, shift};
-      Patch& held = places
-                        .try_emplace({-longer_side(place.hull), moved.x, moved.y,
-                                      members.size() > 1 ? 0 : leaf},
-                                     patch)
-                        .first->second;
+      Patch& held =
+          places.try_emplace({-side, moved.x, moved.y, members.size() > 1 ? 0 : leaf}, patch)
+              .first->second;
       if (place.strength > tree.leaves()[held.leaf].strength) held = patch;
     }
   }

@@ -2,6 +2,7 @@
 #include "engines/bare_stack.hpp"
 #include "engines/boundary/excitation.hpp"
 #include "engines/boundary/far_layers.hpp"
+#include "engines/boundary/islands.hpp"
 #include "engines/boundary/meshing.hpp"
 #include "engines/boundary/periodic.hpp"
 #include "engines/boundary/shape_derivatives.hpp"
@@ -20,6 +21,9 @@ namespace {
 
 /// Up to this many unknowns, LU is faster than compressing.
 constexpr double most_dense_unknowns = 600;
+
+/// Compression would gain more within an island than that, though it does not share its work.
+constexpr double most_island_unknowns = 1200;
 
 Mesher mesher_for(const Problem& problem, const Interfaces& interfaces,
                   std::span<const Corner> corners, double aim) {
@@ -61,7 +65,16 @@ struct Survey {
         aim(mesh_aim),
         interfaces(std::make_shared<const Interfaces>(problem, window)),
         corners(find_corners(*interfaces)),
-        mesher(mesher_for(problem, *interfaces, corners, aim)) {}
+        mesher(mesher_for(problem, *interfaces, corners, aim)),
+        islands(problem.options.solver == Method::nested && !problem.exterior
+                    ? Islands::find(*interfaces)
+                    : std::nullopt) {
+    // Each island is factored whole.
+    if (islands && 2 * mesher.order() * mesher.panel_count() >
+                       most_island_unknowns * static_cast<double>(islands->circles.size())) {
+      islands.reset();
+    }
+  }
   Survey(const Survey&) = delete;
   Survey& operator=(const Survey&) = delete;
   ~Survey() = default;
@@ -70,6 +83,10 @@ struct Survey {
     return mesher.first_panels(
         expected_sources(problem, *interfaces),
         problem.probing ? std::optional(problem.probing->source_error) : std::nullopt);
+  }
+
+  Size size_for(double panels, double tolerance) const {
+    return {*interfaces, panels, mesher.order(), tolerance, islands ? islands->distinct_share : 1};
   }
 
   double entries_share() const {
@@ -84,6 +101,7 @@ struct Survey {
   std::shared_ptr<const Interfaces> interfaces;
   std::vector<Corner> corners;
   Mesher mesher;
+  std::optional<Islands> islands;
 };
 
 class BoundaryDiscretization final : public Discretization {
@@ -138,17 +156,24 @@ class BoundaryDiscretization final : public Discretization {
     system_.reset();
     report("bases", 0);
     const double accuracy = std::max(finest_integrals, precision_);
-    ClusterTree tree =
-        cluster_panels(PanelMesh(survey_->interfaces, panels_, survey_->mesher.order(), accuracy));
-    panels_ = tree.sorted(panels_);
+    std::optional<ClusterTree> tree;
+    if (!survey_->islands) {
+      tree = cluster_panels(
+          PanelMesh(survey_->interfaces, panels_, survey_->mesher.order(), accuracy));
+      panels_ = tree->sorted(panels_);
+    }
     mesh_ = std::make_unique<PanelMesh>(survey_->interfaces, panels_, survey_->mesher.order(),
                                         accuracy);
     halves_ = std::make_shared<PanelMesh>(
         mesh_->halved(std::max(finest_integrals, budget::boundary_measuring * precision_)));
-    system_ = std::make_unique<System>(*mesh_, std::move(tree));
     // The panels' errors add up like random ones.
     constexpr double usual_panels = 50;
     const double threshold = precision_ * std::sqrt(usual_panels / std::max(usual_panels, count));
+    if (!tree) {
+      factorization_ = factor_islands(survey_->islands.value(), *mesh_, threshold);
+      return;
+    }
+    system_ = std::make_unique<System>(*mesh_, std::move(*tree));
     const Method chosen = method(size_for(count));
     factorization_ = survey_->interfaces->is_all_soft()
                          ? factor_soft(chosen, *system_, threshold)
@@ -220,9 +245,7 @@ class BoundaryDiscretization final : public Discretization {
  private:
   Limit cause_of_irreducible() const { return problem_->cell ? Limit::rounding : Limit::cutoff; }
 
-  Size size_for(double panels) const {
-    return {*survey_->interfaces, panels, survey_->mesher.order(), aim()};
-  }
+  Size size_for(double panels) const { return survey_->size_for(panels, aim()); }
 
   /// Starts afresh with a longer window, and with a mesh that aims as much lower as the last
   /// missed.
@@ -235,8 +258,7 @@ class BoundaryDiscretization final : public Discretization {
         *problem_, survey_->enclosure, window,
         std::max(finest_integrals, survey_->aim * std::clamp(miss, tightening[0], tightening[1])));
     std::vector<Panel> panels = survey->first_panels(*problem_);
-    const Size size(*survey->interfaces, static_cast<double>(panels.size()), survey->mesher.order(),
-                    aim());
+    const Size size = survey->size_for(static_cast<double>(panels.size()), aim());
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
     survey_ = std::move(survey);
     panels_ = std::move(panels);
@@ -246,8 +268,9 @@ class BoundaryDiscretization final : public Discretization {
 
   Method method(const Size& size) const {
     const Method asked = problem_->options.solver;
-    return asked == Method::nested && size.unknowns() <= most_dense_unknowns ? Method::dense
-                                                                             : asked;
+    return asked == Method::nested && !survey_->islands && size.unknowns() <= most_dense_unknowns
+               ? Method::dense
+               : asked;
   }
 
   void require_fit(double panels, const char* how_much) const {
@@ -392,7 +415,7 @@ Offer offer(const SharedProblem& problem) {
       mesher.panel_count() < few_panels && !expected_sources(*problem, *interfaces).empty();
   const double panels = counts_them ? static_cast<double>(survey->first_panels(*problem).size())
                                     : mesher.panel_count();
-  const Size size(*interfaces, panels, mesher.order(), aim);
+  const Size size = survey->size_for(panels, aim);
   return {size.seconds(expected_solves(*problem, problem->size() / 2)),
           size.bytes(problem->options.solver),
           [=] { return std::make_unique<BoundaryDiscretization>(problem, survey); }};

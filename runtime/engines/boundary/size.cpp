@@ -34,13 +34,15 @@ double slowing_of(const Interfaces& interfaces) {
 
 }  // namespace
 
-Size::Size(const Interfaces& interfaces, double panels, int order, double aim)
+Size::Size(const Interfaces& interfaces, double panels, int order, double aim,
+           double distinct_share)
     : panels_(panels),
       order_(order),
       digits_(-std::log10(aim)),
       unknowns_per_node_(interfaces.is_all_soft() ? 1 : 2),
       top_rank_(std::min(top_rank_of(interfaces, digits_), order * panels)),
-      slowing_(slowing_of(interfaces)) {
+      slowing_(slowing_of(interfaces)),
+      distinct_share_(distinct_share) {
   // A reflection has a wave for each digit and each two radians across the mesh, and a rank of two
   // for each three. Its integrals have three and a half digits more than the aim.
   for (const FarLayers& layers : interfaces.far_layers) {
@@ -67,6 +69,7 @@ Size::Size(const Interfaces& interfaces, double panels, int order, double aim)
 double Size::seconds(double solves) const {
   // For each unknown: for each digit and two more, and for each solve. Then the largest block.
   constexpr double per_digit = 2.2e-5;
+  constexpr double measuring = 0.1;  // the part of the first that goes to the estimate
   constexpr double per_solve = 4e-6;
   constexpr double per_cubed_rank = 8e-9;
   // For each entry between the unknowns and the images, and each product for an angle's border.
@@ -75,7 +78,8 @@ double Size::seconds(double solves) const {
   const double of_border = image_columns_ * (per_entry * unknowns() +
                                              per_product * solves * border_rank_ * border_rank_);
   return slowing_ * (2 * order_ * panels_ * std::sqrt(unknowns_per_node_ / 2) *
-                         (per_digit * (2 + digits_) + per_solve * solves) +
+                         (per_digit * (2 + digits_) * std::lerp(measuring, 1, distinct_share_) +
+                          per_solve * solves) +
                      per_cubed_rank * std::pow(top_rank_, 3)) +
          of_border;
 }
@@ -91,7 +95,8 @@ double Size::bytes(Method method) const {
   }
   // The near blocks, the solutions, and the bases for each digit and for the waves.
   const double per_unknown =
-      8 * order_ + 160 + 95 * digits_ + (method == Method::hodlr ? 6 : 0.3) * top_rank_;
+      160 + distinct_share_ *
+                (8 * order_ + 95 * digits_ + (method == Method::hodlr ? 6 : 0.3) * top_rank_);
   return fixed_bytes +
          sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank_ * top_rank_ + of_border);
 }

@@ -8,8 +8,9 @@ namespace lipscat::detail::boundary {
 
 class Size {
  public:
-  /// For a mesh of that many panels, which aims at that error.
-  Size(const Interfaces& interfaces, double panels, int order, double aim);
+  /// For a mesh of that many panels, which aims at that error. Where parts repeat, only a share
+  /// of the factorization is distinct.
+  Size(const Interfaces& interfaces, double panels, int order, double aim, double distinct_share);
 
   double unknowns() const { return unknowns_per_node_ * order_ * panels_; }
 
@@ -24,6 +25,7 @@ class Size {
   double unknowns_per_node_;
   double top_rank_;  ///< of the largest cluster
   double slowing_;
+  double distinct_share_;
 
   // These are zero without a period or far layers.
   double border_rank_ = 0;
