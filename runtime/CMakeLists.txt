@@ -40,6 +40,7 @@ lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
 lipscat_add_sources(grid engines/grid convolution discretization grid layout level
   linearization map preconditioner profile smooth solution source_cores two_grids)
 if(grid IN_LIST LIPSCAT_ENGINES OR elements IN_LIST LIPSCAT_ENGINES)
+  lipscat_add_sources(grid numerics compact)
   lipscat_add_sources(grid solver dissection)
 endif()
 lipscat_add_sources(element_meshes engines/elements absorber basis corners demands formulas painting

@@ -170,7 +170,7 @@ class Discretization {
   /// May be called from several threads at once.
   virtual std::unique_ptr<Solution> solve(std::span<const Incident> fields) const = 0;
 
-  /// A disc outside which the medium is negligible.
+  /// A disc whose harmonics are all that the medium scatters.
   virtual Disc support() const = 0;
 
   /// The engine's own discretization, if this one only changes its variable.

@@ -54,7 +54,8 @@ Dissection::Dissection(CellLattice lattice, Kind kind, const Cell& cell)
   sweep(true, [&](int i) {
     find_nodes(fronts_[i]);
     remainders[i] = assemble(fronts_[i], cell, remainders);
-    eliminate(fronts_[i], remainders[i]);
+    kind_.is_rough ? eliminate_roughly(fronts_[i], remainders[i])
+                   : eliminate(fronts_[i], remainders[i]);
   });
   rim_matrix_ = remainders.back().bottomRightCorner(std::ssize(rim()), std::ssize(rim()));
   if (kind_.is_symmetric) {
@@ -64,19 +65,20 @@ Dissection::Dissection(CellLattice lattice, Kind kind, const Cell& cell)
 
 // Each entry goes to the last of the cells that hold both of its nodes.
 Dissection::Dissection(Index columns, Index rows, const std::function<Stencil(Index, Index)>& row)
-    : Dissection(
-          {{first_indices(columns), first_indices(rows)}}, {}, [&](int i, int j, Matrix& matrix) {
-            for (int from = 0; from < 4; ++from) {
-              const Stencil stencil = row(i + from % 2, j + from / 2);
-              for (int to = 0; to < 4; ++to) {
-                const int shared = from & to;
-                const bool is_next_cells =
-                    (shared % 2 == 1 && i + 2 < columns) || (shared / 2 == 1 && j + 2 < rows);
-                matrix(from, to) =
-                    is_next_cells ? 0 : stencil(1 + to % 2 - from % 2, 1 + to / 2 - from / 2);
-              }
-            }
-          }) {}
+    : Dissection({{first_indices(columns), first_indices(rows)}}, {.is_rough = true},
+                 [&](int i, int j, Matrix& matrix) {
+                   for (int from = 0; from < 4; ++from) {
+                     const Stencil stencil = row(i + from % 2, j + from / 2);
+                     for (int to = 0; to < 4; ++to) {
+                       const int shared = from & to;
+                       const bool is_next_cells = (shared % 2 == 1 && i + 2 < columns) ||
+                                                  (shared / 2 == 1 && j + 2 < rows);
+                       matrix(from, to) =
+                           is_next_cells ? 0
+                                         : stencil(1 + to % 2 - from % 2, 1 + to / 2 - from / 2);
+                     }
+                   }
+                 }) {}
 
 int Dissection::divide(const Block& block) {
   std::array<int, 2> cells = {};
@@ -228,6 +230,56 @@ void Dissection::eliminate(Front& front, Matrix& whole) const {
   }
 }
 
+void Dissection::eliminate_roughly(Front& front, Matrix& whole) {
+  const Index own = std::ssize(front.own);
+  const Index around = std::ssize(front.boundary);
+  Matrix upward(own + around, own);
+  auto inverse = upward.topRows(own);
+  Lu(whole.topLeftCorner(own, own)).solve(inverse.setIdentity());
+  multiply(upward.bottomRows(around), whole.bottomLeftCorner(around, own), inverse, 0, -1);
+  multiply(whole.bottomRightCorner(around, around), upward.bottomRows(around),
+           whole.topRightCorner(own, around), 1);
+  Matrix downward(own, around);
+  multiply(downward, inverse, whole.topRightCorner(own, around), 0, -1);
+  front.upward = CompactMatrix(upward);
+  front.downward = CompactMatrix(downward);
+}
+
+// Here a matrix has a column for each node, so that all of a node's values move together.
+void Dissection::solve_roughly(MutableView values) const {
+  const Index width = CompactMatrix::width_for(values.cols());
+  Matrix all(width, values.rows());
+  all.topRows(values.cols()) = values.transpose();
+  all.bottomRows(width - values.cols()).setZero();
+  std::vector<Matrix> passed(fronts_.size());
+  sweep(true, [&](int i) {
+    const Front& front = fronts_[i];
+    const Index own = std::ssize(front.own);
+    // The right-hand sides on the front's own nodes, and after those all that it passes on.
+    Matrix& work = passed[i].setZero(width, 2 * own + std::ssize(front.boundary));
+    for (Index n = 0; n < own; ++n) work.col(n) = all.col(front.own[n]);
+    for (int k = 0; k < 2 && !front.is_leaf(); ++k) {
+      const Indices& places = fronts_[front.children[k]].in_parent;
+      const Matrix below = std::exchange(passed[front.children[k]], {});
+      for (Index n = 0, first = below.cols() - std::ssize(places); n < std::ssize(places); ++n) {
+        work.col(places[n] + (places[n] < own ? 0 : own)) += below.col(first + n);
+      }
+    }
+    front.upward.add_product(work.data(), width, work.data() + own * width);
+    for (Index n = 0; n < own; ++n) all.col(front.own[n]) = work.col(own + n);
+  });
+  sweep(false, [&](int i) {
+    const Front& front = fronts_[i];
+    const Index own = std::ssize(front.own);
+    Matrix work(width, own + std::ssize(front.boundary));
+    for (Index n = 0; n < work.cols(); ++n)
+      work.col(n) = all.col(n < own ? front.own[n] : front.boundary[n - own]);
+    front.downward.add_product(work.data() + own * width, width, work.data());
+    for (Index n = 0; n < own; ++n) all.col(front.own[n]) = work.col(n);
+  });
+  values = all.topRows(values.cols()).transpose();
+}
+
 void Dissection::sweep(bool upward, const std::function<void(int)>& work) const {
   // Below the top few levels, each thread takes whole subtrees. Even one thread takes several, so
   // that it can be cancelled between them.
@@ -256,6 +308,7 @@ void Dissection::sweep(bool upward, const std::function<void(int)>& work) const 
 }
 
 void Dissection::solve(MutableView values, const RimSolver& on_rim) const {
+  if (kind_.is_rough) return solve_roughly(values);
   // For each front, what eliminating its subtree adds to the right-hand sides, in the last rows.
   std::vector<Matrix> passed(fronts_.size());
   sweep(true, [&](int i) {

@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "numerics/dense.hpp"
+#include "numerics/compact.hpp"
 
 namespace lipscat::detail {
 
@@ -33,11 +33,14 @@ class Dissection {
   struct Kind {
     bool is_symmetric = false;  ///< which halves the work and the memory
     bool keeps_rim = false;     ///< whether the outermost nodes are left for the caller to solve
+    bool is_rough =
+        false;  ///< keeps only the few digits that a preconditioner needs; it excludes both
   };
 
   Dissection(CellLattice lattice, Kind kind, const Cell& cell);
 
-  /// For a nine-point operator on a grid of nodes. `row(i, j)` is its row at that node.
+  /// A rough one, for a nine-point operator on a grid of nodes. `row(i, j)` is its row at that
+  /// node.
   Dissection(Index columns, Index rows, const std::function<Stencil(Index, Index)>& row);
 
   /// The nodes that were kept, ascending, and the Schur complement on them.
@@ -70,6 +73,10 @@ class Dissection {
     Matrix coupling;    ///< A⁻¹B
     Matrix lower;       ///< C, unless it is the transpose of B
 
+    // A rough one has these instead.
+    CompactMatrix upward;    ///< [A⁻¹; -CA⁻¹]
+    CompactMatrix downward;  ///< -A⁻¹B
+
     bool is_leaf() const { return children[0] < 0; }
     void find_places(const Indices& nodes, Indices& places) const;
   };
@@ -79,6 +86,8 @@ class Dissection {
   void find_nodes(Front& front);
   Matrix assemble(Front& front, const Cell& cell, std::vector<Matrix>& remainders);
   void eliminate(Front& front, Matrix& whole) const;
+  static void eliminate_roughly(Front& front, Matrix& whole);
+  void solve_roughly(MutableView values) const;
 
   /// Calls `work` on all fronts, with children before their parent or after it.
   void sweep(bool upward, const std::function<void(int)>& work) const;

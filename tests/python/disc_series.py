@@ -26,11 +26,12 @@ class Rod:
     b: complex = 1
     wall: str = ""
 
-    def medium(self):
+    def medium(self, around=None):
+        around = around or lipscat.Medium()
         disc = lipscat.Disc((self.center.real, self.center.imag), self.radius)
         if self.wall:
-            return lipscat.Medium().add_wall(disc, getattr(lipscat.Wall, self.wall)())
-        return lipscat.Medium().add_material(disc, lipscat.Material(self.b / self.a - 1, self.a))
+            return around.add_wall(disc, getattr(lipscat.Wall, self.wall)())
+        return around.add_material(disc, lipscat.Material(self.b / self.a - 1, self.a))
 
     @property
     def orders(self):
@@ -58,14 +59,16 @@ class Rod:
         return (way * self._outgoing(n - 1, place) - self._outgoing(n + 1, place) / way) / 2
 
     def _leaving(self, incident):
+        return self._ratios() * self._arriving(incident)
+
+    def _ratios(self):
         n, z = self.orders, self.wavenumber * self.radius
         index = np.sqrt(self.b / self.a + 0j)
         value, flux = {"soft": (0, 1), "hard": (1, 0)}.get(self.wall) or (
             1,
             self.a * index * jvp(n, index * z) / jv(n, index * z),
         )
-        ratio = (flux * jv(n, z) - value * jvp(n, z)) / (value * h1vp(n, z) - flux * hankel1(n, z))
-        return ratio * self._arriving(incident)
+        return (flux * jv(n, z) - value * jvp(n, z)) / (value * h1vp(n, z) - flux * hankel1(n, z))
 
     def scattered(self, incident, places):
         """At points outside, given as x + iy."""
@@ -100,3 +103,29 @@ def random_rod(random):
 def place_beside(rod, random, count=None):
     way = np.exp(2j * np.pi * random.uniform(size=count))
     return rod.center + rod.radius * random.uniform(1.6, 5, count) * way
+
+
+def scattered_by_all(rods, incident, places, most):
+    """The field outside several rods, by Graf's theorem on the harmonics up to `most`."""
+    n = np.arange(-most, most + 1)
+    kept = [slice(len(rod.orders) // 2 - most, len(rod.orders) // 2 + most + 1) for rod in rods]
+    # In units of each harmonic's size on its rod, the system is well scaled.
+    sizes = np.concatenate([abs(hankel1(n, rod.wavenumber * rod.radius)) for rod in rods])
+    ratios = np.concatenate([rod._ratios()[own] for rod, own in zip(rods, kept)]) * sizes
+    arriving = np.concatenate([rod._arriving(incident)[own] for rod, own in zip(rods, kept)])
+    lags = np.arange(-2 * most, 2 * most + 1)
+    moves = np.block(
+        [
+            [
+                np.zeros((len(n), len(n)))
+                if source is target
+                else source._outgoing(lags, target.center)[n - n[:, None] + 2 * most]
+                for source in rods
+            ]
+            for target in rods
+        ]
+    )
+    leaving = np.linalg.solve(
+        np.eye(len(sizes)) - ratios[:, None] * moves / sizes, ratios * arriving
+    )
+    return np.hstack([rod._outgoing(n, places) for rod in rods]) @ (leaving / sizes)

@@ -103,9 +103,11 @@ Complex smooth_kernel_at_zero(Complex wavenumber, double tau) {
          (2.0 * std::log(wavenumber) + std::log(tau) + std::numbers::egamma + series) / (4 * pi);
 }
 
+/// FFTW's estimated plans take twice as long for each point if the length has a factor of three.
 Index period_for(const Axis& axis, Index margin) {
-  return fast_length(
-      static_cast<double>(axis.count + margin + std::max(axis.count + margin, least_gap)));
+  Index period = axis.count + margin + std::max(axis.count + margin, least_gap);
+  while ((period = fast_length(static_cast<double>(period))) % 3 == 0) ++period;
+  return period;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "medium/materials.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
+#include "radiation/far_field.hpp"
 
 namespace lipscat::detail::grid {
 namespace {
@@ -70,13 +71,28 @@ std::vector<Polyline> GridDiscretization::cells() const {
 Disc GridDiscretization::support() const {
   const Level& level = grids_.coarse->level;
   const Point middle = 0.5 * (level.grid().node(0) + level.grid().node(level.grid().size() - 1));
-  const double negligible = budget::entries * aim() * profile_->largest_strength;
-  double radius = 0;
-  for (Index n = 0; n < level.grid().size(); ++n) {
-    if (std::abs(level.strength()[n]) > negligible) {
-      radius = std::max(radius, length(level.grid().node(n) - middle));
-    }
+  // The most contrast in each ring of one step.
+  const Grid& grid = level.grid();
+  std::vector<double> rings(2 +
+                            static_cast<std::size_t>(length(grid.node(0) - middle) / grid.step()));
+  for (Index n = 0; n < grid.size(); ++n) {
+    double& own = rings[1 + static_cast<std::size_t>(length(grid.node(n) - middle) / grid.step())];
+    own = std::max(own, std::abs(level.strength()[n]));
   }
+  // A faint rim scatters the highest harmonics faintly, so it counts as if it lay further in.
+  constexpr double response = 30;  // of a ring, over its share of the largest contrast
+  const double wavenumber = profile_->wavenumber.real();
+  const double accuracy = budget::angles * aim();
+  int harmonics = 0;
+  for (std::size_t k = 0; k < rings.size(); ++k) {
+    const double share = std::min(
+        1.0, response * rings[k] / std::min(profile_->largest_strength, wavenumber * wavenumber));
+    if (!(share > accuracy)) continue;
+    harmonics = std::max(
+        harmonics, bandwidth(wavenumber * grid.step() * static_cast<double>(k), accuracy / share));
+  }
+  double radius = 0;
+  while (bandwidth(wavenumber * radius, accuracy) < harmonics) radius += grid.step() / 4;
   return {profile_->frame.to_user(middle), profile_->frame.size * radius};
 }
 

@@ -73,7 +73,11 @@ Layout Layout::promoted() const {
 
 Index Layout::batch() const {
   constexpr double most_values = 1.5e6;
-  return static_cast<Index>(std::clamp(most_values / static_cast<double>(fine.size()), 1.0, 16.0));
+  // This many share the preconditioner's traffic, and more would drive their vectors from the
+  // cache.
+  const double most_fields = std::getenv("BATCH") ? std::atof(std::getenv("BATCH")) : 4;
+  return static_cast<Index>(
+      std::clamp(most_values / static_cast<double>(fine.size()), 1.0, most_fields));
 }
 
 double Layout::affordable_iterations() const {
@@ -102,7 +106,7 @@ double Layout::seconds() const {
 }
 
 double Layout::bytes(bool preconditioned) const {
-  const double factors = preconditioner_cost(Dissection::entries);
+  const double factors = preconditioner_cost(Dissection::entries) / 2;  // in single precision
   const double vectors =
       preconditioned ? 14 : std::min<double>(krylov_vectors, plain_iterations()) / 2 + 10;
   const double held = std::min(static_cast<double>(batch()), solves_);

@@ -1,5 +1,7 @@
 // A medium of smooth functions. It is scanned once, finely enough to find any feature, and the
 // scan's spectrum tells how fine a grid it needs.
+#include <numeric>
+
 #include "engines/grid/profile.hpp"
 #include "medium/materials.hpp"
 #include "medium/window.hpp"
@@ -32,20 +34,53 @@ std::pair<Index, Index> kept_range(const RealVector& masses, double allowed, dou
 /// The scan's lines are shared among this many tasks, whatever the number of threads.
 constexpr Index scan_tasks = 8;
 
-/// The sums of |q| over each line of constant x, and over each line of constant y.
+/// Adds a bound on each value's size to its sum, and returns the sum of them all.
+LIPSCAT_VECTORISED double add_sizes(const Complex* line, Index size, double* sums) {
+  const auto* parts = reinterpret_cast<const double*>(line);
+  double all = 0;
+#pragma omp simd reduction(+ : all)
+  for (Index i = 0; i < size; ++i) {
+    const double own = std::abs(parts[2 * i]) + std::abs(parts[2 * i + 1]);
+    sums[i] += own;
+    all += own;
+  }
+  return all;
+}
+
+/// Bounds on the sums of |q| over each line of constant x, and over each line of constant y.
 std::array<RealVector, 2> line_masses(const View& scan) {
   RealMatrix along_y = RealMatrix::Zero(scan.rows(), scan_tasks);
   RealVector along_x(scan.cols());
   parallel_for(scan_tasks, [&](Index task) {
-    RealVector sizes(scan.rows());
     for (Index j = task; j < scan.cols(); j += scan_tasks) {
-      sizes = scan.col(j).cwiseAbs2();
-      sizes = sizes.cwiseSqrt();
-      along_y.col(task) += sizes;
-      along_x[j] = sizes.sum();
+      along_x[j] = add_sizes(scan.col(j).data(), scan.rows(), along_y.col(task).data());
     }
   });
   return {along_y.rowwise().sum(), along_x};
+}
+
+/// Neighbouring lines are averaged this many at a time, with weights that rise evenly from 1 to 2.
+/// Rising weights cancel no wave across the lines (Eneström and Kakeya), and these dilute none by
+/// more than about the second number.
+constexpr Index averaged_lines = 8;
+constexpr double most_dilution = 24;
+
+/// Those averages of the lines along `axis`.
+Matrix averaged(const View& scan, int axis) {
+  const Index lines = axis == 0 ? scan.cols() : scan.rows();
+  const Index count = (lines + averaged_lines - 1) / averaged_lines;
+  const RealVector weights = RealVector::LinSpaced(averaged_lines, 1, 2) / (1.5 * averaged_lines);
+  Matrix means = axis == 0 ? Matrix::Zero(scan.rows(), count) : Matrix::Zero(count, scan.cols());
+  for (Index j = 0; j < scan.cols(); ++j) {
+    if (axis == 0) means.col(j / averaged_lines) += weights[j % averaged_lines] * scan.col(j);
+    for (Index i = 0; axis == 1 && i < count; ++i) {
+      const Complex* first = scan.col(j).data() + i * averaged_lines;
+      means(i, j) =
+          std::inner_product(first, first + std::min(averaged_lines, lines - i * averaged_lines),
+                             weights.data(), Complex());
+    }
+  }
+  return means;
 }
 
 LIPSCAT_VECTORISED double largest_squared_difference(const Complex* line, Index size) {
@@ -64,14 +99,19 @@ LIPSCAT_VECTORISED double largest_squared_difference(const Complex* line, Index 
 struct Roughness {
   RealVector tails;   ///< entry k is the most that the frequencies from k on add to any line
   double difference;  ///< the largest between neighbours
+  Index period;       ///< in steps
+
+  /// The scan's own aliasing spoils the spectrum above this.
+  Index top() const { return std::max<Index>(1, 2 * tails.size() / 3); }
 };
 
-/// Each line along `axis` is taken as one period of `fft`.
-Roughness roughness_along(const View& scan, int axis, const Fft& fft) {
+/// Each line along `axis` is taken as one period, after a few zeros.
+Roughness roughness_along(const View& scan, int axis) {
   constexpr Index bundle = 8;  // so that gathering rows uses whole cache lines
+  const Index size = axis == 0 ? scan.rows() : scan.cols();
+  const Fft fft(fast_length(static_cast<double>(size + 2)));
   const Index length = fft.length();
   const Index half = length / 2;
-  const Index size = axis == 0 ? scan.rows() : scan.cols();
   const Index lines = scan.size() / size;
   RealMatrix tails = RealMatrix::Zero(half + 1, scan_tasks);
   RealVector differences = RealVector::Zero(scan_tasks);
@@ -104,7 +144,7 @@ Roughness roughness_along(const View& scan, int axis, const Fft& fft) {
     }
   });
   return {tails.rowwise().maxCoeff() / static_cast<double>(length),
-          std::sqrt(differences.maxCoeff())};
+          std::sqrt(differences.maxCoeff()), length};
 }
 
 class SmoothProfile final : public Profile {
@@ -131,10 +171,31 @@ class SmoothProfile final : public Profile {
     const auto kept = scan.block(left, bottom, right - left, top - bottom);
     summarise(kept, lattice.axes[0].step, lattice.axes[1].step);
     // Whole lines, since the small jump that cropping leaves is counted with what it drops.
-    first_step =
-        pi /
-        std::max(band_along(scan.middleCols(bottom, top - bottom), 0, lattice.axes[0].step, aim),
-                 band_along(scan.middleRows(left, right - left), 1, lattice.axes[1].step, aim));
+    const std::array<View, 2> lines = {scan.middleCols(bottom, top - bottom),
+                                       scan.middleRows(left, right - left)};
+    // If the averages show nothing as narrow as they are wide, the single lines would show the
+    // same.
+    double band = 0;
+    bool is_broad = true;
+    for (int axis = 0; axis < 2 && is_broad; ++axis) {
+      const double step = lattice.axes[axis].step;
+      const Roughness rough = roughness_along(averaged(lines[axis], axis), axis);
+      const std::optional<double> undiluted = band_for(rough, step, aim / most_dilution);
+      is_broad = undiluted && (*undiluted - largest_wavenumber) * step * averaged_lines < 2 * pi;
+      if (is_broad) band = std::max(band, band_for(rough, step, aim).value_or(*undiluted));
+    }
+    for (int axis = 0; axis < 2 && !is_broad; ++axis) {
+      const Roughness rough = roughness_along(lines[axis], axis);
+      const std::optional<double> own = band_for(rough, lattice.axes[axis].step, aim);
+      // A spectrum that is still falling fast belongs to a narrow smooth feature, which a finer
+      // scan resolves. That of a jump or a kink falls as a power.
+      constexpr double fast_fall = 0.1;
+      require_able(own || rough.tails[rough.top()] < fast_fall * rough.tails[rough.top() / 2],
+                   too_rough);
+      resolved = resolved && own;
+      band = std::max(band, own.value_or(0));
+    }
+    first_step = pi / band;
   }
 
   bool resolved = true;  ///< whether the scan's spectrum falls below the tolerance
@@ -194,17 +255,15 @@ class SmoothProfile final : public Profile {
 
   /// The highest frequency that a grid must hold along the lines. Q times a wave reaches beyond it
   /// by the tail of Q's spectrum. What is cut off there is a local error, smoothed by 1/(s² - κ²).
-  /// What is aliased back onto the waves is radiated.
-  double band_along(const View& lines, int axis, double step, double aim) {
+  /// What is aliased back onto the waves is radiated. There is none if the scan does not resolve
+  /// the lines.
+  std::optional<double> band_for(const Roughness& roughness, double step, double aim) const {
     // The preconditioner needs three points on the shortest wavelength.
     constexpr double least_band = 1.55;
     constexpr double growth = 1.02;
-    const Fft fft(fast_length(static_cast<double>((axis == 0 ? lines.rows() : lines.cols()) + 2)));
-    const Roughness roughness = roughness_along(lines, axis, fft);
     const RealVector& tails = roughness.tails;
-    const double unit = 2 * pi / (static_cast<double>(fft.length()) * step);
-    // The scan's own aliasing spoils the top of its spectrum.
-    const Index top = std::max<Index>(1, 2 * tails.size() / 3);
+    const double unit = 2 * pi / (static_cast<double>(roughness.period) * step);
+    const Index top = roughness.top();
     const auto tail = [&](double frequency) {
       return tails[std::min(top, static_cast<Index>(std::min(frequency / unit, 1e9)))] - tails[top];
     };
@@ -212,14 +271,8 @@ class SmoothProfile final : public Profile {
     const double radiation =
         std::min(budget::typical_green * squared, std::abs(wavenumber)) * longer_side(box_);
     const double allowed = budget::local * aim;
-    // A spectrum that is still falling fast belongs to a narrow smooth feature, which a finer scan
-    // resolves. That of a jump or a kink falls as a power.
     constexpr double rounding = 1e-14;
-    constexpr double fast_fall = 0.1;
-    if (radiation * (tails[top] - rounding * tails[0]) > aim / 2) {
-      require_able(tails[top] < fast_fall * tails[top / 2], too_rough);
-      resolved = false;
-    }
+    if (radiation * (tails[top] - rounding * tails[0]) > aim / 2) return {};
     // Where a wave turns, it is an Airy function, whose spectrum reaches this far beyond the
     // largest wavenumber. The factor was fitted to the lenses among the examples.
     const double slope = squared * roughness.difference / step;
