@@ -75,7 +75,7 @@ Index Layout::batch() const {
   constexpr double most_values = 1.5e6;
   // This many share the preconditioner's traffic, and more would drive their vectors from the
   // cache.
-  const double most_fields = std::getenv("BATCH") ? std::atof(std::getenv("BATCH")) : 4;
+  constexpr double most_fields = 4;
   return static_cast<Index>(
       std::clamp(most_values / static_cast<double>(fine.size()), 1.0, most_fields));
 }
