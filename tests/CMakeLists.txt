@@ -56,7 +56,8 @@ if(TARGET lipscat_generator AND LIPSCAT_MPC)
   lipscat_add_suites(lipscat-tests SUITES accuracy promise boundary tables operator medium input spectra
     SOURCES support/brute_force.cpp support/hankel_mpc.cpp support/rod_series.cpp)
   target_link_libraries(lipscat-tests PRIVATE lipscat_input lipscat_generator ${LIPSCAT_MPC})
-  set_tests_properties(promise accuracy PROPERTIES COST 2)  # the longest start first
+  set_tests_properties(promise PROPERTIES COST 2)  # the longest start first
+  set_tests_properties(accuracy PROPERTIES LABELS slow)
 endif()
 
 add_executable(lipscat-allocation-test allocation_test.cpp)

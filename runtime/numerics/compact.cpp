@@ -21,39 +21,30 @@ struct Operands {
   Index stride;  ///< from one entry of a vector to its next
 };
 
-/// The real and the imaginary part of a each multiply all of x, and are put together at the end.
-template <int Rows, int Vectors>
-inline void add_tile(const Operands& of, Index first) {
-  std::array<std::array<std::array<double, 2 * Vectors>, 2>, Rows> sums = {};
-  const float* a = of.a + place_of(first, 0, of.depth);
-  for (Index k = 0; k < of.depth; ++k) {
+/// For four vectors. The real and the imaginary part of a each multiply all of x, and are put
+/// together at the end. A strip then has as many sums as keep the multipliers busy.
+LIPSCAT_VECTORISED void add_four(const Operands& of, Index rows) {
+  constexpr Index width = 8;
+  for (Index first = 0; first < rows; first += strip) {
+    const float* a = of.a + place_of(first, 0, of.depth);
+    std::array<std::array<double, width>, 2 * strip> sums = {};
+    for (Index k = 0; k < of.depth; ++k) {
 #pragma GCC unroll 8
-    for (int n = 0; n < 2 * Rows; ++n) {
-      const double factor = a[2 * strip * k + n / 2 + strip * (n % 2)];
+      for (Index n = 0; n < 2 * strip; ++n) {
+        const double factor = a[2 * strip * k + n];
 #pragma omp simd
-      for (int j = 0; j < 2 * Vectors; ++j)
-        sums[n / 2][n % 2][j] += factor * of.x[k * of.stride + j];
+        for (Index j = 0; j < width; ++j) sums[n][j] += factor * of.x[k * of.stride + j];
+      }
     }
-  }
-  for (int i = 0; i < Rows; ++i) {
-    double* y = of.y + (first + i) * of.stride;
-    for (int j = 0; j < 2 * Vectors; j += 2) {
-      y[j] += sums[i][0][j] - sums[i][1][j + 1];
-      y[j + 1] += sums[i][0][j + 1] + sums[i][1][j];
+    for (Index i = 0; i < std::min(strip, rows - first); ++i) {
+      double* y = of.y + (first + i) * of.stride;
+      for (Index j = 0; j < width; j += 2) {
+        y[j] += sums[i][j] - sums[strip + i][j + 1];
+        y[j + 1] += sums[i][j + 1] + sums[strip + i][j];
+      }
     }
   }
 }
-
-template <int Rows, int Vectors>
-inline void add_tiles(const Operands& of, Index rows) {
-  Index first = 0;
-  for (; first + Rows <= rows; first += Rows) add_tile<Rows, Vectors>(of, first);
-  for (; first < rows; ++first) add_tile<1, Vectors>(of, first);
-}
-
-// Either tile has as many sums as keep the multipliers busy.
-LIPSCAT_VECTORISED void add_sixteen(const Operands& of, Index rows) { add_tiles<2, 16>(of, rows); }
-LIPSCAT_VECTORISED void add_four(const Operands& of, Index rows) { add_tiles<4, 4>(of, rows); }
 
 LIPSCAT_VECTORISED void add_one(const Operands& of, Index rows) {
   for (Index first = 0; first < rows; first += strip) {
@@ -76,24 +67,30 @@ LIPSCAT_VECTORISED void add_one(const Operands& of, Index rows) {
 
 }  // namespace
 
-CompactMatrix::CompactMatrix(const View& a)
-    : rows_(a.rows()),
-      columns_(a.cols()),
-      strips_((rows_ + strip - 1) / strip * 2 * strip * columns_) {
-  for (Index j = 0; j < columns_; ++j) {
-    for (Index i = 0; i < rows_; ++i) {
-      strips_[place_of(i, j, columns_)] = static_cast<float>(a(i, j).real());
-      strips_[place_of(i, j, columns_) + strip] = static_cast<float>(a(i, j).imag());
+CompactMatrix::CompactMatrix(const View& a, bool keeps_rest) : rows_(a.rows()), columns_(a.cols()) {
+  terms_[0].resize((rows_ + strip - 1) / strip * 2 * strip * columns_);
+  if (keeps_rest) terms_[1].resize(terms_[0].size());
+  const auto set = [&](Index place, double value) {
+    terms_[0][place] = static_cast<float>(value);
+    if (keeps_rest) terms_[1][place] = static_cast<float>(value - terms_[0][place]);
+  };
+  for (Index first = 0; first < rows_; first += strip) {
+    for (Index j = 0; j < columns_; ++j) {
+      for (Index i = first; i < std::min(first + strip, rows_); ++i) {
+        set(place_of(i, j, columns_), a(i, j).real());
+        set(place_of(i, j, columns_) + strip, a(i, j).imag());
+      }
     }
   }
 }
 
 void CompactMatrix::add_product(const Complex* x, Index width, Complex* y) const {
-  constexpr Index wide = 16;
-  for (Index first = 0; first < width; first += width - first >= wide ? wide : narrow) {
-    const Operands operands = {strips_.data(), columns_, reinterpret_cast<const double*>(x + first),
-                               reinterpret_cast<double*>(y + first), 2 * width};
-    (width == 1 ? add_one : (width - first >= wide ? add_sixteen : add_four))(operands, rows_);
+  for (const std::vector<float>& term : terms_) {
+    for (Index first = 0; first < width && !term.empty(); first += narrow) {
+      const Operands operands = {term.data(), columns_, reinterpret_cast<const double*>(x + first),
+                                 reinterpret_cast<double*>(y + first), 2 * width};
+      (width == 1 ? add_one : add_four)(operands, rows_);
+    }
   }
 }
 

@@ -10,7 +10,9 @@ namespace lipscat::detail {
 class CompactMatrix {
  public:
   CompactMatrix() = default;
-  explicit CompactMatrix(const View& a);
+
+  /// If it `keeps_rest`, a second term holds what rounding leaves, and it saves no memory.
+  CompactMatrix(const View& a, bool keeps_rest);
 
   /// The number of vectors, of at least `count`, that `add_product` takes at once.
   static Index width_for(Index count) {
@@ -25,7 +27,8 @@ class CompactMatrix {
 
   Index rows_ = 0;
   Index columns_ = 0;
-  std::vector<float> strips_;  ///< of a few rows; a strip's column has its real parts first
+  /// Each is made of strips of a few rows. A strip's column has its real parts first.
+  std::array<std::vector<float>, 2> terms_;
 };
 
 }  // namespace lipscat::detail

@@ -241,8 +241,11 @@ void Dissection::eliminate_roughly(Front& front, Matrix& whole) {
            whole.topRightCorner(own, around), 1);
   Matrix downward(own, around);
   multiply(downward, inverse, whole.topRightCorner(own, around), 0, -1);
-  front.upward = CompactMatrix(upward);
-  front.downward = CompactMatrix(downward);
+  // A wide block is always near a resonance of its own, which magnifies the rounding errors. With
+  // those of all fronts, a lens 200 wavelengths wide took twice the iterations.
+  constexpr Index most_in_single_precision = 130;
+  front.upward = CompactMatrix(upward, own > most_in_single_precision);
+  front.downward = CompactMatrix(downward, own > most_in_single_precision);
 }
 
 // Here a matrix has a column for each node, so that all of a node's values move together.

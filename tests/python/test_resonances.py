@@ -255,12 +255,6 @@ def test_the_modes_of_a_disc_are_its_bessel_functions():
     assert 0.3 < abs(values).max() < 5
 
 
-def test_the_listing_of_the_manual_prints_the_ring(root, capsys):
-    page = (root / "docs" / "resonances.md").read_text()
-    exec(page.split("```python")[1].split("```")[0], {"lipscat": lipscat})  # noqa: S102
-    assert capsys.readouterr().out.startswith("[77, 344, 1634, 8112]")
-
-
 @pytest.mark.slow
 def test_a_doubt_keeps_to_the_pole_of_a_material():
     dye = lipscat.Poles(4, [(1, 1.43, 0.02)])

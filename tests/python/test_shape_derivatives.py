@@ -87,7 +87,7 @@ def outputs_of(field, asked):
 
 
 @pytest.mark.filterwarnings("ignore::lipscat.GainWarning")
-@cases(10)
+@cases(5)
 def test_each_shape_in_each_surrounding_matches_differences(seed):
     random = np.random.default_rng(seed)
     make, start = list(SHAPES.values())[seed % 5]

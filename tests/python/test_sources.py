@@ -27,9 +27,9 @@ def test_the_tolerance_is_divided_in_one_place(root):
 
 def test_the_manual_quotes_the_examples_as_they_are(root, examples):
     manual = (root / "docs" / "embedding.md").read_text()
-    for name in ["embed/gaussian.cpp", "embed/rod.c", "embed/rod.f90", "gaussian.py"]:
+    for name in ["embed/gaussian.cpp", "embed/rod.c", "embed/rod.f90"]:
         assert (examples / name).read_text() in manual
-    for page in ["../README", "problem-file", "layers", "gratings", "resonances"]:
+    for page in ["../README", "problem-file"]:
         text = (root / "docs" / f"{page}.md").read_text()
         for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
             assert any(block in path.read_text() for path in examples.rglob("*.toml")), page

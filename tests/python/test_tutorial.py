@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 
-def test_the_tutorial_works_as_written(root, cli, tmp_path):
+def test_the_tutorial_works_as_written(root, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     page = (root / "docs" / "tutorial.md").read_text()
     scope = {}
     for name, kind, block in re.findall(r"(?:`(\S+)`:\n\n)?```(\w+)\n(.*?)```", page, re.DOTALL):

@@ -178,7 +178,7 @@ ExitStatus run_solve(const Arguments& arguments, Console& console) {
   if (!arguments.plots.empty()) {
     Painter painter(medium, wavenumber, results.summary.engine, solver.mesh(), problem.outputs);
     const Incident& shown = results.incident[arguments.field - 1];
-    painter.set_field(shown, solver.solve(std::span(&shown, 1)));
+    painter.set_field(shown, solver.solve(std::span(&shown, 1)), results.wave);
     draw_plots(arguments, problem, painter, &results);
   }
   console.print(arguments.json ? to_json(results).dump() + '\n' : to_text(results));

@@ -115,13 +115,15 @@ Painter::Painter(const Medium& medium, double wavenumber, Engine engine, std::ve
       grid_(outputs.grid ? grid_over(area_of(*outputs.grid), picture_points)
                          : grid_around(medium, wavenumber, picture_points)) {}
 
-void Painter::set_field(const Incident& incident, const Fields& field) {
+void Painter::set_field(const Incident& incident, const Fields& field, Wave wave) {
   incident_ = incident;
+  wave_ = wave;
   field_ = field.relaxed(picture_tolerance);
 }
 
 void Painter::draw(std::string_view kind, const Page& page) {
   if (kind == "mesh") return draw_mesh(page);
+  if (kind == "vector") return draw_vector(page);
   if (shows_far_field(kind)) return draw_pattern(kind == "polar", page);
   return needs_solution(kind) ? draw_field(kind, page) : draw_contrast(kind != "contrast", page);
 }
@@ -188,6 +190,16 @@ void Painter::draw_field(std::string_view kind, const Page& page) {
   if (kind != "flow") return draw_values(kind, total, "u", title("Total field", page.units), page);
   draw_values(kind, total, "u", title("Flow of power", page.units), page,
               flow_arrows(medium_, wavenumber_, incident_, field_.value(), area_of(grid_)));
+}
+
+void Painter::draw_vector(const Page& page) const {
+  constexpr std::array names = {"H", "E", "v"};
+  std::vector<Complex> sizes;
+  for (const auto& [x, y] : vector_at(field_.value(), {&incident_, 1}, points(), wave_)) {
+    sizes.emplace_back(std::sqrt(std::norm(x) + std::norm(y)));
+  }
+  draw_values("magnitude", sizes, names[static_cast<int>(wave_)],
+              title("Field in the plane", page.units), page);
 }
 
 void Painter::draw_contrast(bool imaginary, const Page& page) const {

@@ -8,10 +8,11 @@
 
 namespace lipscat::tools {
 
-inline constexpr std::array<std::string_view, 14> picture_kinds = {"real",
+inline constexpr std::array<std::string_view, 15> picture_kinds = {"real",
                                                                    "magnitude",
                                                                    "intensity",
                                                                    "flow",
+                                                                   "vector",
                                                                    "phase",
                                                                    "scattered-real",
                                                                    "scattered-magnitude",
@@ -48,7 +49,7 @@ class Painter {
           const Outputs& outputs);
 
   /// Needed before drawing a kind that `needs_solution`. `field` holds that one solution.
-  void set_field(const Incident& incident, const Fields& field);
+  void set_field(const Incident& incident, const Fields& field, Wave wave);
 
   /// Any kind but the orders, which `draw_orders` draws.
   void draw(std::string_view kind, const Page& page);
@@ -65,6 +66,7 @@ class Painter {
   void draw_map(std::vector<double> values, ColourScale scale, std::string heading,
                 const Page& page, std::span<const Polyline> arrows = {}) const;
   void draw_field(std::string_view kind, const Page& page);
+  void draw_vector(const Page& page) const;
   void draw_pattern(bool is_polar, const Page& page) const;
   void draw_contrast(bool imaginary, const Page& page) const;
   void draw_mesh(const Page& page) const;
@@ -76,6 +78,7 @@ class Painter {
   std::span<const Point> receivers_;
   Grid grid_;
   Incident incident_;
+  Wave wave_ = Wave::ez;
   std::optional<Fields> field_;
   std::vector<Complex> scattered_;  ///< on the grid, once a picture has needed it
 };

@@ -27,24 +27,6 @@ std::size_t batch_size(const Summary& summary, const Options& options) {
                      (bytes_per_node * std::max(summary.nodes, summary.unknowns) + 1);
 }
 
-/// The in-plane field, which is not a number on a field's own source.
-std::vector<Gradient> vector_at(const Fields& fields, std::span<const Incident> incident,
-                                std::vector<Point> points, Wave wave) {
-  std::multimap<std::pair<double, double>, std::size_t> sources;
-  for (std::size_t j = 0; j < incident.size(); ++j) {
-    for (const auto [x, y] : source_positions(incident[j])) sources.emplace(std::pair(x, y), j);
-  }
-  std::vector<std::size_t> infinite;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const auto [first, last] = sources.equal_range({points[i].x, points[i].y});
-    for (auto own = first; own != last; ++own) infinite.push_back(own->second * points.size() + i);
-    if (first != last) points[i].x = std::nextafter(points[i].x, HUGE_VAL);
-  }
-  std::vector<Gradient> values = fields.vector(points, wave);
-  for (const std::size_t k : infinite) values[k].fill({NAN, NAN});
-  return values;
-}
-
 /// Sets the values of the fields from `first` on, a few rows at a time so that no second copy of
 /// the whole is needed.
 void evaluate_on_grid(const Fields& fields, std::span<const Incident> incident, std::size_t first,
@@ -288,6 +270,23 @@ std::vector<Complex> contrast_where_finite(const Medium& medium, std::span<const
   }
   std::vector<Complex> values = contrast_where_finite(medium, points.first(points.size() / 2));
   append(values, contrast_where_finite(medium, points.subspan(points.size() / 2)));
+  return values;
+}
+
+std::vector<Gradient> vector_at(const Fields& fields, std::span<const Incident> incident,
+                                std::vector<Point> points, Wave wave) {
+  std::multimap<std::pair<double, double>, std::size_t> sources;
+  for (std::size_t j = 0; j < incident.size(); ++j) {
+    for (const auto [x, y] : source_positions(incident[j])) sources.emplace(std::pair(x, y), j);
+  }
+  std::vector<std::size_t> infinite;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto [first, last] = sources.equal_range({points[i].x, points[i].y});
+    for (auto own = first; own != last; ++own) infinite.push_back(own->second * points.size() + i);
+    if (first != last) points[i].x = std::nextafter(points[i].x, HUGE_VAL);
+  }
+  std::vector<Gradient> values = fields.vector(points, wave);
+  for (const std::size_t k : infinite) values[k].fill({NAN, NAN});
   return values;
 }
 

@@ -91,6 +91,10 @@ std::vector<Complex> add_incident(std::vector<Complex> scattered,
                                   std::span<const Incident> incident, const Medium& medium,
                                   double wavenumber, std::span<const Point> points);
 
+/// The in-plane field, which is not a number on a field's own source either.
+std::vector<Gradient> vector_at(const Fields& fields, std::span<const Incident> incident,
+                                std::vector<Point> points, Wave wave);
+
 inline double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }

@@ -86,7 +86,7 @@ struct Survey {
   }
 
   Size size_for(double panels, double tolerance) const {
-    return {*interfaces, panels, mesher.order(), tolerance, islands ? islands->distinct_share : 1};
+    return {*interfaces, panels, mesher.order(), tolerance, islands};
   }
 
   double entries_share() const {

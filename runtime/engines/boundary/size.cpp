@@ -3,6 +3,9 @@
 namespace lipscat::detail::boundary {
 namespace {
 
+/// Even islands that are all different spare the solver its near blocks and its lowest clusters.
+constexpr double share_for_islands = 0.6;
+
 double top_rank_of(const Interfaces& interfaces, double digits) {
   double waves = 0;
   for (const Domain& domain : interfaces.domains) {
@@ -35,14 +38,14 @@ double slowing_of(const Interfaces& interfaces) {
 }  // namespace
 
 Size::Size(const Interfaces& interfaces, double panels, int order, double aim,
-           double distinct_share)
+           const std::optional<Islands>& islands)
     : panels_(panels),
       order_(order),
       digits_(-std::log10(aim)),
       unknowns_per_node_(interfaces.is_all_soft() ? 1 : 2),
       top_rank_(std::min(top_rank_of(interfaces, digits_), order * panels)),
       slowing_(slowing_of(interfaces)),
-      distinct_share_(distinct_share) {
+      work_share_(islands ? share_for_islands * islands->distinct_share : 1) {
   // A reflection has a wave for each digit and each two radians across the mesh, and a rank of two
   // for each three. Its integrals have three and a half digits more than the aim.
   for (const FarLayers& layers : interfaces.far_layers) {
@@ -78,7 +81,7 @@ double Size::seconds(double solves) const {
   const double of_border = image_columns_ * (per_entry * unknowns() +
                                              per_product * solves * border_rank_ * border_rank_);
   return slowing_ * (2 * order_ * panels_ * std::sqrt(unknowns_per_node_ / 2) *
-                         (per_digit * (2 + digits_) * std::lerp(measuring, 1, distinct_share_) +
+                         (per_digit * (2 + digits_) * std::lerp(measuring, 1, work_share_) +
                           per_solve * solves) +
                      per_cubed_rank * std::pow(top_rank_, 3)) +
          of_border;
@@ -95,8 +98,8 @@ double Size::bytes(Method method) const {
   }
   // The near blocks, the solutions, and the bases for each digit and for the waves.
   const double per_unknown =
-      160 + distinct_share_ *
-                (8 * order_ + 95 * digits_ + (method == Method::hodlr ? 6 : 0.3) * top_rank_);
+      80 * (1 + work_share_) +
+      work_share_ * (8 * order_ + 95 * digits_ + (method == Method::hodlr ? 6 : 0.3) * top_rank_);
   return fixed_bytes +
          sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank_ * top_rank_ + of_border);
 }

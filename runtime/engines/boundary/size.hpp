@@ -2,15 +2,15 @@
 // engines` and `lipscat-bench gratings`.
 #pragma once
 
-#include "engines/boundary/interfaces.hpp"
+#include "engines/boundary/islands.hpp"
 
 namespace lipscat::detail::boundary {
 
 class Size {
  public:
-  /// For a mesh of that many panels, which aims at that error. Where parts repeat, only a share
-  /// of the factorization is distinct.
-  Size(const Interfaces& interfaces, double panels, int order, double aim, double distinct_share);
+  /// For a mesh of that many panels, which aims at that error.
+  Size(const Interfaces& interfaces, double panels, int order, double aim,
+       const std::optional<Islands>& islands);
 
   double unknowns() const { return unknowns_per_node_ * order_ * panels_; }
 
@@ -25,7 +25,7 @@ class Size {
   double unknowns_per_node_;
   double top_rank_;  ///< of the largest cluster
   double slowing_;
-  double distinct_share_;
+  double work_share_;  ///< of the solver, which islands lower
 
   // These are zero without a period or far layers.
   double border_rank_ = 0;

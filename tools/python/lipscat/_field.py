@@ -320,8 +320,8 @@ class Field(Unpicklable):
         """Draws with matplotlib, and returns the axes. Of several fields, it draws the first.
 
         It can show "real", "magnitude", "intensity" or "phase", each also as "scattered-real" and
-        so on; the "far-field", also as "polar"; or a grating's "orders". `style` goes to
-        matplotlib, as `vmax=2` or `cmap="gray"`.
+        so on; the size of the "vector"; the "far-field", also as "polar"; or a grating's "orders".
+        `style` goes to matplotlib, as `vmax=2` or `cmap="gray"`.
         """
         from ._plots import plot_field
 

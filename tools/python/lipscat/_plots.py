@@ -188,7 +188,14 @@ def plot_field(
     one_of(
         "show",
         show,
-        (*_PARTS, *(f"scattered-{part}" for part in _PARTS), "far-field", "polar", "orders"),
+        (
+            *_PARTS,
+            *(f"scattered-{part}" for part in _PARTS),
+            "vector",
+            "far-field",
+            "polar",
+            "orders",
+        ),
     )
     if show == "orders":
         return _plot_orders(field, ax, style)
@@ -196,6 +203,11 @@ def plot_field(
         return _plot_pattern(field, ax, show == "polar", style)
     scene, incident = field._scene, field._incident[0]
     view, is_total = _View.of(scene, area), show in _PARTS
+    if show == "vector":
+        sizes = np.linalg.norm(field.relaxed(_TOLERANCE).vector(view.x, view.y), axis=-1)
+        name = {"Ez": "H", "Hz": "E", "sound": "v"}[scene.medium._wave or "Ez"]
+        title = f"Field in the plane, {_describe(incident, scene.wavenumber)}"
+        return view.draw_wave(ax, sizes, name, "magnitude", title, log, style)
     u = field.relaxed(_TOLERANCE).scattered(view.x, view.y)
     if is_total:
         u += incident_field(incident, scene.wavenumber, view.x, view.y, scene.medium)
