@@ -241,11 +241,14 @@ void Dissection::eliminate_roughly(Front& front, Matrix& whole) {
            whole.topRightCorner(own, around), 1);
   Matrix downward(own, around);
   multiply(downward, inverse, whole.topRightCorner(own, around), 0, -1);
-  // A wide block is always near a resonance of its own, which magnifies the rounding errors. With
-  // those of all fronts, a lens 200 wavelengths wide took twice the iterations.
-  constexpr Index most_in_single_precision = 130;
-  front.upward = CompactMatrix(upward, own > most_in_single_precision);
-  front.downward = CompactMatrix(downward, own > most_in_single_precision);
+  // A block that is near a resonance of its own magnifies rounding errors, and keeps all its
+  // digits. On wide lenses, this bound costs no iterations, and having none doubles them.
+  constexpr double most_condition = 100;
+  const bool is_delicate =
+      own > 0 && whole.leftCols(own).cwiseAbs2().maxCoeff() * inverse.cwiseAbs2().maxCoeff() >
+                     most_condition * most_condition;
+  front.upward = CompactMatrix(upward, is_delicate);
+  front.downward = CompactMatrix(downward, is_delicate);
 }
 
 // Here a matrix has a column for each node, so that all of a node's values move together.
