@@ -31,7 +31,7 @@ def test_the_tutorial_works_as_written(root, cli, tmp_path, monkeypatch):
 def test_the_readme_solves_one_rod_from_a_file_and_from_python(root, cli, examples, tmp_path):
     block = re.search(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)[1]
     scope = {}
-    exec("import math, lipscat\n" + block, scope)
+    exec(block, scope)
     command = [cli.path, "solve", examples / "nanojet.toml", "--json"]
     result = json.loads(
         subprocess.run(command, cwd=tmp_path, check=True, capture_output=True).stdout
