@@ -87,6 +87,14 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     target_compile_options(lipscat_runtime PRIVATE -mprefer-vector-width=512)
   endif()
+  # The tree and the grid spend no time in these batches, which take long to optimise.
+  if(boundary IN_LIST LIPSCAT_ABSENT_ENGINES AND elements IN_LIST LIPSCAT_ABSENT_ENGINES)
+    foreach(batch layers fits spectra)
+      set_source_files_properties(
+        ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/lipscat_runtime.dir/Unity/unity_${batch}_cxx.cxx
+        PROPERTIES COMPILE_OPTIONS -Og)
+    endforeach()
+  endif()
   # A host that sets no build type still wants a usable solver.
   target_compile_options(lipscat_runtime PRIVATE $<$<STREQUAL:$<CONFIG>,>:-O3 -DNDEBUG>)
 endif()

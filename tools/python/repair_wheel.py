@@ -44,17 +44,18 @@ def libraries_of(module: Path) -> dict[str, Path]:
 
 
 def write_stand_in(library: Path, target: Path) -> None:
-    """A library with the same functions and versions. Each function returns an error."""
-    symbols = re.findall(r" T (\w+)(?:@@(\S+))?", run("nm", "-D", "--defined-only", library))
+    """A library with the same names and versions. Each function returns an error."""
+    listed = run("nm", "-D", "--defined-only", library)
+    symbols = re.findall(
+        r" ([TDBR]) (?!_(?:init|fini|end|edata|_bss_start)\b)(\w+)(?:@@(\S+))?", listed
+    )
     results = {"jbg_strerror": '"this wheel has no JBIG"'}
     source, versions = target.with_suffix(".c"), target.with_suffix(".map")
-    source.write_text(
-        "".join(
-            f"long {name}(void) {{ return (long){results.get(name, -1)}; }}\n"
-            for name, _ in symbols
-        )
-    )
-    versions.write_text(f"{symbols[0][1]} {{ global: *; }};")
+    with source.open("w") as file:
+        for kind, name, _ in symbols:
+            function = f"(void) {{ return (long){results.get(name, -1)}; }}"
+            print(f"long {name}{function if kind == 'T' else ';'}", file=file)
+    versions.write_text(f"{symbols[0][2]} {{ global: *; }};")
     flags = f"-Wl,--version-script={versions},-soname={target.name}"
     run("cc", "-shared", "-fPIC", "-s", "-O", flags, source, "-o", target)
 
