@@ -140,8 +140,9 @@ std::unique_ptr<Solution> solve_by_interpolation(const Problem& problem,
   };
   Matrix mismatch = weights_for({&basis.back(), 1});
   mismatch(count, 0) = -1;
-  const std::vector<Point> points =
+  std::vector<Point> points =
       skewed_grid(inflated({support.center, support.center}, support.radius), check_lines);
+  std::ranges::copy(skewed_grid(problem.medium.bounds(), check_lines), std::back_inserter(points));
   const double found = solved->combined(mismatch, {basis.back()})
                            ->scattered(points, false, solved->accuracy)[0]
                            .cwiseAbs()

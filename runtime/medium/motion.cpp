@@ -119,8 +119,9 @@ std::vector<Point> chosen_vertices(std::span<const double> coordinates,
                                    std::span<const std::size_t> indices) {
   std::vector<Point> vertices;
   vertices.reserve(indices.size());
-  for (const std::size_t k : indices)
+  for (const std::size_t k : indices) {
     vertices.push_back({coordinates[2 * k], coordinates[2 * k + 1]});
+  }
   return vertices;
 }
 

@@ -241,7 +241,7 @@ void Dissection::eliminate_roughly(Front& front, Matrix& whole) {
            whole.topRightCorner(own, around), 1);
   Matrix downward(own, around);
   multiply(downward, inverse, whole.topRightCorner(own, around), 0, -1);
-  // A block that is near a resonance of its own magnifies rounding errors, and keeps all its
+  // A block that is near a resonance of its own magnifies rounding errors, and keeps more
   // digits. On wide lenses, this bound costs no iterations, and having none doubles them.
   constexpr double most_condition = 100;
   const bool is_delicate =
@@ -278,8 +278,9 @@ void Dissection::solve_roughly(MutableView values) const {
     const Front& front = fronts_[i];
     const Index own = std::ssize(front.own);
     Matrix work(width, own + std::ssize(front.boundary));
-    for (Index n = 0; n < work.cols(); ++n)
+    for (Index n = 0; n < work.cols(); ++n) {
       work.col(n) = all.col(n < own ? front.own[n] : front.boundary[n - own]);
+    }
     front.downward.add_product(work.data() + own * width, width, work.data());
     for (Index n = 0; n < own; ++n) all.col(front.own[n]) = work.col(n);
   });

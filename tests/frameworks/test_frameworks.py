@@ -1,5 +1,7 @@
 """lipscat.jax and lipscat.torch against differences of the plain solver."""
 
+from pathlib import Path
+
 import jax
 import jax.numpy as jnp
 import lipscat
@@ -144,3 +146,16 @@ def test_what_has_no_derivative_is_refused():
     slab = Medium().add(Layer(0, size), 1).add(Disc((0, 3), 1), 1)
     with pytest.raises(ValueError, match="layers and leads have no derivatives"):
         lipscat.torch.solve(slab, 1, PlaneWave(-1), points=POINTS).total.abs().sum().backward()
+
+
+def test_the_manuals_listing_also_runs_in_single_precision():
+    page = (Path(__file__).parents[2] / "docs" / "derivatives.md").read_text()
+    scope = {}
+    exec(page.split("```python")[1].split("```")[0], scope)
+    slope = (scope["echo"](0.5001, 2.25) - scope["echo"](0.4999, 2.25)) / 0.0002
+    assert float(scope["by_radius"]) == pytest.approx(float(slope), rel=1e-3)
+    jax.config.update("jax_enable_x64", False)
+    try:
+        assert float(jax.grad(scope["echo"])(0.5, 2.25)) == pytest.approx(float(slope), rel=1e-3)
+    finally:
+        jax.config.update("jax_enable_x64", True)

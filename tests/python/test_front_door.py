@@ -122,6 +122,22 @@ def test_a_batch_is_a_sequence_with_nan_on_its_own_sources():
         fields[3]
 
 
+def test_a_batch_is_one_object_to_numpy_and_keeps_its_sources_places():
+    place = np.array([0.0, 3.0])
+    fields = lipscat.solve(SERIES.medium(), 3, [lipscat.PointSource(place), PlaneWave()])
+    place[1] = 4
+    assert np.isfinite(fields.total(0, 4)).all()
+    both = np.array([fields, fields], dtype=object)
+    assert both.shape == (2,)
+    assert both[1] is fields
+
+
+def test_a_spectrum_on_a_substrate_shows_its_cross_sections():
+    medium = Medium().add(Layer(top=-1), 1.25).add(Disc((0, 0), 0.3), 1 + 1j)
+    ax = lipscat.sweep(medium, [1, 2], PlaneWave(-1), tolerance=1e-2).plot()
+    assert [line.get_label() for line in ax.lines] == ["scattering", "extinction", "absorption"]
+
+
 def test_tables_formulas_and_maps_are_read_as_in_a_file(tmp_path):
     (tmp_path / "n.csv").write_text("wavelength,n,k\n0.4,1.0,0.2\n0.6,2.0,0.4\n")
     table = pickle.loads(pickle.dumps(lipscat.MaterialTable(tmp_path / "n.csv", scale=1000)))

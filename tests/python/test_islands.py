@@ -63,3 +63,13 @@ def test_islands_of_any_shape_agree_with_the_solver_that_ignores_them(shape):
     allowed = shared.error_estimate + plain.error_estimate
     assert np.all(abs(shared.scattered(*points) - plain.scattered(*points)).max(axis=1) <= allowed)
     assert shared.summary.memory_bytes < plain.summary.memory_bytes
+
+
+def test_one_large_island_does_not_escape_the_memory_limit():
+    medium = lipscat.Medium()
+    for x, y in list(np.ndindex(10, 10))[1:]:
+        medium.add(lipscat.Disc((x, y), 0.2), 1)
+    star = (0.2 - 0.03 * (np.arange(240) % 2)) * np.exp(2j * np.pi * np.arange(240) / 240)
+    medium.add(lipscat.Polygon(np.transpose([star.real, star.imag])), 1)
+    with pytest.raises(lipscat.MemoryLimit):
+        lipscat.Solver(medium, 2, engine="boundary", max_memory="200MB")

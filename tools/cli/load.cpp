@@ -113,8 +113,9 @@ double wavenumber_of(const Arguments& arguments, const Problem& problem) {
   }
   if (text.empty()) return problem.wavenumber.value_or(0);
   const double value = parse_real(text).value_or(0);
-  if (value <= 0)
+  if (value <= 0) {
     refuse("--{} is {}; it must be a positive number", arguments.waves_flag, quote(text));
+  }
   return flagged_wavenumber(arguments, problem, value);
 }
 

@@ -76,8 +76,9 @@ detail::SolvedStep solved_step(Json result, const Json& watched) {
   const double slack = detail::budget::derived_slack;
   step.groups.push_back({2 * watched.at("values").size(), slack, slack * std::ranges::max(sizes)});
   for (Json& field : result["fields"]) {
-    for (const char* key : {"error_estimate", "flux_error_estimate", "purcell_error_estimate"})
+    for (const char* key : {"error_estimate", "flux_error_estimate", "purcell_error_estimate"}) {
       field.erase(key);
+    }
   }
   step.form = result["fields"].dump();
   return step;
@@ -183,8 +184,9 @@ std::vector<Complex> materials_at(const Problem& problem, std::span<const double
     const std::vector<Filling> fillings = fillings_at(problem, wavenumbers[i]);
     for (std::size_t j = 0; j < fillings.size(); ++j) {
       const Complex sum = material_sum(fillings[j], core);
-      if (j == weights.size())
+      if (j == weights.size()) {
         weights.push_back(std::polar(1 / (1 + std::abs(sum)), static_cast<double>(j * j)));
+      }
       sums[i] += weights[j] * sum;
     }
   }

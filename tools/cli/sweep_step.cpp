@@ -117,8 +117,9 @@ std::vector<double> open_steps(const Problem& problem, const SweepFolder& folder
   std::vector<double> share;
   int open = 0;
   for (const double wavenumber : problem.sweep) {
-    if (!is_done(folder.load(wavenumber), problem.options) && open++ % ranks == rank)
+    if (!is_done(folder.load(wavenumber), problem.options) && open++ % ranks == rank) {
       share.push_back(wavenumber);
+    }
   }
   return share;
 }

@@ -185,10 +185,12 @@ Part parse_materials(const Entry& entry, const Region& region, std::string_view 
   }
   part.is_sound = part.density || entry.find("speed");
   if (!conductivity) return part;
-  if (part.quantity != Quantity::permittivity)
+  if (part.quantity != Quantity::permittivity) {
     conductivity->fail("it goes only with a permittivity");
-  if (scales.metres == 0)
+  }
+  if (scales.metres == 0) {
     conductivity->fail(R"(it needs the unit of length; give one, such as unit = "mm")");
+  }
   part.contrast =
       with_conductivity(region, part.contrast,
                         parse_material(*conductivity, Quantity::as_given, files), scales.metres);

@@ -248,8 +248,9 @@ Problem parse_problem(std::string_view bytes, const fs::path& path) {
   for (const Entry& entry : root.at("medium").items(limits::parts)) {
     problem.parts.push_back(parse_part(entry, {problem.units.metres, speed}, files));
   }
-  if (background)
+  if (background) {
     problem.background = parse_background(*background, {problem.units.metres, speed}, files);
+  }
   if (problem.wave() == Wave::sound) problem.units.speed = speed;
   parse_waves(root, problem);
   if (problem.parts.empty()) root.at("medium").fail("it has no parts; give at least one");

@@ -36,7 +36,9 @@ struct Units {
 
   /// Throws `InvalidInput` unless the value is positive, and a frequency has a meaning.
   double wavenumber(double value, Measure measure) const;
-  double measured(double wavenumber, Measure measure) const;
+
+  /// The way back, from the `given` wavenumber.
+  double measured(double given, Measure measure) const;
 
   /// An axis's label, as "x (mm)" or "frequency (Hz)".
   std::string of_length(std::string_view what) const;

@@ -29,8 +29,9 @@ void draw_curves(NamedCurves curves, Axes axes, std::span<const double> marks, c
   const double margin = width > 0 ? width / 50 : std::max(1.0, std::abs(area.lower.x) / 50);
   std::array ends = {1.05 * std::min(area.lower.y, 0.0),
                      area.upper.y > 0 ? 1.05 * area.upper.y : 1};
-  if (page.is_logarithmic)
+  if (page.is_logarithmic) {
     ends = {std::max(area.lower.y, area.upper.y - most_decades) - 0.1, area.upper.y + 0.1};
+  }
   if (page.range) ends = {height((*page.range)[0]), height((*page.range)[1])};
   axes.limits = {{area.lower.x - margin, ends[0]}, {area.upper.x + margin, ends[1]}};
   axes.equal_scales = false;
@@ -68,8 +69,9 @@ NamedCurves sections_in(std::span<const SpectrumRow> rows, Abscissa abscissa) {
   }
   if (!rows[0].powers.contains("backscatter")) return curves;
   Polyline& echo = curves.emplace_back("backscatter", Polyline()).second;
-  for (const SpectrumRow& row : rows)
+  for (const SpectrumRow& row : rows) {
     echo.push_back({place_of(row, abscissa), row.power("backscatter")});
+  }
   return curves;
 }
 
@@ -170,8 +172,9 @@ void draw_far_field(Polyline decibels, bool is_polar, const std::string& title, 
     canvas.line(circle, faint, 1);
     canvas.note(fmt::format("{:.4g} dB", std::lerp(low, high, radius)), at(105, radius - 0.04));
   }
-  for (Point& point : decibels)
+  for (Point& point : decibels) {
     point = at(point.x, std::clamp((point.y - low) / (high - low), 0.0, 1.0));
+  }
   canvas.line(decibels, line_colours[0], 1.8);
   canvas.legend("10 log₁₀ |F|²", line_colours[0]);
   canvas.finish();

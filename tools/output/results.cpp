@@ -136,8 +136,9 @@ void add_batch(const Fields& fields, const Options& options, const Medium& mediu
                      spare_bytes(results.summary, options), results);
   }
   if (outputs.gradient) append(results.gradient, fields.total_gradient(outputs.points));
-  if (outputs.vector)
+  if (outputs.vector) {
     append(results.vector, vector_at(fields, batch, outputs.points, results.wave));
+  }
   if (outputs.backscatter) append(results.backscatter, fields.backscatter());
   append(results.purcell, fields.purcell());
   if (!angles.empty()) append(results.far_field, fields.far_field(angles));

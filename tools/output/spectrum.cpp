@@ -117,8 +117,9 @@ std::string spectrum_table(std::span<const SpectrumRow> rows, bool csv) {
     }
     add_number(row.error_estimate, 16, 2);
     if (row.is_interpolated) add(*row.is_interpolated ? "true" : "false");
-    if (csv)
+    if (csv) {
       text += ends_with_purcell ? fmt::format("exp(-iwt),{}", row.power("purcell")) : "exp(-iwt)";
+    }
     text += '\n';
   }
   return text;

@@ -89,8 +89,9 @@ Stored stored(Results results) {
   return {own->conventions, own->tolerance_met ? "" : describe_miss(*own),
           [own] { return to_arrays(*own); },
           [own](const fs::path& path) {
-            if (results_format(path) == ".vtk" && !own->grid)
+            if (results_format(path) == ".vtk" && !own->grid) {
               refuse("a VTK file needs a grid; give one");
+            }
             write_results(path, *own, "", [] {});
           }};
 }
@@ -113,8 +114,9 @@ std::pair<Stored, std::vector<std::string>> run_sweep(Problem problem, const fs:
   };
   problem.outputs.grid.reset();
   // A table's range is found before any step is solved.
-  for (const double end : {std::ranges::min(problem.sweep), std::ranges::max(problem.sweep)})
+  for (const double end : {std::ranges::min(problem.sweep), std::ranges::max(problem.sweep)}) {
     problem.medium(end);
+  }
   const SweepFolder folder(path, problem);
   folder.open(restart);
   StepSolver solver(problem, folder, notes);
@@ -123,8 +125,9 @@ std::pair<Stored, std::vector<std::string>> run_sweep(Problem problem, const fs:
   if (!problem.interpolates) solver.solve_all(open);
   if (problem.interpolates && !open.empty()) fitted = interpolate_sweep(problem, solver, notes);
   const auto results = std::make_shared<const Json>(gather_results(problem, folder, fitted));
-  if (results->empty())
+  if (results->empty()) {
     throw MemoryLimit(notes.all.empty() ? "no step has a result" : notes.all.back());
+  }
   const std::size_t missed = problem.sweep.size() - count_met(*results);
   const std::string conventions = conventions_of(problem);
   if (problem.feeds_all_modes) {
@@ -208,8 +211,7 @@ nb::tuple describe_field(const PhasedArray& array) {
   return nb::make_tuple("PhasedArray", elements, weights);
 }
 
-/// A flux or a dipole's power may ask for a tighter solve, as in the
-/// program.
+/// A flux or a dipole's power may ask for a tighter solve, as in the program.
 Fields solve_as_program(Problem problem, const Medium& medium, double wavenumber) {
   const auto build = [&](const Problem& own) {
     return own.naming_parts([&] { return Solver(medium, wavenumber, own.options); });

@@ -127,8 +127,9 @@ Matrix BareTerms::bare_traces(const Split& field, std::span<const Node> nodes,
 /// x₀ at nodes that lie on the interfaces of the field's stack.
 Matrix BareTerms::mean_traces(const Split& field, std::span<const Node> nodes) const {
   Indices above;
-  for (const Node& node : nodes)
+  for (const Node& node : nodes) {
     above.push_back(layer_of(interfaces_->bare[field.home], node.place));
+  }
   Indices below = above;
   for (int& layer : below) --layer;
   return (bare_traces(field, nodes, above) + bare_traces(field, nodes, below)) / 2;

@@ -22,9 +22,6 @@ namespace {
 /// Up to this many unknowns, LU is faster than compressing.
 constexpr double most_dense_unknowns = 600;
 
-/// Compression would gain more within an island than that, though it does not share its work.
-constexpr double most_island_unknowns = 1200;
-
 Mesher mesher_for(const Problem& problem, const Interfaces& interfaces,
                   std::span<const Corner> corners, double aim) {
   // In units of the field's own scale. Nearer than this, a point feels most of a corner's error.
@@ -68,13 +65,7 @@ struct Survey {
         mesher(mesher_for(problem, *interfaces, corners, aim)),
         islands(problem.options.solver == Method::nested && !problem.exterior
                     ? Islands::find(*interfaces)
-                    : std::nullopt) {
-    // Each island is factored whole.
-    if (islands && 2 * mesher.order() * mesher.panel_count() >
-                       most_island_unknowns * static_cast<double>(islands->circles.size())) {
-      islands.reset();
-    }
-  }
+                    : std::nullopt) {}
   Survey(const Survey&) = delete;
   Survey& operator=(const Survey&) = delete;
   ~Survey() = default;
@@ -85,8 +76,17 @@ struct Survey {
         problem.probing ? std::optional(problem.probing->source_error) : std::nullopt);
   }
 
+  std::optional<Islands> islands_on(std::span<const Panel> panels) const {
+    return islands ? islands->on(*interfaces, panels, mesher.order()) : std::nullopt;
+  }
+
+  /// For a mesh that is only counted, and for one that is made.
   Size size_for(double panels, double tolerance) const {
     return {*interfaces, panels, mesher.order(), tolerance, islands};
+  }
+  Size size_for(std::span<const Panel> panels, double tolerance) const {
+    return {*interfaces, static_cast<double>(panels.size()), mesher.order(), tolerance,
+            islands_on(panels)};
   }
 
   double entries_share() const {
@@ -111,12 +111,12 @@ class BoundaryDiscretization final : public Discretization {
         survey_(std::move(survey)),
         precision_(survey_->entries_share() * aim() *
                    std::min(1.0, budget::derived_slack * survey_->interfaces->flatness())) {
-    require_fit(survey_->mesher.panel_count() / 2, "more than ");
+    require_fit(survey_->size_for(survey_->mesher.panel_count() / 2, aim()), "more than ");
     panels_ = survey_->first_panels(*problem_);
   }
 
   void describe(Summary& summary) const override {
-    const Size size = size_for(static_cast<double>(panels_.size()));
+    const Size size = size_for(panels_);
     summary.solver = method(size);
     summary.unknowns = static_cast<std::size_t>(size.unknowns());
     summary.memory_bytes = static_cast<std::size_t>(size.bytes(summary.solver));
@@ -150,14 +150,15 @@ class BoundaryDiscretization final : public Discretization {
 
   void factor() override {
     const auto count = static_cast<double>(panels_.size());
-    require_fit(count, "about ");
+    require_fit(size_for(panels_), "about ");
     periodic_.reset();
     factorization_.reset();
     system_.reset();
     report("bases", 0);
     const double accuracy = std::max(finest_integrals, precision_);
+    const std::optional<Islands> islands = survey_->islands_on(panels_);
     std::optional<ClusterTree> tree;
-    if (!survey_->islands) {
+    if (!islands) {
       tree = cluster_panels(
           PanelMesh(survey_->interfaces, panels_, survey_->mesher.order(), accuracy));
       panels_ = tree->sorted(panels_);
@@ -170,11 +171,11 @@ class BoundaryDiscretization final : public Discretization {
     constexpr double usual_panels = 50;
     const double threshold = precision_ * std::sqrt(usual_panels / std::max(usual_panels, count));
     if (!tree) {
-      factorization_ = factor_islands(survey_->islands.value(), *mesh_, threshold);
+      factorization_ = factor_islands(islands.value(), *mesh_, threshold);
       return;
     }
     system_ = std::make_unique<System>(*mesh_, std::move(*tree));
-    const Method chosen = method(size_for(count));
+    const Method chosen = method(size_for(panels_));
     factorization_ = survey_->interfaces->is_all_soft()
                          ? factor_soft(chosen, *system_, threshold)
                          : detail::factor(chosen, *system_, threshold);
@@ -217,7 +218,7 @@ class BoundaryDiscretization final : public Discretization {
     std::vector<Panel> panels =
         panels_.empty() ? panels_ : survey_->mesher.refined(*mesh_, measurement_);
     if (panels.size() == panels_.size() && precision >= precision_) return Limit::rounding;
-    const Size size = size_for(static_cast<double>(panels.size()));
+    const Size size = size_for(panels);
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
     panels_ = std::move(panels);
     precision_ = precision;
@@ -245,7 +246,7 @@ class BoundaryDiscretization final : public Discretization {
  private:
   Limit cause_of_irreducible() const { return problem_->cell ? Limit::rounding : Limit::cutoff; }
 
-  Size size_for(double panels) const { return survey_->size_for(panels, aim()); }
+  Size size_for(std::span<const Panel> panels) const { return survey_->size_for(panels, aim()); }
 
   /// Starts afresh with a longer window, and with a mesh that aims as much lower as the last
   /// missed.
@@ -258,7 +259,7 @@ class BoundaryDiscretization final : public Discretization {
         *problem_, survey_->enclosure, window,
         std::max(finest_integrals, survey_->aim * std::clamp(miss, tightening[0], tightening[1])));
     std::vector<Panel> panels = survey->first_panels(*problem_);
-    const Size size = survey->size_for(static_cast<double>(panels.size()), aim());
+    const Size size = survey->size_for(panels, aim());
     if (size.bytes(method(size)) > problem_->memory_limit()) return Limit::memory;
     survey_ = std::move(survey);
     panels_ = std::move(panels);
@@ -273,8 +274,7 @@ class BoundaryDiscretization final : public Discretization {
                : asked;
   }
 
-  void require_fit(double panels, const char* how_much) const {
-    const Size size = size_for(panels);
+  void require_fit(const Size& size, const char* how_much) const {
     if (size.bytes(method(size)) <= problem_->memory_limit()) return;
     double index = 1;
     for (const Domain& domain : survey_->interfaces->domains) {

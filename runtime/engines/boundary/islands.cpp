@@ -1,6 +1,7 @@
 #include "engines/boundary/islands.hpp"
 
 #include <map>
+#include <set>
 
 #include "engines/boundary/system.hpp"
 #include "numerics/loewner.hpp"
@@ -64,7 +65,7 @@ std::array<double, 7> description_of(const Domain& domain) {
           static_cast<double>(domain.filling)};
 }
 
-double distinct_share_of(const Interfaces& interfaces, const Islands& islands) {
+Indices kinds_of(const Interfaces& interfaces, const Islands& islands) {
   std::vector<std::vector<double>> contents(islands.circles.size());
   for (std::size_t i = 0; i < interfaces.edges.size(); ++i) {
     const Edge& edge = interfaces.edges[i];
@@ -76,6 +77,13 @@ double distinct_share_of(const Interfaces& interfaces, const Islands& islands) {
                         std::back_inserter(contents[island]));
     }
   }
+  Numbering<std::vector<double>> numbering;
+  Indices kinds(contents.size());
+  std::ranges::transform(contents, kinds.begin(), std::ref(numbering));
+  return kinds;
+}
+
+double distinct_share_of(const Islands& islands) {
   const ClusterTree tree = cluster_islands(islands.circles);
   Numbering<std::vector<double>> numbering;
   Indices kinds;
@@ -83,7 +91,7 @@ double distinct_share_of(const Interfaces& interfaces, const Islands& islands) {
   for (const Cluster& cluster : tree.clusters()) {
     const int known = numbering.count();
     if (cluster.is_leaf()) {
-      kinds.push_back(numbering(contents[tree.leaves()[cluster.first].origin]));
+      kinds.push_back(numbering({1.0 * islands.kinds[tree.leaves()[cluster.first].origin]}));
     } else {
       const auto [a, b] = cluster.children;
       const Point offset = snapped(tree[b].hull.lower - tree[a].hull.lower);
@@ -96,7 +104,7 @@ double distinct_share_of(const Interfaces& interfaces, const Islands& islands) {
 }
 
 /// The points around an island, measured from its centre. On one circle they would miss a harmonic
-/// whenever that has a node there, which takes a radius of 2.4 radians.
+/// whose Bessel function has a zero there, which first happens at κr = 2.4.
 std::vector<Point> ring(double radius, Index count, double wavenumber) {
   const double inward = wavenumber * radius < 2 ? 0 : std::min(radius / 8, 1 / wavenumber);
   std::vector<Point> points(count);
@@ -219,8 +227,9 @@ class IslandSystem final : public BlockSystem {
   std::vector<Point> points_of(std::span<const Patch> patches) const {
     std::vector<Point> points;
     for (const auto& [leaf, indices, shift] : patches) {
-      for (const int k : indices)
+      for (const int k : indices) {
         points.push_back(circles_[leaf].center + shift + scatterer(leaf).points[k]);
+      }
     }
     return points;
   }
@@ -238,8 +247,9 @@ class IslandFactorization final : public Factorization {
  public:
   IslandFactorization(const Islands& islands, const PanelMesh& mesh, double threshold)
       : panel_rows_(Index{2} * mesh.order()), panels_(islands.circles.size()) {
-    for (int panel = 0; panel < mesh.size(); ++panel)
+    for (int panel = 0; panel < mesh.size(); ++panel) {
       panels_[islands.of_network[mesh.network(panel)]].push_back(panel);
+    }
     Numbering<std::vector<double>> numbering;
     Indices kinds;
     for (int i = 0; i < std::ssize(panels_); ++i) {
@@ -257,8 +267,9 @@ class IslandFactorization final : public Factorization {
     });
     system_.emplace(islands, green, scatterers_, kinds, count);
     leaf_of_.resize(panels_.size());
-    for (int leaf = 0; leaf < std::ssize(leaf_of_); ++leaf)
+    for (int leaf = 0; leaf < std::ssize(leaf_of_); ++leaf) {
       leaf_of_[system_->tree().leaves()[leaf].origin] = leaf;
+    }
     between_ = factor_nested(*system_, threshold);
   }
 
@@ -304,8 +315,9 @@ class IslandFactorization final : public Factorization {
         const int island = members_[kind][member];
         Indices rows;
         for (const int k : own.order) {
-          for (Index n = 0; n < panel_rows_; ++n)
+          for (Index n = 0; n < panel_rows_; ++n) {
             rows.push_back(static_cast<int>(panels_[island][k] * panel_rows_ + n));
+          }
         }
         Matrix traces = rows_of(values, rows);
         work(own, leaf_of_[island], traces);
@@ -339,8 +351,9 @@ std::optional<Islands> Islands::find(const Interfaces& interfaces) {
   all.clearance = enough_clearance * all.widest;
   std::vector<Rectangle> near;
   near.reserve(circles.size());
-  for (const Disc& own : circles)
+  for (const Disc& own : circles) {
     near.push_back(square_around({own.center, all.widest + all.clearance}, 0.5));
+  }
   // A network within another's circle belongs to that one's island, as a coated rod's core does.
   Indices outermost = first_indices(std::ssize(circles));
   for_each_overlap(near, [&](int i, int j) {
@@ -348,8 +361,9 @@ std::optional<Islands> Islands::find(const Interfaces& interfaces) {
         circles[i].radius < circles[j].radius ? std::pair(i, j) : std::pair(j, i);
     const bool is_within = length(circles[i].center - circles[j].center) + circles[inner].radius <
                            circles[outer].radius;
-    if (is_within && circles[outer].radius > circles[outermost[inner]].radius)
+    if (is_within && circles[outer].radius > circles[outermost[inner]].radius) {
       outermost[inner] = outer;
+    }
   });
   for_each_overlap(near, [&](int i, int j) {
     if (outermost[i] != i || outermost[j] != j) return;
@@ -370,8 +384,26 @@ std::optional<Islands> Islands::find(const Interfaces& interfaces) {
       std::any_of(interfaces.domains.begin() + 1, interfaces.domains.end(), spans_islands)) {
     return {};
   }
-  all.distinct_share = distinct_share_of(interfaces, all);
+  all.kinds = kinds_of(interfaces, all);
+  all.distinct_share = distinct_share_of(all);
   return all;
+}
+
+std::optional<Islands> Islands::on(const Interfaces& interfaces, std::span<const Panel> panels,
+                                   int order) const {
+  // Beyond this, compressing an island's own system gains more than sharing it would.
+  constexpr int most_unknowns = 1200;
+  Indices unknowns(circles.size());
+  for (const Panel& panel : panels)
+    unknowns[of_network[interfaces.network_of_edge[panel.edge]]] += 2 * order;
+  if (std::ranges::max(unknowns) > most_unknowns) return {};
+  Islands meshed = *this;
+  std::set<std::pair<int, int>> counted;
+  for (std::size_t i = 0; i < unknowns.size(); ++i) {
+    if (counted.emplace(kinds[i], unknowns[i]).second)
+      meshed.dense_entries += std::pow(unknowns[i], 2);
+  }
+  return meshed;
 }
 
 // The harmonic n of a neighbour's field falls as (radius / clearance)ⁿ / 2πn, once n exceeds κ

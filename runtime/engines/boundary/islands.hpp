@@ -20,10 +20,16 @@ struct Islands {
   /// None unless the medium is made of enough of them.
   static std::optional<Islands> find(const Interfaces& interfaces);
 
+  /// The same on a mesh, unless one of them then has too many unknowns to be factored whole.
+  std::optional<Islands> on(const Interfaces& interfaces, std::span<const Panel> panels,
+                            int order) const;
+
   std::vector<Disc> circles;  ///< each holds one
   Indices of_network;
-  double clearance = 0;  ///< the least distance from a centre to another circle
-  double widest = 0;     ///< the largest radius
+  Indices kinds;             ///< equal ones have the same
+  double dense_entries = 0;  ///< of their own factors, once there is a mesh
+  double clearance = 0;      ///< the least distance from a centre to another circle
+  double widest = 0;         ///< the largest radius
 
   /// The solver's work on them, over what it would be if no two groups were equal.
   double distinct_share = 1;

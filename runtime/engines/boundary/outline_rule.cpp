@@ -20,8 +20,9 @@ std::pair<FinePoint, double> place_on(const Arc& arc, const Panel& panel, double
 }
 
 Matrix total_traces(const Solution& solution, const Indices& panels) {
-  if (solution.grating() != nullptr)
+  if (solution.grating() != nullptr) {
     return dynamic_cast<const PeriodicSolution&>(solution).traces();
+  }
   const Solution& near = solution.exterior() != nullptr ? *solution.exterior()->near() : solution;
   return dynamic_cast<const BoundarySolution&>(near).traces_on(panels);
 }

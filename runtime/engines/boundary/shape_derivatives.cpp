@@ -94,8 +94,9 @@ class Variation {
         left_out = -force_along(load, site.normal) -
                    force_along(tension(*site.edge, u, v), site.leaving * tangent);
       }
-      if (site.corner >= 0)
+      if (site.corner >= 0) {
         on_corners.try_emplace(site.corner, Force::Zero()).first->second += left_out;
+      }
     }
     for (const auto& [vertex, force] : on_corners) {
       for (const auto& [handle, normal, share] : corner_handles_.at(vertex)) {

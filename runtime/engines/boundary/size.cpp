@@ -45,6 +45,7 @@ Size::Size(const Interfaces& interfaces, double panels, int order, double aim,
       unknowns_per_node_(interfaces.is_all_soft() ? 1 : 2),
       top_rank_(std::min(top_rank_of(interfaces, digits_), order * panels)),
       slowing_(slowing_of(interfaces)),
+      island_entries_(islands ? islands->dense_entries : 0),
       work_share_(islands ? share_for_islands * islands->distinct_share : 1) {
   // A reflection has a wave for each digit and each two radians across the mesh, and a rank of two
   // for each three. Its integrals have three and a half digits more than the aim.
@@ -100,8 +101,8 @@ double Size::bytes(Method method) const {
   const double per_unknown =
       80 * (1 + work_share_) +
       work_share_ * (8 * order_ + 95 * digits_ + (method == Method::hodlr ? 6 : 0.3) * top_rank_);
-  return fixed_bytes +
-         sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank_ * top_rank_ + of_border);
+  return fixed_bytes + sizeof(Complex) * (unknowns() * per_unknown + 9 * top_rank_ * top_rank_ +
+                                          of_border + island_entries_);
 }
 
 }  // namespace lipscat::detail::boundary

@@ -25,6 +25,7 @@ class Size {
   double unknowns_per_node_;
   double top_rank_;  ///< of the largest cluster
   double slowing_;
+  double island_entries_;
   double work_share_;  ///< of the solver, which islands lower
 
   // These are zero without a period or far layers.

@@ -155,12 +155,9 @@ class Solved:
                 or is_traced(_coefficients(task._map)[1])
                 or medium._core.has_exterior()
             )
-            maps = MapSolver(
-                medium,
-                task._wavenumber,
-                task._incident,
-                **({"engine": "elements"} if self._has_both else {}) | options,
-            )
+            if self._has_both:
+                options.setdefault("engine", "elements")
+            maps = MapSolver(medium, task._wavenumber, task._incident, **options)
             fields = maps.fields
             self._linearized = lambda: (
                 maps.coefficient_sensitivity if self._has_both else maps.sensitivity

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -117,7 +117,19 @@ class Field(Unpicklable):
             )
         return self._shape[0]
 
-    def __getitem__(self, index: int) -> Field:
+    def __array__(self, *_: Any, **__: Any) -> Any:
+        """NumPy would otherwise take a batch apart when it is put into an array."""
+        alone = np.empty((), object)
+        alone[()] = self
+        return alone
+
+    @overload
+    def __getitem__(self, index: int) -> Field: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Field]: ...
+    def __getitem__(self, index: int | slice) -> Field | list[Field]:
+        if isinstance(index, slice):
+            return [self[own] for own in range(len(self))[index]]
         own, count = whole("the index", index), len(self)
         if not -count <= own < count:
             raise IndexError(f"the index is {own}; there are {count} fields")
@@ -126,7 +138,7 @@ class Field(Unpicklable):
         )
 
     def __iter__(self) -> Iterator[Field]:
-        return map(self.__getitem__, range(len(self)))
+        return (self[index] for index in range(len(self)))
 
     @property
     def incident(self) -> Incident | list[Incident]:

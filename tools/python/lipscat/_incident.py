@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import weakref
 from collections.abc import Callable, Iterable, Sequence
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Complexes, Pair, Reals, Shape, brief, complexes, one_of, pair, real, whole
+from ._traced import holds_traced
 
 Function = Callable[[Reals, Reals], ArrayLike]
 
@@ -92,11 +94,17 @@ SIDES = ("left", "right", "bottom", "top")
 Incident = Union[PlaneWave, PointSource, Dipole, CustomField, Beam, PhasedArray, GuidedMode]
 
 
+def _frozen(field: Incident) -> Incident:
+    """A copy that later changes to the user's lists and arrays do not reach."""
+    has_arrays = isinstance(field, (PointSource, Dipole, Beam, PhasedArray))
+    return copy.deepcopy(field) if has_arrays and not holds_traced(field) else field
+
+
 def listed(incident: Incident | Iterable[Incident]) -> tuple[list[Incident], Shape]:
     """The fields, and the first axis that they give to every result."""
     if not isinstance(incident, Iterable):
-        return [incident], ()
-    fields = list(incident)
+        return [_frozen(incident)], ()
+    fields = list(map(_frozen, incident))
     return fields, (len(fields),)
 
 

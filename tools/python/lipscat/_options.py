@@ -60,6 +60,8 @@ def core_options(
             GainWarning,
             stacklevel=3,
         )
+    if "polarization" in options:
+        raise ValueError('polarization belongs to the materials, as in Material.light(2.25, "Hz")')
     given, points = as_text(options)
     held = Callbacks(medium._callbacks)
     fields = [held.to_core(field) for field in listed(expected)[0]]

@@ -121,7 +121,7 @@ class _View:
         if part == "phase":
             own = {"cmap": "twilight", "vmin": -180, "vmax": 180, "interpolation": "nearest"}
         if log:
-            one_of("with log, show", part, ("magnitude", "intensity"))
+            one_of("with log, show", part, ("magnitude", "intensity", "vector"))
             high = float(np.nanmax(values)) or 1
             low = np.clip(np.nanquantile(values, 0.01), high / 10**_DECADES, high / 10)
             style = dict(style)
@@ -281,17 +281,17 @@ def plot_spectrum(
         if spectrum._axes(name) == spectrum._first
     }
     known = [name for name, own in curves.items() if np.isfinite(own).any()]
-    powers = [name for name in known if name not in (*sections, "error_estimate", "backscatter")]
-    if show is not None:
-        shown, label = [known[one_of("show", show, tuple(known))]], show
-    elif powers:
+    others = (*sections, "error_estimate", "backscatter", "absorbed_power")
+    powers = [name for name in known if name not in others]
+    lengths = [name for name in known if name in (*sections, "backscatter")]
+    if show == "cross_sections" or (show is None and lengths and not powers):
+        shown, label = lengths, _labelled("cross-section", spectrum._unit)
+    elif show is None:
         # Single orders would crowd a grating's picture.
         shown, label = [name for name in powers if name.endswith("ance")] or powers, "power"
     else:
-        shown, label = (
-            [name for name in known if name != "error_estimate"],
-            _labelled("cross-section", spectrum._unit),
-        )
+        one_of("show", show, (*known, "cross_sections"))
+        shown, label = [show], show
     if not shown:
         raise ValueError("the spectrum has no powers or cross-sections to draw")
     ax, steps = _axes(ax), getattr(spectrum, against)

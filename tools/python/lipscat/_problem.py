@@ -61,6 +61,8 @@ class Problem:
         return f"lipscat.load({str(self._path)!r}{options})"
 
     def _with(self, options: dict[str, Any]) -> _core.Problem:
+        for name in options.keys() & {"wavenumber", "wavelength", "frequency"}:
+            raise ValueError(f"{name} is no option; pass it to solve, as in solve({name}=...)")
         rest = dict(options)
         problem = request(_core.Problem(self._core), take_outputs(rest))
         for name, text in as_text(rest)[0].items():

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Complexes, brief, number, points_of, real, reals, shaped, whole
 from ._core import Summary
+from ._data import FileName
 from ._incident import Callbacks
 from ._medium import Medium
 from ._options import CAUSES, Setting, ToleranceWarning, core_options
@@ -132,6 +133,10 @@ class Resonances(Unpicklable):
         with progress_line:
             core = request(self._scene.problem(), outputs).modes(self._core, self._band)
         return Results(core, self._scene.medium._unit, self._scene.held, ("resonance",))
+
+    def save(self, path: FileName, **outputs: Any) -> None:
+        """Writes those results as .npz, .h5, .csv or .json."""
+        self.results(**outputs).save(path)
 
     def plot(
         self,

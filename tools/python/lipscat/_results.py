@@ -162,12 +162,14 @@ class Results(Mapping[str, NDArray[Any]]):
     def __init__(
         self, core: _core.Stored, unit: str, held: Callbacks, first: tuple[str, ...] = ("field",)
     ) -> None:
-        self._arrays = {
+        self._arrays: dict[str, NDArray[Any]] = {
             own.name: np.asarray(own.numbers())
             .view(complex if own.is_complex else float)
             .reshape(own.shape)
             for own in core.arrays()
         }
+        for name in self._arrays.keys() & {"order_numbers", "multiplicity", "mode_resonance"}:
+            self._arrays[name] = self._arrays[name].astype(int)
         self._writer: tuple[_core.Stored, Callbacks] | None = core, held
         self._first, self._unit = first, unit
         self.conventions: str = core.conventions
@@ -225,7 +227,7 @@ class Results(Mapping[str, NDArray[Any]]):
         if self._writer:
             return self._writer[0].write(file)
         arrays = [
-            _core.Array(name, own.shape, own.ravel().view(float), own.dtype == complex)
+            _core.Array(name, own.shape, (1.0 * own.ravel()).view(float), own.dtype == complex)
             for name, own in self.items()
         ]
         _core.write_arrays(file, self.conventions, arrays)
@@ -237,6 +239,9 @@ class Spectrum(Results):
     def __init__(self, core: _core.Stored, unit: str, held: Callbacks, measure: str) -> None:
         super().__init__(core, unit, held, ("wavenumber", "field"))
         self._measure = measure
+
+    def to_xarray(self) -> Any:
+        return super().to_xarray().assign_coords(wavelength=("wavenumber", self.wavelength))
 
     @property
     def wavelength(self) -> Reals:

@@ -46,11 +46,14 @@ def solve(
             [np.frombuffer(own, k.dtype).reshape(k.shape) for own, k in zip(values, kinds)]
         )
 
+    def as_bytes(values: Any) -> list[bytes]:
+        return [np.asarray(own, k.dtype).tobytes() for own, k in zip(values, kinds)]
+
     def forward(*values: Any) -> Any:
-        return solved(*(np.asarray(own).tobytes() for own in values)).rows.astype(rows.dtype)
+        return solved(*as_bytes(values)).rows.astype(rows.dtype)
 
     def backward(cotangent: Any, *values: Any) -> Any:
-        found = solved(*(np.asarray(own).tobytes() for own in values))
+        found = solved(*as_bytes(values))
         shares = zip(found.transposed(np.asarray(cotangent)), kinds)
         return tuple(
             (own if k.dtype.kind == "c" else own.real).astype(k.dtype) for own, k in shares
