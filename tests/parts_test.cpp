@@ -162,20 +162,29 @@ TEST_CASE("nested dissection inverts a random nine-point operator on a grid of a
     for (Dissection::Stencil& stencil : stencils) {
       (stencil = random_matrix(random, 3, 3))(1, 1) += 6;
     }
-    const Matrix exact = random_matrix(random, columns * rows, 2);
-    Matrix values = Matrix::Zero(columns * rows, 2);
-    for (Index n = 0; n < values.rows(); ++n) {
-      for (int k = 0; k < 9; ++k) {
-        const Index i = n % columns + k % 3 - 1;
-        const Index j = n / columns + k / 3 - 1;
-        if (i < 0 || i >= columns || j < 0 || j >= rows) continue;
-        values.row(n) += stencils[n](k % 3, k / 3) * exact.row(j * columns + i);
+    const auto times = [&](const Matrix& x) {
+      Matrix values = Matrix::Zero(x.rows(), x.cols());
+      for (Index n = 0; n < values.rows(); ++n) {
+        for (int k = 0; k < 9; ++k) {
+          const Index i = n % columns + k % 3 - 1;
+          const Index j = n / columns + k / 3 - 1;
+          if (i < 0 || i >= columns || j < 0 || j >= rows) continue;
+          values.row(n) += stencils[n](k % 3, k / 3) * x.row(j * columns + i);
+        }
       }
+      return values;
+    };
+    const Dissection factors(columns, rows,
+                             [&](Index i, Index j) { return stencils[j * columns + i]; });
+    // The factors have single precision, so one correction gives the other digits.
+    for (const Index count : {1, 2, 5}) {
+      const Matrix exact = random_matrix(random, columns * rows, count);
+      Matrix values = times(exact);
+      factors.solve(values);
+      Matrix correction = times(exact - values);
+      factors.solve(correction);
+      CHECK((values + correction - exact).norm() < 1e-12 * exact.norm());
     }
-    Dissection(columns, rows, [&](Index i, Index j) {
-      return stencils[j * columns + i];
-    }).solve(values);
-    CHECK((values - exact).norm() < 1e-12 * exact.norm());
   }
 }
 

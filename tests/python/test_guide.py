@@ -23,7 +23,8 @@ def assert_prints(printed, quoted):
 
 
 @pytest.mark.parametrize("page", sorted(path.stem for path in ROOT.glob("docs/guide/*.md")))
-def test_a_page_of_the_guide(page, cli, examples, tmp_path, monkeypatch):
+@pytest.mark.parametrize("draws", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_page_of_the_guide(page, draws, cli, examples, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(examples)
     (tmp_path / "docs" / "images").mkdir(parents=True)
     monkeypatch.chdir(tmp_path)
@@ -34,7 +35,10 @@ def test_a_page_of_the_guide(page, cli, examples, tmp_path, monkeypatch):
             problem = lipscat.load(files[block])
         elif kind == "sh":
             for line in block.splitlines():
-                cli(*shlex.split(line)[1:])
+                if ("--plot" in line) == draws:
+                    cli(*shlex.split(line)[1:])
+        elif draws:
+            continue
         elif kind == "python":
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 exec(block, scope)

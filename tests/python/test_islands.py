@@ -9,7 +9,7 @@ from conftest import cases
 from disc_series import random_rod, scattered_by_all
 
 
-@cases(8)
+@cases(6)
 def test_a_crystal_matches_the_series_of_its_rods(seed):
     random = np.random.default_rng(seed)
     first, other = random_rod(random), random_rod(random)

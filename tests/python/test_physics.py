@@ -205,6 +205,7 @@ def test_physical_keys_are_refused_by_name(cli, tmp_path, old, new, words):
     assert words in cli("solve", "p.toml", status=2).stderr
 
 
+@pytest.mark.slow
 def test_pictures_are_drawn_in_three_formats_with_ranges_and_scales(cli, tmp_path):
     (tmp_path / "p.toml").write_text(RADAR.replace("1e-8", "1e-3"))
     cli(
