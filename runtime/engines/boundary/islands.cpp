@@ -394,14 +394,16 @@ std::optional<Islands> Islands::on(const Interfaces& interfaces, std::span<const
   // Beyond this, compressing an island's own system gains more than sharing it would.
   constexpr int most_unknowns = 1200;
   Indices unknowns(circles.size());
-  for (const Panel& panel : panels)
+  for (const Panel& panel : panels) {
     unknowns[of_network[interfaces.network_of_edge[panel.edge]]] += 2 * order;
+  }
   if (std::ranges::max(unknowns) > most_unknowns) return {};
   Islands meshed = *this;
   std::set<std::pair<int, int>> counted;
   for (std::size_t i = 0; i < unknowns.size(); ++i) {
-    if (counted.emplace(kinds[i], unknowns[i]).second)
+    if (counted.emplace(kinds[i], unknowns[i]).second) {
       meshed.dense_entries += std::pow(unknowns[i], 2);
+    }
   }
   return meshed;
 }
