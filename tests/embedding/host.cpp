@@ -23,8 +23,9 @@ int main(int argc, char** /*argv*/) {
       worst = std::max(worst,
                        std::abs(field.total({1, 0.5}) - std::complex(0.721374, 0.140620)) / 1e-3);
     } catch (const lipscat::InvalidInput& error) {
-      if (!is_absent || std::string(error.what()).find("LIPSCAT_ENGINES") == std::string::npos)
+      if (!is_absent || std::string(error.what()).find("LIPSCAT_ENGINES") == std::string::npos) {
         return 1;
+      }
     }
   }
   return worst < 1 ? 0 : 1;
