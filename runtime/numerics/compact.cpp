@@ -18,26 +18,36 @@ struct Operands {
   Index depth;
   const double* x;
   double* y;
-  Index stride;  ///< from one entry of a vector to its next
 };
 
 /// For four vectors. The real and the imaginary part of a each multiply all of x, and are put
-/// together at the end. A strip then has as many sums as keep the multipliers busy.
+/// together at the end. A strip then has as many sums as keep the multipliers busy. A run of its
+/// entries is first widened to double precision, which is far slower one by one.
 LIPSCAT_VECTORISED void add_four(const Operands& of, Index rows) {
-  constexpr Index width = 8;
+  constexpr Index width = 2 * CompactMatrix::widest;
+  constexpr Index run = 64;
+  alignas(64) std::array<double, 2 * strip * run> wide;
   for (Index first = 0; first < rows; first += strip) {
-    const float* a = of.a + place_of(first, 0, of.depth);
     std::array<std::array<double, width>, 2 * strip> sums = {};
-    for (Index k = 0; k < of.depth; ++k) {
-#pragma GCC unroll 8
-      for (Index n = 0; n < 2 * strip; ++n) {
-        const double factor = a[2 * strip * k + n];
+    for (Index start = 0; start < of.depth; start += run) {
+      const Index count = std::min(run, of.depth - start);
+      const float* a = of.a + place_of(first, start, of.depth);
+      for (Index k = 0; k < count; ++k) {
 #pragma omp simd
-        for (Index j = 0; j < width; ++j) sums[n][j] += factor * of.x[k * of.stride + j];
+        for (Index n = 0; n < 2 * strip; ++n) wide[2 * strip * k + n] = a[2 * strip * k + n];
+      }
+      const double* x = of.x + start * width;
+      for (Index k = 0; k < count; ++k) {
+#pragma GCC unroll 8
+        for (Index n = 0; n < 2 * strip; ++n) {
+          const double factor = wide[2 * strip * k + n];
+#pragma omp simd
+          for (Index j = 0; j < width; ++j) sums[n][j] += factor * x[k * width + j];
+        }
       }
     }
     for (Index i = 0; i < std::min(strip, rows - first); ++i) {
-      double* y = of.y + (first + i) * of.stride;
+      double* y = of.y + (first + i) * width;
       for (Index j = 0; j < width; j += 2) {
         y[j] += sums[i][j] - sums[strip + i][j + 1];
         y[j + 1] += sums[i][j + 1] + sums[strip + i][j];
@@ -84,13 +94,12 @@ CompactMatrix::CompactMatrix(const View& a, bool keeps_rest) : rows_(a.rows()), 
   }
 }
 
-void CompactMatrix::add_product(const Complex* x, Index width, Complex* y) const {
+void CompactMatrix::add_product(const Complex* x, int width, Complex* y) const {
   for (const std::vector<float>& term : terms_) {
-    for (Index first = 0; first < width && !term.empty(); first += narrow) {
-      const Operands operands = {term.data(), columns_, reinterpret_cast<const double*>(x + first),
-                                 reinterpret_cast<double*>(y + first), 2 * width};
-      (width == 1 ? add_one : add_four)(operands, rows_);
-    }
+    if (term.empty()) continue;
+    (width == 1 ? add_one : add_four)(
+        {term.data(), columns_, reinterpret_cast<const double*>(x), reinterpret_cast<double*>(y)},
+        rows_);
   }
 }
 

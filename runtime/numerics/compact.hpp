@@ -14,17 +14,13 @@ class CompactMatrix {
   /// If it `keeps_rest`, a second term holds what rounding leaves, and it saves no memory.
   CompactMatrix(const View& a, bool keeps_rest);
 
-  /// The number of vectors, of at least `count`, that `add_product` takes at once.
-  static Index width_for(Index count) {
-    return count == 1 ? 1 : (count + narrow - 1) / narrow * narrow;
-  }
+  static constexpr int widest = 4;
 
-  /// y += a x, for vectors that are interleaved: entry k of vector j is at k × width + j.
-  void add_product(const Complex* x, Index width, Complex* y) const;
+  /// y += a x, for one vector or for `widest`. They are interleaved: entry k of vector j is at
+  /// k × width + j.
+  void add_product(const Complex* x, int width, Complex* y) const;
 
  private:
-  static constexpr Index narrow = 4;
-
   Index rows_ = 0;
   Index columns_ = 0;
   /// Each is made of strips of a few rows. A strip's column has its real parts first.

@@ -21,11 +21,11 @@ void omp_set_num_threads(int /*threads*/) {}
 /// Set on entering the library or a loop, and restored on leaving it.
 thread_local Call::Context context;
 
+}  // namespace
+
 void check_in() {
   if (context.callback != nullptr && !(*context.callback)(context.progress)) throw Cancelled();
 }
-
-}  // namespace
 
 Call::Call(const Options& options) : outer_(context), host_threads_(omp_get_max_threads()) {
   context = {omp_in_parallel() != 0 ? 1 : options.threads.value_or(host_threads_),

@@ -58,6 +58,9 @@ int available_threads();
 /// Tells the callback how far the work has come, and throws `Cancelled` if it says to stop.
 void report(std::string_view phase, double fraction);
 
+/// The same with no news, from within a long task.
+void check_in();
+
 void count_flops(double flops);
 
 /// Runs `work(i)` for each i below `count`. The first exception stops the loop and is rethrown.

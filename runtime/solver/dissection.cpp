@@ -54,18 +54,15 @@ Dissection::Dissection(CellLattice lattice, Kind kind, const Cell& cell)
   sweep(true, [&](int i) {
     find_nodes(fronts_[i]);
     remainders[i] = assemble(fronts_[i], cell, remainders);
-    kind_.is_rough ? eliminate_roughly(fronts_[i], remainders[i])
-                   : eliminate(fronts_[i], remainders[i]);
+    (kind_ == Kind::rough ? eliminate_roughly : eliminate)(fronts_[i], remainders[i]);
   });
   rim_matrix_ = remainders.back().bottomRightCorner(std::ssize(rim()), std::ssize(rim()));
-  if (kind_.is_symmetric) {
-    rim_matrix_.triangularView<Eigen::StrictlyUpper>() = rim_matrix_.transpose();
-  }
+  rim_matrix_.triangularView<Eigen::StrictlyUpper>() = rim_matrix_.transpose();
 }
 
 // Each entry goes to the last of the cells that hold both of its nodes.
 Dissection::Dissection(Index columns, Index rows, const std::function<Stencil(Index, Index)>& row)
-    : Dissection({{first_indices(columns), first_indices(rows)}}, {.is_rough = true},
+    : Dissection({{first_indices(columns), first_indices(rows)}}, Kind::rough,
                  [&](int i, int j, Matrix& matrix) {
                    for (int from = 0; from < 4; ++from) {
                      const Stencil stencil = row(i + from % 2, j + from / 2);
@@ -146,7 +143,8 @@ void Dissection::find_nodes(Front& front) {
     for (const int end : {0, 1}) {
       const int line = (end == 0 ? front.block.lower : front.block.upper)[axis];
       const bool is_rim = line == 0 || line == lattice_.cells(axis);
-      shared[axis][end] = is_rim && !kind_.keeps_rim ? -1 : lattice_.lines[axis][line];
+      shared[axis][end] =
+          is_rim && kind_ != Kind::exact_within_rim ? -1 : lattice_.lines[axis][line];
     }
   }
   front.boundary.reserve(all.size());
@@ -176,7 +174,7 @@ void Dissection::Front::find_places(const Indices& nodes, Indices& places) const
 Matrix Dissection::assemble(Front& front, const Cell& cell, std::vector<Matrix>& remainders) {
   const Index size = std::ssize(front.own) + std::ssize(front.boundary);
   Matrix whole(size, size);
-  const Index above_diagonal = kind_.is_symmetric ? update_panel(size) : size;
+  const Index above_diagonal = is_symmetric() ? update_panel(size) : size;
   for (Index j = 0; j < size; ++j) {
     whole.col(j).tail(std::min(size, size - j + above_diagonal)).setZero();
   }
@@ -187,7 +185,7 @@ Matrix Dissection::assemble(Front& front, const Cell& cell, std::vector<Matrix>&
       front.find_places(child.boundary, child.in_parent);
       extend_add(whole, child.in_parent,
                  std::exchange(remainders[index], {}).bottomRightCorner(count, count),
-                 kind_.is_symmetric);
+                 is_symmetric());
     }
     return whole;
   }
@@ -201,28 +199,23 @@ Matrix Dissection::assemble(Front& front, const Cell& cell, std::vector<Matrix>&
       front.find_places(nodes, places);
       matrix.resize(std::ssize(nodes), std::ssize(nodes));
       cell(i, j, matrix);
-      extend_add(whole, places, matrix, kind_.is_symmetric);
+      extend_add(whole, places, matrix, is_symmetric());
     }
   }
   return whole;
 }
 
 // An explicit inverse of A would be quicker to apply, but loses all digits beside a very thin cell.
-void Dissection::eliminate(Front& front, Matrix& whole) const {
+void Dissection::eliminate(Front& front, Matrix& whole) {
   const Index own = std::ssize(front.own);
   const Index around = std::ssize(front.boundary);
   const auto lower = whole.bottomLeftCorner(around, own);
   Matrix pivot = whole.topLeftCorner(own, own);
-  if (kind_.is_symmetric) {
-    pivot.triangularView<Eigen::StrictlyUpper>() = pivot.transpose();
-    front.coupling = lower.transpose();
-  } else {
-    front.coupling = whole.topRightCorner(own, around);
-    front.lower = lower;
-  }
+  pivot.triangularView<Eigen::StrictlyUpper>() = pivot.transpose();
+  front.coupling = lower.transpose();
   front.pivot = Lu(std::move(pivot));
   front.pivot.solve(front.coupling);
-  const Index panel = kind_.is_symmetric ? update_panel(around) : around;
+  const Index panel = update_panel(around);
   for (Index first = 0; first < around; first += panel) {
     const Index width = std::min(panel, around - first);
     multiply(whole.block(own + first, own + first, around - first, width),
@@ -252,47 +245,50 @@ void Dissection::eliminate_roughly(Front& front, Matrix& whole) {
 }
 
 // Here a matrix has a column for each node, so that all of a node's values move together.
+template <int Width>
 void Dissection::solve_roughly(MutableView values) const {
-  const Index width = CompactMatrix::width_for(values.cols());
-  Matrix all(width, values.rows());
-  all.topRows(values.cols()) = values.transpose();
-  all.bottomRows(width - values.cols()).setZero();
-  std::vector<Matrix> passed(fronts_.size());
+  using Nodes = Eigen::Matrix<Complex, Width, Eigen::Dynamic>;
+  Nodes all = Nodes::Zero(Width, values.rows());
+  for (Index j = 0; j < values.cols(); ++j) all.row(j) = values.col(j).transpose();
+  std::vector<Nodes> passed(fronts_.size());
   sweep(true, [&](int i) {
     const Front& front = fronts_[i];
     const Index own = std::ssize(front.own);
     // The right-hand sides on the front's own nodes, and after those all that it passes on.
-    Matrix& work = passed[i].setZero(width, 2 * own + std::ssize(front.boundary));
+    Nodes& work = passed[i].setZero(Width, 2 * own + std::ssize(front.boundary));
     for (Index n = 0; n < own; ++n) work.col(n) = all.col(front.own[n]);
     for (int k = 0; k < 2 && !front.is_leaf(); ++k) {
       const Indices& places = fronts_[front.children[k]].in_parent;
-      const Matrix below = std::exchange(passed[front.children[k]], {});
+      const Nodes below = std::exchange(passed[front.children[k]], {});
       for (Index n = 0, first = below.cols() - std::ssize(places); n < std::ssize(places); ++n) {
         work.col(places[n] + (places[n] < own ? 0 : own)) += below.col(first + n);
       }
     }
-    front.upward.add_product(work.data(), width, work.data() + own * width);
+    front.upward.add_product(work.data(), Width, work.data() + own * Width);
     for (Index n = 0; n < own; ++n) all.col(front.own[n]) = work.col(own + n);
   });
   sweep(false, [&](int i) {
     const Front& front = fronts_[i];
     const Index own = std::ssize(front.own);
-    Matrix work(width, own + std::ssize(front.boundary));
+    Nodes work(Width, own + std::ssize(front.boundary));
     for (Index n = 0; n < work.cols(); ++n) {
       work.col(n) = all.col(n < own ? front.own[n] : front.boundary[n - own]);
     }
-    front.downward.add_product(work.data() + own * width, width, work.data());
+    front.downward.add_product(work.data() + own * Width, Width, work.data());
     for (Index n = 0; n < own; ++n) all.col(front.own[n]) = work.col(n);
   });
-  values = all.topRows(values.cols()).transpose();
+  for (Index j = 0; j < values.cols(); ++j) values.col(j) = all.row(j).transpose();
 }
 
 void Dissection::sweep(bool upward, const std::function<void(int)>& work) const {
-  // Below the top few levels, each thread takes whole subtrees. Even one thread takes several, so
-  // that it can be cancelled between them.
+  // Below the top few levels, each thread takes whole subtrees. What they all pass up is held at
+  // once, so there are no more of them than an even load needs.
+  constexpr Index nodes_per_subtree = 20'000;
+  constexpr Index long_separator = 128;  // a block of about that many nodes, between cancellations
+  const Index threads = available_threads();
   const auto subtrees = static_cast<std::size_t>(
-      std::max<Index>(available_threads(),
-                      std::min<Index>(64, Index{lattice_.count(0)} * lattice_.count(1) / 20'000)));
+      std::clamp(Index{lattice_.count(0)} * lattice_.count(1) / nodes_per_subtree, threads,
+                 threads > 2 ? 4 * threads : threads));
   std::vector<Indices> levels = {{static_cast<int>(fronts_.size()) - 1}};
   const auto divisible = [&](int i) { return !fronts_[i].is_leaf(); };
   while (levels.back().size() < subtrees &&
@@ -309,13 +305,24 @@ void Dissection::sweep(bool upward, const std::function<void(int)>& work) const 
       const int last = levels[depth][k];
       int first = last;
       while (depth + 1 == levels.size() && divisible(first)) first = fronts_[first].children[0];
-      for (int i = 0; i <= last - first; ++i) work(upward ? first + i : last - i);
+      for (int n = 0; n <= last - first; ++n) {
+        const int i = upward ? first + n : last - n;
+        work(i);
+        if (std::ssize(fronts_[i].own) >= long_separator) check_in();
+      }
     });
   }
 }
 
 void Dissection::solve(MutableView values, const RimSolver& on_rim) const {
-  if (kind_.is_rough) return solve_roughly(values);
+  if (kind_ == Kind::rough) {
+    constexpr int width = CompactMatrix::widest;
+    for (Index first = 0; first < values.cols(); first += width) {
+      auto some = values.middleCols(first, std::min<Index>(width, values.cols() - first));
+      some.cols() == 1 ? solve_roughly<1>(some) : solve_roughly<width>(some);
+    }
+    return;
+  }
   // For each front, what eliminating its subtree adds to the right-hand sides, in the last rows.
   std::vector<Matrix> passed(fronts_.size());
   sweep(true, [&](int i) {
@@ -329,14 +336,11 @@ void Dissection::solve(MutableView values, const RimSolver& on_rim) const {
       all(as_indices(places), every) +=
           std::exchange(passed[front.children[k]], {}).bottomRows(std::ssize(places));
     }
-    if (kind_.is_symmetric) {
-      multiply(all.bottomRows(around), front.coupling, all.topRows(own), 1, -1, Transposed::left);
-    }
+    multiply(all.bottomRows(around), front.coupling, all.topRows(own), 1, -1, Transposed::left);
     front.pivot.solve(all.topRows(own));
-    if (!kind_.is_symmetric) multiply(all.bottomRows(around), front.lower, all.topRows(own), 1, -1);
     values(as_indices(front.own), every) = all.topRows(own);
   });
-  if (kind_.keeps_rim) {
+  if (kind_ == Kind::exact_within_rim) {
     Matrix outermost = rows_of(values, rim()) + passed.back().bottomRows(std::ssize(rim()));
     on_rim(outermost);
     values(as_indices(rim()), every) = outermost;

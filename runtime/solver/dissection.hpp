@@ -30,17 +30,13 @@ class Dissection {
   /// Takes what is left of the right-hand sides on the rim to the solution there.
   using RimSolver = std::function<void(Matrix& values)>;
 
-  struct Kind {
-    bool is_symmetric = false;  ///< which halves the work and the memory
-    bool keeps_rim = false;     ///< whether the outermost nodes are left for the caller to solve
-    bool is_rough =
-        false;  ///< keeps only the few digits that a preconditioner needs; it excludes both
-  };
+  /// An exact one, for a symmetric matrix. If it `keeps_rim`, the outermost nodes are left for the
+  /// caller to solve.
+  Dissection(CellLattice lattice, bool keeps_rim, const Cell& cell)
+      : Dissection(std::move(lattice), keeps_rim ? Kind::exact_within_rim : Kind::exact, cell) {}
 
-  Dissection(CellLattice lattice, Kind kind, const Cell& cell);
-
-  /// A rough one, for a nine-point operator on a grid of nodes. `row(i, j)` is its row at that
-  /// node.
+  /// A rough one, with the few digits that a preconditioner needs, for any nine-point operator on a
+  /// grid of nodes. `row(i, j)` is its row at that node.
   Dissection(Index columns, Index rows, const std::function<Stencil(Index, Index)>& row);
 
   /// The nodes that were kept, ascending, and the Schur complement on them.
@@ -56,6 +52,8 @@ class Dissection {
   static double flops(double columns, double rows);
 
  private:
+  enum class Kind { exact, exact_within_rim, rough };
+
   /// The cells from `lower` up to, not including, `upper`.
   struct Block {
     std::array<int, 2> lower;
@@ -71,7 +69,6 @@ class Dissection {
     Indices in_parent;  ///< the places of `boundary` in its parent's matrix
     Lu pivot;           ///< A
     Matrix coupling;    ///< A⁻¹B
-    Matrix lower;       ///< C, unless it is the transpose of B
 
     // A rough one has these instead.
     CompactMatrix upward;    ///< [A⁻¹; -CA⁻¹]
@@ -81,12 +78,16 @@ class Dissection {
     void find_places(const Indices& nodes, Indices& places) const;
   };
 
+  Dissection(CellLattice lattice, Kind kind, const Cell& cell);
+
+  bool is_symmetric() const { return kind_ != Kind::rough; }
   int divide(const Block& block);
   void list_nodes(const Block& block, bool all_lines, Indices& nodes) const;
   void find_nodes(Front& front);
   Matrix assemble(Front& front, const Cell& cell, std::vector<Matrix>& remainders);
-  void eliminate(Front& front, Matrix& whole) const;
+  static void eliminate(Front& front, Matrix& whole);
   static void eliminate_roughly(Front& front, Matrix& whole);
+  template <int Width>
   void solve_roughly(MutableView values) const;
 
   /// Calls `work` on all fronts, with children before their parent or after it.

@@ -44,7 +44,7 @@ System::System(const Painting& painting, std::shared_ptr<const Space> space)
       form_(whole_form(painting, *space_)),
       cells_(painting, *space_, form_, {1, damping}),
       dissection_({{(*space_)[0].lines(), (*space_)[1].lines()}},
-                  {.is_symmetric = true, .keeps_rim = painting.problem().cell != nullptr},
+                  painting.problem().cell != nullptr,
                   [this](int i, int j, Matrix& matrix) { condense(i, j, matrix); }) {}
 
 RealMatrix System::find_free() const {
