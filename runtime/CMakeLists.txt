@@ -38,7 +38,7 @@ lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
   close_quadrature corners discretization endless estimate excitation far_field grading interfaces
   kernel meshing panels representation size soft_system solution spacing system windowing)
 lipscat_add_sources(grid engines/grid convolution discretization grid layout level
-  linearization map preconditioner profile smooth solution source_cores two_grids)
+  linearization map precedents preconditioner profile scan smooth solution source_cores two_grids)
 if(grid IN_LIST LIPSCAT_ENGINES OR elements IN_LIST LIPSCAT_ENGINES)
   lipscat_add_sources(grid numerics compact)
   lipscat_add_sources(grid solver dissection)

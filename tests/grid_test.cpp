@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include "engines/grid/layout.hpp"
+#include "engines/grid/precedents.hpp"
 #include "numerics/text.hpp"
 #include "support/samples.hpp"
 
@@ -61,6 +63,60 @@ TEST_CASE("the grid keeps its promise on a smooth medium, at any tolerance") {
             10 * tolerance + 1e-11 / std::abs(height * wavenumber * wavenumber / 100.0));
     }
   }
+}
+
+TEST_CASE("many fields that start from earlier ones each keep the promise") {
+  for (const unsigned seed : seeds(6)) {
+    Random random(4700 + seed);
+    // Only without loss do the earlier fields serve backward in time as well.
+    const Complex height = {random.between(-2, 6), seed % 2 == 0 ? 0 : random.between(0, 1)};
+    const double wavenumber = random.between(1, 25);
+    const double tolerance = std::pow(10, -random.between(2, 9));
+    std::vector<Incident> fields(16 + random.below(60));
+    for (Incident& field : fields) {
+      const double angle = random.between(0, 7);
+      field = PlaneWave{angle};
+      if (random.below(2) == 0) field = PointSource{polar_point(2, angle)};
+    }
+    fields[9] = fields[2];
+    const Fields all = Solver(gaussian_medium(height), wavenumber,
+                              {.tolerance = tolerance, .engine = Engine::grid})
+                           .solve(fields);
+    INFO("seed ", seed);
+    CHECK(all.tolerance_met());
+    const std::vector<Point> points = random.points(8, {}, 0.3);
+    for (const std::size_t j : {std::size_t{9}, fields.size() / 2, fields.size() - 1}) {
+      const Errors errors =
+          compare(all[j], RadialSolution(gaussian_profile(height), wavenumber, fields[j]), points);
+      CHECK(errors.total <= all[j].error_estimate());
+      CHECK(errors.derived <= 10 * tolerance);
+    }
+  }
+}
+
+TEST_CASE("a few solved fields give any other, and half as many do without loss") {
+  const auto misfit_after = [](Complex height, int solved) {
+    const auto problem = std::make_shared<detail::Problem>(
+        detail::Problem{gaussian_medium(height), 20, {.engine = Engine::grid}});
+    const std::shared_ptr<const detail::grid::Profile> profile = detail::grid::survey(*problem);
+    const detail::grid::Level level(
+        *problem, *profile, detail::grid::Layout(*problem, *profile, profile->first_step).coarse,
+        nullptr);
+    std::vector<Incident> waves(100);
+    for (int k = 0; k < 100; ++k)
+      waves[k] = PlaneWave{std::numbers::phi * 2 * std::numbers::pi * k};
+    detail::grid::Precedents precedents(level, waves, 1e-6);
+    const auto some = std::span(waves).first(solved);
+    precedents.add(
+        detail::first_indices(solved), some,
+        level.solve(level.incident(some), detail::RealVector::Constant(solved, 1e-11), nullptr, 200)
+            .solution);
+    return precedents.misfits().maxCoeff();
+  };
+  const double lossless = misfit_after(1.5, 18);
+  CHECK(lossless < 1e-6);
+  CHECK(misfit_after({1.5, 0.1}, 18) > 100 * lossless);
+  CHECK(misfit_after({1.5, 0.1}, 36) < 1e-6);
 }
 
 TEST_CASE("the grid and the tree agree on random smooth media") {

@@ -30,7 +30,8 @@ std::optional<Point> find_pole(const Rectangle& limits, const Window& window) {
     const std::vector<Point> points =
         step == 0 ? skewed_grid(limits, survey_lines)
                   : skewed_grid(intersection(limits, inflated({peak, peak}, reach)), lines);
-    const Vector values = window.at_user_points(points);
+    std::vector<Complex> values(points.size());
+    window.at_user_points(points, values);
     for (std::ptrdiff_t i = 0; i < std::ssize(points); ++i) {
       if (std::abs(values[i]) > largest) {
         std::tie(peak, largest) = std::pair(points[i], std::abs(values[i]));

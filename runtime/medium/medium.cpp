@@ -6,6 +6,7 @@
 #include "medium/endless.hpp"
 #include "medium/materials.hpp"
 #include "medium/window.hpp"
+#include "numerics/simd.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat {
@@ -37,9 +38,9 @@ void evaluate_part(const PartView& view, std::span<const Point> points, std::spa
     }
   } else {
     std::get<BatchFunction> (*view.form)(points, values);
+    if (all_finite({reinterpret_cast<const double*>(values.data()), 2 * values.size()})) return;
     const auto bad = std::find_if_not(values.begin(), values.end(),
                                       [](Complex value) { return is_finite(value); });
-    if (bad == values.end()) return;
     require(false, "contrast is ", *bad, " at ", points[bad - values.begin()],
             "; it must be finite");
   }

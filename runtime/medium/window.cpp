@@ -66,13 +66,13 @@ bool Window::cut() const {
 
 Vector Window::at(std::vector<Point> points) const {
   for (Point& point : points) point = {center_.x + size_ * point.x, center_.y + size_ * point.y};
-  return at_user_points(points);
+  Vector values(points.size());
+  at_user_points(points, {values.data(), points.size()});
+  return values;
 }
 
-Vector Window::at_user_points(std::span<const Point> points) const {
-  Vector values(points.size());
-  evaluate_parts(views_, points, {values.data(), points.size()});
-  return values;
+void Window::at_user_points(std::span<const Point> points, std::span<Complex> values) const {
+  evaluate_parts(views_, points, values);
 }
 
 Matrix Window::on_grid(std::span<const double> x, std::span<const double> y) const {

@@ -42,7 +42,7 @@ class Window {
 
   /// The contrast at points of the square, in its own coordinates and in the user's.
   Vector at(std::vector<Point> points) const;
-  Vector at_user_points(std::span<const Point> points) const;
+  void at_user_points(std::span<const Point> points, std::span<Complex> values) const;
 
   /// The same at points that may lie a little outside the square.
   Vector around(std::span<const Point> points) const;

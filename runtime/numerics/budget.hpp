@@ -111,6 +111,10 @@ inline constexpr double spanning = 3e-3;
 /// The highest harmonic that interpolation in the angle of incidence leaves out. It is checked.
 inline constexpr double angles = 0.03;
 
+/// The error that a solved field is taken to have when others start from it. It only steers a
+/// guess.
+inline constexpr double precedents = 1e-3;
+
 /// The error of an adjoint field, over T. A derivative is wanted only as well as a gradient, and
 /// each of its two fields may take this much of that.
 inline constexpr double adjoint = 3;

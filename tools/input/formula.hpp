@@ -22,8 +22,13 @@ class Formula {
   /// May be called from several threads at once.
   std::vector<double> operator()(std::span<const Point> points) const {
     std::vector<double> values(points.size());
-    tape_.run(result_, points, values);
+    write(points, values.data(), 1);
     return values;
+  }
+
+  /// The same into `values`, `stride` apart. Returns whether all are finite.
+  bool write(std::span<const Point> points, double* values, std::size_t stride) const {
+    return tape_.run(result_, points, values, stride);
   }
 
  private:

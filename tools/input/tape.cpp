@@ -122,7 +122,8 @@ bool Tape::uses_position() const {
                      [](const Step& s) { return s.kind == Kind::x || s.kind == Kind::y; });
 }
 
-void Tape::run(int result, std::span<const Point> points, std::span<double> values) const {
+bool Tape::run(int result, std::span<const Point> points, double* values,
+               std::size_t stride) const {
   const auto registers =
       std::make_unique_for_overwrite<Values[]>(steps_.size());  // NOLINT(*-c-arrays)
   for (std::size_t k = 0; k < steps_.size(); ++k) {
@@ -130,11 +131,14 @@ void Tape::run(int result, std::span<const Point> points, std::span<double> valu
       registers[k].fill(steps_[k].value);
     }
   }
+  bool are_finite = true;
   for (std::size_t first = 0; first < points.size(); first += run_length) {
     const std::size_t count = std::min(run_length, points.size() - first);
     run_steps(steps_, points.subspan(first, count), registers.get());
-    std::copy_n(registers[result].begin(), count, &values[first]);
+    are_finite = are_finite && detail::all_finite({registers[result].data(), count});
+    for (std::size_t i = 0; i < count; ++i) values[stride * (first + i)] = registers[result][i];
   }
+  return are_finite;
 }
 
 }  // namespace lipscat::tools

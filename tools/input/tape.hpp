@@ -42,8 +42,9 @@ class Tape {
   const Step& operator[](int index) const { return steps_[index]; }
   bool uses_position() const;
 
-  /// Sets `values` to step `result` at each point. May be called from several threads at once.
-  void run(int result, std::span<const Point> points, std::span<double> values) const;
+  /// Writes step `result` at each point to `values`, `stride` apart, and returns whether all are
+  /// finite. May be called from several threads at once.
+  bool run(int result, std::span<const Point> points, double* values, std::size_t stride) const;
 
  private:
   std::vector<Step> steps_;

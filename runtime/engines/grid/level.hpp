@@ -21,6 +21,13 @@ class Level {
   const Vector& strength() const { return strength_; }
   const Convolution& potential() const { return kernels_->tight; }
 
+  bool is_lossless() const { return profile_.wavenumber.imag() == 0 && strength_.imag().isZero(0); }
+
+  /// The radians of the background's wave across the grid.
+  double phase() const {
+    return profile_.wavenumber.real() * longer_side({grid_.node(0), grid_.node(grid_.size() - 1)});
+  }
+
   /// Solutions keep nodes this far beyond the grid, so that all of its box can be interpolated.
   Index margin() const { return reach_ + 1; }
 

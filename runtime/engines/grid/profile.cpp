@@ -2,9 +2,27 @@
 
 #include "medium/materials.hpp"
 #include "numerics/parallel.hpp"
+#include "numerics/simd.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail::grid {
+namespace {
+
+/// The largest |q|² on a line, and the largest real part of `factor` times q.
+LIPSCAT_VECTORISED std::pair<double, double> line_peaks(const Complex* line, Index size,
+                                                        Complex factor) {
+  const auto* parts = reinterpret_cast<const double*>(line);
+  double square = 0;
+  double real = -HUGE_VAL;
+#pragma omp simd reduction(max : square, real)
+  for (Index i = 0; i < size; ++i) {
+    square = std::max(square, parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1]);
+    real = std::max(real, factor.real() * parts[2 * i] - factor.imag() * parts[2 * i + 1]);
+  }
+  return {square, real};
+}
+
+}  // namespace
 
 Profile::Profile(const Problem& problem)
     : frame{problem.medium.bounds().lower, problem.size()},
@@ -22,9 +40,8 @@ void Profile::summarise(const View& contrast, double step_x, double step_y) {
   const Complex squared = wavenumber * wavenumber;
   RealMatrix peaks(2, contrast.cols());
   parallel_for(contrast.cols(), [&](Index j) {
-    const auto line = contrast.col(j).array();
-    peaks.col(j) << line.abs2().maxCoeff(),
-        (squared.real() * line.real() - squared.imag() * line.imag()).maxCoeff();
+    std::tie(peaks(0, j), peaks(1, j)) =
+        line_peaks(contrast.col(j).data(), contrast.rows(), squared);
   });
   largest_strength = std::abs(squared) * std::sqrt(peaks.row(0).maxCoeff());
   largest_wavenumber =

@@ -1,13 +1,11 @@
 // A medium of smooth functions. It is scanned once, finely enough to find any feature, and the
 // scan's spectrum tells how fine a grid it needs.
-#include <numeric>
-
 #include "engines/grid/profile.hpp"
+#include "engines/grid/scan.hpp"
 #include "medium/materials.hpp"
 #include "medium/window.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
-#include "numerics/simd.hpp"
 #include "numerics/text.hpp"
 
 namespace lipscat::detail::grid {
@@ -22,129 +20,12 @@ constexpr const char* too_rough =
 std::pair<Index, Index> kept_range(const RealVector& masses, double allowed, double& dropped) {
   Index first = 0;
   Index end = masses.size();
-  for (double sum = masses[first]; first + 1 < end && sum <= allowed; sum += masses[++first]) {
-    dropped += masses[first];
-  }
-  for (double sum = masses[end - 1]; first + 1 < end && sum <= allowed; sum += masses[--end - 1]) {
-    dropped += masses[end - 1];
-  }
+  double before = 0;
+  double after = 0;
+  while (first + 1 < end && before + masses[first] <= allowed) before += masses[first++];
+  while (first + 1 < end && after + masses[end - 1] <= allowed) after += masses[--end];
+  dropped += before + after;
   return {first, end};
-}
-
-/// The scan's lines are shared among this many tasks, whatever the number of threads.
-constexpr Index scan_tasks = 8;
-
-/// Adds a bound on each value's size to its sum, and returns the sum of them all.
-LIPSCAT_VECTORISED double add_sizes(const Complex* line, Index size, double* sums) {
-  const auto* parts = reinterpret_cast<const double*>(line);
-  double all = 0;
-#pragma omp simd reduction(+ : all)
-  for (Index i = 0; i < size; ++i) {
-    const double own = std::abs(parts[2 * i]) + std::abs(parts[2 * i + 1]);
-    sums[i] += own;
-    all += own;
-  }
-  return all;
-}
-
-/// Bounds on the sums of |q| over each line of constant x, and over each line of constant y.
-std::array<RealVector, 2> line_masses(const View& scan) {
-  RealMatrix along_y = RealMatrix::Zero(scan.rows(), scan_tasks);
-  RealVector along_x(scan.cols());
-  parallel_for(scan_tasks, [&](Index task) {
-    for (Index j = task; j < scan.cols(); j += scan_tasks) {
-      along_x[j] = add_sizes(scan.col(j).data(), scan.rows(), along_y.col(task).data());
-    }
-  });
-  return {along_y.rowwise().sum(), along_x};
-}
-
-/// Neighbouring lines are averaged this many at a time, with weights that rise evenly from 1 to 2.
-/// Rising weights cancel no wave across the lines (Eneström and Kakeya), and these dilute none by
-/// more than about the second number.
-constexpr Index averaged_lines = 8;
-constexpr double most_dilution = 24;
-
-/// Those averages of the lines along `axis`.
-Matrix averaged(const View& scan, int axis) {
-  const Index lines = axis == 0 ? scan.cols() : scan.rows();
-  const Index count = (lines + averaged_lines - 1) / averaged_lines;
-  const RealVector weights = RealVector::LinSpaced(averaged_lines, 1, 2) / (1.5 * averaged_lines);
-  Matrix means = axis == 0 ? Matrix::Zero(scan.rows(), count) : Matrix::Zero(count, scan.cols());
-  for (Index j = 0; j < scan.cols(); ++j) {
-    if (axis == 0) means.col(j / averaged_lines) += weights[j % averaged_lines] * scan.col(j);
-    for (Index i = 0; axis == 1 && i < count; ++i) {
-      const Complex* first = scan.col(j).data() + i * averaged_lines;
-      means(i, j) =
-          std::inner_product(first, first + std::min(averaged_lines, lines - i * averaged_lines),
-                             weights.data(), Complex());
-    }
-  }
-  return means;
-}
-
-LIPSCAT_VECTORISED double largest_squared_difference(const Complex* line, Index size) {
-  const auto* parts = reinterpret_cast<const double*>(line);
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (Index i = 1; i < size; ++i) {
-    const double real = parts[2 * i] - parts[2 * i - 2];
-    const double imaginary = parts[2 * i + 1] - parts[2 * i - 1];
-    largest = std::max(largest, real * real + imaginary * imaginary);
-  }
-  return largest;
-}
-
-/// How rough the roughest of some lines is.
-struct Roughness {
-  RealVector tails;   ///< entry k is the most that the frequencies from k on add to any line
-  double difference;  ///< the largest between neighbours
-  Index period;       ///< in steps
-
-  /// The scan's own aliasing spoils the spectrum above this.
-  Index top() const { return std::max<Index>(1, 2 * tails.size() / 3); }
-};
-
-/// Each line along `axis` is taken as one period, after a few zeros.
-Roughness roughness_along(const View& scan, int axis) {
-  constexpr Index bundle = 8;  // so that gathering rows uses whole cache lines
-  const Index size = axis == 0 ? scan.rows() : scan.cols();
-  const Fft fft(fast_length(static_cast<double>(size + 2)));
-  const Index length = fft.length();
-  const Index half = length / 2;
-  const Index lines = scan.size() / size;
-  RealMatrix tails = RealMatrix::Zero(half + 1, scan_tasks);
-  RealVector differences = RealVector::Zero(scan_tasks);
-  parallel_for(scan_tasks, [&](Index task) {
-    Matrix padded = Matrix::Zero(length, bundle);
-    Matrix spectra(length, bundle);
-    RealVector sizes(half + 1);
-    for (Index first = task * bundle; first < lines; first += scan_tasks * bundle) {
-      const Index count = std::min(bundle, lines - first);
-      auto own = padded.topLeftCorner(size, count);
-      if (axis == 0) {
-        own = scan.middleCols(first, count);
-      } else {
-        own = scan.middleRows(first, count).transpose();
-      }
-      fft.forward(padded.leftCols(count), spectra.leftCols(count));
-      for (Index j = 0; j < count; ++j) {
-        differences[task] =
-            std::max(differences[task], largest_squared_difference(&own(0, j), size));
-        for (Index k = 0; k <= half; ++k) {
-          sizes[k] =
-              std::max(std::norm(spectra(k, j)), std::norm(spectra(k == 0 ? 0 : length - k, j)));
-        }
-        sizes = sizes.cwiseSqrt();
-        double sum = 0;
-        for (Index k = half; k >= 0; --k) {
-          tails(k, task) = std::max(tails(k, task), sum += sizes[k]);
-        }
-      }
-    }
-  });
-  return {tails.rowwise().maxCoeff() / static_cast<double>(length),
-          std::sqrt(differences.maxCoeff()), length};
 }
 
 class SmoothProfile final : public Profile {
@@ -232,7 +113,7 @@ class SmoothProfile final : public Profile {
   }
 
   Vector contrast_on(const Grid& grid) const {
-    constexpr Index nodes_per_task = 4096;
+    constexpr Index nodes_at_once = 4096;
     // The window holds the whole grid, which may reach beyond the medium.
     const Point last = grid.node(grid.size() - 1);
     const Window window(medium_, frame.to_user(0.5 * (grid.node(0) + last)),
@@ -241,14 +122,17 @@ class SmoothProfile final : public Profile {
     const Index width = grid.axes[0].count;
     const std::vector<double> x = user_places(grid, 0);
     const std::vector<double> y = user_places(grid, 1);
-    const Index rows = 1 + nodes_per_task / width;
-    parallel_for((grid.axes[1].count + rows - 1) / rows, [&](Index task) {
-      const Index count = std::min(rows, grid.axes[1].count - task * rows);
-      std::vector<Point> points(count * width);
-      for (Index j = 0; j < count; ++j) {
-        for (Index i = 0; i < width; ++i) points[j * width + i] = {x[i], y[task * rows + j]};
+    const Index rows = 1 + nodes_at_once / width;
+    parallel_runs((std::ssize(y) + rows - 1) / rows, 1, [&](Index first, Index count) {
+      std::vector<Point> points(rows * width);
+      for (Index row = first * rows; row < (first + count) * rows; row += rows) {
+        const Index own = std::min(rows, std::ssize(y) - row);
+        for (Index j = 0; j < own; ++j) {
+          for (Index i = 0; i < width; ++i) points[j * width + i] = {x[i], y[row + j]};
+        }
+        const auto size = static_cast<std::size_t>(own * width);
+        window.at_user_points({points.data(), size}, {&values[row * width], size});
       }
-      values.segment(task * rows * width, count * width) = window.at_user_points(points);
     });
     return values;
   }

@@ -47,7 +47,7 @@ RealVector change_at_edges(const GridSolution& coarse, const GridSolution& fine,
 
 /// What is left of the right-hand sides after a guess. A column that the guess does not lower
 /// starts from zero instead.
-Matrix rest_after(const Level& level, const Matrix& right, MutableView guess) {
+Matrix rest_after(const Level& level, Matrix right, MutableView guess) {
   if (guess.isZero(0)) return right;
   Matrix rest = right - level.system(guess);
   for (Index j = 0; j < rest.cols(); ++j) {
@@ -58,6 +58,18 @@ Matrix rest_after(const Level& level, const Matrix& right, MutableView guess) {
   return rest;
 }
 
+/// The part of each column on the padded grid that lies on the grid itself.
+Matrix without_margin(const Level& level, const Matrix& padded) {
+  const Grid& grid = level.grid();
+  Matrix inner(grid.size(), padded.cols());
+  for (Index j = 0; j < padded.cols(); ++j) {
+    as_array(grid, inner.col(j).data()) =
+        as_array(grid.padded(level.margin()), padded.col(j).data())
+            .block(level.margin(), level.margin(), grid.axes[0].count, grid.axes[1].count);
+  }
+  return inner;
+}
+
 /// The error in each field that would spoil its far field as much as an error of 1 spoils a field
 /// of size 1. The moments of a medium that is small beside the wavelength may cancel, so that it
 /// radiates far less than its near field suggests. Those of a larger one do not.
@@ -66,7 +78,7 @@ RealVector far_field_scales(const Setting& setting, const Matrix& fields) {
   const Complex wavenumber = setting.profile->wavenumber;
   const Grid& grid = setting.level.grid();
   const Rectangle box = {grid.node(0), grid.node(grid.size() - 1)};
-  const double phase = wavenumber.real() * longer_side(box);
+  const double phase = setting.level.phase();
   if (wavenumber.imag() != 0 || phase > small_phase) {
     return RealVector::Constant(fields.cols(), HUGE_VAL);
   }
@@ -112,36 +124,58 @@ RealVector TwoGrids::change_on_map(const GridSolution& before, const GridSolutio
       .cwiseMax(change_at_edges(before, after, *fine, lowered));
 }
 
+// Precedents pay from a few batches on, and are kept only if they take a small part of the memory.
+bool TwoGrids::learns(Index count, Index batch) const {
+  constexpr Index fewest_batches = 3;
+  constexpr double share_of_memory = 0.25;
+  const Index values = Precedents::capacity(fine->level, count) *
+                       (coarse->level.grid().size() + fine->level.grid().size());
+  return count >= fewest_batches * batch && static_cast<double>(sizeof(Complex) * values) <
+                                                share_of_memory * fine->problem->memory_limit();
+}
+
 TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
                                   std::optional<int> patience, Matrix* scattered) const {
   const Index count = std::ssize(fields);
   const Index nodes = coarse->level.grid().size();
+  const double tolerance = fine->problem->options.tolerance;
   if (scattered != nullptr && scattered->size() == 0) *scattered = Matrix::Zero(nodes, count);
-  const auto solve_from = [&](Index first) {
-    report("solve", static_cast<double>(first) / static_cast<double>(count));
-    const auto some = fields.subspan(first, std::min(batch, count - first));
-    if (scattered != nullptr) {
-      return solve_batch(some, patience, scattered->middleCols(first, std::ssize(some)));
-    }
-    Matrix zero = Matrix::Zero(nodes, std::ssize(some));
-    return solve_batch(some, patience, zero);
-  };
-  if (count > 0 && count <= batch) return solve_from(0);
-  Matrix total(fine->level.grid().size(), count);
-  Matrix smooth(fine->level.grid().padded(fine->level.margin()).size(), count);
-  std::vector<double> errors;
+  std::vector<Precedents> precedents;  // none, or those of both grids
+  if (scattered == nullptr && learns(count, batch)) {
+    precedents.emplace_back(coarse->level, fields, tolerance);
+    precedents.emplace_back(fine->level, fields, tolerance);
+  }
+  TwoGrids grids = *this;
+  std::vector<double> errors(count);
   Outcome outcome;
-  for (Index first = 0; first < count; first += batch) {
-    const Outcome own = solve_from(first);
-    if (!own.solution) return {nullptr, false};
+  // A single batch's own arrays are returned.
+  Matrix total(fine->level.grid().size(), count > batch ? count : 0);
+  Matrix smooth(fine->level.grid().padded(fine->level.margin()).size(), total.cols());
+  for (Indices open = first_indices(count); !open.empty();) {
+    report("solve", 1 - static_cast<double>(open.size()) / static_cast<double>(count));
+    const auto last = open.begin() + std::min(batch, std::ssize(open));
+    if (!precedents.empty()) {
+      // Those that the precedents fit worst will teach the most.
+      const RealVector misfits = precedents[0].misfits().array().min(1.0);
+      std::ranges::partial_sort(open, last, std::greater(), [&](int j) { return misfits[j]; });
+    }
+    Batch some = {{open.begin(), last}, {}, Matrix::Zero(nodes, last - open.begin())};
+    open.erase(open.begin(), last);
+    for (const int j : some.numbers) some.fields.push_back(fields[j]);
+    if (scattered != nullptr) some.scattered = columns_of(*scattered, some.numbers);
+    Outcome own = grids.solve_batch(some, patience, precedents);
+    if (scattered != nullptr) (*scattered)(every, as_indices(some.numbers)) = some.scattered;
+    if (!own.solution || count <= batch) return own;
     outcome.converged = outcome.converged && own.converged;
     outcome.iterations = std::max(outcome.iterations, own.iterations);
     outcome.dropped = std::max(outcome.dropped, own.dropped);
     outcome.inverse_norm = std::max(outcome.inverse_norm, own.inverse_norm);
-    const GridSolution& part = *own.solution;
-    total.middleCols(first, part.total().cols()) = part.total();
-    smooth.middleCols(first, part.total().cols()) = part.smooth();
-    errors.insert(errors.end(), part.errors.begin(), part.errors.end());
+    grids.inverse_norm = std::max(inverse_norm, outcome.inverse_norm);
+    for (Index k = 0; k < std::ssize(some.numbers); ++k) {
+      total.col(some.numbers[k]) = own.solution->total().col(k);
+      smooth.col(some.numbers[k]) = own.solution->smooth().col(k);
+      errors[some.numbers[k]] = own.solution->errors[k];
+    }
   }
   outcome.solution = std::make_unique<GridSolution>(fine, std::move(total), std::move(smooth),
                                                     std::vector(fields.begin(), fields.end()));
@@ -149,20 +183,20 @@ TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
   return outcome;
 }
 
-TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
-                                        std::optional<int> patience, MutableView scattered) const {
+TwoGrids::Outcome TwoGrids::solve_batch(Batch& batch, std::optional<int> patience,
+                                        std::span<Precedents> precedents) const {
   const Problem& problem = *fine->problem;
   const Profile& profile = *fine->profile;
   const Level& lower = coarse->level;
   const Level& upper = fine->level;
-  const std::vector<Incident> list(fields.begin(), fields.end());
+  const std::vector<Incident>& fields = batch.fields;
   // The unknown is the scattered field. A weak one is wanted relative to its own size, as its far
-  // field is.
+  // field is. On a large grid each array counts, so each is given up after its last use.
   Matrix field = lower.incident(fields);
   const RealVector incident_peaks = column_peaks(field).cwiseMax(1e-290);
-  const Matrix born = lower.radiated(field);
+  Matrix born = lower.radiated(field);
   const std::vector<double> incident = problem.sizes_of(fields);
-  RealVector sizes = RealVector::Map(incident.data(), field.cols());
+  RealVector sizes = RealVector::Map(incident.data(), born.cols());
   const auto lower_sizes_to = [&](const RealVector& scales) {
     for (Index j = 0; problem.judges_far_field && j < sizes.size(); ++j) {
       if (!(scales[j] < sizes[j])) continue;
@@ -171,32 +205,41 @@ TwoGrids::Outcome TwoGrids::solve_batch(std::span<const Incident> fields,
   };
   lower_sizes_to(budget::far_field_slack / 2 * column_peaks(born));
   const RealVector wanted = goals(sizes);
-  const Iterated first = lower.solve(rest_after(lower, born, scattered), wanted,
-                                     preconditioner.get(), patience.value_or(most_iterations));
+  // A guess costs a product, which a digit repays.
+  constexpr double worth_a_product = 0.1;
+  if (!precedents.empty()) precedents[0].guess(batch.numbers, worth_a_product, batch.scattered);
+  born = rest_after(lower, std::move(born), batch.scattered);
+  Iterated first = lower.solve(std::exchange(born, {}), wanted, preconditioner.get(),
+                               patience.value_or(most_iterations));
   const bool converged = first.reached(wanted);
   if (!converged && patience) return {nullptr, false};
-  scattered += first.solution;
-  field += scattered;
+  batch.scattered += std::exchange(first.solution, {});
+  field += batch.scattered;
   lower_sizes_to(far_field_scales(*coarse, field));
 
-  const Matrix density =
-      resampled(lower.grid(), upper.grid(), lower.strength().asDiagonal() * field);
-  Matrix total = upper.incident(fields) + upper.potential().apply(density);
+  const Matrix from_coarse = upper.potential().apply(
+      resampled(lower.grid(), upper.grid(), lower.strength().asDiagonal() * field));
+  Matrix start = from_coarse;
+  if (!precedents.empty()) {
+    precedents[0].add(batch.numbers, fields, field);
+    precedents[1].guess(batch.numbers, budget::solver * problem.options.tolerance, start);
+  }
+  Matrix total = upper.incident(fields) + start;
+  Matrix rest = upper.radiated(total) - std::exchange(start, {});
   const RealVector finally_wanted = goals(sizes, first.inverse_norm);
-  const Iterated second =
-      upper.solve(upper.potential().apply(upper.strength().asDiagonal() * total - density),
-                  finally_wanted, preconditioner.get(), most_iterations);
-  total += second.solution;
-  auto solution = std::make_unique<GridSolution>(fine, total, list);
+  Iterated second =
+      upper.solve(std::exchange(rest, {}), finally_wanted, preconditioner.get(), most_iterations);
+  total += std::exchange(second.solution, {});
+  if (!precedents.empty()) precedents[1].add(batch.numbers, fields, total);
+  auto solution = std::make_unique<GridSolution>(fine, total, fields);
 
   // The change is taken from the last step's potential, so that it counts even where the fine
   // grid's residual was too small to iterate on.
-  const Matrix last = upper.strength().asDiagonal() * total;
   const RealVector lowered = sizes.cwiseQuotient(RealVector::Map(incident.data(), sizes.size()));
   const RealVector change =
-      profile.has_edges()
-          ? change_on_map(GridSolution(coarse, field, list), *solution, last, lowered)
-          : column_peaks(upper.potential().apply(last - density));
+      profile.has_edges() ? change_on_map(GridSolution(coarse, field, fields), *solution,
+                                          upper.strength().asDiagonal() * total, lowered)
+                          : column_peaks(without_margin(upper, solution->smooth()) - from_coarse);
   const double seen = std::max(first.inverse_norm, second.inverse_norm);
   const RealVector peaks = column_peaks(total);
   // Neither grid sees what the box leaves out. The medium magnifies both the field that falls on

@@ -2,6 +2,7 @@
 // fine solution, and the change from the coarse one measures its error.
 #pragma once
 
+#include "engines/grid/precedents.hpp"
 #include "engines/grid/solution.hpp"
 
 namespace lipscat::detail::grid {
@@ -34,8 +35,15 @@ struct TwoGrids {
   double inverse_norm = 0;
 
  private:
-  Outcome solve_batch(std::span<const Incident> fields, std::optional<int> patience,
-                      MutableView scattered) const;
+  struct Batch {
+    Indices numbers;  ///< among all the fields
+    std::vector<Incident> fields;
+    Matrix scattered;  ///< on the coarse grid: a guess, and then the solution
+  };
+
+  bool learns(Index count, Index batch) const;
+  Outcome solve_batch(Batch& batch, std::optional<int> patience,
+                      std::span<Precedents> precedents) const;
   RealVector change_on_map(const GridSolution& before, const GridSolution& after,
                            const Matrix& fine_density, const RealVector& lowered) const;
   double amplification(double seen) const;
