@@ -64,6 +64,14 @@ function(lipscat_configure target)
   endif()
 endfunction()
 
+# For a target whose work is done by the runtime or by other libraries. It then compiles in two thirds
+# of the time.
+function(lipscat_optimise_lightly target)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+endfunction()
+
 # Leaves the calling folder out of the build unless all of the named packages were found, so that a
 # first answer needs only what the solver needs.
 macro(lipscat_needs what)

@@ -16,10 +16,12 @@ target_include_directories(lipscat_generator
 target_link_libraries(lipscat_generator
   PUBLIC Boost::headers fmt::fmt PkgConfig::MPFR Threads::Threads)
 lipscat_configure(lipscat_generator)
+lipscat_optimise_lightly(lipscat_generator)
 
 add_executable(lipscat-tablegen main.cpp)
 target_link_libraries(lipscat-tablegen PRIVATE lipscat_generator CLI11::CLI11)
 lipscat_configure(lipscat-tablegen)
+lipscat_optimise_lightly(lipscat-tablegen)
 
 # `lipscat-regenerate` rewrites generated/; `lipscat-check-generated` fails if that would change it.
 set(fresh ${CMAKE_CURRENT_BINARY_DIR}/fresh)

@@ -12,7 +12,7 @@ add_library(lipscat_input STATIC ${sources} missing_libraries.cpp)
 target_link_libraries(lipscat_input PUBLIC lipscat_basics fmt::fmt tomlplusplus::tomlplusplus
   PRIVATE PkgConfig::muparser Iconv::Iconv)
 set_source_files_properties(input/tape.cpp PROPERTIES COMPILE_OPTIONS
-  "-fopenmp-simd;-fno-math-errno;-fno-trapping-math;-ffp-contract=fast")
+  "$<$<CONFIG:Release>:-O3>;-fopenmp-simd;-fno-math-errno;-fno-trapping-math;-ffp-contract=fast")
 
 file(GLOB sources CONFIGURE_DEPENDS output/*.cpp cli/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/(canvas|npz|hdf5|main|ranks|view)[.]cpp$")
@@ -51,6 +51,7 @@ lipscat_add_format(cairo PkgConfig::cairo WRITERS output/canvas.cpp)
 
 foreach(library lipscat_input lipscat_commands)
   lipscat_configure(${library})
+  lipscat_optimise_lightly(${library})
   set_target_properties(${library} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 endforeach()
 set_target_properties(lipscat_input PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

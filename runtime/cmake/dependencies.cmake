@@ -60,5 +60,6 @@ else()
   message(STATUS "lipscat: Fourier transforms by Eigen; FFTW is several times faster")
   target_sources(lipscat_runtime PRIVATE numerics/fft_eigen.cpp)
 endif()
-set_source_files_properties(numerics/kernels_blas.cpp numerics/fft_fftw.cpp PROPERTIES UNITY_GROUP foundations)
+# In a batch of their own, so that a build with other libraries shares the rest through ccache.
+set_source_files_properties(numerics/kernels_blas.cpp numerics/fft_fftw.cpp PROPERTIES UNITY_GROUP libraries)
 target_link_libraries(lipscat_runtime PRIVATE ${LIPSCAT_LINKED})

@@ -14,6 +14,7 @@ target_link_libraries(lipscat-bench PRIVATE lipscat_input lipscat_internals CLI1
   nlohmann_json::nlohmann_json PkgConfig::fftw3 OpenMP::OpenMP_CXX)
 target_compile_definitions(lipscat-bench PRIVATE LIPSCAT_SOURCE="${PROJECT_SOURCE_DIR}")
 set_source_files_properties(baseline.cpp PROPERTIES COMPILE_OPTIONS
-  "-ffp-contract=fast;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
+  "$<$<CONFIG:Release>:-O3>;-ffp-contract=fast;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
 lipscat_configure(lipscat-bench)
+lipscat_optimise_lightly(lipscat-bench)
 set_target_properties(lipscat-bench PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
