@@ -13,7 +13,7 @@ solver_packages=(g++ cmake ninja-build ccache pkg-config libeigen3-dev libopenbl
 generator_packages=(libmpfr-dev libboost-dev)
 python_packages=(python3-dev python3-venv)
 test_packages=(doctest-dev libmpc-dev libopenmpi-dev openmpi-bin "${python_packages[@]}")
-lint_packages=(git clang-format clang-tidy libomp-dev)
+lint_packages=(git clang-format clang-tidy-22)
 embed_packages=(git gfortran dpkg-dev file)
 
 # Installs those of the named packages that are missing.

@@ -59,6 +59,7 @@ Recipe recipe(const Polygon& polygon) {
   return linear_recipe(coordinates, longer_side(bounds(polygon)), [starts](Parameters p) {
     const std::vector<Point> moved = chosen_vertices(p, starts);
     std::vector<Arc> sides;
+    sides.reserve(moved.size());
     for (std::size_t k = 0; k < moved.size(); ++k) {
       sides.push_back(Arc::segment(moved[k], moved[(k + 1) % moved.size()]));
     }

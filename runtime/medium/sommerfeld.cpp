@@ -104,6 +104,7 @@ class SourceSweep {
   SourceSweep(const Stack& stack, const PointSources& sources, std::span<const Station> targets)
       : stack_(stack), sources_(sources), stations_(stack.faces()) {
     std::vector<Station> own;
+    own.reserve(sources.points.size());
     for (const Point point : sources.points) own.push_back({stack.place(point).layer, point.y});
     stations_.insert(stations_.end(), own.begin(), own.end());
     stations_.insert(stations_.end(), targets.begin(), targets.end());
@@ -197,6 +198,7 @@ Sampled field_in_stack(const Waveguide& guide, const PointSources& sources,
     // From the nearest source, neither factor of exp(iξ (x - x')) grows on a tail.
     const double origin = key.first > 0 ? limits.upper.x : limits.lower.x;
     std::vector<Place> own;
+    own.reserve(group.second.size());
     for (const int i : group.second) own.push_back(targets[i]);
     const Sampled sums = sum_waves(
         path.first, origin, own, result[0].cols(), [&](std::span<const Station> stations) {

@@ -156,8 +156,8 @@ std::vector<Flux> flux_through(std::span<const Segment> lines, const FluxInput& 
         sums.settle(panels, allowed,
                     round == most_halvings || static_cast<double>(panels.size()) > most_panels);
   }
-  std::vector<Flux> result;
-  for (Index k = 0; k < sums.values.size(); ++k) result.push_back({sums.values(k), sums.errors(k)});
+  std::vector<Flux> result(sums.values.size());
+  for (Index k = 0; k < sums.values.size(); ++k) result[k] = {sums.values(k), sums.errors(k)};
   return result;
 }
 

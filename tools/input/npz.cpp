@@ -77,6 +77,7 @@ Samples parse_scipy_sparse(zip_t* archive) {
     refuse("it is a sparse matrix whose lists differ in length");
   }
   std::vector<SparseEntry> entries;
+  entries.reserve(values.size());
   for (std::size_t k = 0; k < values.size(); ++k) {
     entries.push_back({rows[k].real(), columns[k].real(), values[k]});
   }

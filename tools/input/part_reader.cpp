@@ -14,7 +14,7 @@
 namespace lipscat::tools {
 namespace {
 
-Complex to_contrast(Quantity quantity, Complex value) {
+inline Complex to_contrast(Quantity quantity, Complex value) {
   if (quantity == Quantity::as_given) return value;
   return quantity == Quantity::index ? (value - 1.0) * (value + 1.0) : value - 1.0;
 }
@@ -86,16 +86,18 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
   for (const std::string& text : texts) formulas.emplace_back(text, wavenumber);
   const BatchFunction function = [formulas, quantity, place](std::span<const Point> points,
                                                              std::span<Complex> values) {
-    const std::vector<double> real = formulas[0](points);
-    const std::vector<double> imaginary =
-        formulas.size() > 1 ? formulas[1](points) : std::vector<double>(points.size());
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      values[i] = to_contrast(quantity, {real[i], imaginary[i]});
-      if (!std::isfinite(values[i].real() + values[i].imag())) {
-        refuse("{}: it is {} at ({:.6g}, {:.6g}); it must be finite", place, real[i] + imaginary[i],
-               points[i].x, points[i].y);
+    std::fill(values.begin(), values.end(), 0);
+    for (std::size_t k = 0; k < formulas.size(); ++k) {
+      if (formulas[k].write(points, reinterpret_cast<double*>(values.data()) + k, 2)) continue;
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        const double value = k == 0 ? values[i].real() : values[i].imag();
+        if (std::isfinite(value)) continue;
+        refuse("{}: it is {} at ({:.6g}, {:.6g}); it must be finite", place, value, points[i].x,
+               points[i].y);
       }
     }
+    if (quantity == Quantity::as_given) return;
+    for (Complex& value : values) value = to_contrast(quantity, value);
   };
   if (!std::all_of(formulas.begin(), formulas.end(),
                    [](const Formula& f) { return f.is_constant(); })) {

@@ -91,6 +91,7 @@ std::vector<Array> to_arrays(const Results& results) {
     add_array(arrays, "grid_y", {ny}, outputs.grid->y);
   }
   std::vector<CrossSections> sections;
+  sections.reserve(results.cross_sections.size());
   for (const auto& s : results.cross_sections) {
     sections.push_back(s.value_or(CrossSections{NAN, NAN, NAN}));
   }
@@ -107,6 +108,7 @@ std::vector<Array> to_arrays(const Results& results) {
   std::vector<double> absorbed;
   std::vector<double> echoes;
   std::vector<double> factors;
+  echoes.reserve(results.backscatter.size());
   for (const auto& echo : results.backscatter) echoes.push_back(echo.value_or(NAN));
   for (std::size_t j = 0; j < fields; ++j) {
     for (const GuidedWave& wave : results.guided[j]) {

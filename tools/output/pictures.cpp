@@ -251,9 +251,9 @@ void Painter::draw_mesh(const Page& page) const {
 void Painter::draw_pattern(bool is_polar, const Page& page) const {
   const std::vector<double> angles = pattern_angles(medium_, wavenumber_, incident_);
   const std::vector<Complex> far = field_.value().far_field(angles);
-  std::vector<Point> curve;
+  std::vector<Point> curve(far.size());
   for (std::size_t i = 0; i < far.size(); ++i) {
-    curve.push_back({angles[i] * 180 / pi, std::max(-300.0, 10 * std::log10(std::norm(far[i])))});
+    curve[i] = {angles[i] * 180 / pi, std::max(-300.0, 10 * std::log10(std::norm(far[i])))};
   }
   draw_far_field(curve, is_polar, title("Far field", page.units), page);
 }

@@ -229,8 +229,8 @@ class RepresentationSum {
       if (filled == block.cols()) add_filled();
     }
     if (filled > 0) add_filled();
-    std::vector<Matrix> result;
-    for (Index row = 0; row < rows; ++row) result.emplace_back(sum.middleRows(row * lanes, count));
+    std::vector<Matrix> result(rows);
+    for (Index row = 0; row < rows; ++row) result[row] = sum.middleRows(row * lanes, count);
     return result;
   }
 
