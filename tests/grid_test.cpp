@@ -103,8 +103,9 @@ TEST_CASE("a few solved fields give any other, and half as many do without loss"
         *problem, *profile, detail::grid::Layout(*problem, *profile, profile->first_step).coarse,
         nullptr);
     std::vector<Incident> waves(100);
-    for (int k = 0; k < 100; ++k)
+    for (int k = 0; k < 100; ++k) {
       waves[k] = PlaneWave{std::numbers::phi * 2 * std::numbers::pi * k};
+    }
     detail::grid::Precedents precedents(level, waves, 1e-6);
     const auto some = std::span(waves).first(solved);
     precedents.add(

@@ -177,10 +177,8 @@ TEST_CASE(
       return std::vector{outside.real(), outside.imag(), std::norm(outside), inside.real(),
                          inside.imag()};
     };
-    std::vector<double> wavenumbers;
-    for (std::size_t i = 0; i < steps; ++i) {
-      wavenumbers.push_back(1 + static_cast<double>(i) / steps);
-    }
+    std::vector<double> wavenumbers(steps);
+    for (std::size_t i = 0; i < steps; ++i) wavenumbers[i] = 1 + static_cast<double>(i) / steps;
     std::size_t solves = 0;
     const auto found = detail::interpolate_steps(
         wavenumbers, std::vector<Complex>(steps), tolerance, [&](std::size_t i) {

@@ -15,9 +15,12 @@ constexpr double max_expansion_kappa_l = 100;
 /// Products are at most this wide, to stay in the cache.
 constexpr Index batch_columns = 256;
 
-auto geometry(const Transfer& t) {
-  return std::tuple(t.from->box.level, t.to->box.level, t.to->box.x - t.from->box.x,
-                    t.to->box.y - t.from->box.y);
+/// The two levels and the offset, which decide a transfer's matrix.
+using TransferGeometry = std::tuple<int, int, double, double>;
+
+TransferGeometry geometry(const Transfer& t) {
+  return {t.from->box.level, t.to->box.level, t.to->box.x - t.from->box.x,
+          t.to->box.y - t.from->box.y};
 }
 
 void apply_equal(std::span<const Transfer> transfers, const Matrix& matrix, Matrix Cell::*input,
@@ -65,9 +68,11 @@ Cell& Forest::at(const Box& box) {
 void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matrix Cell::*output,
                      const std::function<TransferMatrix(const Box&, const Box&)>& make) {
   // Each thread takes all the transfers into some of the cells.
-  std::stable_sort(transfers.begin(), transfers.end(),
-                   [](const Transfer& a, const Transfer& b) { return a.to->box < b.to->box; });
   const Index threads = available_threads();
+  if (threads > 1) {
+    std::stable_sort(transfers.begin(), transfers.end(),
+                     [](const Transfer& a, const Transfer& b) { return a.to->box < b.to->box; });
+  }
   std::vector<std::vector<Transfer>> shares(threads);
   for (Index i = 0, share = 0; i < std::ssize(transfers); ++i) {
     if (i > 0 && transfers[i].to != transfers[i - 1].to) {
@@ -76,17 +81,12 @@ void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matri
     shares[share].push_back(transfers[i]);
   }
   parallel_for(threads, [&](Index k) {
-    std::vector<Transfer>& share = shares[k];
-    const auto by_geometry = [](const Transfer& a, const Transfer& b) {
-      return geometry(a) < geometry(b);
-    };
-    std::stable_sort(share.begin(), share.end(), by_geometry);
-    for (auto first = share.begin(); first != share.end();) {
-      const auto end = std::upper_bound(first, share.end(), *first, by_geometry);
-      const TransferMatrix matrix = make(first->from->box, first->to->box);
-      apply_equal({first, end}, matrix.index() == 0 ? std::get<0>(matrix) : *std::get<1>(matrix),
-                  input, output);
-      first = end;
+    std::map<TransferGeometry, std::vector<Transfer>> groups;
+    for (const Transfer& transfer : shares[k]) groups[geometry(transfer)].push_back(transfer);
+    for (const auto& [key, equal] : groups) {
+      const TransferMatrix matrix = make(equal[0].from->box, equal[0].to->box);
+      apply_equal(equal, matrix.index() == 0 ? std::get<0>(matrix) : *std::get<1>(matrix), input,
+                  output);
     }
   });
 }

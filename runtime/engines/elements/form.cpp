@@ -86,10 +86,9 @@ Samplings graded_samplings(const Space& space, Block block,
       Quadrature rule;
       add_panels(space[axis][i], gauss.get(count, [&] { return gauss_rule(count); }), -0.5, 0.5,
                  axis, places, rule);
-      rules[axis].add(
-          space[axis][i],
-          is_continuous ? basis.at(std::move(rule)) : legendre_at(std::move(rule), basis.order),
-          is_continuous);
+      rules[axis].add(space[axis][i],
+                      is_continuous ? basis.at(rule) : legendre_at(rule, basis.order),
+                      is_continuous);
     }
   }
   return rules;

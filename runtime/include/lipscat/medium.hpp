@@ -53,12 +53,12 @@ class Contrast {
   /// From a function of (x, y), which may be called from several threads at once.
   template <std::invocable<double, double> Function>
   Contrast(Function function)
-      : Contrast(
-            BatchFunction([function](std::span<const Point> points, std::span<Complex> values) {
-              for (std::size_t i = 0; i < points.size(); ++i) {
-                values[i] = function(points[i].x, points[i].y);
-              }
-            })) {}
+      : Contrast(BatchFunction([function = std::move(function)](std::span<const Point> points,
+                                                                std::span<Complex> values) {
+          for (std::size_t i = 0; i < points.size(); ++i) {
+            values[i] = function(points[i].x, points[i].y);
+          }
+        })) {}
 
   /// Valid as long as any copy of this contrast.
   const Form& form() const { return *form_; }
