@@ -124,6 +124,8 @@ TEST_CASE("tables in every common dialect give the same numbers") {
     CHECK(parse_table(text).values == expected);
   }
   CHECK(parse_table("1e-1-2e+1i,3j").values == std::vector<Complex>{{0.1, -20}, {0, 3}});
+  // A table's only column is never one of labels.
+  CHECK(parse_table("Unnamed: 0\n1\n2").values == std::vector<Complex>{1, 2});
   CHECK(refused_with("line 2 has 1 values", [] { parse_table("1,2\n3\n4,5"); }));
   CHECK(refused_with("line 1 has \"1.O\"", [] { parse_table("1.O,2\n3,4"); }));
   CHECK(parse_table("name,Y (m),x\nA,-0.002,1.5\nB,4,3", columns_named({"x", "y"})).values ==

@@ -210,7 +210,7 @@ void Sheet::find_header(std::span<const Line> above, const Recognizer& recognize
     // pandas leaves the labels' name empty, and R leaves it out.
     const bool unnamed = own[0].empty() || own[0].starts_with("Unnamed:");
     const bool labelled =
-        !line.is_comment &&
+        !line.is_comment && width > 1 &&
         (unnamed ? own.size() == width : own.size() + 1 == width && are_labels && width > 2);
     if (labelled && unnamed) own.erase(own.begin());
     const std::vector<std::size_t> known = recognize(own);
