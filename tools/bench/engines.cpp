@@ -19,7 +19,8 @@ std::vector<std::string> known_problems(const Settings& settings) {
   for (const auto& file : std::filesystem::recursive_directory_iterator(folder)) {
     if (file.path().extension() != ".json") continue;
     const std::string name = file.path().lexically_relative(folder).replace_extension().string();
-    if (settings.wants(name)) names.push_back(name);
+    // `tools/run spectra` measures the searches for resonances.
+    if (settings.wants(name) && !name.starts_with("resonances/")) names.push_back(name);
   }
   std::sort(names.begin(), names.end());
   return names;
