@@ -107,7 +107,7 @@ double Layout::seconds() const {
 
 double Layout::bytes(bool preconditioned) const {
   const double factors =
-      0.6 * preconditioner_cost(Dissection::entries);  // most are in single precision
+      0.55 * preconditioner_cost(Dissection::entries);  // most are in single precision
   const double vectors =
       preconditioned ? 14 : std::min<double>(krylov_vectors, plain_iterations()) / 2 + 10;
   const double held = std::min(static_cast<double>(batch()), solves_);
