@@ -59,7 +59,8 @@ Layout::Layout(const Problem& problem, const Profile& profile, double wanted_ste
   solves_ = std::max(1.0, expected_solves(problem, profile.frame.size * longer_side(box) / 2));
   coarse = Grid::over(box, std::max(step, longer_side(box) / most_cells));
   fine = finer_than(coarse, profile);
-  waves = Preconditioner::grid_for(coarse, profile.largest_wavenumber);
+  waves =
+      Preconditioner::grid_for(coarse, std::abs(profile.wavenumber), profile.largest_wavenumber);
 }
 
 Layout Layout::promoted() const {
@@ -67,7 +68,8 @@ Layout Layout::promoted() const {
   next.step = fine.step();
   next.coarse = fine;
   next.fine = finer_than(fine, *profile_);
-  next.waves = Preconditioner::grid_for(fine, profile_->largest_wavenumber);
+  next.waves =
+      Preconditioner::grid_for(fine, std::abs(profile_->wavenumber), profile_->largest_wavenumber);
   return next;
 }
 

@@ -145,14 +145,26 @@ class Rim {
 
 }  // namespace
 
-Grid Preconditioner::grid_for(const Grid& grid, double largest_wavenumber) {
-  // More points per wavelength than this save no iterations.
-  constexpr double points_per_wavelength = 5;
+Grid Preconditioner::grid_for(const Grid& grid, double wavenumber, double largest_wavenumber) {
+  // More points on the shortest wavelength than this save no iterations.
+  constexpr double most_points = 5;
+  // Fewer cost a few iterations, and save more in the factors. The stencil's error in phase falls
+  // as the sixth power of the step, and adds up across the medium.
+  constexpr double fewest_points = 3.2;
+  constexpr double waves_for_fewest = 30;
+  // The rim's stencils are one-sided, and need this many on the background's wavelength.
+  constexpr double background_points = 4.2;
+  // With a step of this many of the solution's, it already costs little beside a product.
+  constexpr double cheap = 2.5;
   constexpr double least_cells = 32;
   const double side = std::max(grid.axes[0][grid.axes[0].count] - grid.axes[0].first,
                                grid.axes[1][grid.axes[1].count] - grid.axes[1].first);
-  const double step =
-      std::min(2 * pi / (points_per_wavelength * largest_wavenumber), side / least_cells);
+  const double shortest = 2 * pi / largest_wavenumber;
+  const double needed =
+      fewest_points * std::pow(std::max(1.0, side / (waves_for_fewest * shortest)), 1.0 / 6);
+  const double coarsest =
+      std::min({shortest / needed, 2 * pi / (background_points * wavenumber), cheap * grid.step()});
+  const double step = std::min(std::max(shortest / most_points, coarsest), side / least_cells);
   // A grid that is hardly coarser would not repay interpolating to it.
   constexpr double worthwhile = 1.15;
   Grid own = grid;
@@ -171,7 +183,7 @@ Preconditioner::Preconditioner(const Grid& grid, const Vector& strength, Complex
       std::max(std::abs(wavenumber), std::sqrt(std::max(0.0, squares.real().maxCoeff())));
   const double least =
       std::min(wavenumber.real(), std::sqrt(std::max(0.0, squares.real().minCoeff())));
-  grid_ = grid_for(grid, greatest);
+  grid_ = grid_for(grid, wavenumber_, greatest);
   strength_ = way_to(grid).restricted(strength);
   const auto values = as_array(grid_, strength_.data());
   Stencil stiffness;

@@ -17,8 +17,8 @@ class Preconditioner {
   /// `strength` is Q on the grid.
   Preconditioner(const Grid& grid, const Vector& strength, Complex wavenumber);
 
-  /// Its own grid, for a solution on `grid` whose largest local wavenumber is given.
-  static Grid grid_for(const Grid& grid, double largest_wavenumber);
+  /// Its own grid, for a solution on `grid` with the background's and the largest local wavenumber.
+  static Grid grid_for(const Grid& grid, double wavenumber, double largest_wavenumber);
 
   /// The way from its grid to the solution's, or to another over the same box.
   Prolongation way_to(const Grid& grid) const;

@@ -162,8 +162,15 @@ class SmoothProfile final : public Profile {
     const double slope = squared * roughness.difference / step;
     const double turning = 0.6 * std::cbrt(slope * std::pow(std::log(aim), 2));
     double band = std::max({least_band * largest_wavenumber, largest_wavenumber + turning, unit});
-    while (squared / (band * band - squared) * tail(band - largest_wavenumber) +
-               radiation * tail(2 * (band - largest_wavenumber)) / 2 >
+    const auto smoothing = [&](double s) { return squared / (s * s - squared); };
+    // The field has a tail of its own, which Q carries further. In that second Born term, the most
+    // comes from two equal steps, and the factor stands for the other pairs.
+    const auto beyond = [&](double s) {
+      constexpr double pairs = 4;
+      const double half = (s - largest_wavenumber) / 2;
+      return tail(2 * half) + pairs * smoothing(s - half) * std::pow(tail(half), 2);
+    };
+    while (smoothing(band) * beyond(band) + radiation * tail(2 * (band - largest_wavenumber)) / 2 >
            allowed) {
       band *= growth;
     }
