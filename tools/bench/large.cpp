@@ -49,6 +49,18 @@ void time_rods(const Settings& settings) {
     }
     print_row(fmt::format("{} rods", columns * rows), problem, settings);
   }
+  // No two of these are equal, or equally far apart, so they share no work.
+  constexpr int side = 20;
+  problem.medium = Medium();
+  for (int n = 0; n < side * side; ++n) {
+    const int row = n / side;
+    const int column = n % side;
+    const auto scatter = [&](double step) { return 0.1 * std::remainder(step * n, 1); };
+    problem.medium.add(Disc{{column + scatter(std::numbers::sqrt2), row + scatter(std::numbers::e)},
+                            0.2 + scatter(std::numbers::phi)},
+                       7.9);
+  }
+  print_row("400 rods of unequal sizes and places", problem, settings);
 }
 
 void time_lenses(const Settings& settings) {
