@@ -60,6 +60,9 @@ configure_python() {
 # Builds the named targets, and stays silent if they are up to date.
 build_targets() {
   local pending
-  pending=$(ninja -C "$build" -n "$@" 2>/dev/null) || configure
+  # Ninja always counts the search for new sources as work. So that is done first, and the dry run
+  # reads the manifest under another name, which has no rule to remake it.
+  pending=$(ninja -C "$build" build.ninja >/dev/null 2>&1 &&
+    ninja -C "$build" -f /dev/stdin -n "$@" <<<"include build.ninja" 2>/dev/null) || configure
   [[ $pending == *"no work to do"* ]] || ninja -C "$build" "$@" >&2
 }
