@@ -36,7 +36,7 @@ lipscat_add_sources(tree engines/tree assessor densities discretization estimate
   scheme sharpening summation system weights)
 lipscat_add_sources(boundary engines/boundary absorption arrangement bare_terms
   close_quadrature corners discretization endless estimate excitation far_field grading interfaces
-  kernel meshing panels representation size soft_system solution spacing system windowing)
+  kernel meshing networks panels representation size soft_system solution spacing system windowing)
 lipscat_add_sources(grid engines/grid convolution discretization grid layout level
   linearization map precedents preconditioner profile scan smooth solution source_cores two_grids)
 if(grid IN_LIST LIPSCAT_ENGINES OR elements IN_LIST LIPSCAT_ENGINES)
