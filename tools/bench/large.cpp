@@ -49,7 +49,7 @@ void time_rods(const Settings& settings) {
     }
     print_row(fmt::format("{} rods", columns * rows), problem, settings);
   }
-  // No two of these are equal, or equally far apart, so they share no work.
+  // No two of these are equal, so each needs its own scattering matrix.
   constexpr int side = 20;
   problem.medium = Medium();
   for (int n = 0; n < side * side; ++n) {

@@ -148,11 +148,11 @@ class Rim {
 Grid Preconditioner::grid_for(const Grid& grid, double wavenumber, double largest_wavenumber) {
   // More points on the shortest wavelength than this save no iterations.
   constexpr double most_points = 5;
-  // Fewer cost a few iterations, and save more in the factors. The stencil's error in phase falls
-  // as the sixth power of the step, and adds up across the medium.
+  // Fewer cost a few iterations, and save more in the factors. The stencil's error in phase adds up
+  // across the medium, so a wider one gets more. These figures were chosen on random media.
   constexpr double fewest_points = 3.2;
   constexpr double waves_for_fewest = 30;
-  // The rim's stencils are one-sided, and need this many on the background's wavelength.
+  // With fewer on the background's wavelength, a negative contrast takes many more iterations.
   constexpr double background_points = 4.2;
   // With a step of this many of the solution's, it already costs little beside a product.
   constexpr double cheap = 2.5;
