@@ -12,8 +12,8 @@ function(lipscat_add_sources batch folder)
 endfunction()
 lipscat_add_sources(foundations numerics bessel dense green hankel interpolative krylov legendre
   parallel sector_zeros sketch)
-lipscat_add_sources(foundations medium arc beam breaks copies curve curve_fit films gradation incident
-  incident_scale liouville materials medium meetings outline projection shapes smooth_fit
+lipscat_add_sources(foundations medium arc beam breaks copies curve curve_fit features films gradation
+  incident incident_scale liouville materials medium meetings outline projection shapes smooth_fit
   walls window)
 lipscat_add_sources(foundations radiation expansions fast_sum point_sum waves)
 lipscat_add_sources(layers medium bare_field cross_section exterior sommerfeld stack wave_sums

@@ -53,7 +53,7 @@ lipscat_add_suites(lipscat-engine-tests SUITES layers guides grating wall curve 
 
 find_library(LIPSCAT_MPC mpc)
 if(TARGET lipscat_generator AND LIPSCAT_MPC)
-  lipscat_add_suites(lipscat-tests SUITES accuracy promise boundary tables operator medium input spectra
+  lipscat_add_suites(lipscat-tests SUITES accuracy promise boundary tables operator medium input features spectra
     SOURCES support/brute_force.cpp support/hankel_mpc.cpp support/rod_series.cpp)
   target_link_libraries(lipscat-tests PRIVATE lipscat_input lipscat_generator ${LIPSCAT_MPC})
   set_tests_properties(promise PROPERTIES COST 2)  # the longest start first

@@ -1,6 +1,7 @@
 #include "api/checks.hpp"
 
 #include "medium/exterior.hpp"
+#include "medium/features.hpp"
 #include "medium/materials.hpp"
 #include "medium/shapes.hpp"
 #include "medium/walls.hpp"
@@ -36,9 +37,9 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
                            " threads; raise ulimit -v and ulimit -d, or use fewer threads"));
   }
   report("mesh", 0);
-  const auto problem =
-      std::make_shared<Problem>(Problem{medium, wavenumber * medium.background_index(), options});
-  problem->exterior = Exterior::of(medium, problem->wavenumber);
+  const auto problem = std::make_shared<Problem>(Problem{
+      with_parts_for_narrow_features(medium), wavenumber * medium.background_index(), options});
+  problem->exterior = Exterior::of(problem->medium, problem->wavenumber);
   if (const std::optional<double> period = medium.period()) {
     // Below this range, the orders' wavenumbers leave no digits of the background's. Above it,
     // their number is beyond any memory.
@@ -47,7 +48,7 @@ SharedProblem checked_problem(const Medium& medium, double wavenumber, const Opt
     require(own >= wavelengths[0] && own <= wavelengths[1], "period is ", *period, ", which is ",
             own, " wavelengths; it must be from ", wavelengths[0], " to ", wavelengths[1],
             " of them (are both in the same unit of length?)");
-    problem->cell = std::make_shared<UnitCell>(medium, *problem->exterior);
+    problem->cell = std::make_shared<UnitCell>(problem->medium, *problem->exterior);
   }
   const double phase = std::abs(problem->wavenumber) * problem->size();
   require(phase >= least_phase && phase <= most_phase, "wavenumber times the medium's size is ",

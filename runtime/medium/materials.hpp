@@ -28,6 +28,9 @@ struct Repainter {
 
   /// Gives a part another material, which is relative to the background.
   static Medium repainted(Medium medium, std::size_t part, const Material& material);
+
+  /// Adds a part on top, with another region and the same material as `part`.
+  static void repeat_on(Medium& medium, std::size_t part, const Region& region);
 };
 
 /// Whether a coefficient is a map of constant cells.

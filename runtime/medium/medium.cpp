@@ -82,11 +82,12 @@ Coefficient rescaled(const Coefficient& given, Complex shift, Complex divisor) {
   if (auto* value = std::get_if<Complex>(&form)) change({value, 1});
   if (auto* samples = std::get_if<Samples>(&form)) change(samples->values);
   if (auto* function = std::get_if<BatchFunction>(&form); function != nullptr && *function) {
-    *function = [original = *function, change](std::span<const Point> points,
-                                               std::span<Complex> values) {
+    const auto changed = [original = *function, change](std::span<const Point> points,
+                                                        std::span<Complex> values) {
       original(points, values);
       change(values);
     };
+    *function = with_features_of(changed, {given});
   }
   return form;
 }
@@ -108,11 +109,12 @@ Coefficient a_in_hz(const Contrast& contrast, const Region& region) {
     invert(map.values);
     return map;
   }
-  return BatchFunction([q = as_function(contrast, region), invert](std::span<const Point> points,
-                                                                   std::span<Complex> values) {
+  const auto inverted = [q = as_function(contrast, region), invert](std::span<const Point> points,
+                                                                    std::span<Complex> values) {
     q(points, values);
     invert(values);
-  });
+  };
+  return with_features_of(inverted, {contrast});
 }
 
 /// Points that follow each other usually lie close together, so halving their list leaves each
@@ -187,6 +189,10 @@ Medium Repainter::repainted(Medium medium, std::size_t part, const Material& mat
   medium.parts_[part] = checked.parts_[0];
   medium.coefficients_[part] = checked.coefficients_[0];
   return medium;
+}
+
+void Repainter::repeat_on(Medium& medium, std::size_t part, const Region& region) {
+  medium.add_relative(region, {medium.parts_[part].contrast, medium.coefficients_[part]});
 }
 
 }  // namespace detail

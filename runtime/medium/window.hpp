@@ -3,14 +3,11 @@
 
 #include <lipscat/medium.hpp>
 
+#include "medium/features.hpp"
 #include "medium/shapes.hpp"
 #include "numerics/dense.hpp"
 
 namespace lipscat::detail {
-
-/// A function's features are found if they are at least 1/500 as wide as its region: a grid with
-/// this many lines across the region has a point in every disc of that diameter.
-inline constexpr double scan_lines = 720;
 
 /// One part, ready for evaluation.
 struct PartView {

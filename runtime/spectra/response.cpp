@@ -1,6 +1,7 @@
 #include "spectra/response.hpp"
 
 #include "engines/choice.hpp"
+#include "medium/features.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 #include "radiation/unit_cell.hpp"
@@ -38,7 +39,7 @@ Problem Response::problem_at(Complex wavenumber, MeshAim aim, double allowed,
   const double tolerance =
       std::clamp(aim.tolerance / aim.caution, budget::tightest, budget::loosest);
   Problem problem = *real_;
-  problem.medium = search_->medium(wavenumber);
+  problem.medium = with_parts_for_narrow_features(search_->medium(wavenumber));
   problem.wavenumber = wavenumber * problem.medium.background_index();
   if (problem.cell) {
     problem.cell = std::make_shared<UnitCell>(

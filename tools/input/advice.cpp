@@ -1,6 +1,7 @@
 #include "input/advice.hpp"
 
 #include "medium/endless.hpp"
+#include "medium/features.hpp"
 #include "medium/materials.hpp"
 #include "medium/shapes.hpp"
 
@@ -127,6 +128,17 @@ void advise_on_grazing(const Problem& problem, Warnings& found) {
       "direction of travel, so give [[incident]] angle = -90 for normal incidence from above");
 }
 
+void advise_on_features(const std::vector<Part>& parts, const Medium& medium, Warnings& found) {
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const std::optional<Point> place = detail::neglected_feature(medium, i);
+    if (!place) continue;
+    found.push_back(fmt::format(
+        "{}: near ({:.4g}, {:.4g}) it has a feature under 1/500 as wide as its region, which may "
+        "be missed without the error estimate showing it; give that a part of its own",
+        parts[i].place, place->x, place->y));
+  }
+}
+
 void advise_on_gain(const std::vector<Part>& parts, const Medium& whole, Warnings& found) {
   for (const std::size_t part : whole.parts_with_gain()) {
     if (parts[part].wall != WallKind::none) {
@@ -149,6 +161,7 @@ void add_advice(const Problem& problem, const Medium& medium, double wavenumber,
   advise_on_conductors(problem, medium, wavenumber, found);
   advise_on_hidden_walls(problem.parts, medium, found);
   advise_on_grazing(problem, found);
+  advise_on_features(problem.parts, medium, found);
   advise_on_gain(problem.parts, medium, found);
 }
 

@@ -54,14 +54,14 @@ double reversed(double a, double b) {
   return basic<K>(b, a);
 }
 
-template <double (*F)(double)>
+template <double (*F)(double), Spread S>
 double unary(double a) {
-  return record({Kind::unary, {operand(a)}, 0, F});
+  return record({Kind::unary, {operand(a)}, 0, F, nullptr, S});
 }
 
-template <double (*F)(double, double)>
+template <double (*F)(double, double), Spread S>
 double binary(double a, double b) {
-  return record({Kind::binary, {operand(a), operand(b)}, 0, nullptr, F});
+  return record({Kind::binary, {operand(a), operand(b)}, 0, nullptr, F, S});
 }
 
 template <typename Compare>
@@ -77,10 +77,10 @@ double sign(double x) { return x == 0 ? 0 : x / std::abs(x); }
 double smaller(double a, double b) { return std::isnan(a) || a < b ? a : b; }
 double larger(double a, double b) { return std::isnan(a) || a > b ? a : b; }
 
-template <double (*F)(double, double)>
+template <double (*F)(double, double), Spread S>
 double fold(const double* values, int count) {
   double result = values[0];
-  for (int i = 1; i < count; ++i) result = binary<F>(result, values[i]);
+  for (int i = 1; i < count; ++i) result = binary<F, S>(result, values[i]);
   return result;
 }
 
@@ -89,7 +89,7 @@ double negate(double a) { return std::isnan(a) ? basic<Kind::subtract>(0, a) : -
 double power(double base, double exponent) {
   constexpr double most_by_squaring = 64;
   if (!(exponent >= 1 && exponent <= most_by_squaring && exponent == std::round(exponent))) {
-    return binary<std::pow>(base, exponent);
+    return binary<std::pow, spread::power>(base, exponent);
   }
   if (exponent == 1) return base;
   const double half = power(base, std::floor(exponent / 2));
@@ -129,14 +129,14 @@ void define_language(mu::Parser& parser) {
   };
   define("?", choose, 0, true);
   define(":", alternatives, 0, true);
-  define("||", binary<either>, mu::prLOR);
-  define("&&", binary<both>, mu::prLAND);
+  define("||", binary<either, spread::either>, mu::prLOR);
+  define("&&", binary<both, spread::both>, mu::prLAND);
   define("<", basic<Kind::less>, mu::prCMP);
   define("<=", basic<Kind::less_or_equal>, mu::prCMP);
   define(">", reversed<Kind::less>, mu::prCMP);
   define(">=", reversed<Kind::less_or_equal>, mu::prCMP);
-  define("==", binary<compare<std::equal_to<>>>, mu::prCMP);
-  define("!=", binary<compare<std::not_equal_to<>>>, mu::prCMP);
+  define("==", binary<compare<std::equal_to<>>, spread::comparison>, mu::prCMP);
+  define("!=", binary<compare<std::not_equal_to<>>, spread::comparison>, mu::prCMP);
   define("+", basic<Kind::add>, mu::prADD_SUB);
   define("-", basic<Kind::subtract>, mu::prADD_SUB);
   define("*", basic<Kind::multiply>, mu::prMUL_DIV);
@@ -144,24 +144,39 @@ void define_language(mu::Parser& parser) {
   define("^", power, mu::prPOW, true);
   define("**", power, mu::prPOW, true);
 
-  const std::map<std::string, mu::fun_type1> of_one = {
-      {"exp", basic<Kind::exp>},    {"sqrt", basic<Kind::sqrt>},  {"log", unary<std::log>},
-      {"ln", unary<std::log>},      {"log2", unary<std::log2>},   {"log10", unary<std::log10>},
-      {"sin", unary<std::sin>},     {"cos", unary<std::cos>},     {"tan", unary<std::tan>},
-      {"asin", unary<std::asin>},   {"acos", unary<std::acos>},   {"atan", unary<std::atan>},
-      {"sinh", unary<std::sinh>},   {"cosh", unary<std::cosh>},   {"tanh", unary<std::tanh>},
-      {"asinh", unary<std::asinh>}, {"acosh", unary<std::acosh>}, {"atanh", unary<std::atanh>},
-      {"erf", unary<std::erf>},     {"erfc", unary<std::erfc>},   {"abs", unary<std::fabs>},
-      {"sign", unary<sign>},        {"floor", unary<std::floor>}, {"ceil", unary<std::ceil>},
-      {"round", unary<std::round>}};
+  const std::map<std::string, mu::fun_type1> of_one = {{"exp", basic<Kind::exp>},
+                                                       {"sqrt", basic<Kind::sqrt>},
+                                                       {"log", unary<std::log, spread::log>},
+                                                       {"ln", unary<std::log, spread::log>},
+                                                       {"log2", unary<std::log2, spread::log>},
+                                                       {"log10", unary<std::log10, spread::log>},
+                                                       {"sin", unary<std::sin, spread::sin>},
+                                                       {"cos", unary<std::cos, spread::cos>},
+                                                       {"tan", unary<std::tan, spread::tan>},
+                                                       {"asin", unary<std::asin, spread::asin>},
+                                                       {"acos", unary<std::acos, spread::asin>},
+                                                       {"atan", unary<std::atan, spread::atan>},
+                                                       {"sinh", unary<std::sinh, spread::sinh>},
+                                                       {"cosh", unary<std::cosh, spread::sinh>},
+                                                       {"tanh", unary<std::tanh, spread::tanh>},
+                                                       {"asinh", unary<std::asinh, spread::asinh>},
+                                                       {"acosh", unary<std::acosh, spread::asin>},
+                                                       {"atanh", unary<std::atanh, spread::atanh>},
+                                                       {"erf", unary<std::erf, spread::erf>},
+                                                       {"erfc", unary<std::erfc, spread::erf>},
+                                                       {"abs", unary<std::fabs, spread::abs>},
+                                                       {"sign", unary<sign, spread::sign>},
+                                                       {"floor", unary<std::floor, spread::floor>},
+                                                       {"ceil", unary<std::ceil, spread::floor>},
+                                                       {"round", unary<std::round, spread::round>}};
   for (const auto& [name, function] : of_one) parser.DefineFun(name, function);
-  const std::map<std::string, mu::fun_type2> of_two = {{"atan2", binary<std::atan2>},
-                                                       {"hypot", binary<std::hypot>},
-                                                       {"fmod", binary<std::fmod>},
+  const std::map<std::string, mu::fun_type2> of_two = {{"atan2", binary<std::atan2, spread::atan2>},
+                                                       {"hypot", binary<std::hypot, spread::hypot>},
+                                                       {"fmod", binary<std::fmod, spread::fmod>},
                                                        {"pow", power}};
   for (const auto& [name, function] : of_two) parser.DefineFun(name, function);
-  parser.DefineFun("min", mu::multfun_type{fold<smaller>});
-  parser.DefineFun("max", mu::multfun_type{fold<larger>});
+  parser.DefineFun("min", mu::multfun_type{fold<smaller, spread::smaller>});
+  parser.DefineFun("max", mu::multfun_type{fold<larger, spread::larger>});
 }
 
 /// Refuses what muparser would misread, and returns the formula on one line.
@@ -222,7 +237,7 @@ Formula::Formula(std::string_view text, std::optional<double> wavenumber) {
       if (name == "r") {
         variables[name] = basic<Kind::sqrt>(basic<Kind::add>(power(x, 2), power(y, 2)));
       }
-      if (name == "theta") variables[name] = binary<std::atan2>(y, x);
+      if (name == "theta") variables[name] = binary<std::atan2, spread::atan2>(y, x);
       if (name.size() == 1 && name != "r") variables[name] = name == "y" ? y : x;
     }
     result_ = operand(parser.Eval());

@@ -31,6 +31,14 @@ class Formula {
     return tape_.run(result_, points, values, stride);
   }
 
+  /// Bounds around each point, where x and y range over complex discs of these `radii`.
+  std::vector<Ball> bound(std::span<const Point> points, Point radii) const {
+    return tape_.bound(result_, points, radii);
+  }
+
+  /// The work for one point.
+  std::size_t steps() const { return tape_.size(); }
+
  private:
   Formula(std::string_view text, std::optional<double> wavenumber);
 

@@ -4,6 +4,7 @@
 #include <lipscat/frequency.hpp>
 
 #include "input/text.hpp"
+#include "medium/features.hpp"
 #include "medium/materials.hpp"
 
 namespace lipscat::tools {
@@ -35,13 +36,14 @@ Coefficient combine(const Region& region, const Coefficient& first, const Coeffi
     }
     return result;
   }
-  return BatchFunction([a = as_function(first, region), b = as_function(second, region), operation](
-                           std::span<const Point> points, std::span<Complex> values) {
+  const auto combined = [a = as_function(first, region), b = as_function(second, region),
+                         operation](std::span<const Point> points, std::span<Complex> values) {
     std::vector<Complex> right(points.size());
     a(points, values);
     b(points, right);
     std::transform(values.begin(), values.end(), right.begin(), values.begin(), operation);
-  });
+  };
+  return detail::with_features_of(combined, {first, second});
 }
 
 /// The same, but maps on the same cells stay a map even if they are cubic. It is then the result

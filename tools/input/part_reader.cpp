@@ -4,7 +4,7 @@
 #include <lipscat/resonances.hpp>
 #include <numbers>
 
-#include "input/formula.hpp"
+#include "input/formula_features.hpp"
 #include "input/limits.hpp"
 #include "input/map_reader.hpp"
 #include "input/material_table.hpp"
@@ -101,7 +101,11 @@ Contrast compile(const std::vector<std::string>& texts, Quantity quantity, doubl
   };
   if (!std::all_of(formulas.begin(), formulas.end(),
                    [](const Formula& f) { return f.is_constant(); })) {
-    return function;
+    return detail::with_features(function, [formulas](const Rectangle& area) {
+      detail::Features all = {0};
+      for (const Formula& formula : formulas) all.include(find_features(formula, area));
+      return all;
+    });
   }
   Complex value;
   function(std::array{Point{}}, {&value, 1});

@@ -70,7 +70,8 @@ struct Problem {
     try {
       return work();
     } catch (const InvalidInput& error) {
-      if (!error.part || made) throw;
+      // A narrow feature's own part comes after the file's.
+      if (!error.part || made || *error.part >= parts.size()) throw;
       refuse("{}: {}", parts[*error.part].place, error.what());
     }
   }

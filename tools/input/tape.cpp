@@ -104,6 +104,62 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
   }
 }
 
+/// A step's ball, and that of its square. The square of r is smooth at the origin, and r is not.
+struct Bounds {
+  Ball value;
+  Ball square;
+};
+
+Ball times(Ball a, Ball b) { return {a.center * b.center, spread::product(a, b)}; }
+Ball over(Ball a, Ball b) { return {a.center / b.center, spread::quotient(a, b)}; }
+Bounds with_square(Ball value) { return {value, times(value, value)}; }
+
+Bounds bound_step(const Tape::Step& step, std::span<const Bounds> earlier, Ball x, Ball y) {
+  const Bounds& first = earlier[step.inputs[0]];
+  const Bounds& second = earlier[step.inputs[1]];
+  const Ball a = first.value;
+  const Ball b = second.value;
+  const auto truth = [&](bool holds) {
+    return with_square({holds ? 1.0 : 0.0, spread::comparison(a, b)});
+  };
+  switch (step.kind) {
+    case Kind::x:
+      return with_square(x);
+    case Kind::y:
+      return with_square(y);
+    case Kind::less:
+      return truth(a.center < b.center);
+    case Kind::less_or_equal:
+      return truth(a.center <= b.center);
+    case Kind::add:
+      return with_square({a.center + b.center, a.radius + b.radius});
+    case Kind::subtract:
+      return with_square({a.center - b.center, a.radius + b.radius});
+    case Kind::multiply:
+      if (step.inputs[0] == step.inputs[1]) return with_square(first.square);
+      return {times(a, b), times(first.square, second.square)};
+    case Kind::divide:
+      return {over(a, b), over(first.square, second.square)};
+    case Kind::sqrt:
+      return {{std::sqrt(a.center), spread::sqrt(a)}, a};
+    case Kind::select: {
+      const Bounds& chosen = earlier[step.inputs[a.center != 0 ? 1 : 2]];
+      return spread::sign(a) == 0 ? chosen : with_square({chosen.value.center, HUGE_VAL});
+    }
+    case Kind::exp:
+      return with_square({std::exp(a.center), spread::exp(a)});
+    case Kind::unary:
+      return with_square({step.unary(a.center), a.radius == 0 ? 0 : step.spread(a, {})});
+    case Kind::binary:
+      return with_square(
+          {step.binary(a.center, b.center), a.radius + b.radius == 0 ? 0 : step.spread(a, b)});
+    case Kind::constant:
+    case Kind::alternatives:
+      break;
+  }
+  return with_square({step.value, 0});
+}
+
 }  // namespace
 
 int Tape::add(const Step& step) {
@@ -139,6 +195,19 @@ bool Tape::run(int result, std::span<const Point> points, double* values,
     for (std::size_t i = 0; i < count; ++i) values[stride * (first + i)] = registers[result][i];
   }
   return are_finite;
+}
+
+std::vector<Ball> Tape::bound(int result, std::span<const Point> points, Point radii) const {
+  std::vector<Bounds> bounds(steps_.size());
+  std::vector<Ball> balls;
+  balls.reserve(points.size());
+  for (const Point point : points) {
+    for (int k = 0; k <= result; ++k) {
+      bounds[k] = bound_step(steps_[k], bounds, {point.x, radii.x}, {point.y, radii.y});
+    }
+    balls.push_back(bounds[result].value);
+  }
+  return balls;
 }
 
 }  // namespace lipscat::tools

@@ -7,6 +7,8 @@
 #include <map>
 #include <span>
 
+#include "input/ball.hpp"
+
 namespace lipscat::tools {
 
 class Tape {
@@ -35,16 +37,21 @@ class Tape {
     double value = 0;
     double (*unary)(double) = nullptr;
     double (*binary)(double, double) = nullptr;
+    Spread spread = nullptr;  ///< of either
   };
 
   /// Returns the step's index, which is that of an equal step if there is one.
   int add(const Step& step);
   const Step& operator[](int index) const { return steps_[index]; }
+  std::size_t size() const { return steps_.size(); }
   bool uses_position() const;
 
   /// Writes step `result` at each point to `values`, `stride` apart, and returns whether all are
   /// finite. May be called from several threads at once.
   bool run(int result, std::span<const Point> points, double* values, std::size_t stride) const;
+
+  /// Bounds step `result` around each point, where x and y range over discs of these `radii`.
+  std::vector<Ball> bound(int result, std::span<const Point> points, Point radii) const;
 
  private:
   std::vector<Step> steps_;

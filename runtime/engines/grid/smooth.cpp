@@ -30,10 +30,10 @@ std::pair<Index, Index> kept_range(const RealVector& masses, double allowed, dou
 
 class SmoothProfile final : public Profile {
  public:
-  /// The scan is `fineness` times as fine as it takes to find every feature.
-  SmoothProfile(const Problem& problem, double fineness, double most_dropped)
+  /// The scan has at least so many lines across each part.
+  SmoothProfile(const Problem& problem, double part_lines, double most_dropped)
       : Profile(problem), medium_(problem.medium) {
-    const Grid lattice = scan_lattice(fineness);
+    const Grid lattice = scan_lattice(part_lines);
     const Vector all = contrast_on(lattice);
     const auto scan = as_array(lattice, all.data());
     std::array<RealVector, 2> masses = line_masses(scan);
@@ -71,7 +71,8 @@ class SmoothProfile final : public Profile {
       // A spectrum that is still falling fast belongs to a narrow smooth feature, which a finer
       // scan resolves. That of a jump or a kink falls as a power.
       constexpr double fast_fall = 0.1;
-      require_able(own || rough.tails[rough.top()] < fast_fall * rough.tails[rough.top() / 2],
+      require_able(own || part_lines < scan_lines ||
+                       rough.tails[rough.top()] < fast_fall * rough.tails[rough.top() / 2],
                    too_rough);
       resolved = resolved && own;
       band = std::max(band, own.value_or(0));
@@ -93,15 +94,15 @@ class SmoothProfile final : public Profile {
   }
 
  private:
-  Grid scan_lattice(double fineness) const {
+  Grid scan_lattice(double part_lines) const {
     constexpr double most_nodes = 16e6;
     const Rectangle whole = medium_.bounds();
     Grid lattice;
     for (const int axis : {0, 1}) {
       double lines = 0;
       for (const Medium::Part& part : medium_.parts()) {
-        lines = std::max(
-            lines, fineness * scan_lines * extent(whole, axis) / extent(bounds(part.region), axis));
+        lines =
+            std::max(lines, part_lines * extent(whole, axis) / extent(bounds(part.region), axis));
       }
       lines = std::ceil(std::min(lines, most_nodes));
       const double step = extent(whole, axis) / frame.size / lines;
@@ -184,8 +185,15 @@ class SmoothProfile final : public Profile {
 }  // namespace
 
 std::unique_ptr<Profile> survey_smooth(const Problem& problem, double most_dropped) {
-  for (const double fineness : {1, 2, 4}) {
-    auto profile = std::make_unique<SmoothProfile>(problem, fineness, most_dropped);
+  // Fewer lines would crop the medium coarsely, and save nothing that matters.
+  double known_to_do = 128;
+  for (const auto& [region, contrast] : problem.medium.parts()) {
+    known_to_do = std::max(known_to_do, features_of(contrast, bounds(region)).lines);
+  }
+  std::vector<double> tries = {scan_lines, 2 * scan_lines, 4 * scan_lines};
+  if (known_to_do < scan_lines) tries.insert(tries.begin(), known_to_do);
+  for (const double lines : tries) {
+    auto profile = std::make_unique<SmoothProfile>(problem, lines, most_dropped);
     if (profile->resolved) return profile;
   }
   throw Refusal(too_rough);
