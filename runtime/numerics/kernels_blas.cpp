@@ -18,6 +18,8 @@ void zgemv_(const char*, const int*, const int*, const Complex*, const Complex*,
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*,
             const double*, const double*, const int*, double*, const int*, std::size_t, std::size_t,
             std::size_t, std::size_t);
+void ztrsv_(const char*, const char*, const char*, const int*, const Complex*, const int*, Complex*,
+            const int*, std::size_t, std::size_t, std::size_t);
 void dsyrk_(const char*, const char*, const int*, const int*, const double*, const double*,
             const int*, const double*, double*, const int*, std::size_t, std::size_t);
 void dpstrf_(const char*, const int*, double*, const int*, int*, int*, const double*, double*, int*,
@@ -30,6 +32,9 @@ void zgetrs_(const char*, const int*, const int*, const Complex*, const int*, co
 
 namespace lipscat::detail::kernels {
 namespace {
+
+/// For so few columns, repacking the matrix as gemm and trsm do takes longer than the arithmetic.
+constexpr Index most_columns_one_by_one = 2;
 
 struct Shape {
   int rows;
@@ -59,8 +64,6 @@ void call_gemm(Routine routine, Out& c, const In& a, const In& b, typename Out::
 
 void gemm(MutableView c, const View& a, const View& b, double keep, double scale,
           Transposed transposed) {
-  // For so few columns, repacking the left factor as gemm does takes longer than the product.
-  constexpr Index most_columns_one_by_one = 2;
   if (c.cols() > most_columns_one_by_one || transposed != Transposed::neither) {
     return call_gemm(zgemm_, c, a, b, keep, scale, transposed);
   }
@@ -118,9 +121,18 @@ void factor_lu(Matrix& a, Indices& pivots) {
 
 void solve_lu(const Matrix& factors, const Indices& pivots, MutableView b) {
   const Shape sb = shape(b);
-  int info = 0;
-  zgetrs_("N", &sb.rows, &sb.columns, factors.data(), &sb.rows, pivots.data(), b.data(), &sb.stride,
-          &info, 1);
+  if (b.cols() > most_columns_one_by_one) {
+    int info = 0;
+    return zgetrs_("N", &sb.rows, &sb.columns, factors.data(), &sb.rows, pivots.data(), b.data(),
+                   &sb.stride, &info, 1);
+  }
+  const int step = 1;
+  for (Index j = 0; j < b.cols(); ++j) {
+    Complex* x = b.col(j).data();
+    for (Index i = 0; i < b.rows(); ++i) std::swap(x[i], x[pivots[i] - 1]);
+    ztrsv_("L", "N", "U", &sb.rows, factors.data(), &sb.rows, x, &step, 1, 1, 1);
+    ztrsv_("U", "N", "N", &sb.rows, factors.data(), &sb.rows, x, &step, 1, 1, 1);
+  }
 }
 
 }  // namespace lipscat::detail::kernels

@@ -15,31 +15,54 @@ constexpr double max_expansion_kappa_l = 100;
 /// Products are at most this wide, to stay in the cache.
 constexpr Index batch_columns = 256;
 
-/// The two levels and the offset, which decide a transfer's matrix.
+/// The two levels and the offset in the first octant, which decide a transfer's matrix.
 using TransferGeometry = std::tuple<int, int, double, double>;
 
-TransferGeometry geometry(const Transfer& t) {
-  return {t.from->box.level, t.to->box.level, t.to->box.x - t.from->box.x,
-          t.to->box.y - t.from->box.y};
-}
+/// A transfer, and the symmetry that takes its offset into the first octant.
+struct TurnedTransfer : Transfer {
+  Symmetry symmetry;
+};
 
-void apply_equal(std::span<const Transfer> transfers, const Matrix& matrix, Matrix Cell::*input,
-                 Matrix Cell::*output) {
-  const Index width = (transfers[0].from->*input).cols();
-  const Index per_batch = std::max<Index>(1, batch_columns / width);
+void apply_equal(std::span<const TurnedTransfer> transfers, const Matrix& matrix, Slot input,
+                 Slot output) {
+  const Index width = (transfers[0].from->*input.member).cols();
+  const Index per_batch =
+      std::min(std::max<Index>(1, batch_columns / width), std::ssize(transfers));
+  Matrix packed(matrix.cols(), per_batch * width);
+  Matrix result(matrix.rows(), per_batch * width);
   for (Index first = 0; first < std::ssize(transfers); first += per_batch) {
     const auto batch = transfers.subspan(first, std::min(per_batch, std::ssize(transfers) - first));
-    Matrix packed(matrix.cols(), std::ssize(batch) * width);
-    for (Index i = 0; i < std::ssize(batch); ++i) {
-      packed.middleCols(i * width, width) = batch[i].from->*input;
+    Complex* to = packed.data();
+    for (const TurnedTransfer& transfer : batch) {
+      const Complex* from = (transfer.from->*input.member).data();
+      const auto images = std::span(input.images[transfer.symmetry]).first(packed.rows());
+      for (Index j = 0; j < width; ++j, to += packed.rows()) {
+        for (const auto [index, sign] : images) to[index] = double{sign} * *from++;
+      }
     }
-    const Matrix result = product(matrix, packed);
-    for (Index i = 0; i < std::ssize(batch); ++i) {
-      Matrix& sum = batch[i].to->*output;
-      if (sum.size() == 0) sum.setZero(matrix.rows(), width);
-      sum += result.middleCols(i * width, width);
+    const Index columns = std::ssize(batch) * width;
+    multiply(result.leftCols(columns), matrix, packed.leftCols(columns));
+    const Complex* from = result.data();
+    for (const TurnedTransfer& transfer : batch) {
+      Matrix& sum = transfer.to->*output.member;
+      if (sum.size() == 0) sum.setZero(result.rows(), width);
+      to = sum.data();
+      const auto images = std::span(output.images[transfer.symmetry]).first(result.rows());
+      for (Index j = 0; j < width; ++j, from += result.rows()) {
+        for (const auto [index, sign] : images) *to++ += double{sign} * from[index];
+      }
     }
   }
+}
+
+/// Term k is cos nθ or sin nθ. The flips take θ to π - θ and to -θ, and the exchange to π/2 - θ.
+Image image_of_term(Symmetry symmetry, int k) {
+  const int n = k / 2;
+  const int sine = k % 2;
+  int negations = (symmetry.flip_x ? n + sine : 0) + (symmetry.flip_y ? sine : 0);
+  if (symmetry.exchange) negations += n / 2 + (n % 2 == 0 ? sine : 0);
+  return {symmetry.exchange && n % 2 == 1 ? 2 * n + 1 - sine : k,
+          negations % 2 == 0 ? 1.0F : -1.0F};
 }
 
 }  // namespace
@@ -65,7 +88,7 @@ Cell& Forest::at(const Box& box) {
   return *cell;
 }
 
-void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matrix Cell::*output,
+void apply_transfers(std::vector<Transfer> transfers, Slot input, Slot output,
                      const std::function<TransferMatrix(const Box&, const Box&)>& make) {
   // Each thread takes all the transfers into some of the cells.
   const Index threads = available_threads();
@@ -81,10 +104,16 @@ void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matri
     shares[share].push_back(transfers[i]);
   }
   parallel_for(threads, [&](Index k) {
-    std::map<TransferGeometry, std::vector<Transfer>> groups;
-    for (const Transfer& transfer : shares[k]) groups[geometry(transfer)].push_back(transfer);
+    std::map<TransferGeometry, std::vector<TurnedTransfer>> groups;
+    for (const auto [from, to] : shares[k]) {
+      const Point offset = to->box.center() - from->box.center();
+      const Symmetry symmetry = Symmetry::toward_octant(offset);
+      const auto [x, y] = symmetry(offset);
+      groups[{from->box.level, to->box.level, x, y}].push_back({{from, to}, symmetry});
+    }
     for (const auto& [key, equal] : groups) {
-      const TransferMatrix matrix = make(equal[0].from->box, equal[0].to->box);
+      const auto [from_level, to_level, x, y] = key;
+      const TransferMatrix matrix = make({from_level, 0, 0}, {to_level, x, y});
       apply_equal(equal, matrix.index() == 0 ? std::get<0>(matrix) : *std::get<1>(matrix), input,
                   output);
     }
@@ -105,6 +134,7 @@ std::map<int, std::vector<Transfer>> links(Forest& forest, bool upward,
 Expansions::Expansions(Complex wavenumber, double accuracy)
     : wavenumber_(wavenumber), digits_(-std::log10(accuracy)) {
   while (std::abs(wavenumber) * Box{top_level_}.size() > max_expansion_kappa_l) ++top_level_;
+  images_ = Images(term_count(order(top_level_)), image_of_term);
 }
 
 // Small boxes gain a digit with every 2.6 terms, and large ones follow the excess bandwidth rule.

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "radiation/box.hpp"
+#include "radiation/symmetry.hpp"
 #include "radiation/waves.hpp"
 
 namespace lipscat::detail {
@@ -54,9 +55,17 @@ std::map<int, std::vector<Transfer>> links(Forest& forest, bool upward,
 /// A matrix that was made for the occasion, or one that is kept elsewhere.
 using TransferMatrix = std::variant<Matrix, const Matrix*>;
 
-/// Adds make(from.box, to.box) · from.*input to to.*output for each transfer. The matrix may depend
-/// only on the levels and the offset; transfers that agree in those share one product.
-void apply_transfers(std::vector<Transfer> transfers, Matrix Cell::*input, Matrix Cell::*output,
+/// One of a cell's matrices, and the images of what its rows stand for.
+struct Slot {
+  Matrix Cell::*member;
+  const Images& images;
+};
+
+/// Adds make(from.box, to.box) · from.input to to.output for each transfer. The matrix may depend
+/// only on the levels and the offset, and must have the square's symmetries. It is made only from
+/// the origin into the first octant, and all transfers that turn into one of those share one
+/// product.
+void apply_transfers(std::vector<Transfer> transfers, Slot input, Slot output,
                      const std::function<TransferMatrix(const Box& from, const Box& to)>& make);
 
 /// The expansions of each level, to a relative `accuracy`.
@@ -71,6 +80,9 @@ class Expansions {
   int order(int level) const;
   Waves waves(int level) const { return {wavenumber_, Box{level}.size(), order(level) + 1}; }
 
+  /// Where a cell keeps its expansion.
+  Slot slot() const { return {&Cell::expansion, images_}; }
+
   /// Takes a child's outgoing expansion to its parent's. Transposed, it takes the parent's regular
   /// expansion to the child's.
   Matrix shift(const Box& child, const Box& parent) const;
@@ -84,6 +96,7 @@ class Expansions {
   Complex wavenumber_;
   double digits_;
   int top_level_ = 0;
+  Images images_;  ///< of the terms, up to the top level's order
 };
 
 }  // namespace lipscat::detail

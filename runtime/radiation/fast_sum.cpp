@@ -25,8 +25,8 @@ void distribute(Forest& forest, Cell& cell, std::span<const Point> points) {
 
 }  // namespace
 
-/// A source leaf that is larger than a target with nodes is split into children that carry the same
-/// polynomial, so that near blocks are always between close or finer boxes.
+/// A source leaf that is over twice as large as a target with nodes is split into children that
+/// carry the same polynomial, so that near blocks are always between close or finer boxes.
 void FastSum::pair_up(Cell& target, Cell& source, Lists& lists) {
   const bool has_points = !target.points.empty();
   const bool expands = !has_points || target.points.size() >= least_points_to_expand;
@@ -39,7 +39,8 @@ void FastSum::pair_up(Cell& target, Cell& source, Lists& lists) {
     return;
   }
   const bool larger = source.box.level < target.box.level;
-  if (source.is_leaf ? larger && !has_points : larger || target.is_leaf) {
+  const bool too_large = source.box.level < target.box.level - (target.is_leaf ? 1 : 0);
+  if (source.is_leaf ? too_large && !has_points : larger || target.is_leaf) {
     for (int k = 0; k < 4; ++k) {
       if (source.is_leaf) sources_.child(source, k).is_leaf = true;
       if (source.children[k] != nullptr) pair_up(target, *source.children[k], lists);
@@ -65,7 +66,7 @@ void FastSum::expand_sources() {
   expand_leaves(std::move(leaves));
   for (auto& [level, transfers] : upward) {
     apply_transfers(
-        std::move(transfers), &Cell::expansion, &Cell::expansion,
+        std::move(transfers), expansions_.slot(), expansions_.slot(),
         [&](const Box& child, const Box& parent) { return expansions_.shift(child, parent); });
   }
 }
@@ -79,11 +80,11 @@ FastSum::Lists FastSum::gather(Forest& targets) {
   if (lists.far.empty() && lists.small.empty()) return lists;
   expand_sources();
   apply_transfers(
-      lists.far, &Cell::expansion, &Cell::expansion,
+      lists.far, expansions_.slot(), expansions_.slot(),
       [&](const Box& source, const Box& target) { return expansions_.convert(source, target); });
   for (auto& [level, transfers] : links(targets, false, [](const Cell&) { return true; })) {
     std::erase_if(transfers, [](const Transfer& t) { return t.from->expansion.size() == 0; });
-    apply_transfers(std::move(transfers), &Cell::expansion, &Cell::expansion,
+    apply_transfers(std::move(transfers), expansions_.slot(), expansions_.slot(),
                     [&](const Box& parent, const Box& child) {
                       return Matrix(expansions_.shift(child, parent).transpose());
                     });

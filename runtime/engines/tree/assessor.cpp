@@ -58,6 +58,19 @@ Matrix on_both_axes(const RealMatrix& in_x, const RealMatrix& in_y, const Matrix
   return product(product(in_x, grid), in_y, Transposed::right);
 }
 
+/// The size of an interpolant's part that lies beyond the basis, from the squared sizes of its
+/// Legendre coefficients. Raises `spectrum` to the sizes of its degrees within the basis.
+double tail(const RealMatrix& squares, Spectrum& spectrum) {
+  for (Index degree = 0; degree < squares.cols(); ++degree) {
+    double shell = 0;
+    for (Index b = 0; b <= degree; ++b) shell += squares(degree - b, b);
+    spectrum[degree] = std::max(spectrum[degree], static_cast<float>(std::sqrt(shell)));
+  }
+  double sum = 0;
+  for (Index b = 1; b < squares.cols(); ++b) sum += squares.col(b).tail(b).sum();
+  return std::max(0.0, std::sqrt(sum) - contrast_noise * std::sqrt(squares(0, 0)));
+}
+
 }  // namespace
 
 Assessor::Assessor(const Medium& medium, Complex wavenumber,
@@ -70,35 +83,28 @@ Assessor::Assessor(const Medium& medium, Complex wavenumber,
       nodes_(gauss_rule(order)),
       projection_(legendre_projection(nodes_, order)),
       checks_(clenshaw_curtis(2 * (3 * order / 4) + 2)),
-      to_checks_(interpolation(nodes_.nodes, checks_.nodes)) {}
-
-/// The size of the interpolant's part that lies beyond the basis. Raises `spectrum` to the sizes
-/// of its degrees within the basis.
-double Assessor::tail(const Matrix& values, Spectrum& spectrum) const {
-  const Matrix coefficients = on_both_axes(projection_, projection_, values);
-  for (int degree = 0; degree < order_; ++degree) {
-    double shell = 0;
-    for (int b = 0; b <= degree; ++b) shell += std::norm(coefficients(degree - b, b));
-    spectrum[degree] = std::max(spectrum[degree], static_cast<float>(std::sqrt(shell)));
-  }
-  double sum = 0;
-  for (int b = 1; b < order_; ++b) sum += coefficients.col(b).tail(b).squaredNorm();
-  return std::max(0.0, std::sqrt(sum) - contrast_noise * std::abs(coefficients(0, 0)));
+      to_checks_(interpolation(nodes_.nodes, checks_.nodes)) {
+  const auto weights = RealVector::Map(checks_.weights.data(), std::ssize(checks_.weights));
+  check_weights_ = weights.lazyProduct(weights.transpose());
 }
 
-/// The same for `values` times a plane wave along a diagonal, the hardest direction.
-double Assessor::wave_tail(const Matrix& values, double phase, Spectrum& spectrum) const {
+/// A plane wave along a diagonal, the hardest direction, is this along x times the same along y.
+Vector Assessor::diagonal_wave(double phase) const {
   Vector wave(order_);
   for (int i = 0; i < order_; ++i) {
     wave[i] = std::polar(1.0, phase * nodes_.nodes[i] / std::numbers::sqrt2);
   }
-  Matrix rising(order_, order_);
-  Matrix falling(order_, order_);
-  for (int j = 0; j < order_; ++j) {
-    rising.col(j) = values.col(j).cwiseProduct(wave) * wave[j];
-    falling.col(j) = values.col(j).cwiseProduct(wave) * std::conj(wave[j]);
-  }
-  return std::max(tail(rising, spectrum), tail(falling, spectrum));
+  return wave;
+}
+
+/// The larger `tail` of the contrast times that wave along either diagonal.
+double Assessor::product_tail(const Matrix& values, const Vector& wave, Spectrum& spectrum) const {
+  const Matrix along_x = product(projection_, wave.asDiagonal() * values);
+  const auto toward = [&](const Vector& along_y) {
+    return tail(product(along_x * along_y.asDiagonal(), projection_, Transposed::right).cwiseAbs2(),
+                spectrum);
+  };
+  return std::max(toward(wave), toward(wave.conjugate()));
 }
 
 double Assessor::expected_tail(Point center, double size, Spectrum& spectrum) const {
@@ -109,7 +115,9 @@ double Assessor::expected_tail(Point center, double size, Spectrum& spectrum) co
     if (!may_be_singular(*expected.field, inflated({center, center}, reach * size))) continue;
     const Vector values =
         incident_on_grid(*expected.field, wavenumber_, center, size, nodes_.nodes);
-    worst = std::max(worst, tail(reshaped(values, order_, order_) / expected.size, spectrum));
+    const Matrix grid = reshaped(values, order_, order_) / expected.size;
+    worst =
+        std::max(worst, tail(on_both_axes(projection_, projection_, grid).cwiseAbs2(), spectrum));
   }
   return worst;
 }
@@ -121,28 +129,20 @@ Assessor::Misfit Assessor::compare_at_checks(const Window& window, const Matrix&
   places.front() += window.inset();
   places.back() -= window.inset();
   const Matrix exact = window.on_grid(places, places);
+  const Eigen::ArrayXXd squares = exact.cwiseAbs2();
+  result.strength = std::sqrt(std::max(squares.maxCoeff(), values.cwiseAbs2().maxCoeff()));
+  result.phase = (squares + 2 * exact.real().array()).maxCoeff() + 1;
+  if (result.strength == 0) return {};
   const Matrix fitted = on_both_axes(to_checks_, to_checks_, values);
-  result.strength =
-      std::sqrt(std::max(exact.cwiseAbs2().maxCoeff(), values.cwiseAbs2().maxCoeff()));
-  Misfit misfit;
-  Complex mean = 0;
-  for (Index j = 0; j < exact.cols(); ++j) {
-    for (Index i = 0; i < exact.rows(); ++i) {
-      const double weight = checks_.weights[i] * checks_.weights[j];
-      const Complex error = exact(i, j) - fitted(i, j);
-      const double size = std::sqrt(std::max(std::norm(exact(i, j)), std::norm(fitted(i, j))));
-      mean += weight * error;
-      misfit.rms += weight * std::norm(error);
-      misfit.largest = std::max(misfit.largest, std::norm(error));
-      result.scattering += weight * size;
-      result.filled +=
-          std::norm(exact(i, j)) > std::pow(faint_contrast * result.strength, 2) ? weight : 0;
-      result.phase = std::max(result.phase, std::norm(1.0 + exact(i, j)));
-    }
-  }
+  const Eigen::ArrayXXd errors = (exact - fitted).cwiseAbs2();
+  const Complex mean = (check_weights_ * (exact - fitted).array()).sum();
+  result.scattering = (check_weights_ * squares.max(fitted.array().abs2()).sqrt()).sum();
+  result.filled =
+      (squares > std::pow(faint_contrast * result.strength, 2)).select(check_weights_, 0).sum();
   const double floor = (contrast_noise + steepest_contrast * window.inset()) * result.strength;
   const auto above_noise = [](double size, double level) { return std::max(0.0, size - level); };
-  return {above_noise(std::sqrt(misfit.largest), floor), above_noise(std::sqrt(misfit.rms), floor),
+  return {above_noise(std::sqrt(errors.maxCoeff()), floor),
+          above_noise(std::sqrt((check_weights_ * errors).sum()), floor),
           above_noise(std::abs(mean), floor)};
 }
 
@@ -211,14 +211,18 @@ Assessment Assessor::assess(const Frame& frame, const Box& box, bool scan) const
   result.scattering *= budget::typical_green * kl * kl;
   result.phase = kl * std::sqrt(std::sqrt(std::max(result.phase, 1.0)));
 
+  if (result.strength == 0 && !result.cut) return result;
+
   Spectrum field = {};
   const double expected = expected_tail(center, size, field);
   const double corner =
       corner_tail * kl * kl * corner_jump(window, center, size) / std::pow(order_, 5);
+  const Vector diagonal = diagonal_wave(result.phase);
   const double density_tail =
-      wave_tail(values, result.phase, result.spectrum) + misfit.rms + result.strength * corner;
+      product_tail(values, diagonal, result.spectrum) + misfit.rms + result.strength * corner;
   const double response = kl * kl * smoothing(order_);
-  const double wave = wave_tail(Matrix::Ones(order_, order_), result.phase, field);
+  const RealVector series = projection_.lazyProduct(diagonal).cwiseAbs2();
+  const double wave = tail(series.lazyProduct(series.transpose()), field);
   const double field_tail = wave + response * density_tail;
   const double unseen =
       result.cut && misfit.rms == 0 ? result.strength : std::max(misfit.rms, spread_film);

@@ -58,8 +58,8 @@ class Assessor {
   Misfit compare_at_checks(const Window& window, const Matrix& values, Assessment& result) const;
   void scan_for_features(const Window& window, const Matrix& values, Misfit& misfit,
                          Assessment& result) const;
-  double tail(const Matrix& values, Spectrum& spectrum) const;
-  double wave_tail(const Matrix& values, double phase, Spectrum& spectrum) const;
+  Vector diagonal_wave(double phase) const;
+  double product_tail(const Matrix& values, const Vector& wave, Spectrum& spectrum) const;
   double corner_jump(const Window& window, Point center, double size) const;
   double expected_tail(Point center, double size, Spectrum& spectrum) const;
 
@@ -72,6 +72,7 @@ class Assessor {
   RealMatrix projection_;
   Quadrature checks_;  ///< a finer rule that includes the box's edges
   RealMatrix to_checks_;
+  Eigen::ArrayXXd check_weights_;  ///< of that rule along both axes
 };
 
 }  // namespace lipscat::detail::tree

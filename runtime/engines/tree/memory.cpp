@@ -12,8 +12,8 @@ namespace {
 
 constexpr double bytes_per_entry = sizeof(Complex);
 
-/// The blocks between neighbours that each level keeps.
-constexpr double cached_blocks_per_level = 35;
+/// The blocks between neighbours that each level keeps, and that compressing a leaf works on.
+constexpr double cached_blocks_per_level = 12;
 
 /// Vectors of the mesh's size that the error estimate holds at once.
 constexpr double working_vectors = 37;

@@ -74,8 +74,8 @@ std::optional<Vector> NearTable::find(Point point) const {
   if (found == targets_.end()) return {};
   Vector row(scheme_.basis_size);
   for (int l = 0; l < scheme_.basis_size; ++l) {
-    const auto [function, sign] = scheme_.image_of_function(symmetry, l);
-    row[l] = sign * potentials_(function, found - targets_.begin());
+    const auto [function, sign] = scheme_.function_images[symmetry][l];
+    row[l] = double{sign} * potentials_(function, found - targets_.begin());
   }
   return row;
 }

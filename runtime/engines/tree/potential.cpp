@@ -157,12 +157,7 @@ Matrix Potential::block(std::span<const BoxPatch> targets,
           for (std::size_t t = 0; t < targets.size() && out.size() > 0; ++t) {
             const BoxPatch& target = targets[t];
             if (are_close(target.box, source.box)) {
-              const Matrix& whole = close_block(target.box, source.box);
-              for (Index j = 0; j < out.cols(); ++j) {
-                const Complex* from = &whole(0, source.indices[j]);
-                Complex* to = out.col(j).data() + rows[t];
-                for (const int n : target.indices) *to++ = from[n];
-              }
+              copy_close(target, source, out.middleRows(rows[t], rows[t + 1] - rows[t]));
               continue;
             }
             const Point shift = {target.box.x - source.box.x, target.box.y - source.box.y};
@@ -183,32 +178,39 @@ bool Potential::are_close(const Box& target, const Box& source) {
 }
 
 const Matrix& Potential::close_block(const Box& target, const Box& source) const {
-  return close_block(source.level, target.level - source.level, source.to_local(target.center()));
+  const int finer = target.level - source.level;
+  const Point offset = source.to_local(target.center());
+  return close_blocks_.get({source.level, finer, offset.x, offset.y}, [&] {
+    const Indices nodes = first_indices(scheme_.node_count);
+    const Indices functions = first_indices(scheme_.basis_size);
+    if (finer == 1 && gap(target, source) < 0) {
+      // The tables hold a box's own nodes, and not its children's.
+      Matrix sum = Matrix::Zero(scheme_.node_count, scheme_.basis_size);
+      for (int k = 0; k < 4; ++k) {
+        sum += product(block(BoxPatches{{target, nodes}}, BoxPatches{{source.child(k), functions}}),
+                       scheme_.to_child[k]);
+      }
+      return sum;
+    }
+    std::vector<Point> points = scheme_.points(Box{0, 0, 0});
+    for (Point& point : points) point = offset + std::ldexp(1.0, -finer) * point;
+    return at_local_points(points, source.level, Component::value);
+  });
 }
 
-const Matrix& Potential::close_block(int level, int finer, Point offset) const {
-  return close_blocks_.get({level, finer, offset.x, offset.y}, [&] {
-    const Symmetry symmetry = Symmetry::toward_octant(offset);
-    const Point image = symmetry(offset);
-    if (image.x == offset.x && image.y == offset.y) {
-      std::vector<Point> points = scheme_.points(Box{0, 0, 0});
-      for (Point& point : points) {
-        point = {offset.x + std::ldexp(point.x, -finer), offset.y + std::ldexp(point.y, -finer)};
-      }
-      return at_local_points(points, level, Component::value);
-    }
-    const Matrix& original = close_block(level, finer, image);
-    Indices nodes = first_indices(scheme_.node_count);
-    for (int& node : nodes) node = scheme_.image_of_node(symmetry, node);
-    Matrix result(original.rows(), original.cols());
-    for (int l = 0; l < scheme_.basis_size; ++l) {
-      const auto [function, sign] = scheme_.image_of_function(symmetry, l);
-      for (int n = 0; n < scheme_.node_count; ++n) {
-        result(n, l) = sign * original(nodes[n], function);
-      }
-    }
-    return result;
-  });
+void Potential::copy_close(const BoxPatch& target, const BoxPatch& source, MutableView out) const {
+  const Point offset = target.box.center() - source.box.center();
+  const Symmetry symmetry = Symmetry::toward_octant(offset);
+  const Point turned = symmetry(offset);
+  const Matrix& whole =
+      close_block({target.box.level, turned.x, turned.y}, {source.box.level, 0, 0});
+  const std::vector<Image>& nodes = scheme_.node_images[symmetry];
+  for (Index j = 0; j < out.cols(); ++j) {
+    const auto [function, sign] = scheme_.function_images[symmetry][source.indices[j]];
+    const Complex* from = &whole(0, function);
+    Complex* to = out.col(j).data();
+    for (const int n : target.indices) *to++ = double{sign} * from[nodes[n].index];
+  }
 }
 
 }  // namespace lipscat::detail::tree

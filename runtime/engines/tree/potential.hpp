@@ -43,10 +43,12 @@ class Potential {
   /// The potentials of the chosen basis functions at the chosen nodes.
   Matrix block(std::span<const BoxPatch> targets, std::span<const BoxPatch> sources) const;
 
-  /// Whether the boxes are colleagues, or fine, coarse or separated fine neighbours.
+  /// Whether the boxes are colleagues, or fine, coarse or separated fine neighbours, or the target
+  /// is a child of the source.
   static bool are_close(const Box& target, const Box& source);
 
-  /// The whole block between two close boxes. It is computed once for each level and offset.
+  /// The whole block between two close boxes, whose offset must lie in the first octant. It is
+  /// computed once for each level and offset.
   const Matrix& close_block(const Box& target, const Box& source) const;
 
  private:
@@ -54,7 +56,7 @@ class Potential {
   Vector in_zone(Point point, int level, Component component) const;
   void fill(std::span<const Point> offsets, std::span<const int> rows, const BoxPatch& source,
             MutableView out) const;
-  const Matrix& close_block(int level, int finer, Point offset) const;
+  void copy_close(const BoxPatch& target, const BoxPatch& source, MutableView out) const;
 
   const Scheme& scheme_;
   Green green_;

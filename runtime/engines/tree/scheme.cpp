@@ -57,6 +57,17 @@ Scheme::Scheme(const tables::Table& source)
              halves[k / 2](degrees[to][1], degrees[from][1]);
     });
   }
+
+  node_images = Images(node_count, [&](Symmetry symmetry, int node) {
+    const int i = symmetry.flip_x ? order - 1 - node % order : node % order;
+    const int j = symmetry.flip_y ? order - 1 - node / order : node / order;
+    return Image{symmetry.exchange ? j + order * i : i + order * j, 1};
+  });
+  function_images = Images(basis_size, [&](Symmetry symmetry, int l) {
+    const auto [a, b] = degrees[l];
+    const int flips = (symmetry.flip_x ? a : 0) + (symmetry.flip_y ? b : 0);
+    return Image{symmetry.exchange ? tables::basis_index(b, a) : l, flips % 2 == 0 ? 1.0F : -1.0F};
+  });
 }
 
 std::vector<Point> Scheme::points(const Box& box) const {
@@ -66,18 +77,6 @@ std::vector<Point> Scheme::points(const Box& box) const {
     for (const double x : nodes) result.push_back(box.from_local({x, y}));
   }
   return result;
-}
-
-int Scheme::image_of_node(Symmetry symmetry, int node) const {
-  const int i = symmetry.flip_x ? order - 1 - node % order : node % order;
-  const int j = symmetry.flip_y ? order - 1 - node / order : node / order;
-  return symmetry.exchange ? j + order * i : i + order * j;
-}
-
-std::pair<int, double> Scheme::image_of_function(Symmetry symmetry, int l) const {
-  const auto [a, b] = degrees[l];
-  const int flips = (symmetry.flip_x ? a : 0) + (symmetry.flip_y ? b : 0);
-  return {symmetry.exchange ? tables::basis_index(b, a) : l, flips % 2 == 0 ? 1.0 : -1.0};
 }
 
 Matrix Scheme::values_on_child(int k, const Matrix& values) const {

@@ -6,38 +6,18 @@
 #include "engines/tree/mesh.hpp"
 #include "engines/tree/table_layout.hpp"
 #include "numerics/legendre.hpp"
+#include "radiation/symmetry.hpp"
 
 namespace lipscat::detail::tree {
 
 /// Null if the build has no such table.
 const tables::Table* find_table(int order, NodeFamily family);
 
-/// One of the square's eight symmetries: reflections, and then perhaps an exchange of the axes.
-struct Symmetry {
-  bool flip_x = false;
-  bool flip_y = false;
-  bool exchange = false;
-
-  /// The one that takes `point` into the octant 0 ≤ y ≤ x.
-  static Symmetry toward_octant(Point point) {
-    return {point.x < 0, point.y < 0, std::abs(point.x) < std::abs(point.y)};
-  }
-  Point operator()(Point point) const {
-    return on_axis(exchange ? 1 : 0, flip_x ? -point.x : point.x, flip_y ? -point.y : point.y);
-  }
-};
-
 struct Scheme {
   explicit Scheme(const tables::Table& source);
 
   /// The nodes of a box, with x running fastest.
   std::vector<Point> points(const Box& box) const;
-
-  /// The node to which a symmetry takes `node`.
-  int image_of_node(Symmetry symmetry, int node) const;
-
-  /// The l' and the sign for which b_l(y) = sign · b_l'(symmetry(y)).
-  std::pair<int, double> image_of_function(Symmetry symmetry, int l) const;
 
   /// Takes values at a box's nodes to those of their interpolant at the nodes of child k.
   Matrix values_on_child(int k, const Matrix& values) const;
@@ -58,6 +38,8 @@ struct Scheme {
   RealMatrix derivative;                    ///< and to the slopes of their interpolant there
   std::array<RealMatrix, 4> to_child;       ///< takes a box's coefficients to those of each child
   std::array<RealMatrix, 2> to_half;        ///< interpolates from the nodes to those of each half
+  Images node_images;
+  Images function_images;
 };
 
 }  // namespace lipscat::detail::tree

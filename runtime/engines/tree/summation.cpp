@@ -38,7 +38,7 @@ int Summation::finest_level_at(const Box& box) const {
 
 void Summation::expand_leaves(std::vector<Transfer> leaves) {
   apply_transfers(
-      std::move(leaves), &Cell::data, &Cell::expansion, [&](const Box& box, const Box&) {
+      std::move(leaves), coefficients(), expansions().slot(), [&](const Box& box, const Box&) {
         const Matrix& moments = potential_.multipole(box.level).moments();
         Matrix padded = Matrix::Zero(term_count(expansions().order(box.level)), moments.cols());
         const Index shared = std::min(padded.rows(), moments.rows());
@@ -53,7 +53,8 @@ void Summation::fill_split_leaves() {
   };
   for (auto& [level, transfers] : links(sources(), false, split_off)) {
     apply_transfers(
-        std::move(transfers), &Cell::data, &Cell::data, [&](const Box& parent, const Box& child) {
+        std::move(transfers), coefficients(), coefficients(),
+        [&](const Box& parent, const Box& child) {
           return Matrix(
               potential_.scheme().to_child[parent.child_toward(child.center())].cast<Complex>());
         });
@@ -87,27 +88,27 @@ Matrix Summation::on_boxes(std::span<const Box> boxes) {
     leaves.push_back({&cell, &cell});
   }
   Lists lists = gather(targets);
+  const Slot at_nodes = {&Cell::data, scheme.node_images};
   const Indices nodes = first_indices(scheme.node_count);
   const Indices functions = first_indices(scheme.basis_size);
   apply_transfers(
-      std::move(lists.near), &Cell::data, &Cell::data,
+      std::move(lists.near), coefficients(), at_nodes,
       [&](const Box& source, const Box& target) -> TransferMatrix {
         if (Potential::are_close(target, source)) {
           return &potential_.close_block(target, source);
         }
         return potential_.block(BoxPatches{{target, nodes}}, BoxPatches{{source, functions}});
       });
-  apply_transfers(std::move(lists.small), &Cell::expansion, &Cell::data,
+  apply_transfers(std::move(lists.small), expansions().slot(), at_nodes,
                   [&](const Box& source, const Box& target) {
-                    const Box moved = {target.level, target.x - source.x, target.y - source.y};
                     return expansions()
                         .waves(source.level)
-                        .outgoing(potential_.green(), scheme.points(moved),
+                        .outgoing(potential_.green(), scheme.points(target),
                                   expansions().order(source.level));
                   });
   std::vector<Transfer> expanded = leaves;
   std::erase_if(expanded, [](const Transfer& t) { return t.from->expansion.size() == 0; });
-  apply_transfers(std::move(expanded), &Cell::expansion, &Cell::data,
+  apply_transfers(std::move(expanded), expansions().slot(), at_nodes,
                   [&](const Box& box, const Box&) {
                     return expansions().waves(box.level).regular(scheme.points({box.level, 0, 0}),
                                                                  expansions().order(box.level));

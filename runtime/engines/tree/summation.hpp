@@ -25,6 +25,7 @@ class Summation final : public FastSum {
   int finest_level_at(const Box& box) const;
 
  private:
+  Slot coefficients() const { return {&Cell::data, potential_.scheme().function_images}; }
   void expand_leaves(std::vector<Transfer> leaves) override;
   void add_near(std::span<const Cell* const> near, std::span<const Point> points,
                 const Indices& indices, std::span<const Component> components,
