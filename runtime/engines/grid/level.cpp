@@ -1,5 +1,7 @@
 #include "engines/grid/level.hpp"
 
+#include <map>
+
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 
@@ -47,32 +49,46 @@ Matrix Level::radiated(const View& fields) const {
 
 Matrix Level::system(const View& fields) const { return fields - radiated(fields); }
 
-// A plane wave is a product of one along x and one along y.
+// A plane wave is a product of one along x and one along y. The second is cos ± i sin of a real
+// phase, and four angles of an even set share those two.
 Matrix Level::fourier(const Matrix& fields, std::span<const double> angles, Point origin) const {
-  constexpr Index angles_at_once = 512;
-  Matrix result(angles.size(), fields.cols());
-  for (Index first = 0; first < result.rows(); first += angles_at_once) {
-    const Index count = std::min(angles_at_once, result.rows() - first);
-    std::array<Matrix, 2> waves;
-    for (const int axis : {0, 1}) {
-      waves[axis].resize(grid_.axes[axis].count, count);
-      parallel_for(count, [&](Index k) {
-        const double frequency =
-            -profile_.wavenumber.real() *
-            (axis == 0 ? std::cos(angles[first + k]) : std::sin(angles[first + k]));
-        for (Index i = 0; i < waves[axis].rows(); ++i) {
-          waves[axis](i, k) = std::polar(
-              grid_.axes[axis].step, frequency * (grid_.axes[axis][i] - coordinate(origin, axis)));
-        }
-      });
+  constexpr std::size_t sines_at_once = 256;
+  constexpr int equal_bits = 50;
+  std::map<long long, Indices> by_sine;
+  for (int k = 0; k < std::ssize(angles); ++k) {
+    by_sine[std::llround(std::ldexp(std::abs(std::sin(angles[k])), equal_bits))].push_back(k);
+  }
+  const auto wave = [&](int axis, double share) {
+    const Axis& own = grid_.axes[axis];
+    Vector values(own.count);
+    for (Index i = 0; i < own.count; ++i) {
+      values[i] = std::polar(
+          own.step, -profile_.wavenumber.real() * share * (own[i] - coordinate(origin, axis)));
     }
+    return values;
+  };
+  Matrix result(angles.size(), fields.cols());
+  for (auto next = by_sine.begin(); next != by_sine.end();) {
+    std::vector<Indices> groups;
+    while (next != by_sine.end() && groups.size() < sines_at_once) groups.push_back(next++->second);
+    std::vector<Vector> along_x(angles.size());
+    RealMatrix along_y(grid_.axes[1].count, 2 * groups.size());
+    parallel_for(std::ssize(groups), [&](Index g) {
+      const Vector own = wave(1, std::abs(std::sin(angles[groups[g][0]])));
+      along_y.middleCols(2 * g, 2) << own.real(), own.imag();
+      for (const int k : groups[g]) along_x[k] = wave(0, std::cos(angles[k]));
+    });
     parallel_for(fields.cols(), [&](Index j) {
       const Vector density = strength_.cwiseProduct(fields.col(j));
-      result.col(j).segment(first, count) = product(as_array(grid_, density.data()), waves[1])
-                                                .cwiseProduct(waves[0])
-                                                .colwise()
-                                                .sum()
-                                                .transpose();
+      const Matrix lines = product(as_array(grid_, density.data()), along_y);
+      for (Index g = 0; g < std::ssize(groups); ++g) {
+        for (const int k : groups[g]) {
+          const Complex plus_or_minus_i(0, std::sin(angles[k]) < 0 ? -1 : 1);
+          result(k, j) = (lines.col(2 * g) + plus_or_minus_i * lines.col(2 * g + 1))
+                             .cwiseProduct(along_x[k])
+                             .sum();
+        }
+      }
     });
   }
   return result;

@@ -86,6 +86,17 @@ RealVector far_field_scales(const Setting& setting, const Matrix& fields) {
          column_peaks(setting.level.fourier(fields, far_field_angles(phase / 2), center(box)));
 }
 
+/// Puts first the fields that the precedents fit worst, which will teach the most. Returns how many
+/// to take at once. Those that fit well need few iterations, and so few vectors, and more of them
+/// then share each pass over the precedents.
+Index sort_for_learning(Indices& open, const Precedents& precedents, Index batch,
+                        double tolerance) {
+  constexpr Index batches_at_once = 3;
+  const RealVector misfits = precedents.misfits().array().min(1.0);
+  std::ranges::stable_sort(open, std::greater(), [&](int j) { return misfits[j]; });
+  return misfits[open[0]] < tolerance ? batches_at_once * batch : batch;
+}
+
 }  // namespace
 
 RealVector column_peaks(const Matrix& values) {
@@ -153,12 +164,9 @@ TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
   Matrix smooth(fine->level.grid().padded(fine->level.margin()).size(), total.cols());
   for (Indices open = first_indices(count); !open.empty();) {
     report("solve", 1 - static_cast<double>(open.size()) / static_cast<double>(count));
-    const auto last = open.begin() + std::min(batch, std::ssize(open));
-    if (!precedents.empty()) {
-      // Those that the precedents fit worst will teach the most.
-      const RealVector misfits = precedents[0].misfits().array().min(1.0);
-      std::ranges::partial_sort(open, last, std::greater(), [&](int j) { return misfits[j]; });
-    }
+    const Index size =
+        precedents.empty() ? batch : sort_for_learning(open, precedents[0], batch, tolerance);
+    const auto last = open.begin() + std::min(size, std::ssize(open));
     Batch some = {{open.begin(), last}, {}, Matrix::Zero(nodes, last - open.begin())};
     open.erase(open.begin(), last);
     for (const int j : some.numbers) some.fields.push_back(fields[j]);
@@ -204,7 +212,10 @@ TwoGrids::Outcome TwoGrids::solve_batch(Batch& batch, std::optional<int> patienc
     }
   };
   lower_sizes_to(budget::far_field_slack / 2 * column_peaks(born));
-  const RealVector wanted = goals(sizes);
+  // What the coarse grid's iterations leave, the fine one's remove, and it counts in the change.
+  // On a map it might cancel a change that has less to spare.
+  const double slack = profile.has_edges() ? 1 : 3;
+  const RealVector wanted = slack * goals(sizes);
   // A guess costs a product, which a digit repays.
   constexpr double worth_a_product = 0.1;
   if (!precedents.empty()) precedents[0].guess(batch.numbers, worth_a_product, batch.scattered);
