@@ -18,6 +18,12 @@ struct FunctionWithFeatures {
   }
 };
 
+Features features_of_material(const Medium& medium, std::size_t part, const Rectangle& area) {
+  Features features = features_of(medium.parts()[part].contrast, area);
+  features.include(features_of(medium.coefficients()[part], area));
+  return features;
+}
+
 /// Rectangles around the narrow features of one part, outer ones first.
 class Closeups {
  public:
@@ -37,8 +43,7 @@ class Closeups {
     constexpr std::size_t most = 12;
     // The third finds features of 1e-9, and a fourth would be at the mercy of rounding.
     constexpr int deepest = 3;
-    Features features = features_of(medium_.parts()[part_].contrast, area);
-    features.include(features_of(medium_.coefficients()[part_], area));
+    const Features features = features_of_material(medium_, part_, area);
     for (const Point point : features.on_thin_lines) {
       if (!is_visible(point)) continue;
       neglected = point;
@@ -107,6 +112,21 @@ Features features_of(const Coefficient& coefficient, const Rectangle& area) {
   if (known == nullptr) return {};
   return known->found->get({area.lower.x, area.lower.y, area.upper.x, area.upper.y},
                            [&] { return known->finder(area); });
+}
+
+double lines_to_scan(const Medium& medium, std::size_t part) {
+  // Fewer would place a feature only coarsely, and save nothing that matters.
+  constexpr double fewest = 128;
+  return std::clamp(features_of_material(medium, part, bounds(medium.parts()[part].region)).lines,
+                    fewest, scan_lines);
+}
+
+double lines_to_scan(const Medium& medium) {
+  double most = 0;
+  for (std::size_t part = 0; part < medium.parts().size(); ++part) {
+    most = std::max(most, lines_to_scan(medium, part));
+  }
+  return most;
 }
 
 Medium with_parts_for_narrow_features(Medium medium) {

@@ -35,6 +35,13 @@ BatchFunction with_features_of(BatchFunction function, std::vector<Coefficient> 
 
 Features features_of(const Coefficient& coefficient, const Rectangle& area);
 
+/// The lines each way across one part on which its material's features are found. They are never
+/// more than `scan_lines`.
+double lines_to_scan(const Medium& medium, std::size_t part);
+
+/// The most of those among all parts.
+double lines_to_scan(const Medium& medium);
+
 /// The same medium, with a small part of its own around each narrow feature, so that every engine
 /// finds it. Those parts come last.
 Medium with_parts_for_narrow_features(Medium medium);

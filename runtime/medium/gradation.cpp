@@ -109,7 +109,9 @@ std::optional<MaterialRule> trapezoidal_rule(const Medium& medium, double wavenu
   MaterialRule rule;
   std::array<std::vector<Complex>, 2> weights;
   for (std::size_t part = 0; part < medium.parts().size(); ++part) {
-    const Lattice finest(medium, part, static_cast<int>(scan_lines));
+    // With a's own features resolved three times over, so are those of its products.
+    const Lattice finest(medium, part,
+                         static_cast<int>(std::min(scan_lines, 3 * lines_to_scan(medium, part))));
     const Eigen::Array3cd exact = finest.integrals();
     const double area = finest.cell_area() * static_cast<double>(finest.a.size());
     const double allowed = std::max(accuracy * finest.mass(), rounding * area);

@@ -102,7 +102,7 @@ Liouville::Liouville(Medium medium, double tolerance)
         value = value.imag() == 0 && value.real() > 0 ? std::sqrt(value.real()) : std::sqrt(value);
       }
     };
-    fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance);
+    fits_[i] = std::make_shared<SmoothFit>(region, root, tolerance, lines_to_scan(medium_, i));
     if (const auto place = fits_[i]->rough_place()) {
       flaw_ = {i, *place};
       error_ = HUGE_VAL;
@@ -169,7 +169,9 @@ Medium Liouville::transformed(Complex wavenumber) const {
         values[k] -= roots[k].laplacian / (squared * roots[k].value);
       }
     };
-    result.add(region, fits_[i] ? Contrast(changed) : contrast);
+    result.add(region,
+               fits_[i] ? Contrast(with_features_of(changed, {contrast, medium_.coefficients()[i]}))
+                        : contrast);
   }
   return result;
 }

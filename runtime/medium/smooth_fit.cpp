@@ -161,7 +161,7 @@ void SmoothFit::fit(Piece& piece, const Region& region, const BatchFunction& fun
   piece.laplacian = piece.derivative(piece.derivative(piece.series, 0), 0) +
                     piece.derivative(piece.derivative(piece.series, 1), 1);
   // A fit that passes a quick check must also pass one that finds every feature.
-  const auto scan = static_cast<int>(scan_lines * extent(piece.box, 0) / extent(bounds_, 0));
+  const auto scan = static_cast<int>(scan_lines_ * extent(piece.box, 0) / extent(bounds_, 0));
   for (const int lines : {fit_degrees / 2, std::max(scan, fit_degrees)}) {
     points = samples_in(region, piece.box, even_places(lines), cut);
     if (points.empty() || piece.misfit > allowed) continue;
@@ -172,8 +172,9 @@ void SmoothFit::fit(Piece& piece, const Region& region, const BatchFunction& fun
   }
 }
 
-SmoothFit::SmoothFit(const Region& region, const BatchFunction& function, double tolerance)
-    : bounds_(bounds(region)), pieces_{Piece{bounds_}} {
+SmoothFit::SmoothFit(const Region& region, const BatchFunction& function, double tolerance,
+                     double lines)
+    : bounds_(bounds(region)), scan_lines_(lines), pieces_{Piece{bounds_}} {
   // A jump or a kink doubles the pieces along it at each level, and soon reaches one of these.
   constexpr std::size_t most_pieces = 8000;
   constexpr int most_levels = 14;

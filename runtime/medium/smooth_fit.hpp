@@ -22,7 +22,7 @@ class SmoothFit {
   /// The function is of order one, and is called only within the region. The pieces are small
   /// enough that the kinks between them change a field by less than `tolerance`, or else rounding
   /// rules.
-  SmoothFit(const Region& region, const BatchFunction& function, double tolerance);
+  SmoothFit(const Region& region, const BatchFunction& function, double tolerance, double lines);
 
   /// A place where the function is not smooth. If there is one, the fit is of no use.
   std::optional<Point> rough_place() const { return rough_place_; }
@@ -52,6 +52,7 @@ class SmoothFit {
   void fit(Piece& piece, const Region& region, const BatchFunction& function, double allowed) const;
 
   Rectangle bounds_;
+  double scan_lines_;  ///< across the region, on which every feature shows
   std::vector<Piece> pieces_;
   std::optional<Point> rough_place_;
   double error_ = 0;

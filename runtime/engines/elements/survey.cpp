@@ -4,6 +4,7 @@
 
 #include "engines/exterior_solution.hpp"
 #include "medium/bare_field.hpp"
+#include "medium/features.hpp"
 #include "numerics/budget.hpp"
 #include "radiation/unit_cell.hpp"
 
@@ -105,7 +106,9 @@ void Survey::paint(Care care) {
     breaks = {{{lower.x, upper.x}, {lower.y, upper.y}}};
     if (problem_->cell) breaks[0].clear();
   }
-  const int count = care.is_thorough ? thorough_lines : glance_lines;
+  const int count =
+      care.is_thorough ? std::min(thorough_lines, static_cast<int>(lines_to_scan(problem_->medium)))
+                       : glance_lines;
   painting_.emplace(problem_, box(), lines, breaks);
   smoothness_ = find_smoothness(*painting_, care.aim, count, true);
   if (smoothness_.breaks[0].empty() && smoothness_.breaks[1].empty()) return;

@@ -185,11 +185,7 @@ class SmoothProfile final : public Profile {
 }  // namespace
 
 std::unique_ptr<Profile> survey_smooth(const Problem& problem, double most_dropped) {
-  // Fewer lines would crop the medium coarsely, and save nothing that matters.
-  double known_to_do = 128;
-  for (const auto& [region, contrast] : problem.medium.parts()) {
-    known_to_do = std::max(known_to_do, features_of(contrast, bounds(region)).lines);
-  }
+  const double known_to_do = lines_to_scan(problem.medium);
   std::vector<double> tries = {scan_lines, 2 * scan_lines, 4 * scan_lines};
   if (known_to_do < scan_lines) tries.insert(tries.begin(), known_to_do);
   for (const double lines : tries) {
