@@ -298,3 +298,58 @@ def test_the_package_is_the_command_too(problem, cli, tmp_path):
         == cli.json("solve", "p.toml")["fields"]
     )
     assert run("solve", "absent.toml").returncode == 2
+
+
+def test_walls_are_grey_and_do_not_widen_a_logarithmic_scale():
+    road = Medium().add_wall(Layer(top=0), Wall.hard()).add_wall(Disc((0, 1), 0.5), Wall.hard())
+    area = Rectangle((-2, -2), (2, 2))
+    fields = lipscat.solve(road, 2, [PlaneWave(-1), PlaneWave(-2)], tolerance=1e-3)
+    ax = fields.plot(show="magnitude", log=True, area=area, field=1)
+    assert "-114.6°" in ax.get_title()
+    assert ax.images[0].norm.vmin > 1e-3
+    for image in (ax.images[0], road.plot(area=area).images[0]):
+        assert image.get_array().mask.mean() == pytest.approx((8 + np.pi / 4) / 16, abs=0.002)
+    alone = lipscat.solve(Medium().add(Layer(top=0), 1), 2, lipscat.PointSource((0, 1)))
+    with pytest.raises(ValueError, match="nothing is scattered"):
+        alone.plot(show="polar")
+    pyplot.close("all")
+
+
+def test_the_vector_is_never_that_of_a_guessed_wave():
+    post = Medium().add_wall(Disc((0, 0), 1e-4), Wall.hard())
+    field = lipscat.solve(post, 1, PlaneWave())
+    for ask in (lambda: field.vector(0, 1), lambda: field.results(points=[(0, 1)], vector=True)):
+        with pytest.raises(ValueError, match="for sound or for light"):
+            ask()
+    with pytest.raises(TypeError, match="True or False"):
+        field.results(vector="sound")
+    air = Medium.in_background(Material.sound(1, 1)).add_wall(Disc((0, 0), 1e-4), Wall.hard())
+    field = lipscat.solve(air, 1, PlaneWave())
+    assert field.results(points=[(0, 1)], vector=True).vector[0, 0] == pytest.approx(
+        [1, 0], abs=1e-6
+    )
+    with pytest.raises(ValueError, match="wave is 'Ez'"):
+        field.vector(0, 1, "Ez")
+
+
+@pytest.mark.parametrize(("angle", "words"), [(-60, "in degrees"), (0, "along the grating")])
+def test_a_likely_mistake_in_an_angle_gets_a_warning(angle, words):
+    with pytest.warns(lipscat.InputWarning, match=words):
+        lipscat.forecast(grating(), 5, expected=[PlaneWave(angle)])
+
+
+def test_hertz_come_back_as_they_were_given(tmp_path):
+    (tmp_path / "p.toml").write_text('unit = "mm"\n' + ROD)
+    problem, hertz = lipscat.load(tmp_path / "p.toml", tolerance=1e-3), np.arange(100, 130) * 1e9
+    spectrum = problem.sweep(frequencies=hertz)
+    assert spectrum.frequency.tolist() == hertz.tolist()
+    data = spectrum.to_xarray()
+    assert data.sel(frequency=110e9).wavenumber == pytest.approx(2 * np.pi * 110e6 / 299792458)
+    data = problem.sweep(wavelengths=[2.3, 2.9, 3.1]).to_xarray()
+    assert data.sel(wavelength=2.9).wavenumber == pytest.approx(2 * np.pi / 2.9)
+    with pytest.raises(ValueError, match="read-only"):
+        spectrum.total[0] = 7
+    found = problem.resonances(frequencies=(150e9, 230e9)).results()
+    assert len(found.frequency) > 0
+    assert found.frequency == pytest.approx(found.wavenumber.real * 299792458e3 / (2 * np.pi))
+    assert np.all((found.frequency > 150e9) & (found.frequency < 230e9))

@@ -1,6 +1,7 @@
 #include "input/units.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <lipscat/frequency.hpp>
 
 #include "input/text.hpp"
@@ -39,7 +40,14 @@ double Units::wavenumber(double value, Measure measure) const {
 }
 
 double Units::measured(double given, Measure measure) const {
-  if (measure == Measure::frequency) return given / wavenumber(1, measure);
+  if (measure == Measure::frequency) {
+    // A round frequency comes back as it was given, so that it can be looked up.
+    const double hertz = given / wavenumber(1, measure);
+    double round = hertz;
+    const std::string digits = fmt::format("{:.14g}", hertz);
+    std::from_chars(digits.data(), digits.data() + digits.size(), round);
+    return round > 0 && std::isfinite(round) && wavenumber(round, measure) == given ? round : hertz;
+  }
   return measure == Measure::wavelength ? reciprocal_wave(given) : given;
 }
 

@@ -204,6 +204,12 @@ std::vector<Array> to_arrays(const ResonanceResults& results) {
   const std::size_t modes = owners.shape[0] = owners.numbers.size();
   std::vector<Array> arrays = {wavenumbers, qualities, multiplicities,
                                errors,      owners,    {"tolerance", {}, {results.tolerance}}};
+  if (results.units.has_frequencies()) {
+    Array& hertz = arrays.emplace_back(Array{"frequency", {count}, {}});
+    for (const Resonance& own : results.list) {
+      hertz.numbers.push_back(results.units.measured(own.wavenumber.real(), Measure::frequency));
+    }
+  }
   const auto add_modes = [&](Array array, bool on_grid) {
     for (std::size_t k = 0; k < count; ++k) {
       for (int mode = 0; mode < results.list[k].multiplicity; ++mode) {

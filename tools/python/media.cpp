@@ -4,6 +4,7 @@
 #include "medium/endless.hpp"
 #include "medium/materials.hpp"
 #include "medium/plane.hpp"
+#include "medium/walls.hpp"
 #include "output/view.hpp"
 
 namespace lipscat::python {
@@ -116,6 +117,15 @@ void bind_media(nb::module_& m) {
       .def("outlines",
            [](const Medium& self, const Rectangle& area) {
              return give_cells(tools::outlines_within(self, area));
+           })
+      .def("walled",
+           [](const Medium& self, const In<double>& points) {
+             const detail::WallFinder finder(self);
+             const std::span<const Point> places = view<Point>(points);
+             std::vector<double> inside(places.size());
+             std::ranges::transform(places, inside.begin(),
+                                    [&](Point p) { return finder.is_wall(p); });
+             return give<double>(std::move(inside));
            })
       .def("pattern_angles",
            [](const Medium& self, double wavenumber, const Incident& incident) {

@@ -55,7 +55,11 @@ def unmasked(name: str, values: ArrayLike) -> NDArray[Any]:
     try:
         return np.reshape([complex(value) for value in array.flat], array.shape)
     except (TypeError, ValueError) as error:
-        advice = {"str": "; a formula is Formula(text)", "MaterialTable": "; call its permittivity"}
+        advice = {
+            "str": "; a formula is Formula(text)",
+            "MaterialTable": "; call its permittivity",
+            "Frequency": "; call its wavenumber",
+        }
         raise type(error)(
             f"{name} is {brief(values)}; it must be made of numbers"
             + advice.get(type(values).__name__, "")

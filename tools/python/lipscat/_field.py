@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Complexes, Reals, Shape, one_of, points_of, real, reals, shaped, whole
+from ._arrays import Complexes, Reals, Shape, points_of, real, reals, shaped, whole
 from ._core import Summary
 from ._data import FileName
 from ._incident import Callbacks, Incident, Mode, source_positions
@@ -197,7 +197,7 @@ class Field(Unpicklable):
 
         Without `wave`, the medium's materials say which it is.
         """
-        kind = one_of("wave", wave or self._scene.medium._wave or "Ez", WAVES)
+        kind = WAVES.index(self._scene.medium._wave_for_vector(wave))
         return self._off_sources(lambda at: self._core.vector(at, kind), points_of(x, y), 2)
 
     def far_field(self, angles_radians: ArrayLike) -> Complexes:
@@ -311,6 +311,8 @@ class Field(Unpicklable):
         if not self._incident:
             raise ValueError("there are no fields, and so no results")
         problem, held = request(self._scene.problem(), outputs), Callbacks()
+        if outputs.get("vector"):
+            self._scene.medium._wave_for_vector()
         problem.expect([held.to_core(field) for field in self._incident])
         with progress_line:
             core = problem.results(self._core, self._scene.medium._core, self._scene.wavenumber)
@@ -325,11 +327,12 @@ class Field(Unpicklable):
         ax: Axes | None = None,
         show: str = "real",
         *,
+        field: int = 0,
         area: Rectangle | None = None,
         log: bool = False,
         **style: Any,
     ) -> Axes:
-        """Draws with matplotlib, and returns the axes. Of several fields, it draws the first.
+        """Draws with matplotlib, and returns the axes. Of several, it draws that `field`.
 
         It can show "real", "magnitude", "intensity" or "phase", each also as "scattered-real" and
         so on; the size of the "vector"; the "far-field", also as "polar"; or a grating's "orders".
@@ -337,7 +340,7 @@ class Field(Unpicklable):
         """
         from ._plots import plot_field
 
-        return plot_field(self[0] if self._shape else self, ax, show, area, log, style)
+        return plot_field(self[field] if self._shape or field else self, ax, show, area, log, style)
 
 
 def warn_if_missed(field: Field) -> Field:

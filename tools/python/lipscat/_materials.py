@@ -189,6 +189,8 @@ class Frequency:
     unit: float = 1
 
     def _core(self) -> _core.Frequency:
+        if isinstance(self.unit, str):
+            raise TypeError(f'unit is {self.unit!r}; it must be in metres, such as 1e-3 for "mm"')
         return _core.Frequency(real("hertz", self.hertz), real("unit", self.unit))
 
     def wavenumber(self, speed: float = SPEED_OF_LIGHT) -> float:

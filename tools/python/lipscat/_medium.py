@@ -11,10 +11,21 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import ArrayLike
 
 from . import _core as native
-from ._arrays import Complexes, brief, checked, complexes, number, points_of, real, shaped, unmasked
+from ._arrays import (
+    Complexes,
+    brief,
+    checked,
+    complexes,
+    number,
+    one_of,
+    points_of,
+    real,
+    shaped,
+    unmasked,
+)
 from ._data import Formula
 from ._incident import Callbacks
-from ._materials import Coefficient, Material, Wall, Wave
+from ._materials import WAVES, Coefficient, Material, Wall, Wave
 from ._regions import Rectangle, Region, frozen_region, region_to_core
 from ._traced import holds_traced, is_traced
 
@@ -165,6 +176,18 @@ class Medium:
         elif isinstance(filling, Wall) and "Hz" in filling._values:
             self._wave = "Hz"
 
+    def _wave_for_vector(self, named: Wave | None = None) -> Wave:
+        """Which wave the field in the plane belongs to. Plain contrasts are those of Ez."""
+        if named is not None:
+            one_of("wave", named, WAVES if self._wave is None else (self._wave,))
+        walls = [own.filling for own in self._parts if isinstance(own.filling, Wall)]
+        if not (named or self._wave) and any(wall._values != (0, "Ez") for wall in walls):
+            raise ValueError(
+                "the medium's walls may be meant for sound or for light; say which, as in "
+                "Medium.in_background(Material.sound(1, 1)) or Material.light(1, 'Ez')"
+            )
+        return named or self._wave or "Ez"
+
     def set_period(self, period: float) -> Medium:
         """Makes a grating, by repeating the bounded parts along x, and returns the medium."""
         self._built.set_period(real("period", period))
@@ -237,8 +260,8 @@ class Medium:
     ) -> Axes:
         """Draws the "contrast" or the "contrast-imaginary" with matplotlib, and returns the axes.
 
-        With a wavenumber, "modes" draws the profiles of the guided modes. `style` goes to
-        matplotlib.
+        Walls are grey. With a wavenumber, "modes" draws the profiles of the guided modes.
+        `style` goes to matplotlib.
         """
         from ._plots import plot_medium
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Iterable
 from typing import Union
@@ -9,8 +10,9 @@ from typing import Union
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Reals, checked, pairs
-from ._incident import Callbacks, Incident, listed
+from ._arrays import Reals, checked, pairs, real
+from ._data import warn_of
+from ._incident import Callbacks, Incident, PlaneWave, listed
 from ._medium import Medium
 from ._progress import Progress, reporter
 
@@ -46,6 +48,19 @@ def as_text(options: dict[str, Setting]) -> tuple[dict[str, str], Reals]:
     return {name: str(value) for name, value in chosen.items()}, points
 
 
+def _advice_on_angles(medium: Medium, incident: list[Incident]) -> list[str]:
+    angles = [real("angle_radians", getattr(own, "angle_radians", 1)) for own in incident]
+    if in_degrees := [own for own in angles if own != 0 and own % 15 == 0]:
+        return [f"angle_radians is {in_degrees[0]:g}; if that is in degrees, use math.radians"]
+    waves = [angle for angle, own in zip(angles, incident) if isinstance(own, PlaneWave)]
+    if medium.period and any(angle % math.pi == 0 for angle in waves):
+        return [
+            "a plane wave at 0 or π runs along the grating, and leaves no field. An angle is the "
+            "direction of travel, so PlaneWave.from_degrees(-90) comes down from above"
+        ]
+    return []
+
+
 def core_options(
     medium: Medium,
     expected: Iterable[Incident],
@@ -64,5 +79,7 @@ def core_options(
         raise ValueError('polarization belongs to the materials, as in Material.light(2.25, "Hz")')
     given, points = as_text(options)
     held = Callbacks(medium._callbacks)
-    fields = [held.to_core(field) for field in listed(expected)[0]]
+    incident = listed(expected)[0]
+    fields = [held.to_core(field) for field in incident]
+    warn_of(_advice_on_angles(medium, incident), stacklevel=3)
     return _core.Options(given, fields, points, reporter(progress, held)), held

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._arrays import Complexes, Reals, checked, one_of, real, whole
-from ._incident import Callbacks, GuidedMode, Incident, source_positions
+from ._arrays import Complexes, Reals, checked, one_of, points_of, real, whole
+from ._incident import SIDES, Callbacks, GuidedMode, source_positions
 from ._medium import Medium
 from ._regions import Rectangle, region_to_core
 from ._solver import incident_field, modes
@@ -29,7 +30,9 @@ Style = dict[str, Any]
 
 _POINTS = 500  # along a picture's longer side
 _TOLERANCE = 1e-2  # the eye tells about a hundred shades apart
-_DECADES = 6  # of a logarithmic scale
+_DECADES = 6  # of a logarithmic scale, at most
+_WALLS = "0.55"  # a grey that is on none of the colour scales' ends
+_DASHES = ("", "--", ":", "-.")  # so that equal curves do not hide one another
 _PARTS = ("real", "magnitude", "intensity", "phase")
 
 
@@ -68,6 +71,8 @@ class _View:
             return np.linspace(low, high, 2 * count + 1)[1::2]
 
         self.x, self.y = centres(left, right), centres(bottom, top)[:, None]
+        points = points_of(self.x, self.y)
+        self._walled = np.reshape(medium._core.walled(points), points.shape[:-1]) != 0
 
     @staticmethod
     def of(scene: Scene, area: Rectangle | None) -> _View:
@@ -79,7 +84,11 @@ class _View:
     def draw(self, ax: Axes | None, values: Reals, label: str, title: str, style: Style) -> Axes:
         ax = _axes(ax)
         left, right, bottom, top = self._extent
-        image = ax.imshow(values, **{"origin": "lower", "extent": self._extent, **style})
+        scale = pyplot.get_cmap(style["cmap"]).with_extremes(bad=_WALLS)
+        image = ax.imshow(
+            np.where(self._walled, np.nan, values),
+            **{"origin": "lower", "extent": self._extent, **style, "cmap": scale},
+        )
         ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label)
         outlines = self._medium._core.outlines(
             region_to_core(Rectangle((left, bottom), (right, top)))
@@ -123,7 +132,11 @@ class _View:
         if log:
             one_of("with log, show", part, ("magnitude", "intensity", "vector"))
             high = float(np.nanmax(values)) or 1
-            low = np.clip(np.nanquantile(values, 0.01), high / 10**_DECADES, high / 10)
+            low = np.clip(
+                np.nanquantile(np.where(self._walled, high, values), 0.01),
+                high / 10**_DECADES,
+                high / 10,
+            )
             style = dict(style)
             style["norm"] = colors.LogNorm(style.pop("vmin", low), style.pop("vmax", high))
         if "norm" in style:
@@ -131,10 +144,12 @@ class _View:
         return self.draw(ax, values, label, title, own | style)
 
 
-def _describe(incident: Incident, wavenumber: float) -> str:
+def _describe(field: Field) -> str:
+    incident, scene = field._incident[0], field._scene
     angle = getattr(incident, "angle_radians", None)
     towards = "" if angle is None else f" at {math.degrees(angle):.4g}°"
-    return f"λ = {2 * math.pi / wavenumber:.4g}, {type(incident).__name__}{towards}"
+    wavelength = f"{2 * math.pi / scene.wavenumber:.4g} {scene.medium._unit}".rstrip()
+    return f"λ = {wavelength}, {type(incident).__name__}{towards}"
 
 
 def _plot_pattern(field: Field, ax: Axes | None, is_polar: bool, style: Style) -> Axes:
@@ -143,7 +158,10 @@ def _plot_pattern(field: Field, ax: Axes | None, is_polar: bool, style: Style) -
     angles = np.asarray(
         scene.medium._core.pattern_angles(scene.wavenumber, held.to_core(field._incident[0]))
     )
-    levels = 20 * np.log10(np.maximum(np.abs(field.far_field(angles)), 1e-150))
+    sizes = np.abs(field.far_field(angles))
+    if not sizes.any():
+        raise ValueError("the far field is that of the scattered field, and nothing is scattered")
+    levels = 20 * np.log10(np.maximum(sizes, 1e-150))
     ax = _axes(ax, polar=is_polar)
     if is_polar and ax.name != "polar":
         raise ValueError('show is "polar"; that needs axes that were made with projection="polar"')
@@ -159,9 +177,7 @@ def _plot_pattern(field: Field, ax: Axes | None, is_polar: bool, style: Style) -
             xlim=(-180, 180),
             xticks=range(-180, 181, 45),
         )
-    ax.set_title(
-        f"Far field in dB, {_describe(field._incident[0], scene.wavenumber)}", fontsize="medium"
-    )
+    ax.set_title(f"Far field in dB, {_describe(field)}", fontsize="medium")
     return ax
 
 
@@ -175,9 +191,7 @@ def _plot_orders(field: Field, ax: Axes | None, style: Style) -> Axes:
         ax.bar(places, heights, **{"width": 0.4, "label": side, **style})
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     ax.set(xlabel="order", ylabel="efficiency")
-    ax.set_title(
-        f"Orders, {_describe(field._incident[0], field._scene.wavenumber)}", fontsize="medium"
-    )
+    ax.set_title(f"Orders, {_describe(field)}", fontsize="medium")
     ax.legend()
     return ax
 
@@ -205,13 +219,13 @@ def plot_field(
     view, is_total = _View.of(scene, area), show in _PARTS
     if show == "vector":
         sizes = np.linalg.norm(field.relaxed(_TOLERANCE).vector(view.x, view.y), axis=-1)
-        name = {"Ez": "H", "Hz": "E", "sound": "v"}[scene.medium._wave or "Ez"]
-        title = f"Field in the plane, {_describe(incident, scene.wavenumber)}"
+        name = {"Ez": "H", "Hz": "E", "sound": "v"}[scene.medium._wave_for_vector()]
+        title = f"Field in the plane, {_describe(field)}"
         return view.draw_wave(ax, sizes, name, "magnitude", title, log, style)
     u = field.relaxed(_TOLERANCE).scattered(view.x, view.y)
     if is_total:
         u += incident_field(incident, scene.wavenumber, view.x, view.y, scene.medium)
-    title = f"{'Total' if is_total else 'Scattered'} field, {_describe(incident, scene.wavenumber)}"
+    title = f"{'Total' if is_total else 'Scattered'} field, {_describe(field)}"
     ax = view.draw_wave(
         ax, u, "u" if is_total else "u_scat", show.split("-")[-1], title, log, style
     )
@@ -231,7 +245,12 @@ def _plot_guided(medium: Medium, ax: Axes | None, wavenumber: float, style: Styl
         u = incident_field(GuidedMode(mode.side, mode.number), wavenumber, *cuts[mode.side], medium)
         label = f"{mode.side} {mode.number}, index {mode.index.real:.5g}"
         across = y if mode.side in ("left", "right") else x
-        ax.plot(across, (u / u[np.argmax(np.abs(u))]).real, **{"label": label, **style})
+        ax.plot(
+            across,
+            (u / u[np.argmax(np.abs(u))]).real,
+            _DASHES[SIDES.index(mode.side)],
+            **{"label": label, **style},
+        )
     ax.set(xlabel=_labelled("across the guide", medium._unit), ylabel="u over its peak")
     ax.legend()
     return ax
@@ -289,6 +308,7 @@ def plot_spectrum(
     elif show is None:
         # Single orders would crowd a grating's picture.
         shown, label = [name for name in powers if name.endswith("ance")] or powers, "power"
+        label = "Purcell factor" if shown == ["purcell"] else label
     else:
         one_of("show", show, (*known, "cross_sections"))
         shown, label = [show], show
@@ -296,8 +316,8 @@ def plot_spectrum(
         raise ValueError("the spectrum has no powers or cross-sections to draw")
     ax, steps = _axes(ax), getattr(spectrum, against)
     rising = np.argsort(steps)
-    for name in shown:
-        ax.plot(steps[rising], curves[name][rising], **{"label": name, **style})
+    for name, dashes in zip(shown, itertools.cycle(_DASHES)):
+        ax.plot(steps[rising], curves[name][rising], dashes, **{"label": name, **style})
     unit = spectrum._unit
     units = {"wavenumber": unit and f"1/{unit}", "wavelength": unit, "frequency": "Hz"}
     ax.set(xlabel=_labelled(against, units[against]), ylabel=label)
@@ -314,7 +334,15 @@ def plot_poles(found: Resonances, ax: Axes | None, style: Style) -> Axes:
         qualities,
         **{"marker": "o", "linestyle": "", **style},
     )
-    ax.set(xlabel="Re κ", ylabel="quality", yscale="log", xlim=(found._band.start, found._band.end))
+    unit, band = found._scene.medium._unit, found._band
+    ax.set(
+        xlabel=_labelled("Re κ", unit and f"1/{unit}"),
+        xlim=(band.start, band.end),
+        ylabel="quality",
+    )
+    ax.locator_params(axis="x", nbins=6)
+    if qualities and max(qualities) > 10 * min(qualities):
+        ax.set_yscale("log")
     return ax
 
 

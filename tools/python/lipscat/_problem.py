@@ -187,12 +187,19 @@ class Problem:
         wavenumbers: ArrayLike | None = None,
         least_quality: float | None = None,
         *,
+        wavelengths: ArrayLike | None = None,
+        frequencies: ArrayLike | None = None,
         bloch: float | None = None,
         progress: Progress = None,
         **options: Any,
     ) -> Resonances:
-        """Searches the file's band, or as `lipscat.resonances` does."""
+        """Searches the file's band, or between two wavenumbers, wavelengths or frequencies."""
         problem, held = self._with(options), Callbacks()
+        given = _one_given(
+            wavenumbers=wavenumbers, wavelengths=wavelengths, frequencies=frequencies
+        )
+        if given and wavenumbers is None:
+            wavenumbers = sorted(problem.to_wavenumber(own, given[0]) for own in steps_of(*given))
         if (filed := problem.band) is not None:
             wavenumbers = (filed.start, filed.end) if wavenumbers is None else wavenumbers
             least_quality = filed.least_quality if least_quality is None else least_quality

@@ -114,6 +114,8 @@ def request(problem: _core.Problem, outputs: Mapping[str, Any]) -> _core.Problem
         elif name == "flux":
             own.set_flux(lines_between(*_two(name, value, "(start, end)")))
         elif name in SWITCHES:
+            if isinstance(value, str):
+                raise TypeError(f"{name} is {value!r}; it must be True or False")
             setattr(own, name, bool(value))
         else:
             raise TypeError(f"the output is {name!r}; it must be one of {OUTPUTS}")
@@ -157,7 +159,7 @@ _LABELS = {
 
 
 class Results(Mapping[str, NDArray[Any]]):
-    """NumPy arrays under the names of the program's files, as `results["total"]` or `.total`."""
+    """Read-only arrays, named as in the program's files: `results["total"]` or `.total`."""
 
     def __init__(
         self, core: _core.Stored, unit: str, held: Callbacks, first: tuple[str, ...] = ("field",)
@@ -170,6 +172,8 @@ class Results(Mapping[str, NDArray[Any]]):
         }
         for name in self._arrays.keys() & {"order_numbers", "multiplicity", "mode_resonance"}:
             self._arrays[name] = self._arrays[name].astype(int)
+        for array in self._arrays.values():
+            array.flags.writeable = False  # `save` writes the solver's own values
         self._writer: tuple[_core.Stored, Callbacks] | None = core, held
         self._first, self._unit = first, unit
         self.conventions: str = core.conventions
@@ -241,12 +245,18 @@ class Spectrum(Results):
         self._measure = measure
 
     def to_xarray(self) -> Any:
-        return super().to_xarray().assign_coords(wavelength=("wavenumber", self.wavelength))
+        data = super().to_xarray().assign_coords(wavelength=("wavenumber", self.wavelength))
+        for name in sorted(data.variables.keys() & {"wavelength", "frequency"}):
+            data = data.set_coords(name).set_xindex(name)
+        return data
 
     @property
     def wavelength(self) -> Reals:
         """In the vacuum."""
-        return 2 * np.pi / self["wavenumber"]
+        exact = 2 * np.pi / self["wavenumber"]
+        # A round wavelength comes back as it was given, so that it can be looked up.
+        rounded = np.array([float(f"{own:.14g}") for own in exact])
+        return np.where(2 * np.pi / rounded == self["wavenumber"], rounded, exact)
 
     def plot(
         self,

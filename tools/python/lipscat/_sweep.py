@@ -70,6 +70,8 @@ def sweep(
         raise ValueError("a sweep needs an incident field, and takes points and no grid")
     media = Media((lambda wavenumber: medium(wavenumber.real)) if callable(medium) else medium)
     first = media.at(steps[0])
+    if outputs.get("vector"):
+        first._wave_for_vector()
     settings, held = core_options(first, fields, False, options)
     problem = request(made_problem(first, held.lend(media), settings), outputs)
     problem.wavenumbers, problem.interpolates = steps.tolist(), bool(interpolate)
