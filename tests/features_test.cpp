@@ -40,6 +40,8 @@ TEST_CASE("a ball holds the values of an analytic formula at complex points") {
       {"x * y - x / y", [](Complex x, Complex y) { return x * y - x / y; }},
       {"exp(-(r / 2)^4)", [](Complex x, Complex y) { return exp(-pow(x * x + y * y, 2) / 16.0); }},
       {"hypot(x, y)", [](Complex x, Complex y) { return sqrt(x * x + y * y); }},
+      {"y / cosh(3 * x)^2", [](Complex x, Complex y) { return y / pow(cosh(3.0 * x), 2); }},
+      {"x / (1 + exp(4 * y))", [](Complex x, Complex y) { return x / (1.0 + exp(4.0 * y)); }},
       {"x^y", [](Complex x, Complex y) { return pow(x, y); }},
       {"x^-3", [](Complex x, Complex) { return 1.0 / (x * x * x); }},
       {"(x / 3)^70", [](Complex x, Complex) { return pow(x / 3.0, 70); }},
@@ -122,15 +124,51 @@ TEST_CASE("a broad formula needs few lines, and they pass through a bump however
   }
 }
 
+TEST_CASE("a formula that is scanned coarsely is solved to its tolerance") {
+  for (const unsigned seed : seeds(6)) {
+    Random random(seed);
+    const Point center = random.near({}, 0.05);
+    const double height = random.between(-0.9, 3);
+    const double core = random.log_between(1e-8, 2);
+    const double width = random.log_between(0.012, 0.08);
+    const double wavenumber = random.log_between(1, 40);
+    const Engine engine = seed % 3 == 2 ? Engine::elements : Engine::grid;
+    const double tolerance = random.log_between(engine == Engine::grid ? 1e-10 : 1e-6, 1e-2);
+    const std::string text = fmt::format("{1} * exp(-160 * {0}) + {2} * exp(-{0} / {3}^2)",
+                                         squared_distance(center), height, core, width);
+    INFO(text, " at ", wavenumber, " to ", tolerance);
+    const auto contrast = [&](double r) -> Complex {
+      return height * std::exp(-160 * r * r) + core * std::exp(-std::pow(r / width, 2));
+    };
+    const RadialSolution exact({center, {0.45}, contrast}, wavenumber, PlaneWave{1});
+    std::vector<std::string> warnings;
+    const Medium medium = medium_of(text, warnings);
+    const Field field =
+        solve(medium, wavenumber, PlaneWave{1}, {.tolerance = tolerance, .engine = engine});
+    CHECK(detail::lines_to_scan(medium) < detail::scan_lines);
+    CHECK(field.tolerance_met());
+    for (const double reach : {width, 0.2, 1.0}) {
+      const Point point = random.near(center, reach);
+      CHECK(std::abs(field.total(point) - exact.total(point).first) <= field.error_estimate());
+    }
+  }
+}
+
 TEST_CASE("a spot of any width is found") {
   for (const unsigned seed : seeds(200)) {
     Random random(seed);
     const Point place = random.near({}, 0.48);
     const double width = random.log_between(1e-8, 7e-4);
     const std::string scaled = fmt::format("{} / {}^2", squared_distance(place), width);
-    const std::string text = std::array{"exp(-" + scaled + ")", "1 / (1 + 4 * " + scaled + ")",
-                                        "(" + scaled + " < 1)"}[seed % 3] +
-                             fmt::format(" * {} + sin(3 * x) * y", random.log_between(1, 1e6));
+    const std::array spots = {
+        "(" + scaled + " < 1)", "exp(-" + scaled + ")", "1 / (1 + 4 * " + scaled + ")",
+        "1 / cosh(2 * sqrt(" + scaled + "))^2", "1 / (1 + exp(6 * sqrt(" + scaled + ") - 4))"};
+    // The jump passes close to the spot.
+    const std::array<std::string, 3> others = {
+        "sin(3 * x) * y", "1e-3 / cosh((x + 0.4) / 2e-3)",
+        fmt::format("(x + 0.3 * y < {})", place.x + 0.3 * place.y + random.between(0.003, 0.02))};
+    const std::string text =
+        fmt::format("{} * {} + {}", spots[seed % 5], random.log_between(1, 1e6), others[seed % 3]);
     INFO(text);
     std::vector<std::string> warnings;
     const Medium medium = detail::with_parts_for_narrow_features(medium_of(text, warnings));
@@ -139,7 +177,7 @@ TEST_CASE("a spot of any width is found") {
     CHECK((last.lower.x < place.x && place.x < last.upper.x));
     CHECK((last.lower.y < place.y && place.y < last.upper.y));
     CHECK(last.upper.x - last.lower.x <
-          (seed % 3 == 2 ? 1000 : 1500) * width);  // the others have tails
+          (seed % 5 == 0 ? 1000 : 1500) * width);  // the others have tails
   }
 }
 
@@ -186,6 +224,32 @@ TEST_CASE("a thin line is warned of, unless another part covers it") {
     CHECK(warnings_for(text) == 1);
     CHECK(warnings_for(text, "[[medium]]\ndisc = { center = [0, 0], radius = 1 }\nindex = 2") == 0);
   }
+}
+
+TEST_CASE("a long jump does not hide a short thin line") {
+  for (const char* line : {"(abs(y - 0.2113) < 2e-5 && abs(x + 0.137) < 0.1)",
+                           "(y > 0) / cosh((x - 0.2113) / 2e-5)"}) {
+    INFO(std::string(line));
+    CHECK(warnings_for(fmt::format("(r < 0.45 ? 0.5 : 0) + 100 * {}", line)) == 1);
+  }
+}
+
+TEST_CASE("the grid does not pass over a thin part beside a broad formula") {
+  const auto on_grid = [](const std::string& formula, const std::string& more) {
+    std::vector<std::string> warnings;
+    solve(medium_of(formula, warnings, more), 10, PlaneWave{},
+          {.tolerance = 1e-4, .engine = Engine::grid});
+  };
+  CHECK_NOTHROW(on_grid("exp(-80 * r^2)", ""));
+  CHECK_THROWS_WITH(
+      on_grid("exp(-80 * r^2)",
+              "[[medium]]\ncontrast = '2 + 0.1 * x'\npolygon = [[-0.4, -0.4], [0.4, -0.4], "
+              "[0.4, 0.4], [0.3975, 0.4], [0.3975, -0.3975], [-0.4, -0.3975]]"),
+      doctest::Contains("too rough"));
+  CHECK_THROWS_WITH(on_grid("1 + 0.1 * x",
+                            "[[medium]]\ncontrast = 'exp(-80 * r^2)'\n"
+                            "rectangle = { x = [-0.4975, 0.5], y = [-0.5, 0.5] }"),
+                    doctest::Contains("too rough"));
 }
 
 TEST_CASE("jumps, corners and cones are not narrow") {

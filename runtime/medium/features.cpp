@@ -117,8 +117,17 @@ Features features_of(const Coefficient& coefficient, const Rectangle& area) {
 double lines_to_scan(const Medium& medium, std::size_t part) {
   // Fewer would place a feature only coarsely, and save nothing that matters.
   constexpr double fewest = 128;
-  return std::clamp(features_of_material(medium, part, bounds(medium.parts()[part].region)).lines,
-                    fewest, scan_lines);
+  const Region& region = medium.parts()[part].region;
+  const Rectangle limits = bounds(region);
+  // Other outlines may be thin themselves, or leave only a sliver of this part.
+  const auto covers = [&](const Medium::Part& later) {
+    return overlap(bounds(later.region), limits);
+  };
+  if (!(std::holds_alternative<Rectangle>(region) || std::holds_alternative<Disc>(region)) ||
+      std::ranges::any_of(medium.parts().subspan(part + 1), covers)) {
+    return scan_lines;
+  }
+  return std::clamp(features_of_material(medium, part, limits).lines, fewest, scan_lines);
 }
 
 double lines_to_scan(const Medium& medium) {

@@ -35,8 +35,8 @@ BatchFunction with_features_of(BatchFunction function, std::vector<Coefficient> 
 
 Features features_of(const Coefficient& coefficient, const Rectangle& area);
 
-/// The lines each way across one part on which its material's features are found. They are never
-/// more than `scan_lines`.
+/// The lines each way across one part on which the features of its material and of its outline are
+/// found. They are never more than `scan_lines`.
 double lines_to_scan(const Medium& medium, std::size_t part);
 
 /// The most of those among all parts.

@@ -38,8 +38,9 @@ double product(Ball a, Ball b) {
   return std::abs(a.center) * b.radius + std::abs(b.center) * a.radius + a.radius * b.radius;
 }
 
-double quotient(Ball a, Ball b) {
-  return (a.radius + std::abs(a.center / b.center) * b.radius) / clearance(b, 0);
+double quotient(Ball a, Ball b, double least) {
+  const double size = std::abs(a.center / b.center);
+  return std::fmin((a.radius + size * b.radius) / least, size + a.most() / least);
 }
 
 double power(Ball base, Ball exponent) {
@@ -66,7 +67,7 @@ double atan2(Ball y, Ball x) {
 }
 
 double fmod(Ball a, Ball b) {
-  const Ball ratio = {a.center / b.center, quotient(a, b)};
+  const Ball ratio = {a.center / b.center, quotient(a, b, b.least())};
   return floor(ratio) + a.radius + std::abs(ratio.center) * b.radius;
 }
 

@@ -6,11 +6,17 @@
 // is ignored, since the bounds only decide where to look.
 #pragma once
 
+#include <cmath>
+
 namespace lipscat::tools {
 
 struct Ball {
   double center = 0;
   double radius = 0;
+
+  /// The range of |z| on the disc.
+  double least() const { return std::fmax(0, std::abs(center) - radius); }
+  double most() const { return std::abs(center) + radius; }
 };
 
 /// A function of one argument ignores the second.
@@ -19,7 +25,7 @@ using Spread = double (*)(Ball, Ball);
 namespace spread {
 
 double product(Ball a, Ball b);
-double quotient(Ball a, Ball b);
+double quotient(Ball a, Ball b, double least);  ///< given a lower bound on |b|
 double power(Ball base, Ball exponent);
 double hypot(Ball a, Ball b);
 double atan2(Ball y, Ball x);

@@ -36,11 +36,20 @@ class Formula {
     return tape_.bound(result_, points, radii);
   }
 
+  /// The smaller formulas of which this one is made by sums, products and choices.
+  std::vector<Formula> terms() const {
+    std::vector<Formula> found;
+    for (const int step : tape_.terms(result_)) found.push_back(Formula(tape_.leading_to(step)));
+    return found;
+  }
+
   /// The work for one point.
   std::size_t steps() const { return tape_.size(); }
 
  private:
   Formula(std::string_view text, std::optional<double> wavenumber);
+  explicit Formula(Tape tape)
+      : tape_(std::move(tape)), result_(static_cast<int>(tape_.size()) - 1) {}
 
   Tape tape_;
   int result_ = 0;

@@ -1,7 +1,8 @@
 // A feature of width w shows in the complex plane from afar: at a distance R from the real points,
 // a Gaussian has grown by exp(R²/w²), and a pole or a jump has been met. So a tile on which the
 // formula stays moderate out to R has nothing that is much narrower than R, however faint. Tiles
-// that cannot be cleared in this way are halved, which leads to the narrow features.
+// that cannot be cleared in this way are halved, which leads to the narrow features. Along a jump
+// they are too many to follow, so the formula's terms are then searched one by one as well.
 #include "input/formula_features.hpp"
 
 #include <algorithm>
@@ -24,8 +25,8 @@ constexpr double moderate_growth = 1e3;
 /// Four lines to a tile would show that Gaussian, and these also resolve a strong one.
 constexpr double lines_per_tile = 8;
 
-/// A tile of level l has 2⁻ˡ of each side of the area. Beyond the second level, the lines would be
-/// more than the usual ones. The last is where a tile's centre has few digits left.
+/// A tile of level l has 2⁻ˡ of each side of the area. Beyond `last_broad_level`, the lines would
+/// be more than the usual ones. At `last_level`, a tile's centre has few digits left.
 constexpr int first_level = 3;
 constexpr int last_broad_level = 6;
 constexpr int last_level = 30;
@@ -46,7 +47,8 @@ constexpr double span_of_a_spot = 8;
 constexpr std::size_t followed_places = 12;
 constexpr std::size_t across_a_curve = 9;
 
-/// The search ends after bounding this many steps, which take about a tenth of a second.
+/// A search ends after bounding this many steps, which take about a tenth of a second. Those of the
+/// terms share as many again.
 constexpr double most_steps = 1e7;
 
 /// A feature is narrow if it is over within this distance of a point, over the sides of the area.
@@ -78,10 +80,11 @@ struct Range {
   }
 };
 
+/// Follows the bounds of `term`, and keeps the places at which `formula` itself is narrow.
 class Search {
  public:
-  Search(const Formula& formula, const Rectangle& area)
-      : formula_(formula), sides_(area.upper - area.lower) {
+  Search(const Formula& formula, const Formula& term, const Rectangle& area, double allowed_steps)
+      : formula_(formula), term_(term), sides_(area.upper - area.lower) {
     std::vector<Point> tiles = {detail::center(area)};
     for (int level = 1; level <= last_broad_level && !tiles.empty(); ++level) {
       tiles = halved(tiles, level);
@@ -95,13 +98,18 @@ class Search {
     }
     // Half of the tiles only lie beside a curve. An even stride could meet none but those.
     stride_ = 1 + 2 * (tiles.size() / (4 * followed_places));
-    for (std::size_t k = 0; k < tiles.size() && steps_ < most_steps; ++k) {
+    for (std::size_t k = 0; k < tiles.size(); ++k) {
+      if (steps_ >= allowed_steps) {
+        is_complete = false;
+        break;
+      }
       // Where the formula has no value, its region has ended.
       if (std::isfinite(formula_(std::span(&tiles[k], 1))[0])) descend(tiles[k]);
     }
   }
 
   detail::Features features;
+  bool is_complete = true;  ///< whether every tile that failed was followed
 
  private:
   Point scaled(Point offset) const { return {offset.x * sides_.x, offset.y * sides_.y}; }
@@ -119,8 +127,8 @@ class Search {
   }
 
   std::vector<Ball> bound(const std::vector<Point>& tiles, int level) {
-    steps_ += static_cast<double>(tiles.size() * formula_.steps());
-    return formula_.bound(tiles, std::ldexp(1.0, -level) * sides_);
+    steps_ += static_cast<double>(tiles.size() * term_.steps());
+    return term_.bound(tiles, std::ldexp(1.0, -level) * sides_);
   }
 
   /// The longer side of the tiles' hull, over the sides of the area.
@@ -147,11 +155,13 @@ class Search {
     std::vector<Point> suspects;
     while (can_go_on() && !is_long_curve && tiles.size() <= most_around_a_point) {
       step();
-      if (std::ldexp(1.0, -level) < narrow_reach)
+      if (std::ldexp(1.0, -level) < narrow_reach) {
         suspects.insert(suspects.end(), children.begin(), children.end());
+      }
       is_long_curve = span_of(tiles) > std::max(std::ldexp(span_of_a_spot, -level),
                                                 std::ldexp(0.25, -last_broad_level));
     }
+    is_complete = is_complete && tiles.size() <= most_around_a_point && !is_long_curve;
     if (is_long_curve && long_curves_++ % stride_ != 0) return;
     while (can_go_on()) {
       Point middle;
@@ -186,7 +196,8 @@ class Search {
     const double right = values[2] - values[3];
     const double height = std::min(std::abs(left), std::abs(right));
     const double beside = std::abs(values[1] - values[0]) + std::abs(values[3] - values[4]);
-    const double noise = rounding * std::max(std::abs(range_.lowest), std::abs(range_.highest));
+    const double noise = rounding * std::max({std::abs(range_.lowest), std::abs(range_.highest),
+                                              std::abs(values[2])});
     return left * right > 0 && height > steeper / 2 * beside + noise ? height : 0;
   }
 
@@ -232,6 +243,7 @@ class Search {
   }
 
   const Formula& formula_;
+  const Formula& term_;
   Point sides_;
   Range range_;
   double steps_ = 0;
@@ -242,7 +254,22 @@ class Search {
 }  // namespace
 
 detail::Features find_features(const Formula& formula, const Rectangle& area) {
-  return formula.is_constant() ? detail::Features{0} : Search(formula, area).features;
+  if (formula.is_constant()) return {0};
+  Search whole(formula, formula, area, most_steps);
+  if (whole.is_complete) return whole.features;
+  const std::vector<Formula> terms = formula.terms();
+  for (const Formula& term : terms) {
+    const double allowed = most_steps / static_cast<double>(terms.size());
+    whole.features.include(Search(formula, term, area, allowed).features);
+  }
+  // A tile on a jump may have led to a spot beside it.
+  const std::vector<Point>& spots = whole.features.in_spots;
+  std::erase_if(whole.features.on_thin_lines, [&](Point point) {
+    return std::ranges::any_of(spots, [&](Point spot) {
+      return detail::length(point - spot) < narrow_reach * detail::longer_side(area);
+    });
+  });
+  return whole.features;
 }
 
 }  // namespace lipscat::tools

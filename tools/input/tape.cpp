@@ -108,10 +108,13 @@ LIPSCAT_VECTORISED void run_steps(std::span<const Tape::Step> steps, std::span<c
 struct Bounds {
   Ball value;
   Ball square;
+  double least = 0;  ///< of |value|. The ball of cosh holds 0 long before the function comes near.
 };
 
 Ball times(Ball a, Ball b) { return {a.center * b.center, spread::product(a, b)}; }
-Ball over(Ball a, Ball b) { return {a.center / b.center, spread::quotient(a, b)}; }
+Ball over(Ball a, Ball b, double least) {
+  return {a.center / b.center, spread::quotient(a, b, least)};
+}
 Bounds with_square(Ball value) { return {value, times(value, value)}; }
 
 Bounds bound_step(const Tape::Step& step, std::span<const Bounds> earlier, Ball x, Ball y) {
@@ -139,7 +142,8 @@ Bounds bound_step(const Tape::Step& step, std::span<const Bounds> earlier, Ball 
       if (step.inputs[0] == step.inputs[1]) return with_square(first.square);
       return {times(a, b), times(first.square, second.square)};
     case Kind::divide:
-      return {over(a, b), over(first.square, second.square)};
+      return {over(a, b, second.least),
+              over(first.square, second.square, second.least * second.least)};
     case Kind::sqrt:
       return {{std::sqrt(a.center), spread::sqrt(a)}, a};
     case Kind::select: {
@@ -160,6 +164,18 @@ Bounds bound_step(const Tape::Step& step, std::span<const Bounds> earlier, Ball 
   return with_square({step.value, 0});
 }
 
+/// A lower bound on the size of a step, from its inputs. It may be negative or NaN.
+double least_of_step(const Tape::Step& step, std::span<const Bounds> earlier) {
+  const Bounds& a = earlier[step.inputs[0]];
+  const Bounds& b = earlier[step.inputs[1]];
+  if (step.kind == Kind::add || step.kind == Kind::subtract) {
+    return std::fmax(a.least - b.value.most(), b.least - a.value.most());
+  }
+  if (step.kind == Kind::multiply) return a.least * b.least;
+  if (step.kind == Kind::exp) return std::exp(a.value.center - a.value.radius);
+  return step.spread == spread::sinh ? std::sinh(a.value.least()) : 0;
+}
+
 }  // namespace
 
 int Tape::add(const Step& step) {
@@ -176,6 +192,45 @@ int Tape::add(const Step& step) {
 bool Tape::uses_position() const {
   return std::any_of(steps_.begin(), steps_.end(),
                      [](const Step& s) { return s.kind == Kind::x || s.kind == Kind::y; });
+}
+
+std::vector<int> Tape::terms(int result) const {
+  std::vector<bool> is_reached(result + 1);
+  is_reached[result] = true;
+  std::vector<int> found;
+  for (int k = result; k >= 0; --k) {
+    if (!is_reached[k]) continue;
+    const auto [a, b, c] = steps_[k].inputs;
+    const Kind kind = steps_[k].kind;
+    if (kind == Kind::add || kind == Kind::subtract || kind == Kind::multiply) {
+      is_reached[a] = is_reached[b] = true;
+    } else if (kind == Kind::select) {
+      is_reached[a] = is_reached[b] = is_reached[c] = true;
+    } else if (kind == Kind::divide && steps_[b].kind == Kind::constant) {
+      is_reached[a] = true;
+    } else if (k != result && kind != Kind::constant && kind != Kind::x && kind != Kind::y) {
+      found.push_back(k);
+    }
+  }
+  return found;
+}
+
+Tape Tape::leading_to(int result) const {
+  std::vector<bool> is_needed(result + 1);
+  is_needed[result] = true;
+  for (int k = result; k >= 0; --k) {
+    if (!is_needed[k]) continue;
+    for (const int input : steps_[k].inputs) is_needed[input] = true;
+  }
+  Tape tape;
+  std::vector<int> places(result + 1);
+  for (int k = 0; k <= result; ++k) {
+    if (!is_needed[k]) continue;
+    Step step = steps_[k];
+    for (int& input : step.inputs) input = places[input];
+    places[k] = tape.add(step);
+  }
+  return tape;
 }
 
 bool Tape::run(int result, std::span<const Point> points, double* values,
@@ -204,6 +259,7 @@ std::vector<Ball> Tape::bound(int result, std::span<const Point> points, Point r
   for (const Point point : points) {
     for (int k = 0; k <= result; ++k) {
       bounds[k] = bound_step(steps_[k], bounds, {point.x, radii.x}, {point.y, radii.y});
+      bounds[k].least = std::fmax(bounds[k].value.least(), least_of_step(steps_[k], bounds));
     }
     balls.push_back(bounds[result].value);
   }

@@ -46,6 +46,13 @@ class Tape {
   std::size_t size() const { return steps_.size(); }
   bool uses_position() const;
 
+  /// The steps of which step `result` is made by sums, products and choices, other than plain
+  /// numbers and coordinates.
+  std::vector<int> terms(int result) const;
+
+  /// Only the steps that `result` needs. It is the last of them.
+  Tape leading_to(int result) const;
+
   /// Writes step `result` at each point to `values`, `stride` apart, and returns whether all are
   /// finite. May be called from several threads at once.
   bool run(int result, std::span<const Point> points, double* values, std::size_t stride) const;

@@ -1,4 +1,4 @@
-// A medium of smooth functions. It is scanned once, finely enough to find any feature, and the
+// A medium of smooth functions. It is scanned finely enough to find any feature, and the
 // scan's spectrum tells how fine a grid it needs.
 #include "engines/grid/profile.hpp"
 #include "engines/grid/scan.hpp"
