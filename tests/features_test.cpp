@@ -212,6 +212,21 @@ TEST_CASE("a medium with a narrow core is solved to its tolerance") {
   }
 }
 
+TEST_CASE("the leaves beside a resonant core count, however little they hold") {
+  const Point center = {-0.0583, 0.0404};
+  const auto contrast = [&](double r) -> Complex {
+    return std::exp(-200 * r * r) + 6.4e6 * std::exp(-std::pow(r / 2e-5, 2));
+  };
+  const RadialSolution exact({center, {2e-5, 1.6e-4, 0.4}, contrast}, 9.3, PlaneWave{1});
+  std::vector<std::string> warnings;
+  const Medium medium = medium_of(
+      fmt::format("exp(-200 * {0}) + 6.4e6 * exp(-{0} / 2e-5^2)", squared_distance(center)),
+      warnings);
+  const Field field = solve(medium, 9.3, PlaneWave{1}, {.tolerance = 8e-5});
+  const Point point = {center.x + 2e-6, center.y};
+  CHECK(std::abs(field.total(point) - exact.total(point).first) <= field.error_estimate());
+}
+
 TEST_CASE("a thin line is warned of, unless another part covers it") {
   for (const unsigned seed : seeds(60)) {
     Random random(seed);

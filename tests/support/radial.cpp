@@ -24,7 +24,7 @@ std::pair<Complex, Complex> RadialSolution::regular(int n, double r) const {
   using State = std::array<double, 4>;
   using Stepper = odeint::controlled_runge_kutta<odeint::runge_kutta_fehlberg78<State>>;
   const double outer = medium_.radii.back();
-  double from = 1e-8 * outer;
+  double from = 1e-8 * medium_.radii.front();
   State w = {1, 0, 0, 0};
   for (std::size_t layer = 0; layer < medium_.radii.size(); ++layer) {
     const double to = std::min(r, medium_.radii[layer]);

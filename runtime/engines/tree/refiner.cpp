@@ -12,6 +12,14 @@ constexpr double points_per_wavelength = 4;
 /// A box keeps this size relative to its coordinates, so that doubles tell its nodes apart.
 constexpr double least_relative_size = 1e-12;
 
+/// The error of leaving a box out. A box is small because something small and strong lies beside
+/// it. The Green function between the two, the field on the box and the response to its own field
+/// then each grow as the logarithm of their distance.
+double loss_of(const Box& box, const Assessment& assessment) {
+  constexpr double usual_level = 5;
+  return assessment.scattering * std::pow(std::max(1.0, box.level / usual_level), 3);
+}
+
 }  // namespace
 
 Refiner::Refiner(const MeshRequest& request, const Candidate& candidate, const Frame& frame,
@@ -74,16 +82,16 @@ bool Refiner::order_is_spare() const {
 }
 
 Mesh Refiner::mesh() const {
-  std::multimap<double, Box> by_scattering;
+  std::multimap<double, Box> by_loss;
   for (const auto& [box, assessed] : boxes_) {
-    by_scattering.emplace(assessed.assessment.scattering, box);
+    by_loss.emplace(loss_of(box, assessed.assessment), box);
   }
   Mesh mesh{frame_, order(), {}};
-  for (const auto& [scattering, box] : by_scattering) {
+  for (const auto& [loss, box] : by_loss) {
     const Assessed& assessed = boxes_.at(box);
     if (negligible(box, assessed) ||
-        (!assessed.assessment.cut && mesh.dropped_error + scattering <= limits_.dropped)) {
-      mesh.dropped_error += scattering;
+        (!assessed.assessment.cut && mesh.dropped_error + loss <= limits_.dropped)) {
+      mesh.dropped_error += loss;
       continue;
     }
     mesh.leaves.push_back({box, rough(box, assessed), assessed.assessment.strength,
@@ -113,7 +121,7 @@ const Effect& Refiner::effect(const Box& box, const Assessed& assessed) const {
 
 bool Refiner::negligible(const Box& box, const Assessed& assessed) const {
   return !assessed.assessment.cut &&
-         assessed.assessment.scattering <= limits_.dropped * box.size() * box.size();
+         loss_of(box, assessed.assessment) <= limits_.dropped * box.size() * box.size();
 }
 
 /// The far field is wanted relative to its own size, which for a weak scatterer is small.
