@@ -28,14 +28,17 @@ struct PurcellRule {
 PurcellRule rule_for_source(const Problem& problem, Point position, double wavenumber, double own) {
   constexpr int count = 3;
   constexpr double well_above_rounding = 1e-11;
-  const double radius = std::max(
-      budget::direct_sum * problem.options.tolerance * std::min(1 / wavenumber, problem.size()),
-      well_above_rounding * (problem.size() + length(position)));
+  const double negligible =
+      budget::direct_sum * problem.options.tolerance * std::min(1 / wavenumber, problem.size());
+  const double radius =
+      std::max(negligible, well_above_rounding * (problem.size() + length(position)));
   const WallFinder walls(problem.medium);
   PurcellRule rule;
   for (int k = 0; k < count; ++k) {
     const Point point = position + radius * direction_at(1 + 2 * pi * k / count);
     if (!walls.is_wall(point)) rule.points.push_back(point);
+    // The others would only cancel the field's slope across the circle.
+    if (radius == negligible && !rule.points.empty()) break;
   }
   rule.weights.assign(rule.points.size(), 1 / (own * static_cast<double>(rule.points.size())));
   return rule;
@@ -115,9 +118,11 @@ std::vector<std::optional<Purcell>> Fields::purcell() const {
       group.push_back(next);
     }
     if (group.empty()) continue;
-    const Fields some(
-        std::make_shared<State>(State{state_->problem, state_->summary, solution.columns(group)}),
-        accuracy_);
+    const Fields some = group.size() == size()
+                            ? *this
+                            : Fields(std::make_shared<State>(State{state_->problem, state_->summary,
+                                                                   solution.columns(group)}),
+                                     accuracy_);
     const std::vector<Complex> values = some.scattered(points);
     for (std::size_t k = 0, first = 0; k < group.size(); first += rules[k++].points.size()) {
       const Incident& field = solution.incident[group[k]];

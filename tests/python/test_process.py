@@ -140,3 +140,14 @@ time.sleep(0.3)
         [sys.executable, "-c", script], capture_output=True, text=True, timeout=60
     )
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_grid_forecasts_the_memory_of_many_sources_and_keeps_to_it(cli, examples, tmp_path):
+    medium = (examples / "twenty-bumps.toml").read_text().split("[[incident]]")[0]
+    sources = "".join(f"[[incident]]\nsource = [9, {k}]\n" for k in range(16))
+    (tmp_path / "p.toml").write_text(medium + sources)
+    flags = ["solve", "p.toml", "--engine", "grid", "--tolerance", 1e-2, "--threads", 1]
+    free = cli.json(*flags)
+    assert free["peak_memory_bytes"] < 1.1 * free["memory_bytes"]
+    limit = int(0.9 * free["memory_bytes"])
+    assert cli.json(*flags, "--max-memory", f"{limit}B")["peak_memory_bytes"] < limit

@@ -23,6 +23,9 @@ std::size_t batch_size(const Summary& summary, const Options& options) {
   constexpr std::size_t least = 8;  // the prediction allows for these
   constexpr std::size_t most_bytes = 2'000'000'000;
   constexpr std::size_t bytes_per_node = 64;
+  // The solver has tried so few all at once, and may hold their solutions already.
+  constexpr std::size_t all_tried = 16;
+  if (options.expected.size() <= all_tried) return all_tried;
   return least + std::min(most_bytes, spare_bytes(summary, options) / 2) /
                      (bytes_per_node * std::max(summary.nodes, summary.unknowns) + 1);
 }

@@ -52,7 +52,8 @@ void GridDiscretization::start_from(const GridDiscretization& earlier) {
 void GridDiscretization::describe(Summary& summary) const {
   summary.solver = Method::iterative;
   summary.unknowns = layout_.fine.size();
-  summary.memory_bytes = static_cast<std::size_t>(std::min(1e18, layout_.bytes(preconditions_)));
+  summary.memory_bytes =
+      static_cast<std::size_t>(std::min(1e18, layout_.peak_bytes(preconditions_)));
 }
 
 std::vector<Polyline> GridDiscretization::cells() const {
@@ -102,6 +103,10 @@ void GridDiscretization::require_fit() const {
                           profile_->largest_wavenumber / std::abs(profile_->wavenumber));
 }
 
+bool GridDiscretization::learns(std::span<const Incident> fields) const {
+  return layout_.precedent_bytes(std::ssize(fields), preconditions_) > 0;
+}
+
 void GridDiscretization::precondition() {
   grids_.inverse_norm = 0;
   grids_.preconditioner.reset();
@@ -132,12 +137,12 @@ Trial GridDiscretization::measure(std::span<const Incident> fields) {
   if (!grids_.preconditioner) {
     patience = static_cast<int>(most_regret * layout_.affordable_iterations());
   }
-  TwoGrids::Outcome outcome = grids_.solve(fields, batch(), patience, kept);
+  TwoGrids::Outcome outcome = grids_.solve(fields, batch(), learns(fields), patience, kept);
   if (!outcome.solution) {
     preconditions_ = true;
     require_fit();
     precondition();
-    outcome = grids_.solve(fields, batch(), {}, kept);
+    outcome = grids_.solve(fields, batch(), learns(fields), {}, kept);
   }
   error_ = *std::max_element(outcome.solution->errors.begin(), outcome.solution->errors.end());
   converged_ = outcome.converged;
@@ -201,7 +206,7 @@ std::function<void()> GridDiscretization::bookmark() {
 }
 
 std::unique_ptr<Solution> GridDiscretization::solve(std::span<const Incident> fields) const {
-  return grids_.solve(fields, batch(), {}, nullptr).solution;
+  return grids_.solve(fields, batch(), learns(fields), {}, nullptr).solution;
 }
 
 Offer offer(const SharedProblem& problem) {
@@ -213,7 +218,7 @@ Offer offer(const SharedProblem& problem) {
   }
   const std::shared_ptr<const Profile> profile = survey(*problem);
   const Layout layout(*problem, *profile, predicted_step(*problem, *profile));
-  return {layout.seconds(), layout.bytes(layout.preconditions()),
+  return {layout.seconds(), layout.peak_bytes(layout.preconditions()),
           [problem, profile] { return std::make_unique<GridDiscretization>(problem, profile); }};
 }
 

@@ -33,6 +33,7 @@ class GridDiscretization final : public Discretization {
 
  private:
   void require_fit() const;
+  bool learns(std::span<const Incident> fields) const;
   void precondition();
   Limit widen();
 

@@ -2,6 +2,7 @@
 #include "engines/grid/layout.hpp"
 
 #include "engines/grid/level.hpp"
+#include "engines/grid/precedents.hpp"
 #include "engines/plane_waves.hpp"
 #include "numerics/budget.hpp"
 
@@ -119,6 +120,24 @@ double Layout::bytes(bool preconditioned) const {
   return fixed_bytes +
          sizeof(Complex) * ((preconditioned ? factors : 0) +
                             static_cast<double>(fine.size()) * (4 + held * vectors + solutions));
+}
+
+double Layout::precedent_bytes(Index fields, bool preconditioned) const {
+  constexpr Index fewest_batches = 3;
+  // The rest is left for the solutions, which the caller may hold in any number.
+  constexpr double share_of_memory = 0.25;
+  const double phase =
+      profile_->wavenumber.real() * longer_side({fine.node(0), fine.node(fine.size() - 1)});
+  const auto own = static_cast<double>(sizeof(Complex) * Precedents::capacity(phase, fields) *
+                                       (coarse.size() + fine.size()));
+  const double limit = problem_->memory_limit();
+  const bool fits = own < std::min(share_of_memory * limit, limit - bytes(preconditioned));
+  return fits && fields >= fewest_batches * batch() ? own : 0;
+}
+
+double Layout::peak_bytes(bool preconditioned) const {
+  const auto fields = problem_->only_expected() ? static_cast<Index>(solves_) : 0;
+  return bytes(preconditioned) + precedent_bytes(fields, preconditioned);
 }
 
 double Layout::respond_seconds() const {

@@ -36,6 +36,12 @@ class Layout {
   double seconds() const;
   double bytes(bool preconditioned) const;
 
+  /// What precedents for so many fields take besides, or 0 if they do not pay or do not fit.
+  double precedent_bytes(Index fields, bool preconditioned) const;
+
+  /// The forecast of the peak, with the precedents for the expected fields.
+  double peak_bytes(bool preconditioned) const;
+
   double step;  ///< as it was asked for; the coarse grid's is a little shorter
   Grid coarse;
   Grid fine;

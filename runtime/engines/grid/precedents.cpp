@@ -33,11 +33,11 @@ void remove_parts(const View& basis, MutableView columns) {
 
 }  // namespace
 
-Index Precedents::capacity(const Level& level, Index wanted) {
+Index Precedents::capacity(double phase, Index wanted) {
   // Some precedents add little to the earlier ones, and a small medium has a few more than 2κR.
   constexpr double spare = 1.3;
   constexpr double extra = 40;
-  return static_cast<Index>(spare * std::min(static_cast<double>(wanted), level.phase() + extra));
+  return static_cast<Index>(spare * std::min(static_cast<double>(wanted), phase + extra));
 }
 
 Precedents::Precedents(const Level& level, std::span<const Incident> wanted, double tolerance)
@@ -45,7 +45,7 @@ Precedents::Precedents(const Level& level, std::span<const Incident> wanted, dou
   // The highest harmonics show only on the medium's rim, which must have enough samples by itself.
   constexpr Index samples_for_each = 5;
   const Index count = std::ssize(wanted);
-  const Index most = capacity(level, count);
+  const Index most = capacity(level.phase(), count);
   // Conjugates help only once they and the solutions come near to spanning all fields.
   reverses_ = level.is_lossless() && 3 * static_cast<double>(count) > level.phase();
   nodes_ = spread_nodes(level.strength(), tolerance, samples_for_each * most);

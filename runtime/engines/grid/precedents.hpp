@@ -17,8 +17,9 @@ class Precedents {
   /// For the `wanted` fields, which are numbered from 0. The level must outlive it.
   Precedents(const Level& level, std::span<const Incident> wanted, double tolerance);
 
-  /// The most solutions that are kept for that many wanted fields.
-  static Index capacity(const Level& level, Index wanted);
+  /// The most solutions that are kept for that many wanted fields, if the grid is `phase` radians
+  /// wide.
+  static Index capacity(double phase, Index wanted);
 
   /// For each wanted field, the share of it that no combination of the precedents gives.
   RealVector misfits() const;

@@ -135,24 +135,14 @@ RealVector TwoGrids::change_on_map(const GridSolution& before, const GridSolutio
       .cwiseMax(change_at_edges(before, after, *fine, lowered));
 }
 
-// Precedents pay from a few batches on, and are kept only if they take a small part of the memory.
-bool TwoGrids::learns(Index count, Index batch) const {
-  constexpr Index fewest_batches = 3;
-  constexpr double share_of_memory = 0.25;
-  const Index values = Precedents::capacity(fine->level, count) *
-                       (coarse->level.grid().size() + fine->level.grid().size());
-  return count >= fewest_batches * batch && static_cast<double>(sizeof(Complex) * values) <
-                                                share_of_memory * fine->problem->memory_limit();
-}
-
-TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch,
+TwoGrids::Outcome TwoGrids::solve(std::span<const Incident> fields, Index batch, bool learns,
                                   std::optional<int> patience, Matrix* scattered) const {
   const Index count = std::ssize(fields);
   const Index nodes = coarse->level.grid().size();
   const double tolerance = fine->problem->options.tolerance;
   if (scattered != nullptr && scattered->size() == 0) *scattered = Matrix::Zero(nodes, count);
   std::vector<Precedents> precedents;  // none, or those of both grids
-  if (scattered == nullptr && learns(count, batch)) {
+  if (scattered == nullptr && learns) {
     precedents.emplace_back(coarse->level, fields, tolerance);
     precedents.emplace_back(fine->level, fields, tolerance);
   }

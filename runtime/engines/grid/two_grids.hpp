@@ -16,11 +16,12 @@ struct TwoGrids {
     double dropped = 0;  ///< the part of the worst error that only a wider box would lower
   };
 
-  /// Solves `batch` fields at a time. With `patience`, there is no solution if the coarse grid
-  /// needs more iterations than that. `scattered` may be null. Otherwise it is empty or holds a
-  /// guess of the scattered fields on the coarse grid, and is given the true ones.
-  Outcome solve(std::span<const Incident> fields, Index batch, std::optional<int> patience,
-                Matrix* scattered) const;
+  /// Solves `batch` fields at a time, which start from the earlier ones if it `learns`. With
+  /// `patience`, there is no solution if the coarse grid needs more iterations than that.
+  /// `scattered` may be null. Otherwise it is empty or holds a guess of the scattered fields on the
+  /// coarse grid, and is given the true ones.
+  Outcome solve(std::span<const Incident> fields, Index batch, bool learns,
+                std::optional<int> patience, Matrix* scattered) const;
 
   /// The residuals at which to stop iterating, for fields of these sizes. `seen` is another lower
   /// bound like `inverse_norm`.
@@ -41,7 +42,6 @@ struct TwoGrids {
     Matrix scattered;  ///< on the coarse grid: a guess, and then the solution
   };
 
-  bool learns(Index count, Index batch) const;
   Outcome solve_batch(Batch& batch, std::optional<int> patience,
                       std::span<Precedents> precedents) const;
   RealVector change_on_map(const GridSolution& before, const GridSolution& after,
