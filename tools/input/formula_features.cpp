@@ -55,6 +55,12 @@ constexpr double most_steps = 1e7;
 /// That is a little more than any place lies from a scan's nearest point.
 constexpr double narrow_reach = 1.25 / (std::numbers::sqrt2 * detail::scan_lines);
 
+bool is_near_any(Point point, const std::vector<Point>& others, Point reach) {
+  return std::ranges::any_of(others, [&](Point other) {
+    return std::abs(point.x - other.x) < reach.x && std::abs(point.y - other.y) < reach.y;
+  });
+}
+
 /// The values that a formula has been seen to take.
 struct Range {
   double lowest = HUGE_VAL;
@@ -173,7 +179,9 @@ class Search {
       suspects.insert(suspects.end(), children.begin(), children.end());
     }
     std::vector<Point>& found = is_long_curve ? features.on_thin_lines : features.in_spots;
-    for (const Point point : narrow_among(suspects)) found.push_back(point);
+    for (const Point point : narrow_among(suspects)) {
+      if (!is_near_any(point, found, narrow_reach * sides_)) found.push_back(point);
+    }
   }
 
   /// The values at each point plus each of the offsets, which run fastest.
@@ -263,11 +271,9 @@ detail::Features find_features(const Formula& formula, const Rectangle& area) {
     whole.features.include(Search(formula, term, area, allowed).features);
   }
   // A tile on a jump may have led to a spot beside it.
-  const std::vector<Point>& spots = whole.features.in_spots;
   std::erase_if(whole.features.on_thin_lines, [&](Point point) {
-    return std::ranges::any_of(spots, [&](Point spot) {
-      return detail::length(point - spot) < narrow_reach * detail::longer_side(area);
-    });
+    return is_near_any(point, whole.features.in_spots,
+                       2 * narrow_reach * (area.upper - area.lower));
   });
   return whole.features;
 }
