@@ -50,6 +50,8 @@ endfunction()
 # These need the runtime alone, and run under the sanitizers too.
 lipscat_add_suites(lipscat-engine-tests SUITES layers guides grating wall curve parts grid elements engines solver
   SOURCES map_solver_test.cpp elements_derivative_test.cpp support/stack_series.cpp)
+add_test(NAME long COMMAND lipscat-engine-tests --test-suite=long)
+set_tests_properties(long PROPERTIES LABELS slow)
 
 find_library(LIPSCAT_MPC mpc)
 if(TARGET lipscat_generator AND LIPSCAT_MPC)

@@ -193,7 +193,8 @@ TEST_CASE("a formula's steps along the axes are found, and a curved one is refus
                     doctest::Contains("the nearest that it can do is a map of pixels"));
 }
 
-TEST_CASE("the gradient keeps its digits on the lines through a corner, where cells are thinnest") {
+TEST_CASE("the gradient keeps its digits on the lines through a corner, where cells are thinnest" *
+          doctest::test_suite("long")) {
   for (const Wall& wall : {Wall::soft(), Wall::hard()}) {
     const Medium corner = Medium()
                               .add_wall(Rectangle::layer(-HUGE_VAL, 0), wall)

@@ -235,7 +235,7 @@ TEST_CASE("a beam that passes far from a rod meets the tolerance") {
   CHECK(std::abs(field.scattered(Point{2, 0})) < 1e-14);
 }
 
-TEST_CASE("a looser tolerance does no worse than a tighter one") {
+TEST_CASE("a looser tolerance does no worse than a tighter one" * doctest::test_suite("accuracy")) {
   const Material metal = Material::light({-10, 1}, Polarization::hz);
   const Medium pair = Medium()
                           .add_material(Disc{{-0.03, 0}, 0.03}, metal)

@@ -56,7 +56,8 @@ void check_against_dense(const Medium& medium, double wavenumber, const std::vec
 
 TEST_SUITE_BEGIN("solver");
 
-TEST_CASE("fast solvers match dense LU on random adaptive trees with empty leaves") {
+TEST_CASE("fast solvers match dense LU on random adaptive trees with empty leaves" *
+          doctest::test_suite("long")) {
   Random random(10);
   const Medium medium = Medium::from_contrast(unit_square, lopsided);
   for (const double threshold : {1e-4, 1e-8, 1e-12}) {

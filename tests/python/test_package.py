@@ -91,6 +91,7 @@ def test_errors(solver):
 
 def test_other_threads_run_and_ctrl_c_stops_the_work():
     phases = []
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()
     with pytest.raises(KeyboardInterrupt):
