@@ -3,6 +3,7 @@
 // truncated kernel's transform, and both hold for a complex wavenumber.
 #include "engines/grid/convolution.hpp"
 
+#include "numerics/elementary.hpp"
 #include "numerics/green.hpp"
 #include "numerics/legendre.hpp"
 #include "numerics/parallel.hpp"
@@ -90,6 +91,19 @@ Matrix even_transform(const Matrix& halves, const Fft& fft) {
   return result;
 }
 
+/// The integral of `local_kernel` up to y = `end`, without absorption. On a small grid it is much
+/// of the work.
+LIPSCAT_VECTORISED double real_local_integral(double growth, double x, double end,
+                                              const Quadrature& rule) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
+    const double stretch = exponential(end * (rule.nodes[k] + 0.5));
+    sum += rule.weights[k] * exponential(growth / stretch - x * stretch);
+  }
+  return end * sum;
+}
+
 /// G less its local part at r = 0, where their logarithms cancel.
 Complex smooth_kernel_at_zero(Complex wavenumber, double tau) {
   constexpr int terms = 120;
@@ -115,8 +129,10 @@ Index period_for(const Axis& axis, Index margin) {
 Complex local_kernel(Complex growth, double x, const Quadrature& rule) {
   constexpr double negligible = 40;  // as an exponent
   const double end = std::log((negligible + std::max(0.0, growth.real())) / x);
+  if (!(end > 0)) return 0;
+  if (growth.imag() == 0) return real_local_integral(growth.real(), x, end, rule) / (4 * pi);
   Complex sum = 0;
-  for (std::size_t k = 0; end > 0 && k < rule.nodes.size(); ++k) {
+  for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
     const double stretch = std::exp(end * (rule.nodes[k] + 0.5));
     sum += end * rule.weights[k] * std::exp(growth / stretch - x * stretch);
   }

@@ -203,8 +203,9 @@ TwoGrids::Outcome TwoGrids::solve_batch(Batch& batch, std::optional<int> patienc
   };
   lower_sizes_to(budget::far_field_slack / 2 * column_peaks(born));
   // What the coarse grid's iterations leave, the fine one's remove, and it counts in the change.
-  // On a map it might cancel a change that has less to spare.
-  const double slack = profile.has_edges() ? 1 : 3;
+  // On a map it might cancel a change that has less to spare. And it saves under one iteration,
+  // which is worth the risk of another attempt only where guesses leave few.
+  const double slack = profile.has_edges() || precedents.empty() ? 1 : 3;
   const RealVector wanted = slack * goals(sizes);
   // A guess costs a product, which a digit repays.
   constexpr double worth_a_product = 0.1;
