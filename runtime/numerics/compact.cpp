@@ -21,14 +21,15 @@ struct Operands {
 };
 
 /// For four vectors. The real and the imaginary part of a each multiply all of x, and are put
-/// together at the end. A strip then has as many sums as keep the multipliers busy. A run of its
-/// entries is first widened to double precision, which is far slower one by one.
+/// together at the end. They take turns, since with AVX2 the sums of both do not fit in the
+/// registers. A run of entries is first widened to double precision, which is far slower one by
+/// one.
 LIPSCAT_VECTORISED void add_four(const Operands& of, Index rows) {
   constexpr Index width = 2 * CompactMatrix::widest;
   constexpr Index run = 64;
+  using Sums = std::array<std::array<double, width>, strip>;
   alignas(64) std::array<double, 2 * strip * run> wide;
   for (Index first = 0; first < rows; first += strip) {
-    std::array<std::array<double, width>, 2 * strip> sums = {};
     for (Index start = 0; start < of.depth; start += run) {
       const Index count = std::min(run, of.depth - start);
       const float* a = of.a + place_of(first, start, of.depth);
@@ -37,20 +38,26 @@ LIPSCAT_VECTORISED void add_four(const Operands& of, Index rows) {
         for (Index n = 0; n < 2 * strip; ++n) wide[2 * strip * k + n] = a[2 * strip * k + n];
       }
       const double* x = of.x + start * width;
-      for (Index k = 0; k < count; ++k) {
-#pragma GCC unroll 8
-        for (Index n = 0; n < 2 * strip; ++n) {
-          const double factor = wide[2 * strip * k + n];
+      const auto times_x = [&](const double* part) {
+        Sums sums = {};
+        for (Index k = 0; k < count; ++k) {
+#pragma GCC unroll 4
+          for (Index n = 0; n < strip; ++n) {
+            const double factor = part[2 * strip * k + n];
 #pragma omp simd
-          for (Index j = 0; j < width; ++j) sums[n][j] += factor * x[k * width + j];
+            for (Index j = 0; j < width; ++j) sums[n][j] += factor * x[k * width + j];
+          }
         }
-      }
-    }
-    for (Index i = 0; i < std::min(strip, rows - first); ++i) {
-      double* y = of.y + (first + i) * width;
-      for (Index j = 0; j < width; j += 2) {
-        y[j] += sums[i][j] - sums[strip + i][j + 1];
-        y[j + 1] += sums[i][j + 1] + sums[strip + i][j];
+        return sums;
+      };
+      const Sums real = times_x(wide.data());
+      const Sums imaginary = times_x(wide.data() + strip);
+      for (Index i = 0; i < std::min(strip, rows - first); ++i) {
+        double* y = of.y + (first + i) * width;
+        for (Index j = 0; j < width; j += 2) {
+          y[j] += real[i][j] - imaginary[i][j + 1];
+          y[j + 1] += real[i][j + 1] + imaginary[i][j];
+        }
       }
     }
   }

@@ -38,30 +38,37 @@ void in_bundles(Index lines, Index rows, const Work& work) {
 template <typename Change>
 void through_spectrum(const View& in, Index shift, const std::array<Fft, 2>& forward,
                       const std::array<Fft, 2>& backward, const Change& change, MutableView out) {
+  const auto pad = [&](const auto& lines, MutableView padded) {
+    padded.topRows(shift).setZero();
+    padded.middleRows(shift, lines.rows()) = lines;
+    padded.bottomRows(padded.rows() - shift - lines.rows()).setZero();
+  };
   const Index length = forward[0].length();
   Matrix rows(length, std::max(in.cols(), out.cols()));
   in_bundles(in.cols(), length, [&](Index first, Index count, MutableView a, MutableView /*b*/) {
-    a.setZero();
-    a.middleRows(shift, in.rows()) = in.middleCols(first, count);
+    pad(in.middleCols(first, count), a);
     forward[0].forward(a, rows.middleCols(first, count));
   });
-  in_bundles(
-      length, backward[1].length(), [&](Index first, Index count, MutableView a, MutableView b) {
-        auto padded = a.topRows(forward[1].length());
-        padded.setZero();
-        padded.middleRows(shift, in.cols()) = rows.block(first, 0, count, in.cols()).transpose();
-        forward[1].forward(padded, b.topRows(padded.rows()));
-        change(first, b, a);
-        backward[1].backward(a, b);
-        rows.block(first, 0, count, out.cols()) = b.topRows(out.cols()).transpose();
-      });
+  in_bundles(length, backward[1].length(),
+             [&](Index first, Index count, MutableView a, MutableView b) {
+               auto padded = a.topRows(forward[1].length());
+               pad(rows.block(first, 0, count, in.cols()).transpose(), padded);
+               forward[1].forward(padded, b.topRows(padded.rows()));
+               change(first, b, a);
+               backward[1].backward(a, b);
+               rows.block(first, 0, count, out.cols()) = b.topRows(out.cols()).transpose();
+             });
   in_bundles(out.cols(), backward[0].length(),
              [&](Index first, Index count, MutableView a, MutableView b) {
-               const Index half = length / 2;
-               a.topRows(half) = rows.block(0, first, half, count);
-               a.middleRows(half, a.rows() - length).setZero();
-               a.bottomRows(half) = rows.block(half, first, half, count);
-               backward[0].backward(a, b);
+               if (a.rows() == length) {
+                 backward[0].backward(rows.middleCols(first, count), b);
+               } else {
+                 const Index half = length / 2;
+                 a.topRows(half) = rows.block(0, first, half, count);
+                 a.middleRows(half, a.rows() - length).setZero();
+                 a.bottomRows(half) = rows.block(half, first, half, count);
+                 backward[0].backward(a, b);
+               }
                out.middleCols(first, count) = b.topRows(out.rows());
              });
 }
