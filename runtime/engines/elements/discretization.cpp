@@ -5,7 +5,6 @@
 #include "engines/elements/planner.hpp"
 #include "engines/elements/two_levels.hpp"
 #include "engines/plane_waves.hpp"
-#include "medium/features.hpp"
 #include "numerics/budget.hpp"
 #include "numerics/parallel.hpp"
 
@@ -242,15 +241,6 @@ class ElementsDiscretization final : public Discretization {
   double irreducible_ = 0;
 };
 
-/// The close look at the parts that are functions, of which an offer takes only a glance.
-double scan_seconds(const Medium& medium) {
-  constexpr double for_all_lines = 0.1;
-  const bool has_function = std::ranges::any_of(medium.parts(), [](const Medium::Part& part) {
-    return std::holds_alternative<BatchFunction>(part.contrast.form());
-  });
-  return has_function ? for_all_lines * std::pow(lines_to_scan(medium) / scan_lines, 2) : 0;
-}
-
 }  // namespace
 
 Offer offer(const SharedProblem& problem) {
@@ -265,7 +255,7 @@ Offer offer(const SharedProblem& problem) {
     // An engine that can meet the tolerance sooner goes first, even if a fallback would be quick.
     // The error beside a corner is the hardest to predict, and often takes a second attempt.
     const double attempts = problem->judges_outputs() ? 1.5 : 2.5;
-    return {scan_seconds(problem->medium) + attempts * meshes.seconds,
+    return {attempts * meshes.seconds,
             meshes.is_spoilt_by_corners() ? fallback_for(meshes).bytes : meshes.bytes, discretize};
   } catch (const Refusal&) {
     throw;

@@ -32,25 +32,6 @@ double leaves_for_waves(const Problem& problem) {
   return sum * cell / (phase * phase);
 }
 
-/// Whether all of a region's sides lie along the edges of the tree's largest boxes.
-bool follows_boxes(const Region& region, const Rectangle& whole) {
-  constexpr double boxes = 8;
-  constexpr double rounding = 1e-12;
-  const auto is_on_edge = [&](Point point, int axis) {
-    const double place = coordinate(point - whole.lower, axis) / longer_side(whole);
-    return std::abs(std::remainder(boxes * place, 1)) < rounding;
-  };
-  const auto* polygon = std::get_if<Polygon>(&region);
-  if (polygon == nullptr && !std::holds_alternative<Rectangle>(region)) return false;
-  const std::vector<Point> corners = turning_points(region);
-  for (std::size_t k = 0; k < corners.size(); ++k) {
-    const Point side = corners[k] - corners[(k + 1) % corners.size()];
-    const bool is_slanted = polygon != nullptr && side.x != 0 && side.y != 0;
-    if (is_slanted || !is_on_edge(corners[k], 0) || !is_on_edge(corners[k], 1)) return false;
-  }
-  return true;
-}
-
 /// The leaves along interfaces. A jump J in κ²q along a length P leaves an error of about
 /// 2.5e-5 J² P h³, for leaves of side h.
 double leaves_for_edges(const Problem& problem) {
@@ -62,8 +43,7 @@ double leaves_for_edges(const Problem& problem) {
   };
   for (const auto& [region, contrast] : problem.medium.parts()) {
     const Rectangle limits = bounds(region);
-    if (const auto value = constant(contrast);
-        value && !follows_boxes(region, problem.medium.bounds())) {
+    if (const auto value = constant(contrast)) {
       add(1.6 * (extent(limits, 0) + extent(limits, 1)), *value);
     }
     const auto* map = std::get_if<Samples>(&contrast.form());
@@ -85,7 +65,7 @@ double leaves_for_edges(const Problem& problem) {
 Offer offer(const SharedProblem& problem) {
   const double waves = leaves_for_waves(*problem);
   const double edges = leaves_for_edges(*problem);
-  return {0.1 + 0.015 * waves * (1 + std::sqrt(waves / 5000)) + 0.007 * edges +
+  return {0.3 + 0.015 * waves * (1 + std::sqrt(waves / 5000)) + 0.007 * edges +
               3e-4 * (waves + edges / 2) * expected_solves(*problem, problem->size() / 2),
           fixed_bytes + 1.1e6 * waves + 3e5 * edges,
           [problem] { return std::make_unique<TreeDiscretization>(problem); }};
