@@ -104,13 +104,13 @@ class Search {
     }
     // Half of the tiles only lie beside a curve. An even stride could meet none but those.
     stride_ = 1 + 2 * (tiles.size() / (4 * followed_places));
-    for (std::size_t k = 0; k < tiles.size(); ++k) {
+    for (const Point tile : tiles) {
       if (steps_ >= allowed_steps) {
         is_complete = false;
         break;
       }
       // Where the formula has no value, its region has ended.
-      if (std::isfinite(formula_(std::span(&tiles[k], 1))[0])) descend(tiles[k]);
+      if (std::isfinite(formula_(std::span(&tile, 1))[0])) descend(tile);
     }
   }
 
